@@ -1,0 +1,44 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint bench bench-workflow pins
+
+demo: .venv/installed
+	$(BIN)/snakemake demo --cores $(CORES) --scheduler greedy --quiet rules
+
+test: .venv/installed-dev
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint
+
+# Add SLOW=1 for the peers that take minutes.
+bench: .venv/installed-peers
+	$(BIN)/python benchmarks/peers.py $(if $(SLOW),--slow)
+
+bench-workflow: .venv/installed
+	$(BIN)/python benchmarks/workflows.py
+
+# Needs uv. Edit the dependencies in pyproject.toml first.
+COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+pins:
+	$(COMPILE) --output-file envs/requirements.txt
+	$(COMPILE) --extra dev --constraint envs/requirements.txt --output-file envs/requirements-dev.txt
+	$(COMPILE) --extra peers --constraint envs/requirements.txt --output-file envs/requirements-peers.txt
+
+.venv/installed: envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "eegfluct needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(INSTALL) --requirement $<
+	$(INSTALL) --no-deps --editable .
+	touch $@
+
+.venv/installed-%: envs/requirements-%.txt .venv/installed
+	$(INSTALL) --requirement $<
+	touch $@
