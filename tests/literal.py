@@ -1,0 +1,65 @@
+"""The definitions, evaluated box by box and sample by sample. Independent of the library."""
+
+import numpy as np
+
+LONG = np.longdouble
+
+
+def covariance(signals, n, boxes, order):
+    """F²xy(n) in long double, with each box's polynomial found by Gram-Schmidt."""
+    signals = np.asarray(signals, dtype=LONG)
+    profile = np.cumsum(signals - signals.mean(axis=1, keepdims=True), axis=1)
+    points = n if boxes == "disjoint" else n + 1
+    windows = np.lib.stride_tricks.sliding_window_view(profile, points, axis=1)
+    windows = windows[:, ::n] if boxes == "disjoint" else windows
+    position = np.linspace(-1, 1, points, dtype=LONG)
+    basis = []
+    for degree in range(order + 1):
+        vector = position**degree
+        for known in basis * 2:
+            vector = vector - (vector @ known) * known
+        basis.append(vector / np.sqrt(vector @ vector))
+    total = np.zeros((len(signals), len(signals)), dtype=LONG)
+    batch = max(1, 200_000 // points)
+    for start in range(0, windows.shape[1], batch):
+        residual = windows[:, start : start + batch]
+        residual = residual - residual[..., :1]
+        for vector in basis:
+            residual = residual - (residual @ vector)[..., None] * vector
+        flat = residual.reshape(len(signals), -1)
+        total += flat @ flat.T
+    return total / (windows.shape[1] * points)
+
+
+def f_and_rho(signals, scales, boxes, order=1):
+    products = np.array([covariance(signals, n, boxes, order) for n in scales])
+    f = np.sqrt(np.diagonal(products, axis1=1, axis2=2))
+    return f.astype(float), (products / f[:, :, None] / f[:, None, :]).astype(float)
+
+
+def morlet_transform(signal, rate, frequency):
+    """The poster's integral over t ± 4/f, by direct summation."""
+    reach = int(4 * rate / frequency)
+    t = np.arange(-reach, reach + 1) / rate
+    wavelet = np.exp(2j * np.pi * frequency * t - (frequency * t) ** 2 / 2)
+    return np.correlate(signal, wavelet, "same")
+
+
+def tau(x, y, rate, frequencies, times, cycles=8):
+    result = np.zeros(len(times))
+    for frequency in frequencies:
+        cross = morlet_transform(x, rate, frequency) * morlet_transform(y, rate, frequency).conj()
+        phasor = cross / np.abs(cross)
+        half = round(cycles * rate / frequency / 2)
+        for index, centre in enumerate(np.round(times * rate).astype(int)):
+            result[index] += abs(phasor[centre - half : centre + half + 1].mean())
+    return result / len(frequencies)
+
+
+def power_law(rng, alpha, shape):
+    """Noise with DFA exponent alpha, cut from a longer series so that its ends do not meet."""
+    samples = 4 * shape[-1]
+    frequency = np.fft.rfftfreq(samples)
+    frequency[0] = np.inf if alpha > 0.5 else frequency[1]
+    spectrum = np.fft.rfft(rng.normal(size=(*shape[:-1], samples))) * frequency ** (0.5 - alpha)
+    return np.fft.irfft(spectrum, samples)[..., : shape[-1]]

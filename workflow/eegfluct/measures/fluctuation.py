@@ -1,0 +1,98 @@
+"""F_DFA and ρDCCA."""
+
+from collections.abc import Callable, Mapping
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eegfluct.errors import InputError
+from eegfluct.measures.arrays import Floats, Ints, as_signals
+from eegfluct.measures.disjoint import disjoint_covariance, disjoint_variance
+from eegfluct.measures.sliding import sliding_covariance, sliding_variance
+
+Boxes = Literal["disjoint", "sliding"]
+Kernel = Callable[[Floats, Ints, int], Floats]
+ROUNDING = 1e-14  # F below this share of amplitude × n is rounding error, not signal.
+
+
+def dfa(signals: ArrayLike, scales: ArrayLike, boxes: Boxes = "disjoint", order: int = 1) -> Floats:
+    """F_DFA(n) in the unit of the signals, shaped (scales, channels).
+
+    F is the root mean square of the profile (the cumulative sum of the mean-removed signal)
+    after a polynomial of degree `order` (1 to 3) is removed from each box. Scale n means
+    floor(N/n) `disjoint` boxes of n points, or N - n `sliding` boxes of n + 1 points.
+    `signals` is shaped (channels, samples).
+
+    >>> noise = np.random.default_rng(0).normal(size=(2, 100_000))
+    >>> f = dfa(noise, [10, 100])
+    >>> np.log10(f[1] / f[0]).round(1)  # α of white noise
+    array([0.5, 0.5])
+    """
+    kernels = {"disjoint": disjoint_variance, "sliding": sliding_variance}
+    return np.sqrt(_run(kernels, signals, scales, boxes, order))
+
+
+def rho_dcca(
+    signals: ArrayLike, scales: ArrayLike, boxes: Boxes = "sliding", order: int = 1
+) -> Floats:
+    """ρDCCA(n) = F²xy / (Fx Fy) for every pair, shaped (scales, channels, channels).
+
+    F²xy is the signed mean product of two channels' residuals. The arguments are those of `dfa`.
+
+    >>> x, y = np.random.default_rng(0).normal(size=(2, 100_000))
+    >>> rho_dcca([x, -0.6 * x + 0.8 * y], [16])[0].round(1)
+    array([[ 1. , -0.6],
+           [-0.6,  1. ]])
+    """
+    kernels = {"disjoint": disjoint_covariance, "sliding": sliding_covariance}
+    rho = _run(kernels, signals, scales, boxes, order)
+    diagonal = np.arange(rho.shape[1])
+    fluctuation = np.sqrt(rho[:, diagonal, diagonal])
+    rho /= fluctuation[:, :, None] * fluctuation[:, None, :]
+    rho[:, diagonal, diagonal] = 1
+    return np.clip(rho, -1, 1, out=rho)
+
+
+def smallest_scale(boxes: Boxes, order: int) -> int:
+    """The shortest box that a polynomial of this order does not fit exactly."""
+    return order + (2 if boxes == "disjoint" else 1)
+
+
+def _run(
+    kernels: Mapping[str, Kernel], signals: ArrayLike, scales: ArrayLike, boxes: Boxes, order: int
+) -> Floats:
+    if boxes not in kernels:
+        raise InputError(f"boxes is {boxes!r}. Use 'disjoint' or 'sliding'.")
+    if order not in (1, 2, 3):
+        raise InputError(f"order is {order!r}. Use 1, 2 or 3.")
+    values = as_signals(signals)
+    checked = _as_scales(scales, values.shape[1], boxes, order)
+    ascending, asked = np.unique(checked, return_inverse=True)
+    result = kernels[boxes](values, ascending, int(order))
+    variance = result if result.ndim == 2 else np.diagonal(result, axis1=1, axis2=2)
+    floor = (ROUNDING * ascending[:, None] * np.ptp(values, axis=1)) ** 2
+    if not (usable := np.isfinite(variance) & (variance > floor)).all():
+        scale, channel = np.argwhere(~usable)[0]
+        raise InputError(
+            f"Channel {channel} has no fluctuation left at n = {ascending[scale]}: it is constant "
+            "or a polynomial within every box. Leave it out."
+        )
+    return result[asked]
+
+
+def _as_scales(scales: ArrayLike, samples: int, boxes: Boxes, order: int) -> Ints:
+    values = np.atleast_1d(np.asarray(scales, dtype=np.float64))
+    if values.ndim != 1 or values.size == 0 or (values != np.round(values)).any():
+        raise InputError("The scales must be a non-empty list of whole numbers of samples.")
+    if values.min() < (smallest := smallest_scale(boxes, order)):
+        raise InputError(
+            f"Scale {values.min():.0f} is too short: a polynomial of order {order} fits such "
+            f"{boxes} boxes exactly. Use scales of {smallest} or more."
+        )
+    if values.max() > samples - (boxes == "sliding"):
+        raise InputError(
+            f"Scale {values.max():.0f} is too long for {samples} samples. Use scales up to a "
+            "quarter of the length, and check that the signals are shaped (channels, samples)."
+        )
+    return values.astype(np.int64)

@@ -1,0 +1,40 @@
+"""Optional zero-phase filters. Each works in place, a channel at a time, to spare memory."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import signal
+
+from eegfluct.errors import InputError
+from eegfluct.measures.arrays import Floats, fft_length
+
+NOTCH_QUALITY = 30
+BUTTERWORTH_ORDER = 4
+
+
+def apply_notch(signals: Floats, rate: float, frequency: float) -> None:
+    _require_below_nyquist("notch", frequency, rate)
+    _filter(signals, signal.tf2sos(*signal.iirnotch(frequency, NOTCH_QUALITY, fs=rate)))
+
+
+def apply_bandpass(signals: Floats, rate: float, band: Sequence[float]) -> None:
+    _require_below_nyquist("bandpass", band[1], rate)
+    _filter(signals, signal.butter(BUTTERWORTH_ORDER, band, "bandpass", fs=rate, output="sos"))
+
+
+def apply_envelope(signals: Floats) -> None:
+    for row in signals:
+        row[:] = np.abs(signal.hilbert(row, fft_length(len(row)))[: len(row)])
+
+
+def _filter(signals: Floats, sections: Floats) -> None:
+    for row in signals:
+        row[:] = signal.sosfiltfilt(sections, row)
+
+
+def _require_below_nyquist(setting: str, frequency: float, rate: float) -> None:
+    if frequency >= rate / 2:
+        raise InputError(
+            f"{setting} reaches {frequency:g} Hz, but the Nyquist frequency is {rate / 2:g} Hz. "
+            f"Lower {setting}."
+        )

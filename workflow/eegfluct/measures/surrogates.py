@@ -1,0 +1,37 @@
+"""What ρDCCA and DMCx² reach by chance, given each channel's own autocorrelation."""
+
+import numpy as np
+
+from eegfluct.errors import InputError
+from eegfluct.measures.arrays import Floats, Ints
+from eegfluct.measures.fluctuation import Boxes, rho_dcca
+from eegfluct.measures.multiple import dmc, invertible
+
+
+def significance_band(
+    signals: Floats, scales: Ints, boxes: Boxes, order: int, count: int, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The |ρ| and the DMCx² that independent channels exceed at most 5 % of the time.
+
+    The limits are ranks among `count` surrogates, for each scale and pair on its own.
+    """
+    rank = (count + 1) // 20
+    if rank < 1:
+        raise InputError(f"A 5 % band needs at least 19 surrogates, not {count}. Try 99.")
+    channels, samples = signals.shape
+    amplitude = np.abs(np.fft.rfft(signals))
+    amplitude[:, 0] = 0
+    # Only the largest values decide the limit, so only those are kept.
+    top_rho = np.zeros((rank + 1, len(scales), channels, channels))
+    top_dmc = np.zeros((rank + 1, len(scales), channels))
+    for _ in range(count):
+        phase = np.exp(2j * np.pi * rng.random(amplitude.shape))
+        if samples % 2 == 0:
+            phase[:, -1] = np.sign(phase[:, -1].real)  # The Nyquist term is real.
+        rho = rho_dcca(np.fft.irfft(amplitude * phase, samples), scales, boxes, order)
+        top_rho[0], top_dmc[0] = np.abs(rho), 1
+        fine = invertible(rho)
+        top_dmc[0, fine] = dmc(rho[fine])
+        top_rho.sort(axis=0)
+        top_dmc.sort(axis=0)
+    return top_rho[1], top_dmc[1]

@@ -1,0 +1,173 @@
+"""Time-resolved wavelet phase coherence τ(t), averaged over a band."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from math import ceil, isfinite
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from eegfluct.errors import InputError
+from eegfluct.measures.arrays import Floats, as_signals, constant_runs, fft_length
+
+Singles = NDArray[np.float32]
+SUPPORT_CYCLES = 4  # The wavelet reaches this many cycles to each side.
+PIECE_SAMPLES = 4096
+
+
+def wavelet_synchrony(
+    signals: ArrayLike, rate: float, band: Sequence[float], cycles: float = 8, step: float = 0.1
+) -> tuple[Floats, Singles]:
+    """Times in s, and τ(t) shaped (times, channels, channels).
+
+    τ(f, t) is the modulus of the mean of W_i conj(W_j) / |W_i W_j| over a centred window of
+    `cycles` cycles, where W is the Morlet transform. It is averaged over `band` (low, high in Hz)
+    and given about every `step` seconds. Times that the edges spoil are left out, and τ is NaN
+    near a flat stretch. Independent noise gives about 0.44 with 8 cycles, not 0.
+
+    >>> noise = np.random.default_rng(0).normal(size=20_000)
+    >>> times, tau = wavelet_synchrony([noise, -3 * noise], 250, (9, 12))
+    >>> round(float(tau[:, 0, 1].min()), 3)
+    1.0
+    """
+    values = as_signals(signals)
+    times, pairs = pair_synchrony(values, rate, band, cycles, step)
+    first, second = np.triu_indices(len(values), 1)
+    tau = np.ones((len(times), len(values), len(values)), dtype=np.float32)
+    tau[:, first, second] = tau[:, second, first] = pairs
+    return times, tau
+
+
+def pair_synchrony(
+    signals: ArrayLike,
+    rate: float,
+    band: Sequence[float],
+    cycles: float,
+    step: float,
+    piece_samples: int = PIECE_SAMPLES,
+) -> tuple[Floats, Singles]:
+    """Times in s, and τ shaped (times, pairs) with the pairs of `numpy.triu_indices(n, 1)`."""
+    values = as_signals(signals)
+    _check_settings(len(values), rate, band, cycles, step)
+    frequencies = band_frequencies(band)
+    wavelets = [morlet(frequency, rate) for frequency in frequencies]
+    half_windows = [max(1, round(cycles * rate / frequency / 2)) for frequency in frequencies]
+    margin = len(wavelets[0]) // 2 + half_windows[0]
+    hop = max(1, round(step * rate))
+    centres = np.arange(ceil(margin / hop) * hop, values.shape[1] - margin, hop)
+    if not len(centres):
+        raise InputError(
+            f"{values.shape[1] / rate:.3g} s is too short for the band {band[0]:g}-{band[1]:g} Hz, "
+            f"which needs {(2 * margin + hop) / rate:.3g} s. Use a longer record or a higher band."
+        )
+
+    first, second = np.triu_indices(len(values), 1)
+    tau = np.zeros((len(centres), len(first)), dtype=np.float32)
+    upper, lower = first * len(values) + second, second * len(values) + first
+    pieces = ceil(len(centres) * hop / max(piece_samples, 4 * margin))
+    per_piece = ceil(len(centres) / pieces)
+    length = fft_length(per_piece * hop + 2 * margin + 1)
+    responses = [_response(wavelet, length) for wavelet in wavelets]
+    transform: NDArray[Any] = np.empty((len(values), length), dtype=np.complex64)
+    for start in range(0, len(centres), per_piece):
+        piece = centres[start : start + per_piece]
+        stretch = values[:, piece[0] - margin : piece[-1] + margin + 1]
+        spectrum = np.fft.fft(stretch - stretch.mean(axis=1, keepdims=True), length)
+        # Dividing by the range keeps any unit within single precision.
+        spectrum /= np.maximum(np.ptp(stretch, axis=1, keepdims=True), np.finfo(float).tiny)
+        single = spectrum.astype(np.complex64)
+        for response, half in zip(responses, half_windows, strict=True):
+            np.fft.ifft(np.multiply(single, response, out=transform), out=transform)
+            size = np.abs(transform)
+            size += np.finfo(np.float32).tiny
+            transform *= np.reciprocal(size, out=size)
+            sums = _window_sums(transform[:, margin - half :], 2 * half + 1, hop, len(piece))
+            sums *= sums
+            modulus = sums.take(upper, axis=1, mode="wrap")  # "wrap" skips a slow bounds check
+            modulus += sums.take(lower, axis=1, mode="wrap")
+            np.sqrt(modulus, out=modulus)
+            modulus *= 0.5**0.5 / (2 * half + 1) / len(frequencies)
+            tau[start : start + per_piece] += modulus
+    np.minimum(tau, 1, out=tau)
+
+    # A flat stretch has no phase.
+    for channel, signal in enumerate(values):
+        for begin, end in constant_runs(signal, len(wavelets[-1])):
+            spoiled = slice(*np.searchsorted(centres, [begin - margin, end + margin]))
+            tau[spoiled, (first == channel) | (second == channel)] = np.nan
+    return centres / rate, tau
+
+
+def band_frequencies(band: Sequence[float]) -> Floats:
+    """Midpoints of equal steps no wider than an eighth of the band's lower edge."""
+    low, high = band
+    count = ceil(8 * (high - low) / low)
+    return low + (np.arange(count, dtype=np.float64) + 0.5) * (high - low) / count
+
+
+def morlet(frequency: float, rate: float) -> NDArray[np.complex128]:
+    """The Morlet wavelet with ω₀ = 2π over ±4/f, up to a constant factor."""
+    reach = int(SUPPORT_CYCLES * rate / frequency)
+    cycle = np.arange(-reach, reach + 1) * frequency / rate
+    envelope, wave = np.exp(-(cycle**2) / 2), np.exp(2j * np.pi * cycle)
+    # Cut off at ±4/f it would pass a little of a DC offset, which looks like locked phase.
+    wavelet: NDArray[np.complex128] = envelope * (wave - np.average(wave, weights=envelope))
+    return wavelet
+
+
+def chance_level(
+    rate: float, band: Sequence[float], cycles: float, step: float
+) -> tuple[float, float]:
+    """Mean and 95th percentile of τ(t) between simulated, independent white noises."""
+    seconds = 40 * (cycles + 2 * SUPPORT_CYCLES) / band[0]
+    noise = np.random.default_rng(0).normal(size=(12, round(seconds * rate)))
+    _, tau = pair_synchrony(noise, rate, band, cycles, min(step, seconds / 100))
+    return float(tau.mean(dtype=np.float64)), float(np.quantile(tau, 0.95))
+
+
+def _response(wavelet: NDArray[np.complex128], length: int) -> NDArray[np.complex64]:
+    centred = np.roll(np.pad(wavelet, (0, length - len(wavelet))), -(len(wavelet) // 2))
+    response: NDArray[np.complex64] = np.fft.fft(centred).astype(np.complex64)
+    return response
+
+
+def _window_sums(phasors: NDArray[np.complex64], window: int, hop: int, count: int) -> Singles:
+    """Re + Im of Σ u_i conj(u_j) over `count` windows a hop apart, shaped (count, channels²).
+
+    Re is symmetric in i and j and Im is antisymmetric, so one real matrix holds both. A window
+    is some whole hops and the head of the next, so each product is formed only once.
+    """
+    channels = len(phasors)
+    whole, head = divmod(window, hop)
+    used = phasors[:, : (count + whole) * hop]
+    left = used.view(np.float32).reshape(channels, -1, 2 * hop).transpose(1, 0, 2)
+    turned = (used * np.complex64(1 + 1j)).view(np.float32)
+    right = np.ascontiguousarray(turned.T).reshape(-1, 2 * hop, channels)
+    heads = (left[:, :, : 2 * head] @ right[:, : 2 * head]).reshape(len(left), -1)
+    sums: Singles = heads[whole:]
+    if whole:
+        running = (left[:, :, 2 * head :] @ right[:, 2 * head :]).reshape(len(left), -1)
+        running += heads
+        for earlier, later in pairwise(running):  # several times faster than cumsum on this axis
+            later += earlier
+        sums += running[whole - 1 : -1]
+        sums[1:] -= running[: count - 1]
+    return sums
+
+
+def _check_settings(
+    channels: int, rate: float, band: Sequence[float], cycles: float, step: float
+) -> None:
+    if channels < 2:
+        raise InputError("Synchrony needs at least two channels.")
+    for name, value in (("rate", rate), ("cycles", cycles), ("step", step)):
+        if not (isfinite(value) and value > 0):
+            raise InputError(f"{name} is {value}. Use a positive number.")
+    if len(band) != 2 or not 0 < band[0] < band[1]:
+        raise InputError(f"The band is {band}. Use (low, high) in Hz with 0 < low < high.")
+    if band[1] > rate / 2:
+        raise InputError(
+            f"The band {band[0]:g}-{band[1]:g} Hz reaches above the Nyquist frequency, "
+            f"{rate / 2:g} Hz at this sampling rate. Lower the band."
+        )
