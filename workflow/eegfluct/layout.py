@@ -1,0 +1,12 @@
+"""Where the workflow's own files lie, and where it keeps records."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+# A wheel carries them inside the package; in a clone they are two folders up.
+ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
+REPORT_TEMPLATE = ROOT / "workflow" / "report" / "report.html.j2"
+
+# Relative to the folder that the workflow runs in.
+DOWNLOADS = Path("resources/physionet")
+SIMULATIONS = Path("resources/simulated")

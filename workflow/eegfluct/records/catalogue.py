@@ -1,0 +1,63 @@
+"""The data sets that a study can name: their subjects, records and channels."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+PUBLIC_SOURCES = ("https://physionet-open.s3.amazonaws.com", "https://physionet.org/files")
+CHECKSUM_LIST = "SHA256SUMS.txt"
+
+
+@dataclass(frozen=True)
+class DataSet:
+    name: str
+    subjects: Mapping[int, str]
+    conditions: Mapping[int, str]  # by run
+    file_pattern: str
+    channels: tuple[str, ...]  # the scalp channels, in file order
+    credit: str
+
+    @property
+    def folder(self) -> str:
+        return f"{self.name}/1.0.0"
+
+    def file(self, subject: str, run: int) -> str:
+        return self.file_pattern.format(subject=subject, run=run)
+
+
+_TASKS = ("left/right real", "left/right imagined", "top/down real", "top/down imagined")
+_PHYSIONET = (
+    "PhysioNet: Goldberger et al. (2000), Circulation 101(23):e215-e220. "
+    "Open Data Commons Attribution License 1.0."
+)
+
+EEGMMIDB = DataSet(
+    name="eegmmidb",
+    subjects={number: f"S{number:03}" for number in range(1, 110)},
+    conditions={1: "eyes open", 2: "eyes closed"}
+    | {run: _TASKS[(run - 3) % 4] for run in range(3, 15)},
+    file_pattern="{subject}/{subject}R{run:02}.edf",
+    channels=tuple(
+        """FC5 FC3 FC1 FCz FC2 FC4 FC6 C5 C3 C1 Cz C2 C4 C6 CP5 CP3 CP1 CPz CP2 CP4 CP6 Fp1 Fpz Fp2
+        AF7 AF3 AFz AF4 AF8 F7 F5 F3 F1 Fz F2 F4 F6 F8 FT7 FT8 T7 T8 T9 T10 TP7 TP8 P7 P5 P3 P1 Pz
+        P2 P4 P6 P8 PO7 PO3 POz PO4 PO8 O1 Oz O2 Iz""".split()
+    ),
+    credit="EEG Motor Movement/Imagery Dataset 1.0.0: Schalk et al. (2004), IEEE Transactions on "
+    f"Biomedical Engineering 51(6):1034-1043. {_PHYSIONET}",
+)
+EEGMAT = DataSet(
+    name="eegmat",
+    subjects={number: f"Subject{number:02}" for number in range(36)},
+    conditions={1: "before", 2: "during"},
+    file_pattern="{subject}_{run}.edf",
+    channels=tuple("Fp1 Fp2 F3 F4 F7 F8 T7 T8 C3 C4 P7 P8 P3 P4 O1 O2 Fz Cz Pz".split()),
+    credit=f"EEG During Mental Arithmetic Tasks 1.0.0: Zyma et al. (2019). {_PHYSIONET}",
+)
+SIMULATED = DataSet(
+    name="simulated",
+    subjects={number: f"Sim{number:02}" for number in range(1, 100)},
+    conditions={run: EEGMMIDB.conditions[run] for run in range(3, 7)},
+    file_pattern=EEGMMIDB.file_pattern,
+    channels=EEGMMIDB.channels,
+    credit="Simulated by eegfluct. No person was recorded.",
+)
+DATA_SETS = {data_set.name: data_set for data_set in (EEGMMIDB, EEGMAT, SIMULATED)}

@@ -1,0 +1,123 @@
+"""The samples and annotations of an EDF, EDF+ or BDF file."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eegfluct.errors import InputError
+from eegfluct.measures.arrays import Floats
+from eegfluct.records.edf_header import Header, Signal, decode
+
+BYTES_AT_ONCE = 2**24
+_TIMING = re.compile(rb"([+-]\d+(?:[.,]\d*)?)(?:\x15(\d+(?:[.,]\d*)?)?)?")
+
+
+class Event(NamedTuple):
+    onset: float  # seconds after the first sample
+    duration: float  # 0 for a marker
+    type: str
+
+
+def read_digital(header: Header, signals: Sequence[Signal], samples: int) -> Floats:
+    """The first `samples` stored integers of signals that share one rate."""
+    per_record = signals[0].per_record
+    records = -(-samples // per_record)
+    values = np.empty((len(signals), records, per_record))
+    for first, block in _blocks(header, range(records)):
+        for row, signal in zip(values, signals, strict=True):
+            row[first : first + len(block)] = _integers(header, block, signal)
+    return values.reshape(len(signals), -1)[:, :samples]
+
+
+def constant_tail(header: Header, signals: Sequence[Signal]) -> int:
+    """How many samples at the end are constant in every one of these same-rate signals."""
+    per_record, records = signals[0].per_record, 1
+    while True:  # Look back twice as far until some signal changes.
+        start = max(0, header.records - records)
+        changes = [0]
+        ((_, final),) = _blocks(header, range(header.records - 1, header.records))
+        for first, block in _blocks(header, range(start, header.records)):
+            for signal in signals:
+                last_value = _integers(header, final, signal)[0, -1]
+                differing = np.flatnonzero(_integers(header, block, signal) != last_value)
+                if len(differing):
+                    changes.append(first * per_record + int(differing[-1]) + 1)
+        if max(changes) or start == 0:
+            return header.records * per_record - max(changes)
+        records *= 2
+
+
+def require_no_gaps(header: Header, rate: float) -> None:
+    """Refuse an EDF+D file unless each data record starts where the one before ends."""
+    starts = np.array([lists[0].onset if lists else np.nan for lists in _annotation_lists(header)])
+    if len(starts) != header.records or np.isnan(starts).any():
+        raise InputError(
+            "The file is marked discontinuous (EDF+D) but does not time its data records, so "
+            "gaps cannot be ruled out. Export it as continuous EDF+C."
+        )
+    late = starts - starts[0] - np.arange(header.records) * header.record_seconds
+    if (off := np.abs(late) > 0.5 / rate).any():
+        record = int(np.argmax(off))
+        raise InputError(
+            f"The recording is discontinuous (EDF+D): there is a gap of {late[record]:g} s after "
+            f"{record * header.record_seconds:g} s. Export each continuous part as its own file."
+        )
+
+
+def read_annotations(header: Header) -> list[Event]:
+    records = list(_annotation_lists(header))
+    # The first, untitled entry says when the first sample was taken.
+    keeps_time = records and records[0] and not records[0][0].type
+    zero = records[0][0].onset if keeps_time else 0.0
+    return sorted(
+        event._replace(onset=event.onset - zero)
+        for lists in records
+        for event in lists
+        if event.type
+    )
+
+
+def _annotation_lists(header: Header) -> Iterator[list[Event]]:
+    """Each data record's annotations, its time stamp first."""
+    spans = [
+        slice(signal.start, signal.start + signal.per_record * header.sample_bytes)
+        for signal in header.signals
+        if signal.is_annotations
+    ]
+    for first, block in _blocks(header, range(header.records if spans else 0)):
+        for number, record in enumerate(block, first + 1):
+            events = []
+            text = b"\0".join(record[span].tobytes().rstrip(b"\0") for span in spans)
+            for entry in filter(bytes.strip, text.split(b"\0")):
+                timing, *titles = entry.removesuffix(b"\x14").split(b"\x14")
+                if not (match := _TIMING.fullmatch(timing)):
+                    raise InputError(
+                        f"An annotation in data record {number} has no readable time. Export the "
+                        "recording again as EDF+C, or put an events table beside it."
+                    )
+                onset, duration = (float(x.replace(b",", b".")) for x in match.groups(b"0"))
+                events += [Event(onset, duration, decode(title)) for title in titles or [b""]]
+            yield events
+
+
+def _blocks(header: Header, records: range) -> Iterator[tuple[int, NDArray[np.uint8]]]:
+    """The index of a data record, and the bytes from there on, shaped (records, bytes)."""
+    with header.path.open("rb") as file:
+        file.seek(header.data_start + records.start * header.record_bytes)
+        step = max(1, BYTES_AT_ONCE // header.record_bytes)
+        for first in records[::step]:
+            size = min(step, records.stop - first) * header.record_bytes
+            if len(data := file.read(size)) < size:
+                raise InputError("The file shrank while it was read. Wait until it is complete.")
+            yield first, np.frombuffer(data, np.uint8).reshape(-1, header.record_bytes)
+
+
+def _integers(header: Header, block: NDArray[np.uint8], signal: Signal) -> NDArray[np.integer]:
+    raw = block[:, signal.start : signal.start + signal.per_record * header.sample_bytes]
+    if header.sample_bytes == 2:
+        return raw.view("<i2")
+    high = raw[:, 2::3].view(np.int8).astype(np.int32)
+    return high << 16 | raw[:, 1::3].astype(np.int32) << 8 | raw[:, 0::3]

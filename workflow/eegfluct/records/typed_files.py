@@ -1,0 +1,136 @@
+"""Text and tables as people, Windows and spreadsheets save them."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import isfinite
+from pathlib import Path
+
+from eegfluct.errors import InputError, listing
+
+_DELIMITERS = ",;\t|"
+_HEADER_WITHIN_ROWS = 50
+
+
+def read_text(path: Path) -> tuple[str, list[str]]:
+    """The file's text with plain line ends, and a note if its encoding had to be assumed."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read ({error.strerror}). Check the path.") from None
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path} is a spreadsheet workbook. Save it as 'CSV UTF-8'.")
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encodings = ["utf-32"]
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif b"\0" in data[:2]:
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    else:
+        encodings = ["utf-8", "cp1252"]
+    for encoding in encodings:
+        try:
+            text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            note = f"{path} is not UTF-8 and was read as Windows-1252; check its accents"
+            return re.sub(r"\r+\n?", "\n", text), [note] if encoding == "cp1252" else []
+    raise InputError(f"{path} is not text in a known encoding. Save it as UTF-8.")
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    delimiter: str
+    rows: dict[int, dict[str, str]]  # by line number; every cell stays text
+    notes: list[str]
+
+    def error(self, line: int, problem: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {problem}")
+
+    def numbers(self, columns: Sequence[str]) -> dict[tuple[int, str], float]:
+        """The cells of these columns that are not blank or n/a, by line and column."""
+        cells = {
+            (line, column): row[column].replace("\u2212", "-")
+            for line, row in self.rows.items()
+            for column in columns
+            if row[column].lower() not in ("", "n/a", "na", "nan")
+        }
+        grouped = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250: a thousand, or one?
+        commas = any("," in text and not grouped.fullmatch(text) for text in cells.values())
+        points = any("." in text for text in cells.values())
+        values = {}
+        for (line, column), text in cells.items():
+            if grouped.fullmatch(text) and (
+                commas if "." in text else points or not (commas or self.delimiter == ";")
+            ):
+                raise self.error(
+                    line, f"{column} '{text}' is ambiguous. Write it without digit grouping."
+                )
+            number = re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", text)
+            if not number or not isfinite(value := float(text.replace(",", "."))):
+                raise self.error(
+                    line, f"{column} '{text}' is not a plain number. Write seconds, such as 12.5."
+                )
+            values[line, column] = value
+        return values
+
+
+def read_table(path: Path, columns: Mapping[str, Sequence[str]], required: Sequence[str]) -> Table:
+    """Read the `columns`, each under any of its spellings. Rows above the header are skipped."""
+    text, notes = read_text(path)
+    for delimiter in sorted(_DELIMITERS, key=lambda mark: -text.count(mark)):
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        try:
+            lines = [(reader.line_num, [_clean(cell) for cell in row]) for row in reader]
+        except csv.Error:
+            continue
+        lines = [(line, cells) for line, cells in lines if any(cells)]
+        for index, (line, cells) in enumerate(lines[:_HEADER_WITHIN_ROWS]):
+            header = [re.sub(r"[\s_-]+", "_", cell.casefold()) for cell in cells]
+            found = {
+                name: present[0]
+                for name, spellings in columns.items()
+                if (present := [spelling for spelling in spellings if spelling in header])
+            }
+            if set(required) <= set(found):
+                table = Table(path, delimiter, {}, notes)
+                if twice := [name for name in found.values() if header.count(name) > 1]:
+                    raise table.error(line, f"Column '{twice[0]}' appears twice. Remove one.")
+                if unused := [
+                    c for c, h in zip(cells, header, strict=True) if h not in ("", *found.values())
+                ]:
+                    notes.append(f"{path}: columns not used: {listing(unused)}")
+                _fill(table, lines[index + 1 :], header, dict.fromkeys(columns, "") | found)
+                return table
+    raise InputError(
+        f"{path} has no header row with the columns {listing(required)}. Add one, and separate "
+        "the cells by commas, semicolons or tabs."
+    )
+
+
+def _fill(
+    table: Table, lines: list[tuple[int, list[str]]], header: list[str], found: dict[str, str]
+) -> None:
+    named = max(index for index, name in enumerate(header) if name) + 1
+    for line, cells in lines:
+        if any(cells[named:]):
+            raise table.error(
+                line, f"The row has more cells than the header. Quote any '{table.delimiter}'."
+            )
+        by_name = dict(zip(header, cells, strict=False)) | {"": ""}
+        row = {column: by_name.get(name, "") for column, name in found.items()}
+        if any("\n" in cell for cell in row.values()):
+            raise table.error(line, "A cell runs over several lines. Close its quotation mark.")
+        table.rows[line] = row
+
+
+def _clean(cell: str) -> str:
+    return unicodedata.normalize(
+        "NFC", re.sub("[\u200b\ufeff]", "", cell).replace("\xa0", " ")
+    ).strip()
