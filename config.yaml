@@ -1,0 +1,237 @@
+# Settings are merged in this order, later over earlier:
+#   1. defaults, below
+#   2. the study's entry under studies
+#   3. any setting at the top level of a --configfile, or given as --config KEY=VALUE
+# docs/configuration.md has examples.
+
+# A folder or URL laid out as <data set>/1.0.0/…, used instead of PhysioNet.
+mirror: null
+
+# The studies that run when none is named.
+default_studies: [motor_s003, motor_s010, arithmetic, dmc, synchrony]
+
+defaults:
+  title: null               # heading of the report; null for the study's name
+  paper: null               # a file in resources/papers whose claims are checked
+
+  # Records
+  dataset: files            # eegmmidb, eegmat, simulated, or files for your own
+  recordings: null          # for files: a folder of EDF or BDF files, or a sample sheet
+  subjects: all             # S001,S015 or 1-20 or all
+  runs: all                 # 3,4 or 3-14 or all
+  channels: all             # labels or 1-based positions; all is every EEG channel
+  references: null          # reference channels of Δlog F and ρ; null for the first channel
+  samples: null             # use at most this many, from the start
+  skip_bad_records: false   # leave a bad record out, with its reason, instead of stopping
+
+  # Preprocessing, applied in this order. The papers use none.
+  average_reference: false  # subtract the mean of the analysed channels
+  notch: null               # Hz, such as 50
+  bandpass: null            # [low, high] in Hz
+  envelope: false           # amplitude envelope of the band-passed signal
+
+  # Fluctuation and cross-correlation
+  fluctuation: true         # F_DFA, α, crossovers and Δlog F
+  cross_correlation: true   # ρDCCA, partial ρ and DMCx²
+  boxes: disjoint           # disjoint or sliding
+  rho_boxes: null           # other boxes for ρDCCA and DMCx²; null for the same
+  order: 1                  # degree of the polynomial removed from each box, 1 to 3
+  scales: null              # box sizes in samples; null for the papers' grid
+  max_scale: null           # largest scale; a quarter of the record is never exceeded
+  fit_ranges: null          # [[from, to], …] for α, both ends included; null for all scales
+  fit_unit: samples         # of fit_ranges: samples or seconds
+  surrogates: 0             # 19 or more gives a 5 % significance band for ρ and DMCx²
+  seed: 0                   # of surrogates and permutations
+  curve_tables: null        # per-record curves as CSV; null for yes, up to about a million rows
+
+  # Cohort statistics
+  cohort: false             # mean curves and contrasts; null for yes if there are conditions
+  pool_by: seconds          # how records of different rates are matched: seconds or n
+  contrasts: null           # [[a, b], …] tests a minus b; null for every pair of conditions
+  permutations: 9999        # sign flips of the paired test
+  matrix_seconds: [0.1, 1]  # scales of the ρ matrices and scalp maps
+
+  # Wavelet synchrony
+  synchrony: false          # τ(t) and T(τ, t)
+  bands: [[2, 4], [4, 8], [9, 12], [12, 20], [20, 30]]  # Hz
+  window_cycles: 8          # length of the averaging window
+  step_seconds: 0.1         # time between values of τ
+  bins: 10                  # equal bins of τ in T(τ, t)
+  event_types: all          # or a list, such as [T1, T2]
+  event_seconds: null       # give every event this length; null for its own duration
+  pairs: null               # [[C3, C4], …] for the CSV tables and figures; null for the first two
+
+  # Figures are drawn when the study computes what they show. Each has a kind and may have
+  # paper (its numbers there), channels, statistic, and limit (draw at most this many).
+  figures:
+    - {kind: curves, limit: 6}
+    - {kind: cross_correlation, limit: 6}
+    - {kind: crossovers, limit: 6}
+    - {kind: cohort_curves}
+    - {kind: scalp_maps}
+    - {kind: rho_matrices}
+    - {kind: contrast, limit: 10}
+    - {kind: tau_time, limit: 6}
+    - {kind: tau_distribution, limit: 6}
+    - {kind: tau_first_last, limit: 6}
+    - {kind: tau_network, limit: 6}
+
+studies:
+  motor_s003: &motor
+    title: Fluctuation amplitude in real and imagined movement, after the paper on S003
+    paper: motor_s003
+    dataset: eegmmidb
+    subjects: S003
+    runs: 3-6
+    channels: [11, 22, 24, 32, 37, 43, 44, 49, 54, 61, 63, 64]
+    references: [32, 37]
+    figures:
+      - {kind: steps, paper: 1, channels: [32, 37]}
+      - {kind: run_pairs, paper: 2-3}
+
+  motor_s010:
+    <<: *motor
+    title: Fluctuation amplitude in real and imagined movement, after the paper on S010
+    paper: motor_s010
+    subjects: S010
+    figures:
+      - {kind: steps, paper: 1, channels: [22, 32]}
+      - {kind: delta_log_f, paper: 2-9}
+
+  arithmetic:
+    title: Fluctuation before and during mental arithmetic
+    paper: arithmetic
+    dataset: eegmat
+    subjects: 0-3,5
+    channels: [2, 7, 9, 16, 18]
+    references: [2]
+    samples: 65536
+    boxes: sliding
+    fit_ranges: [[4, 60], [61, 1130]]
+    cohort: true
+    contrasts: []
+    figures:
+      - {kind: signals, paper: 1-2}
+      - {kind: fluctuation_by_subject, paper: 3-4}
+      - {kind: delta_by_subject, paper: 5-6}
+      - {kind: delta_mean, paper: 7}
+      - {kind: published_exponents}
+
+  dmc: &dmc
+    title: DMCx² of four channels in real and imagined movement
+    paper: dmc
+    dataset: eegmmidb
+    subjects: S014,S036,S039,S078,S099
+    runs: 3-14
+    channels: [F3, F6, P3, P6]
+    references: [F3, F6, P3, P6]
+    samples: 15741          # the authors take 15,742 but leave out the last box
+    boxes: sliding
+    max_scale: 1570
+    figures:
+      - {kind: dmc_subject, paper: 1-5}
+
+  synchrony:
+    title: Time-resolved wavelet synchrony
+    paper: synchrony
+    dataset: eegmmidb
+    subjects: S001
+    runs: 3,7,11
+    fluctuation: false
+    cross_correlation: false
+    synchrony: true
+    pairs: [[C3, C4]]
+
+  dmc_all:
+    <<: *dmc
+    title: DMCx² of four channels, pooled over subjects
+    subjects: 1-105,107-109  # the paper leaves out S106 for its short run
+    skip_bad_records: true
+    pool_by: n              # as the paper does, although three subjects are 128 Hz
+    figures:
+      - {kind: dmc_global, paper: 6, statistic: mean}
+      - {kind: dmc_global, paper: 7, statistic: median}
+      - {kind: dmc_global, paper: 8, statistic: std_pop}
+      - {kind: dmc_mse}
+      - {kind: dmc_difference}
+      - {kind: dmc_pattern}
+
+  motor_all: &cohort
+    title: Real and imagined movement across subjects and channels
+    dataset: eegmmidb
+    runs: 3-14
+    references: [F3, F6]
+    rho_boxes: sliding      # F as in the motor papers, ρ as in the DMC paper
+    fit_ranges: [[0.04, 0.4], [0.4, 8]]
+    fit_unit: seconds
+    skip_bad_records: true
+    cohort: true
+    contrasts: [[imagined, real]]
+    figures:
+      - {kind: cohort_curves, channels: [Fp1, C3, Pz, O1]}
+      - {kind: scalp_maps}
+      - {kind: rho_matrices}
+      - {kind: contrast}
+
+  arithmetic_all:
+    <<: *cohort
+    title: Rest and mental arithmetic across subjects and channels
+    dataset: eegmat
+    runs: all
+    references: [Cz]
+    samples: 30000          # 60 s of each, since the bias of DMCx² depends on the length
+    boxes: sliding
+    fit_ranges: [[4, 60], [61, 1130]]
+    fit_unit: samples
+    contrasts: [[during, before]]
+
+  custom:
+    title: Your recordings
+    skip_bad_records: true
+    rho_boxes: sliding
+    fit_ranges: [[0.04, 0.4], [0.4, 8]]
+    fit_unit: seconds
+    cohort: null
+
+  demo:
+    title: Demonstration on simulated recordings
+    paper: demo
+    dataset: simulated
+    subjects: 1-6
+    runs: 3-6
+    channels: [Fz, F3, F6, P3, P6, Fp1, Fp2, C3, Cz, C4, T9, Oz]
+    references: [F3]
+    boxes: sliding
+    fit_ranges: [[10, 500]]
+    surrogates: 19
+    cohort: true
+    contrasts: [[imagined, real]]
+    synchrony: true
+    bands: [[4, 8], [9, 12], [20, 30]]
+    event_types: [T1, T2]
+    pairs: [[C3, C4]]
+    figures:
+      - {kind: steps, channels: [F3, F6], limit: 1}
+      - {kind: signals, channels: [F3, F6, P3, P6], limit: 1}
+      - {kind: curves, limit: 1}
+      - {kind: run_pairs, limit: 1}
+      - {kind: delta_log_f, limit: 1}
+      - {kind: fluctuation_by_subject, limit: 1}
+      - {kind: delta_by_subject, limit: 1}
+      - {kind: delta_mean}
+      - {kind: published_exponents}
+      - {kind: crossovers, limit: 1}
+      - {kind: cross_correlation, channels: [Fz, C3, P6], limit: 1}
+      - {kind: dmc_subject, channels: [F3, F6, P3, P6], limit: 1}
+      - {kind: dmc_global, channels: [F3, F6, P3, P6]}
+      - {kind: dmc_mse, limit: 1}
+      - {kind: dmc_difference, channels: [F3, F6, P3, P6]}
+      - {kind: dmc_pattern}
+      - {kind: cohort_curves, channels: [Fp1, Fz, P3]}
+      - {kind: scalp_maps}
+      - {kind: rho_matrices}
+      - {kind: contrast}
+      - {kind: tau_time, limit: 1}
+      - {kind: tau_distribution, limit: 1}
+      - {kind: tau_first_last, limit: 1}
+      - {kind: tau_network, limit: 1}

@@ -1,0 +1,1 @@
+"""Settings, and the steps from signals to tables, claims and the report."""

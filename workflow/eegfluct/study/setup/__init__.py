@@ -1,0 +1,1 @@
+"""From what the user typed to a plan of records, tables and figures. Loads no pandas."""
