@@ -1,0 +1,1 @@
+"""The per-subject jobs, and the array files they write. Loads no pandas."""

@@ -1,0 +1,1 @@
+"""From the per-subject arrays to tidy tables."""

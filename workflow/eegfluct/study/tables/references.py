@@ -1,0 +1,49 @@
+"""Find the channels that the settings name among those of a record."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from eegfluct.errors import InputError, listing
+from eegfluct.records.labels import standard_label
+from eegfluct.study.compute.store import Entry
+
+
+def find_channel(name: str, entry: Entry) -> str | None:
+    """The record's channel with this label or file position."""
+    for channel, number in zip(entry.channels, entry.numbers, strict=True):
+        if name == str(number) or channel.casefold() in (
+            name.casefold(),
+            standard_label(name).casefold(),
+        ):
+            return channel
+    return None
+
+
+def resolve_channels(names: Sequence[str], entries: Sequence[Entry], setting: str) -> list[str]:
+    """Labels for the whole study. A position means the channel there in the first record."""
+    labels = []
+    for name in names:
+        label = next(filter(None, (find_channel(name, entry) for entry in entries)), None)
+        if label is None:
+            first = entries[0]
+            raise InputError(
+                f"{first.path}: {setting} names channel {name}, which is missing or unusable in "
+                f"every record. Choose from {listing(first.channels, 300)}, or add it to "
+                f"channels=. {'; '.join(first.notes)}"
+            )
+        labels.append(label)
+    return labels
+
+
+def resolve_references(names: Sequence[str], entries: Sequence[Entry]) -> list[str]:
+    """Without names, the first channel of the first record."""
+    if not names:
+        return entries[0].channels[:1]
+    return list(dict.fromkeys(resolve_channels(names, entries, "references")))
+
+
+def listed_references(channels: pd.DataFrame) -> list[str]:
+    """The references as channels.csv has them, so that every table uses the same ones."""
+    ranked = channels.dropna(subset="reference_rank").sort_values("reference_rank")
+    return list(ranked.channel.unique())
