@@ -1,0 +1,88 @@
+"""report.html: one page that needs no other file and no network."""
+
+import base64
+import json
+import platform
+from collections.abc import Mapping
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from eegfluct import __version__
+from eegfluct.layout import REPORT_TEMPLATE
+from eegfluct.study.report.caveats import caveats
+
+SHOWN_TABLES = ("records", "claims", "published_exponents", "contrasts")
+_PACKAGES = ("snakemake", "numpy", "scipy", "pandas", "matplotlib", "mne")
+
+
+def write_report(about: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+    """`about` is from `report_contents`."""
+    records = tables["records"]
+    environment = Environment(
+        loader=FileSystemLoader(REPORT_TEMPLATE.parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["setting"] = lambda value: json.dumps(value, ensure_ascii=False)
+    environment.filters["embedded"] = lambda name: base64.b64encode(
+        (path.parent / "figures" / f"{name}.png").read_bytes()
+    ).decode()
+    page = environment.get_template(REPORT_TEMPLATE.name).render(
+        **about,
+        simulated=(records.data == "simulated").any(),
+        claims=_rows(tables["claims"]),
+        records=_rows(records),
+        troubled=_rows(records[records.status != "used"]),
+        exponents=_rows(tables.get("published_exponents")),
+        contrasts=_contrast_summary(tables.get("contrasts")),
+        caveats=[*about["notes"], *caveats(about["settings"], about["tables"], records)],
+        versions=_versions(),
+    )
+    path.write_text(page, encoding="utf-8")
+
+
+def _rows(table: pd.DataFrame | None) -> list[dict[Any, Any]]:
+    return [] if table is None else table.astype(object).fillna("").to_dict("records")
+
+
+def _contrast_summary(contrasts: pd.DataFrame | None) -> list[dict[str, object]]:
+    if contrasts is None:
+        return []
+    summary = []
+    for (contrast, measure), rows in contrasts.groupby(["contrast", "measure"], sort=False):
+        tested = rows.dropna(subset="p_corrected")
+        result = rows.note.iloc[0]
+        if len(tested):
+            best = tested.loc[tested.effect_size.abs().fillna(0).idxmax()]
+            where = " with ".join(filter(None, [best.channel, best.reference]))
+            scale = best["range"] or f"{best.seconds:.3g} s"
+            result = (
+                f"{(tested.p_corrected < 0.05).sum()} of {len(tested)} cells differ. "
+                f"Largest effect: {where} at {scale}, dz = {best.effect_size:.2f}, "
+                f"p = {best.p_corrected:.2g}."
+            )
+        summary.append(
+            {
+                "contrast": contrast,
+                "measure": measure,
+                "subjects": rows.subjects.max(),
+                "result": result,
+            }
+        )
+    return summary
+
+
+def _versions() -> dict[str, str]:
+    found = {"eegfluct": __version__, "Python": platform.python_version()}
+    for package in _PACKAGES:
+        try:
+            found[package] = version(package)
+        except PackageNotFoundError:
+            found[package] = "not in this environment"
+    return found
