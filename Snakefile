@@ -1,0 +1,50 @@
+import sys
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+# In a clone, use the library beside this file whether or not it is installed.
+sys.path.insert(0, str(Path(workflow.basedir, "workflow")))
+
+from eegfluct.study.setup.session import Session
+
+session = Session(workflow)
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/records.smk"
+include: "workflow/rules/measures.smk"
+include: "workflow/rules/tables.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        lambda _: session.reports(session.config.default_studies),
+
+
+for study in session.config.studies:
+
+    rule:
+        name:
+            study
+        input:
+            lambda _, study=study: session.reports([study]),
+
+
+onstart:
+    session.announce()
+
+
+onsuccess:
+    session.announce_results()
+
+
+onerror:
+    session.announce_errors()

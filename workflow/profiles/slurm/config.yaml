@@ -1,0 +1,32 @@
+# snakemake STUDY --profile workflow/profiles/slurm
+# Add your site's names with: --default-resources mem_mb=1000 runtime=5 slurm_partition=NAME
+executor: slurm
+jobs: 50
+latency-wait: 60
+# Downloads run on the submitting node.
+local-cores: 4
+# Per submitted job. A group runs this many of its members at a time.
+cores: 2
+
+# The measures and the larger tables state their own needs, from the size of the records.
+default-resources:
+  mem_mb: 1000
+  runtime: 5
+
+# Most jobs take seconds, so they are submitted in batches.
+groups:
+  simulate: simulate
+  measure_fluctuation: measure
+  measure_cross_correlation: measure
+  measure_synchrony: measure
+  curve_table: table
+  exponent_tables: table
+  dmc_tables: table
+  synchrony_tables: table
+  trace_table: table
+  figure: figure
+group-components:
+  simulate: 20
+  measure: 20
+  table: 10
+  figure: 30

@@ -1,0 +1,74 @@
+# One job per subject and measure. Each extracts its channels in memory.
+from eegfluct.study.setup.plan import Plan
+from eegfluct.study.setup.requests import measure_memory, measure_minutes
+
+
+rule measure_fluctuation:
+    input:
+        per_subject(Plan.record_files),
+    output:
+        "results/{study}/arrays/{subject}.fluctuation.npz",
+    log:
+        "results/{study}/logs/fluctuation/{subject}.log",
+    conda:
+        "../../envs/environment.yaml"
+    threads: 1
+    resources:
+        mem_mb=per_subject(measure_memory),
+        runtime=per_subject(measure_minutes),
+    params:
+        reading=per_subject(Plan.reading),
+        scaling=planned(lambda plan: plan.scaling("fluctuation")),
+        code=code_digest("measure_fluctuation.py"),
+    script:
+        "../scripts/measure_fluctuation.py"
+
+
+rule measure_cross_correlation:
+    input:
+        per_subject(Plan.record_files),
+    output:
+        "results/{study}/arrays/{subject}.cross_correlation.npz",
+    log:
+        "results/{study}/logs/cross_correlation/{subject}.log",
+    conda:
+        "../../envs/environment.yaml"
+    threads: 1
+    resources:
+        mem_mb=per_subject(measure_memory),
+        runtime=per_subject(measure_minutes),
+    params:
+        reading=per_subject(Plan.reading),
+        scaling=planned(lambda plan: plan.scaling("cross_correlation")),
+        band=settings("surrogates", "seed"),
+        code=code_digest("measure_cross_correlation.py"),
+    script:
+        "../scripts/measure_cross_correlation.py"
+
+
+rule measure_synchrony:
+    input:
+        per_subject(Plan.record_files),
+    output:
+        "results/{study}/arrays/{subject}.synchrony.npz",
+    log:
+        "results/{study}/logs/synchrony/{subject}.log",
+    conda:
+        "../../envs/environment.yaml"
+    threads: 1
+    resources:
+        mem_mb=per_subject(measure_memory),
+        runtime=per_subject(measure_minutes),
+    params:
+        reading=per_subject(Plan.reading),
+        method=settings(
+            "bands",
+            "window_cycles",
+            "step_seconds",
+            "bins",
+            "event_types",
+            "event_seconds",
+        ),
+        code=code_digest("measure_synchrony.py"),
+    script:
+        "../scripts/measure_synchrony.py"
