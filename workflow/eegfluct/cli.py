@@ -1,0 +1,104 @@
+"""The `eegfluct` command: the packaged workflow, run in the current folder."""
+
+import hashlib
+import os
+import sys
+from pathlib import Path
+
+from eegfluct import __version__
+from eegfluct.errors import InputError
+from eegfluct.layout import ROOT
+from eegfluct.records.typed_files import read_text
+from eegfluct.study.setup.config import Config, read_yaml
+
+USAGE = """\
+usage: eegfluct [STUDY ...] --cores N [--config KEY=VALUE ...] [--configfile FILE]
+       eegfluct --write-config [FILE]    write every setting, explained, to edit (config.yaml)
+
+Writes results/STUDY/report.html, with figures and tables, in the current folder.
+
+studies (* runs when none is named):
+{studies}
+
+common settings:
+  mirror=FOLDER_OR_URL  a copy of the PhysioNet data, instead of downloading it
+  recordings=PATH       for custom: a folder of EDF or BDF files, or a sample sheet
+  subjects=S001,S015  runs=3-6  channels=F3,F6  references=F3  synchrony=true
+
+Other flags, such as -n, go to Snakemake. --profile slurm submits the jobs to Slurm.
+example: eegfluct custom --cores 4 --config recordings=my_eeg
+"""
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    try:
+        if not arguments or {"-h", "--help"} & set(arguments):
+            print(_help(), end="")
+        elif arguments == ["--version"]:
+            print(f"eegfluct {__version__}")
+        elif arguments[0] == "--write-config" and len(arguments) <= 2:
+            _write_config(Path(arguments[1] if arguments[1:] else "config.yaml"))
+        else:
+            command = [sys.executable, "-m", "snakemake", *_prepared(arguments)]
+            os.execv(sys.executable, [*command, "--snakefile", str(ROOT / "Snakefile")])
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+
+
+def _help() -> str:
+    config = Config([ROOT / "config.yaml"])
+    lines = (
+        f"  {name + '*' * (name in config.default_studies):<15} {entry['title']}"
+        for name, entry in config.studies.items()
+    )
+    return USAGE.format(studies="\n".join(lines))
+
+
+def _write_config(path: Path) -> None:
+    try:
+        with path.open("xb") as file:
+            file.write((ROOT / "config.yaml").read_bytes())
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written ({error.strerror}). Name another file."
+        ) from None
+    use = (
+        "Runs in this folder read it"
+        if path == Path("config.yaml")
+        else "Pass it with --configfile"
+    )
+    print(f"Wrote {path}. {use}.")
+
+
+def _prepared(arguments: list[str]) -> list[str]:
+    """The arguments as Snakemake can take them: profiles by path, and configs as UTF-8."""
+    prepared, flag = [], ""
+    for argument in arguments:
+        value = argument
+        if argument.startswith("-"):
+            flag, _, value = argument.partition("=")
+        packaged = ROOT / "workflow" / "profiles" / value
+        replacement = value
+        if value and flag in ("--configfile", "--configfiles"):
+            replacement = str(_as_utf8(Path(value)))
+        elif value and flag == "--profile" and packaged.is_dir() and not Path(value).exists():
+            replacement = str(packaged)
+        prepared.append(argument.removesuffix(value) + replacement)
+    return prepared
+
+
+def _as_utf8(path: Path) -> Path:
+    """Snakemake reads a config before the workflow can, and only as UTF-8."""
+    read_yaml(path)
+    text, notes = read_text(path)
+    for note in notes:
+        print(f"Warning: {note}", file=sys.stderr)
+    if path.read_bytes() == text.encode() and "\xa0" not in text:
+        return path
+    Config([ROOT / "config.yaml", path])  # so that errors name the user's file, not the copy
+    copy = Path(".snakemake", "configs", path.name).absolute()
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    copy = copy.with_stem(f"{path.stem}-{hashlib.sha256(text.encode()).hexdigest()[:8]}")
+    copy.write_text(text.replace("\xa0", " "), encoding="utf-8")
+    return copy
