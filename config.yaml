@@ -202,7 +202,7 @@ studies:
     channels: [Fz, F3, F6, P3, P6, Fp1, Fp2, C3, Cz, C4, T9, Oz]
     references: [F3]
     boxes: sliding
-    fit_ranges: [[10, 500]]
+    fit_ranges: [[25, 500]]
     surrogates: 19
     cohort: true
     contrasts: [[imagined, real]]

@@ -1,7 +1,9 @@
 """What every script shares: the library on the path, and errors without a traceback."""
 
 import gc
+import os
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,11 +22,14 @@ snakemake: Any = sys.modules["__main__"].snakemake  # put there by Snakemake's p
 
 @contextmanager
 def job() -> Iterator[None]:
-    log = Path(snakemake.log[0])
+    """Wraps the whole of a script's work, and ends the process."""
+    log, started = Path(snakemake.log[0]), time.process_time()
     log.write_text("")
-    gc.freeze()
     try:
         yield
     except InputError as error:
         log.write_text(f"Error: {error}\n", encoding="utf-8", errors="backslashreplace")
         sys.exit(f"Error: {error}")
+    log.write_text(f"CPU seconds after start-up: {time.process_time() - started:.3f}\n")
+    sys.stderr.flush()
+    os._exit(0)  # Every output is closed, and unloading the libraries would only take time.

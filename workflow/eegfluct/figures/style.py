@@ -55,9 +55,9 @@ def use_style(text: str) -> None:
 
 
 def channel_styles(channels: Sequence[str]) -> dict[str, dict[str, Any]]:
-    """A colour and a marker per channel. Other channels take the unused colours first."""
+    """A colour and a marker per channel. Others take unused colours first, from the end."""
     fixed, colours = list(_PAPER_COLOURS), list(_PAPER_COLOURS.values())
-    unused = (slot for slot, name in enumerate(fixed) if name not in channels)
+    unused = (slot for slot in reversed(range(len(fixed))) if fixed[slot] not in channels)
     free = chain(unused, count(len(fixed)))
     slots = {name: fixed.index(name) if name in fixed else next(free) for name in channels}
     return {

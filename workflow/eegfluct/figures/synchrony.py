@@ -68,7 +68,7 @@ def tau_network(sheet: Sheet) -> None:
     panels = sheet.panels(2 * len(bands), 4, 1.95)
     colours = ScalarMappable(
         Normalize(min(0.4, rows.tau.min()), max(0.6, rows.tau.max())),
-        colormaps["viridis"].with_extremes(bad="0.8"),
+        colormaps["viridis_r"].with_extremes(bad="0.8"),
     )
     places = {name: scalp_positions()[name] for name in sheet.channels if name in scalp_positions()}
     for index, (band, group) in enumerate(bands):

@@ -58,7 +58,7 @@ class Session:
         texts = (
             log.read_text(encoding="utf-8") for log in logs if log.stat().st_mtime >= self._began
         )
-        _say(dict.fromkeys(f"\n{text}" for text in texts if text))
+        _say(dict.fromkeys(f"\n{text}" for text in texts if text.startswith("Error")))
 
     def _make_plans(self, names: Iterable[str]) -> list[Plan]:
         if not self._started:
