@@ -25,7 +25,7 @@ TAIL_TERMS = 10  # enough for double precision below SLOW
 
 
 def weight_blocks(length: int, scales: tuple[int, ...], order: int) -> Iterable[Floats]:
-    """Weights of the bins 1 … length/2 of a real FFT, in blocks shaped (scales, BLOCK).
+    """Weights of the bins 1 … length/2 of a real FFT, in blocks shaped (BLOCK, scales).
 
     The weighted sum of a cross-spectrum is the mean residual product per point of a box,
     summed over every position of the box on the zero-extended signal.
@@ -69,7 +69,7 @@ def _blocks(length: int, scales: tuple[int, ...], order: int) -> Iterator[Floats
         share *= cosecant**2 / (2 * length)
         if first + BLOCK > last:
             share[:, -1] /= 2  # The Nyquist bin has no mirror image.
-        yield share
+        yield np.ascontiguousarray(share.T)  # the layout that BLAS multiplies fastest
 
 
 def _tail(constant: Floats, cotangent: Floats, couplings: Floats, order: int) -> Floats:

@@ -45,12 +45,12 @@ def _mean_products(signals: Floats, scales: Ints, order: int, pairs: bool) -> Fl
         block = spectra[:, 1 + index * BLOCK : 1 + (index + 1) * BLOCK]
         real, imaginary = block.real.copy(), block.imag.copy()
         if not pairs:
-            total[:, 0] += (real**2 + imaginary**2) @ weights.T
+            total[:, 0] += (real**2 + imaginary**2) @ weights
             continue
         for row in range(channels):
             cross = real[row] * real[row:]
             cross += imaginary[row] * imaginary[row:]
-            total[row, row:] += cross @ weights.T
+            total[row, row:] += cross @ weights
     del spectra, block
 
     inside = np.moveaxis(total, 2, 0) - _overhang(ends, scales, order, pairs)
