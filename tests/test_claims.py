@@ -51,16 +51,28 @@ CASES = {
     "largest_fluctuation": ({"channels": ["A"]}, largest, 9, 1),
     "electrode_names": (
         {"names": {"CZ": 1, "Cz": 2}},
-        lambda *v: {"channels": frame(number=[1, 2], channel=v)}, "Cz", "Fp2",
+        lambda *v: {"channels": frame(number=[1, 2], channel=v)},
+        "Cz",
+        "Fp2",
     ),
     "exponents_match": ({}, lambda *v: {"published_exponents": frame(distance=v)}, -0.049, -0.051),
-    "mean_exponents_match": ({"means": [{"condition": "c", "range": "x", "A": 1, "B": 1}]}, alphas, 1.04, 0.94),
+    "mean_exponents_match": (
+        {"means": [{"condition": "c", "range": "x", "A": 1, "B": 1}]},
+        alphas,
+        1.04,
+        0.94,
+    ),
     "exponents_above": ({"scales": "x", "limit": 1}, alphas, 1.01, 0.99),
     "exponents_mostly_between": ({"scales": "x", "low": 0.5, "high": 0.9}, alphas, 0.7, 1),
     "mean_delta_positive": ({"reference": "A"}, delta_means, 0.1, -0.1),
     "highest_global_mean": ({"channel": "A", "from_n": 9}, global_means, 0.9, 0.1),
-    "global_means_match": ({"n": 9, "means": {"c": {"A": 0.7}, "d": {"A": 0.7}}}, global_means, 0.70004, 0.7002),
-}  # fmt: skip
+    "global_means_match": (
+        {"n": 9, "means": {"c": {"A": 0.7}, "d": {"A": 0.7}}},
+        global_means,
+        0.70004,
+        0.7002,
+    ),
+}
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -119,9 +131,13 @@ def test_no_criterion_is_untested():
 
 @pytest.mark.parametrize(
     ("differences", "record", "reason"),
-    [([], {}, ""), (["order is 2"], {}, "order is 2"), ([], {"data": "simulated"}, "simulated"),
-     ([], {"status": "left out"}, "not all of r")],
-)  # fmt: skip
+    [
+        ([], {}, ""),
+        (["order is 2"], {}, "order is 2"),
+        ([], {"data": "simulated"}, "simulated"),
+        ([], {"status": "left out"}, "not all of r"),
+    ],
+)
 def test_a_verdict_needs_the_papers_settings_and_real_whole_data(differences, record, reason):
     records = frame(**{"record": ["r"], "rate": 160, "status": "used", "data": "recorded"} | record)
     claims = claims_table(load_paper("motor_s003"), differences, {"records": records})

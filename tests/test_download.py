@@ -37,9 +37,15 @@ def test_a_passing_fault_is_survived(site, serve, fault):
 
 @pytest.mark.parametrize(
     ("fault", "tries", "cause"),
-    [(404, 1, "HTTP 404"), (503, 4, "HTTP 503"), ("silence", 2, "timed out"), ("stall", 2, "timed out"),
-     ("cut", 4, "cut midway"), ("wrong bytes", 4, "wrong bytes")],
-)  # fmt: skip
+    [
+        (404, 1, "HTTP 404"),
+        (503, 4, "HTTP 503"),
+        ("silence", 2, "timed out"),
+        ("stall", 2, "timed out"),
+        ("cut", 4, "cut midway"),
+        ("wrong bytes", 4, "wrong bytes"),
+    ],
+)
 def test_a_lasting_fault_ends_with_its_cause_and_leaves_no_file(site, serve, fault, tries, cause):
     server = serve(site, [fault] * 9)
     with pytest.raises(InputError, match=f"(?s){cause}.*mirror=.*demo"):

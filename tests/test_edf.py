@@ -59,9 +59,18 @@ def test_trailing_bytes_are_ignored_with_a_note(tmp_path):
 
 @pytest.mark.parametrize(
     ("label", "standard"),
-    [("Fc5.", "FC5"), ("FPZ", "Fpz"), ("EEG T5", "P7"), ("EEG FP1 - Ref", "Fp1"), ("fcc3H", "FCC3h"),
-     ("EEG Fpz-Cz", "Fpz-Cz"), ("c3-m2", "C3-M2"), ("E17", "E17"), ("<b>x</b>", "<b>x</b>")],
-)  # fmt: skip
+    [
+        ("Fc5.", "FC5"),
+        ("FPZ", "Fpz"),
+        ("EEG T5", "P7"),
+        ("EEG FP1 - Ref", "Fp1"),
+        ("fcc3H", "FCC3h"),
+        ("EEG Fpz-Cz", "Fpz-Cz"),
+        ("c3-m2", "C3-M2"),
+        ("E17", "E17"),
+        ("<b>x</b>", "<b>x</b>"),
+    ],
+)
 def test_labels_are_standardised(label, standard):
     assert standard_label(label) == standard
     assert is_eeg(label)
@@ -203,9 +212,13 @@ def test_a_damaged_file_gives_finite_numbers_or_a_message(tmp_path_factory, edit
 
 @pytest.mark.parametrize(
     ("name", "channels"),
-    [("pyedflib/test_generator.bdf", ["4"]), ("pyedflib/test_utf8.edf", None),
-     ("edfio/short_psg.edf", None), ("mne/test_bdf_stim_channel.bdf", None)],
-)  # fmt: skip
+    [
+        ("pyedflib/test_generator.bdf", ["4"]),
+        ("pyedflib/test_utf8.edf", None),
+        ("edfio/short_psg.edf", None),
+        ("mne/test_bdf_stim_channel.bdf", None),
+    ],
+)
 def test_samples_and_annotations_agree_with_pyedflib(edf_samples, name, channels):
     recording = read(edf_samples / name, channels)
     with pyedflib.EdfReader(str(edf_samples / name)) as reader:

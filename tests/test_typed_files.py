@@ -62,6 +62,7 @@ def test_sample_sheets_read_alike(tmp_path, content):
         ('file,subject\nb.edf,"1\na.edf,2', "quotation mark"),
         ("file,subject,condition\na.edf,1,rest\nb.edf,2,Rest", "Use one spelling"),
         (b"PK\x03\x04", "workbook"),
+        ("file,subject\na.edf,é".encode() + b"\xff", "Save it as UTF-8"),
     ],
 )
 def test_bad_sample_sheets_name_the_line_and_the_cause(tmp_path, content, cause):
@@ -96,9 +97,14 @@ def test_events_tables_read_alike(tmp_path, content):
 
 @pytest.mark.parametrize(
     ("row", "cause"),
-    [("1,250\t1\ta", "ambiguous"), ("1.250\t0,5\ta", "ambiguous"), ("00:10\t1\ta", "not a plain number"),
-     ("1\t-1\ta", "negative"), ("\t1\ta", "no onset")],
-)  # fmt: skip
+    [
+        ("1,250\t1\ta", "ambiguous"),
+        ("1.250\t0,5\ta", "ambiguous"),
+        ("00:10\t1\ta", "not a plain number"),
+        ("1\t-1\ta", "negative"),
+        ("\t1\ta", "no onset"),
+    ],
+)
 def test_doubtful_events_are_refused(tmp_path, row, cause):
     with pytest.raises(InputError, match=rf"events\.tsv, line 2: .*{cause}"):
         read_events_table(saved(tmp_path / "events.tsv", f"onset\tduration\ttype\n{row}\n"))
@@ -150,6 +156,12 @@ def test_overrides_take_names_numbers_and_ranges():
     assert (study.channels, study.references) == (["T7", "F3", "Cz"], ["Cz"])
     assert len(plan("dmc", subjects="all").subjects) == 109
     assert "S106" not in plan("dmc_all").subjects
+
+
+def test_one_channel_gets_fluctuation_only_and_a_note():
+    study = plan("motor_s003", channels="F3")
+    assert study.measures == ["fluctuation"]
+    assert "no ρDCCA" in study.notes[-1]
 
 
 def test_references_and_channels_are_reconciled_with_a_note():

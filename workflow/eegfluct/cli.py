@@ -9,7 +9,7 @@ from eegfluct import __version__
 from eegfluct.errors import InputError
 from eegfluct.layout import ROOT
 from eegfluct.records.typed_files import read_text
-from eegfluct.study.setup.config import Config, read_yaml
+from eegfluct.study.setup.config import Config, standing_files
 
 USAGE = """\
 usage: eegfluct [STUDY ...] --cores N [--config KEY=VALUE ...] [--configfile FILE]
@@ -90,15 +90,13 @@ def _prepared(arguments: list[str]) -> list[str]:
 
 def _as_utf8(path: Path) -> Path:
     """Snakemake reads a config before the workflow can, and only as UTF-8."""
-    read_yaml(path)
-    text, notes = read_text(path)
-    for note in notes:
-        print(f"Warning: {note}", file=sys.stderr)
-    if path.read_bytes() == text.encode() and "\xa0" not in text:
+    text = read_text(path)[0].replace("\xa0", " ")
+    # Checked here, so that an error names the user's file and not the copy.
+    Config([*standing_files(), path])
+    if path.read_bytes() == text.encode():
         return path
-    Config([ROOT / "config.yaml", path])  # so that errors name the user's file, not the copy
     copy = Path(".snakemake", "configs", path.name).absolute()
     copy.parent.mkdir(parents=True, exist_ok=True)
     copy = copy.with_stem(f"{path.stem}-{hashlib.sha256(text.encode()).hexdigest()[:8]}")
-    copy.write_text(text.replace("\xa0", " "), encoding="utf-8")
+    copy.write_text(text, encoding="utf-8")
     return copy

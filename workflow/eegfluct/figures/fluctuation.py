@@ -78,7 +78,11 @@ def curves(sheet: Sheet) -> None:
 
 
 def delta_log_f(sheet: Sheet) -> None:
-    reference = sheet.references[sheet.options["index"]]
+    channels = sheet.tables["channels"]
+    ranked = channels.channel[channels.reference_rank == sheet.options["index"] + 1]
+    if not (found := [name for name in sheet.references if name in set(ranked)]):
+        raise NothingToDraw("The record lacks this reference.")
+    reference = found[0]
     rows = _against(sheet, sheet.rows("delta_log_f", chosen_channels=True), reference)
     _delta_panel(sheet, sheet.panels(1, 1, 3.8)[0], rows, sheet.records.condition.iloc[0])
 

@@ -39,10 +39,14 @@ class Sheet:
         self.rate = float(records.rate[records.status != "left out"].mode().max())
         channels = tables["channels"]
         self.channels: list[str] = list(channels.channel.unique())
-        ranked = channels.dropna(subset="reference_rank").sort_values("reference_rank")
-        self.references: list[str] = list(ranked.channel.unique())
+        own = channels[channels.record.isin(self.records.record)]
+        # A record without any reference still needs one to name in its figure.
+        ranked = (own if own.reference_rank.notna().any() else channels).dropna(
+            subset="reference_rank"
+        )
+        self.references = list(ranked.sort_values("reference_rank", kind="stable").channel.unique())
         self.styles = channel_styles(self.channels)
-        numbers = channels[channels.record.isin(self.records.record)].groupby("channel").number
+        numbers = own.groupby("channel").number
         self._numbers = numbers.first()[numbers.nunique() == 1].to_dict()
 
     def rows(self, table: str, *, chosen_channels: bool = False) -> pd.DataFrame:

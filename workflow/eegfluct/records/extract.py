@@ -4,6 +4,7 @@ Signals are extracted in memory by each job that needs them. Reading a record ta
 milliseconds, while the whole cohort's signals would take 13 GB on disk.
 """
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +22,7 @@ FEWEST_SAMPLES = 100
 MOST_SAMPLES = 100_000_000  # per channel: 55 hours at 500 Hz
 MOST_CHANNELS = 1024
 MOST_VALUES = 8_000_000_000  # channels × samples: 256 channels for 17 hours at 500 Hz
+BYTES_PER_VALUE = 18  # a signal and its spectrum
 SHORTEST_PADDING = 16  # Fewer equal samples at the end can be chance.
 LONG_FLAT_SECONDS = 0.5
 
@@ -109,6 +111,11 @@ def _require_within_limits(channels: int, samples: int) -> None:
             f"channels, {MOST_SAMPLES:,} samples each and {MOST_VALUES:,} in all. "
             "Take a part with channels= or samples=."
         )
+    # The system would kill the job without a word, and only after a long wait.
+    if BYTES_PER_VALUE * channels * samples > os.sysconf("SC_PHYS_PAGES") * os.sysconf(
+        "SC_PAGE_SIZE"
+    ):
+        raise MemoryError
 
 
 def _verify(source: Source, digest: str, notes: list[str]) -> bool:

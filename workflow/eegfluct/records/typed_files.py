@@ -30,6 +30,8 @@ def read_text(path: Path) -> tuple[str, list[str]]:
         encodings = ["utf-16"]
     elif b"\0" in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    elif re.search(rb"\xc3[\x80-\xbf]", data):  # an accent in UTF-8, so not Windows-1252
+        encodings = ["utf-8"]
     else:
         encodings = ["utf-8", "cp1252"]
     for encoding in encodings:

@@ -5,6 +5,7 @@ reading turns the subject 010 into 8, and cuts the folder "data #1" short.
 """
 
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, get_args
@@ -13,6 +14,7 @@ import yaml
 from pydantic import ValidationError
 
 from eegfluct.errors import InputError, did_you_mean
+from eegfluct.layout import ROOT
 from eegfluct.records.typed_files import read_text
 from eegfluct.study.setup.settings import FigureEntry, Settings
 
@@ -45,10 +47,19 @@ _TextLoader.yaml_implicit_resolvers = {
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
-    content = _parse(read_text(path)[0], str(path)) or {}
+    text, notes = read_text(path)
+    for note in notes:
+        print(f"Warning: {note}", file=sys.stderr)
+    content = _parse(text, str(path)) or {}
     if not isinstance(content, dict):
         raise InputError(f"{path} holds no settings. Write one 'key: value' per line.")
     return content
+
+
+def standing_files() -> list[Path]:
+    """The workflow's config.yaml, and the working folder's if that is another."""
+    packaged, local = ROOT / "config.yaml", Path("config.yaml")
+    return [packaged, local] if local.exists() and not local.samefile(packaged) else [packaged]
 
 
 class Config:

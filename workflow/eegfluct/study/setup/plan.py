@@ -44,10 +44,13 @@ class Plan:
         self.paper = load_paper(settings.paper) if settings.paper else None
         self.sources, self.notes = find_sources(settings, mirror)
         self.conditions = [c for c in dict.fromkeys(s.condition for s in self.sources) if c]
+        self.channels, self.references = self._channels_and_references()
         self.measures = [measure for measure in MEASURES if getattr(settings, measure)]
+        if len(self.channels or []) == 1 and settings.fluctuation and settings.cross_correlation:
+            self.measures.remove("cross_correlation")
+            self.notes.append("One channel has no ρDCCA or DMCx².")
         wants_cohort = len(self.conditions) > 1 if settings.cohort is None else settings.cohort
         self.cohort = wants_cohort and (settings.fluctuation or settings.cross_correlation)
-        self.channels, self.references = self._channels_and_references()
         self.contrasts = self._contrasts() if self.cohort else []
         self.pairs = [self._labels(pair) for pair in settings.pairs or [] if settings.synchrony]
         self.limited: list[str] = []  # kinds of which only some figures are drawn

@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from eegfluct.errors import InputError
-from eegfluct.layout import ROOT
-from eegfluct.study.setup.config import Config
+from eegfluct.study.setup.config import Config, standing_files
 from eegfluct.study.setup.plan import Plan
 
 
@@ -24,12 +23,9 @@ class Session:
         self._plans: dict[str, Plan] = {}
         self._started = False
         self._began = time.time() - 1
-        files = [ROOT / "config.yaml"]
-        if (local := Path("config.yaml")).exists() and not local.samefile(files[0]):
-            files.append(local)
         given = workflow.config_settings
         with _stop_on_bad_input():
-            self.config = Config([*files, *given.configfiles], given.config_args or [])
+            self.config = Config([*standing_files(), *given.configfiles], given.config_args or [])
 
     def plan(self, name: str) -> Plan:
         """Planned only when asked for, since `subjects=S001` cannot suit every study."""

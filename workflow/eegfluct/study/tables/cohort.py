@@ -13,6 +13,7 @@ from eegfluct.study.tables.curves import record_curves
 from eegfluct.study.tables.files import origin, stack
 from eegfluct.study.tables.grid import Grid, same_channels
 from eegfluct.study.tables.pool import Pool
+from eegfluct.study.tables.references import References
 
 _SUMMARY = ["mean", "low", "high", "subjects", "records"]
 _CELL = ["measure", "reference", "channel", "seconds"]
@@ -27,7 +28,7 @@ _POOLED = {
 def cohort_tables(
     entries: Mapping[str, list[Entry]],
     exponents: pd.DataFrame | None,
-    references: Sequence[str],
+    references: References,
     contrasts: Sequence[Sequence[str]],
     *,
     pool_by: str,
@@ -61,10 +62,11 @@ def cohort_tables(
 
 
 def _pool_curves(
-    table: str, columns: list[str], entries: list[Entry], references: Sequence[str], grid: Grid
+    table: str, columns: list[str], entries: list[Entry], references: References, grid: Grid
 ) -> dict[str, Pool]:
     channels = dict.fromkeys(name for entry in entries for name in entry.channels)
-    firsts = references if table in ("delta_log_f", "rho_dcca") else [""]
+    every_reference = dict.fromkeys(name for names in references.values() for name in names)
+    firsts = list(every_reference) if table in ("delta_log_f", "rho_dcca") else [""]
     keys = [(first, name) for first in firsts for name in channels if name != first]
     pools = {column: Pool(pd.DataFrame({"seconds": grid.seconds}), keys) for column in columns}
     comparable = same_channels(entries)

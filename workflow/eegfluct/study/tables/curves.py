@@ -10,6 +10,7 @@ from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.multiple import partial_rho
 from eegfluct.study.compute.store import Entry
 from eegfluct.study.tables.files import record_rows
+from eegfluct.study.tables.references import References
 
 COLUMNS = {
     "fluctuation": ["channel", "n", "seconds", "f_dfa"],
@@ -26,10 +27,12 @@ class Curves:
     values: dict[str, Floats]  # by column name, each shaped (scales, keys)
 
 
-def record_curves(table: str, entry: Entry, references: Sequence[str]) -> Curves:
+def record_curves(table: str, entry: Entry, references: References) -> Curves:
     n, names = entry.array("n"), entry.channels
     singles = [("", name) for name in names]
-    pairs = [(ref, name) for ref in references if ref in names for name in names if name != ref]
+    pairs = [
+        (ref, name) for ref in references.get(entry.record, []) for name in names if name != ref
+    ]
     rows, columns = ([names.index(pair[side]) for pair in pairs] for side in (0, 1))
     has_band = "surrogates" in entry.details
     if table == "fluctuation":
@@ -54,7 +57,7 @@ def rho_matrices(entry: Entry, scales: Ints | slice = slice(None)) -> dict[str, 
 
 
 def curve_rows(
-    table: str, entries: Sequence[Entry], references: Sequence[str]
+    table: str, entries: Sequence[Entry], references: References
 ) -> Iterator[pd.DataFrame]:
     """The table a record at a time, since a cohort's need not fit in memory."""
     if not entries:

@@ -10,7 +10,7 @@ from eegfluct.study.compute.store import Entry, usable
 from eegfluct.study.tables.exponents import FitRanges
 from eegfluct.study.tables.files import origin, record_rows
 from eegfluct.study.tables.grid import same_channels
-from eegfluct.study.tables.references import resolve_references
+from eegfluct.study.tables.references import References, resolve_references
 
 
 def record_tables(
@@ -28,22 +28,15 @@ def record_tables(
         if entry.record not in comparable:
             entry.caveat("DMCx² and partial ρ are not pooled, as most records have other channels")
     records = pd.DataFrame([_row(found, labels, ranges, origin(used)) for found in by_record])
-    channels = pd.concat(
-        record_rows(
-            entry,
-            {
-                "channel": entry.channels,
-                "number": entry.numbers,
-                "label": entry.labels,
-                "reference_rank": pd.array(
-                    [labels.index(c) + 1 if c in labels else None for c in entry.channels], "Int64"
-                ),
-            },
-        )
-        for entry in used
-    )
+    channels = pd.concat(_channel_rows(entry, labels[entry.record]) for entry in used)
     whole = {"samples": "Int64", "samples_used": "Int64"}
     return {"records": records.astype(whole), "channels": channels}
+
+
+def _channel_rows(entry: Entry, references: list[str]) -> pd.DataFrame:
+    ranks = [references.index(name) + 1 if name in references else None for name in entry.channels]
+    columns = {"channel": entry.channels, "number": entry.numbers, "label": entry.labels}
+    return record_rows(entry, columns | {"reference_rank": pd.array(ranks, "Int64")})
 
 
 def _require_results(entries: Mapping[str, list[Entry]]) -> None:
@@ -56,7 +49,7 @@ def _require_results(entries: Mapping[str, list[Entry]]) -> None:
 
 
 def _row(
-    found: dict[str, Entry], references: list[str], ranges: FitRanges, study_origin: str
+    found: dict[str, Entry], references: References, ranges: FitRanges, study_origin: str
 ) -> dict[str, object]:
     good = usable(found.values())
     entry = (good or list(found.values()))[0]
@@ -66,7 +59,7 @@ def _row(
         for measure, part in found.items()
         if part.error
     ]
-    if absent := [name for name in references if name not in entry.channels]:
+    if absent := [name for name in references.get(entry.record, []) if name not in entry.channels]:
         gaps.append(f"no Δlog F or ρ rows for the reference {listing(absent)}, which it lacks")
     if "fluctuation" in found and not found["fluctuation"].error:
         notes += ranges.shortfalls(found["fluctuation"])

@@ -8,6 +8,8 @@ from eegfluct.errors import InputError, listing
 from eegfluct.records.labels import standard_label
 from eegfluct.study.compute.store import Entry
 
+References = dict[str, list[str]]  # by record
+
 
 def find_channel(name: str, entry: Entry) -> str | None:
     """The record's channel with this label or file position."""
@@ -36,14 +38,18 @@ def resolve_channels(names: Sequence[str], entries: Sequence[Entry], setting: st
     return labels
 
 
-def resolve_references(names: Sequence[str], entries: Sequence[Entry]) -> list[str]:
-    """Without names, the first channel of the first record."""
-    if not names:
-        return entries[0].channels[:1]
-    return list(dict.fromkeys(resolve_channels(names, entries, "references")))
+def resolve_references(names: Sequence[str], entries: Sequence[Entry]) -> References:
+    """Without names: the first record's first channel, or a record's own first if it lacks that."""
+    if names:
+        labels = list(dict.fromkeys(resolve_channels(names, entries, "references")))
+        return {entry.record: labels for entry in entries}
+    first = entries[0].channels[0]
+    return {e.record: [first if first in e.channels else e.channels[0]] for e in entries}
 
 
-def listed_references(channels: pd.DataFrame) -> list[str]:
+def listed_references(channels: pd.DataFrame) -> References:
     """The references as channels.csv has them, so that every table uses the same ones."""
-    ranked = channels.dropna(subset="reference_rank").sort_values("reference_rank")
-    return list(ranked.channel.unique())
+    ranked = channels.dropna(subset="reference_rank").sort_values("reference_rank", kind="stable")
+    return {
+        str(record): list(rows.channel) for record, rows in ranked.groupby("record", sort=False)
+    }
