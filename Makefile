@@ -31,6 +31,8 @@ pins:
 	$(COMPILE) --output-file envs/requirements.txt
 	$(COMPILE) --extra dev --constraint envs/requirements.txt --output-file envs/requirements-dev.txt
 	$(COMPILE) --extra peers --constraint envs/requirements.txt --output-file envs/requirements-peers.txt
+	sed -i.old '/^      - /d' envs/environment.yaml && rm envs/environment.yaml.old
+	sed 's/.*/      - "&"/' envs/requirements.txt >> envs/environment.yaml
 
 .venv/installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "eegfluct needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
