@@ -147,6 +147,7 @@ studies:
     title: DMCx² of four channels, pooled over subjects
     subjects: 1-105,107-109  # the paper leaves out S106 for its short run
     skip_bad_records: true
+    fluctuation: false
     pool_by: n              # as the paper does, although three subjects are 128 Hz
     figures:
       - {kind: dmc_global, paper: 6, statistic: mean}

@@ -4,6 +4,8 @@ import os
 import shutil
 import signal
 import subprocess
+import time
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from scipy import stats
 
 from eegfluct.records.catalogue import EEGMMIDB
 from eegfluct.records.simulate import write_mirror
+from eegfluct.study.setup.plan import COHORT_TABLES
 from helpers import snakemake, snakemake_command, table, table_bytes, write_edf
 
 SMALL = {"runs": "4,5", "channels": "F3,F6,Cz", "max_scale": 1570, "figures": "[]"}
@@ -106,21 +109,30 @@ def test_adding_subjects_on_one_core_computes_only_those_and_gives_the_same_tabl
     assert table_bytes(tmp_path, "motor_all") == table_bytes(whole[0], "motor_all")
 
 
-@pytest.mark.parametrize("moment", ["3 of 2", "rule cohort_tables"])
-def test_a_killed_run_resumes_to_identical_tables(tmp_path, mirror, whole, moment):
-    options = {"mirror": mirror, "subjects": SUBJECTS, **SMALL}
+@contextmanager
+def started(folder, options, until):
+    """A run that has printed `until`. It is killed, jobs and all, at the end of the block."""
     command = snakemake_command("motor_all", **options)
     with subprocess.Popen(
-        command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True
+        command, cwd=folder, stderr=subprocess.PIPE, text=True, start_new_session=True
     ) as process:
-        next(line for line in process.stderr if moment in line)
-        half_written = tmp_path / "results/motor_all/tables/cohort_curves.csv"
-        # The log appears once the job has started.
-        while "cohort" in moment and not (tmp_path / "results/motor_all/logs/cohort.log").exists():
+        try:
+            next(line for line in process.stderr if until in line)
+            yield process
+        finally:
+            os.killpg(process.pid, signal.SIGKILL)
+
+
+def test_a_run_killed_twice_resumes_to_identical_tables(tmp_path, mirror, whole):
+    options = {"mirror": mirror, "subjects": SUBJECTS, **SMALL}
+    with started(tmp_path, options, until="3 of 2"):
+        pass
+    with started(tmp_path, options, until="rule cohort_tables") as process:
+        while not (tmp_path / "results/motor_all/logs/cohort.log").exists():
             assert process.poll() is None
-        os.killpg(process.pid, signal.SIGKILL)
-    if "cohort" in moment:
-        half_written.write_text("condition,meas")
+            time.sleep(0.01)
+    for name in COHORT_TABLES:
+        (tmp_path / f"results/motor_all/tables/{name}.csv").write_text("half a tab")
     snakemake(tmp_path, "motor_all", **options)
     assert table_bytes(tmp_path, "motor_all") == table_bytes(whole[0], "motor_all")
 
@@ -130,3 +142,10 @@ def test_a_mirror_without_checksums_works_and_is_reported_as_unverified(tmp_path
     snakemake(tmp_path, "dmc", mirror="m", subjects=1, runs=4, figures="[]")
     assert not table(tmp_path, "dmc", "records").verified.any()
     assert "the rest are unverified" in (tmp_path / "results/dmc/report.html").read_text()
+
+
+def test_a_live_run_keeps_its_lock(tmp_path, mirror):
+    options = {"mirror": mirror, "subjects": SUBJECTS, **SMALL}
+    with started(tmp_path, options, until="rule measure_") as process:
+        os.killpg(process.pid, signal.SIGSTOP)
+        assert "cannot be locked" in snakemake(tmp_path, "motor_all", succeeds=False, **options)

@@ -1,7 +1,6 @@
 """What the Snakefile asks of the library: plans on demand, and the closing messages."""
 
 import csv
-import fcntl
 import os
 import sys
 import time
@@ -12,6 +11,7 @@ from typing import Any
 
 from eegfluct.errors import InputError
 from eegfluct.study.setup.config import Config, standing_files
+from eegfluct.study.setup.engine import adjust
 from eegfluct.study.setup.plan import Plan
 
 
@@ -59,7 +59,7 @@ class Session:
     def _make_plans(self, names: Iterable[str]) -> list[Plan]:
         if not self._started:
             self._started = True
-            self._resume_if_killed()
+            adjust(self._workflow)
         names, problems = list(names), []
         for name in names:
             try:
@@ -70,26 +70,6 @@ class Session:
             if problems:
                 raise InputError("\n".join(problems))
         return [self._plans[name] for name in names]
-
-    def _resume_if_killed(self) -> None:
-        """Make --rerun-incomplete the default, and drop the locks of a run that is dead.
-
-        Every live run holds a shared lock that the system releases however the run ends.
-        """
-        if not self._workflow.is_main_process:
-            return
-        self._workflow.dag_settings.force_incomplete = True
-        try:
-            Path(".snakemake").mkdir(exist_ok=True)
-            alive = os.open(".snakemake/eegfluct-alive", os.O_RDWR | os.O_CREAT, 0o666)
-            try:
-                fcntl.flock(alive, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                for lock in Path(".snakemake/locks").glob("*"):
-                    lock.unlink()
-            finally:
-                fcntl.flock(alive, fcntl.LOCK_SH)
-        except OSError:
-            pass  # Another run is alive, or there are no file locks: Snakemake's own then decide.
 
 
 @contextmanager
