@@ -1,6 +1,7 @@
 """The Slurm profile on a private one-node cluster. Opt in with EEGFLUCT_SLURM=1, as root."""
 
 import os
+import shutil
 import socket
 import subprocess
 import tempfile
@@ -63,6 +64,12 @@ def cluster(monkeypatch):
         (folder / "key").write_bytes(os.urandom(128))
         (folder / "key").chmod(0o600)
         monkeypatch.setenv("SLURM_CONF", str(folder / "slurm.conf"))
+        # The executor clears SLURM_* inside jobs, and srun would then look for a site's cluster.
+        (folder / "srun").write_text(
+            f'#!/bin/sh\nSLURM_CONF={folder}/slurm.conf exec {shutil.which("srun")} "$@"\n'
+        )
+        (folder / "srun").chmod(0o755)
+        monkeypatch.setenv("PATH", str(folder), prepend=os.pathsep)
 
         def start(*command):
             stack.callback(stack.enter_context(subprocess.Popen(command)).terminate)

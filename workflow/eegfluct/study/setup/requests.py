@@ -15,7 +15,7 @@ PHYSIONET_RECORD_MB = 4.0  # the largest, since a download has no size yet
 def measure_memory(plan: Plan, sources: Sequence[Source]) -> int:
     """Two stored bytes become eight as a signal and ten as its spectrum; τ adds more."""
     per_megabyte = 14 + 20 * bool(plan.settings.surrogates) + 12 * plan.settings.synchrony
-    return round(500 + per_megabyte * max(_megabytes(plan, sources), default=0))
+    return round(700 + per_megabyte * max(_megabytes(plan, sources), default=0))
 
 
 def measure_minutes(plan: Plan, sources: Sequence[Source]) -> int:
@@ -30,7 +30,7 @@ def trace_memory(plan: Plan) -> int:
 def pooling_memory(plan: Plan) -> int:
     sizes = _megabytes(plan, plan.sources)
     return round(
-        700 + 0.4 * len(sizes) + plan.settings.synchrony * (10 * max(sizes) + 8 * sum(sizes))
+        900 + 0.4 * len(sizes) + plan.settings.synchrony * (10 * max(sizes) + 8 * sum(sizes))
     )
 
 
