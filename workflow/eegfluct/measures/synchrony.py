@@ -1,6 +1,6 @@
 """Time-resolved wavelet phase coherence τ(t), averaged over a band."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import ceil, isfinite
 from typing import Any
@@ -12,8 +12,10 @@ from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats, as_signals, constant_runs, fft_length
 
 Singles = NDArray[np.float32]
+Complexes = NDArray[np.complex64]
 SUPPORT_CYCLES = 4  # The wavelet reaches this many cycles to each side.
-PIECE_SAMPLES = 4096
+PIECE_SAMPLES = 4096  # A piece this long stays in the processor's cache.
+MARGINS_PER_PIECE = 6  # Longer pieces waste less on their overlap.
 
 
 def wavelet_synchrony(
@@ -64,31 +66,17 @@ def pair_synchrony(
 
     first, second = np.triu_indices(len(values), 1)
     tau = np.zeros((len(centres), len(first)), dtype=np.float32)
-    upper, lower = first * len(values) + second, second * len(values) + first
-    pieces = ceil(len(centres) * hop / max(piece_samples, 4 * margin))
+    pieces = ceil(len(centres) * hop / max(piece_samples, MARGINS_PER_PIECE * margin))
     per_piece = ceil(len(centres) / pieces)
     length = fft_length(per_piece * hop + 2 * margin + 1)
     responses = [_response(wavelet, length) for wavelet in wavelets]
-    transform: NDArray[Any] = np.empty((len(values), length), dtype=np.complex64)
     for start in range(0, len(centres), per_piece):
         piece = centres[start : start + per_piece]
         stretch = values[:, piece[0] - margin : piece[-1] + margin + 1]
-        spectrum = np.fft.fft(stretch - stretch.mean(axis=1, keepdims=True), length)
-        # Dividing by the range keeps any unit within single precision.
-        spectrum /= np.maximum(np.ptp(stretch, axis=1, keepdims=True), np.finfo(float).tiny)
-        single = spectrum.astype(np.complex64)
-        for response, half in zip(responses, half_windows, strict=True):
-            np.fft.ifft(np.multiply(single, response, out=transform), out=transform)
-            size = np.abs(transform)
-            size += np.finfo(np.float32).tiny
-            transform *= np.reciprocal(size, out=size)
-            sums = _window_sums(transform[:, margin - half :], 2 * half + 1, hop, len(piece))
-            sums *= sums
-            modulus = sums.take(upper, axis=1, mode="wrap")  # "wrap" skips a slow bounds check
-            modulus += sums.take(lower, axis=1, mode="wrap")
-            np.sqrt(modulus, out=modulus)
-            modulus *= 0.5**0.5 / (2 * half + 1) / len(frequencies)
-            tau[start : start + per_piece] += modulus
+        for transform, half in zip(_transforms(stretch, responses), half_windows, strict=True):
+            coherence = _coherence(transform[:, margin - half :], 2 * half + 1, hop, len(piece))
+            tau[start : start + per_piece] += coherence
+    tau /= len(frequencies)
     np.minimum(tau, 1, out=tau)
 
     # A flat stretch has no phase.
@@ -126,26 +114,44 @@ def chance_level(
     return float(tau.mean(dtype=np.float64)), float(np.quantile(tau, 0.95))
 
 
-def _response(wavelet: NDArray[np.complex128], length: int) -> NDArray[np.complex64]:
+def _response(wavelet: NDArray[np.complex128], length: int) -> Complexes:
     centred = np.roll(np.pad(wavelet, (0, length - len(wavelet))), -(len(wavelet) // 2))
-    response: NDArray[np.complex64] = np.fft.fft(centred).astype(np.complex64)
-    return response
+    return np.fft.fft(centred).astype(np.complex64)
 
 
-def _window_sums(phasors: NDArray[np.complex64], window: int, hop: int, count: int) -> Singles:
-    """Re + Im of Σ u_i conj(u_j) over `count` windows a hop apart, shaped (count, channels²).
+def _transforms(stretch: Floats, responses: Sequence[Complexes]) -> Iterator[Complexes]:
+    """The wavelet transform at each frequency in turn, in one reused buffer."""
+    channels, length = len(stretch), len(responses[0])
+    scaled = stretch - stretch.mean(axis=1, keepdims=True)
+    # Dividing by the range keeps any unit within single precision.
+    scaled /= np.maximum(np.ptp(scaled, axis=1, keepdims=True), np.finfo(float).tiny)
+    spectrum = np.fft.fft(scaled, length).astype(np.complex64)
+    # The FFT takes four rows at a time, and left-over rows at a quarter of the speed.
+    buffer: NDArray[Any] = np.zeros((channels + -channels % 4, length), dtype=np.complex64)
+    for response in responses:
+        np.multiply(spectrum, response, out=buffer[:channels])
+        np.fft.ifft(buffer, out=buffer)
+        yield buffer[:channels]
 
-    Re is symmetric in i and j and Im is antisymmetric, so one real matrix holds both. A window
-    is some whole hops and the head of the next, so each product is formed only once.
+
+def _coherence(transform: Complexes, window: int, hop: int, count: int) -> Singles:
+    """|mean of u_i conj(u_j)| over `count` windows a hop apart, shaped (count, pairs).
+
+    A window is some whole hops and the head of the next, so each product is formed only once.
+    The sum's real part is symmetric in i and j and its imaginary part is antisymmetric, so one
+    real matrix product, of Re + Im, holds both.
     """
-    channels = len(phasors)
+    channels = len(transform)
     whole, head = divmod(window, hop)
-    used = phasors[:, : (count + whole) * hop]
+    used = transform[:, : (count + whole) * hop]
+    size = np.abs(used)
+    size += np.finfo(np.float32).tiny
+    used *= np.reciprocal(size, out=size)
     left = used.view(np.float32).reshape(channels, -1, 2 * hop).transpose(1, 0, 2)
     turned = (used * np.complex64(1 + 1j)).view(np.float32)
     right = np.ascontiguousarray(turned.T).reshape(-1, 2 * hop, channels)
     heads = (left[:, :, : 2 * head] @ right[:, : 2 * head]).reshape(len(left), -1)
-    sums: Singles = heads[whole:]
+    sums = heads[whole:]
     if whole:
         running = (left[:, :, 2 * head :] @ right[:, 2 * head :]).reshape(len(left), -1)
         running += heads
@@ -153,7 +159,12 @@ def _window_sums(phasors: NDArray[np.complex64], window: int, hop: int, count: i
             later += earlier
         sums += running[whole - 1 : -1]
         sums[1:] -= running[: count - 1]
-    return sums
+    sums *= sums
+    first, second = np.triu_indices(channels, 1)
+    squares = sums.take(first * channels + second, axis=1, mode="wrap")  # no slow bounds check
+    squares += sums.take(second * channels + first, axis=1, mode="wrap")
+    squares *= 0.5 / window**2
+    return np.sqrt(squares, out=squares)
 
 
 def _check_settings(
