@@ -56,12 +56,7 @@ CASES = {
         "Fp2",
     ),
     "exponents_match": ({}, lambda *v: {"published_exponents": frame(distance=v)}, -0.049, -0.051),
-    "mean_exponents_match": (
-        {"means": [{"condition": "c", "range": "x", "A": 1, "B": 1}]},
-        alphas,
-        1.04,
-        0.94,
-    ),
+    "mean_exponents_match": ({}, lambda *v: {"published_means": frame(distance=v)}, 0.04, -0.06),
     "exponents_above": ({"scales": "x", "limit": 1}, alphas, 1.01, 0.99),
     "exponents_mostly_between": ({"scales": "x", "low": 0.5, "high": 0.9}, alphas, 0.7, 1),
     "mean_delta_positive": ({"reference": "A"}, delta_means, 0.1, -0.1),
@@ -162,6 +157,5 @@ def test_the_shipped_studies_have_their_papers_settings(study):
 def test_table_2_as_kept_is_the_mean_of_table_1_as_kept():
     paper = load_paper("arithmetic")
     means = pd.DataFrame(paper["exponents"]["rows"]).drop(columns=0).groupby(1).mean()
-    for column, published in zip(means, paper["claims"][1]["with"]["means"], strict=True):
-        for name, true in paper["channel_names"].items():
-            assert means[column][name] == pytest.approx(published[true], abs=0.011)
+    for channel, *published in paper["exponents"]["means"]:
+        assert means.loc[channel].tolist() == pytest.approx(published, abs=0.011)

@@ -159,17 +159,17 @@ rule trace_table:
         "../scripts/trace_table.py"
 
 
-rule published_table:
+rule published_tables:
     input:
         tables("exponents"),
     output:
-        tables("published_exponents"),
+        tables("published_exponents", "published_means"),
     log:
         "results/{study}/logs/published_exponents.log",
     conda:
         "../../envs/environment.yaml"
     params:
         paper=planned(lambda plan: plan.paper),
-        code=code_digest("published_table.py"),
+        code=code_digest("published_tables.py"),
     script:
-        "../scripts/published_table.py"
+        "../scripts/published_tables.py"

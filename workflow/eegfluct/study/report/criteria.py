@@ -91,14 +91,10 @@ def exponents_match(tables: Tables, remark: str = "") -> Outcome:
     return _agreement(_table(tables, "published_exponents").distance.abs(), remark)
 
 
-def mean_exponents_match(tables: Tables, means: Sequence[Mapping[str, str | float]]) -> Outcome:
+def mean_exponents_match(tables: Tables) -> Outcome:
     """Reproduced if every mean over subjects is within 0.05 of the published one; partly if half
     of them or more."""
-    computed = _table(tables, "exponents").groupby(["condition", "range", "channel"]).alpha.mean()
-    published = pd.DataFrame(means).melt(["condition", "range"], var_name="channel")
-    both = published.merge(computed.reset_index())
-    _require(len(both) > 0, "no exponents for these channels and ranges")
-    return _agreement((both.alpha - both.value).abs(), "")
+    return _agreement(_table(tables, "published_means").distance.abs(), "")
 
 
 def exponents_above(tables: Tables, scales: str, limit: float) -> Outcome:

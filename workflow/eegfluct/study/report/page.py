@@ -15,7 +15,7 @@ from eegfluct import __version__
 from eegfluct.layout import REPORT_TEMPLATE
 from eegfluct.study.report.caveats import caveats
 
-SHOWN_TABLES = ("records", "claims", "published_exponents", "contrasts")
+SHOWN_TABLES = ("records", "claims", "published_exponents", "published_means", "contrasts")
 _PACKAGES = ("snakemake", "numpy", "scipy", "pandas", "matplotlib", "mne")
 
 
@@ -40,6 +40,7 @@ def write_report(about: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], p
         records=_rows(records),
         troubled=_rows(records[records.status != "used"]),
         exponents=_rows(tables.get("published_exponents")),
+        means=_rows(tables.get("published_means")),
         contrasts=_contrast_summary(tables.get("contrasts")),
         caveats=[*about["notes"], *caveats(about["settings"], about["tables"], records)],
         versions=_versions(),

@@ -1,35 +1,53 @@
-"""published_exponents.csv: a paper's exponents beside the recomputed ones."""
+"""A paper's exponents, and their means over subjects, beside the recomputed ones."""
+
+from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
 from eegfluct.records.simulate import planted_alpha
 from eegfluct.study.papers import Paper
 
-_COLUMNS = ["subject", "record", "condition", "channel", "paper_subject", "paper_channel", "range"]
-_COLUMNS += ["alpha_published", "alpha", "distance", "data"]
+_CELL = ["condition", "channel", "range"]
+_COMPARED = ["paper_channel", "range", "alpha_published", "alpha", "distance"]
 
 
-def published_exponents(paper: Paper, exponents: pd.DataFrame) -> pd.DataFrame:
+def published_tables(paper: Paper, exponents: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Rows for the exponents that both have. For simulated records, the planted exponents."""
-    table = paper["exponents"]
-    if table.get("planted"):
+    published = paper["exponents"]
+    if published.get("planted"):
         made = exponents[exponents.data == "simulated"]
         planted = list(map(planted_alpha, made.channel, made.condition))
-        both = made.assign(paper_subject="", paper_channel="", alpha_published=planted)
-        both = both.dropna(subset="alpha_published")
+        single = made.assign(paper_subject="", paper_channel="", alpha_published=planted)
+        single = single.dropna(subset="alpha_published")
+        means = single[[*_CELL, "paper_channel", "alpha_published"]].drop_duplicates()
     else:
-        published = pd.DataFrame(
-            {
-                "subject": paper["subject_names"][subject],
-                "condition": condition,
-                "channel": paper["channel_names"][channel],
-                "paper_subject": subject,
-                "paper_channel": channel,
-                "range": scales,
-                "alpha_published": value,
-            }
-            for subject, channel, *values in table["rows"]
-            for (condition, scales), value in zip(table["columns"], values, strict=True)
-        )
-        both = published.merge(exponents, on=["subject", "condition", "channel", "range"])
-    return both.assign(distance=both.alpha - both.alpha_published)[_COLUMNS]
+        single = pd.DataFrame(
+            {"subject": paper["subject_names"][subject], "paper_subject": subject} | cell
+            for subject, *row in published["rows"]
+            for cell in _cells(paper, *row)
+        ).merge(exponents, on=["subject", *_CELL])
+        means = pd.DataFrame(cell for row in published["means"] for cell in _cells(paper, *row))
+    ours = exponents.groupby(_CELL).agg(
+        alpha=("alpha", "mean"), subjects=("subject", "nunique"), data=("data", "max")
+    )
+    single, means = (
+        rows.assign(distance=rows.alpha - rows.alpha_published)
+        for rows in (single, means.merge(ours.reset_index(), on=_CELL))
+    )
+    identity = ["subject", "record", "condition", "channel", "paper_subject"]
+    return {
+        "published_exponents": single[[*identity, *_COMPARED, "data"]],
+        "published_means": means[["condition", "channel", *_COMPARED, "subjects", "data"]],
+    }
+
+
+def _cells(paper: Paper, channel: str, *values: float) -> Iterator[dict[str, Any]]:
+    for (condition, scales), value in zip(paper["exponents"]["columns"], values, strict=True):
+        yield {
+            "condition": condition,
+            "channel": paper["channel_names"][channel],
+            "paper_channel": channel,
+            "range": scales,
+            "alpha_published": value,
+        }
