@@ -1,0 +1,147 @@
+"""Time whole studies on simulated records of full size. Run with `make bench-workflow`.
+
+It takes about half an hour and 6 GB in the scratch folder. Name parts to run only those.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pyedflib
+
+from eegfluct.layout import ROOT
+from eegfluct.records.catalogue import CHECKSUM_LIST, EEGMMIDB
+from eegfluct.records.edf_header import SIMULATED_MARK
+from eegfluct.records.extract import Extraction, extract
+from eegfluct.records.simulate import write_mirror
+from eegfluct.records.source import Source
+from machine import describe_machine
+
+HEADER = "\n| Run | Time | CPU time | Largest process | Results on disk |\n|---|---|---|---|---|"
+
+
+def run(label: str, folder: Path, study: str, cores: int = 2, **config: object) -> float:
+    """Run a study from scratch, print its row, and return its CPU time."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    settings = [f"{key}={value}" for key, value in ({"mirror": folder} | config).items()]
+    command = [sys.executable, "-m", "snakemake", "-s", str(ROOT / "Snakefile"), study]
+    start = time.perf_counter()
+    with (folder / "terminal.txt").open("w") as log:
+        process = subprocess.Popen(
+            [*command, f"--cores={cores}", "--config", *settings],
+            cwd=folder,
+            stderr=log,
+            stdout=log,
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit((folder / "terminal.txt").read_text()[-3000:])
+    cpu = usage.ru_utime + usage.ru_stime
+    peak = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    disk = sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e6
+    cells = [
+        f"{time.perf_counter() - start:.0f} s",
+        f"{cpu:.0f} s",
+        f"{peak:.0f} MB",
+        f"{disk:.0f} MB",
+    ]
+    print(f"| {label} | {' | '.join(cells)} |", flush=True)
+    return cpu
+
+
+def cohorts(scratch: Path) -> None:
+    mirror = scratch / "mirror"
+    if not (mirror / EEGMMIDB.folder / CHECKSUM_LIST).exists():
+        with ProcessPoolExecutor(1) as pool:  # apart, or its memory would count as each run's
+            pool.submit(
+                write_mirror, mirror, EEGMMIDB, list(EEGMMIDB.subjects.values()), range(3, 15)
+            ).result()
+    work = partial(run, folder=scratch / "work", mirror=mirror)
+    work("`dmc_all`, 11 subjects", study="dmc_all", subjects="1-11")
+    work("`dmc_all`, 108 subjects", study="dmc_all")
+    work("`motor_all`, 11 subjects, one core", study="motor_all", subjects="1-11", cores=1)
+    work("`motor_all`, 11 subjects", study="motor_all", subjects="1-11")
+    cpu = work("`motor_all`, 109 subjects", study="motor_all")
+    split(scratch / "work/results/motor_all/logs", mirror, cpu)
+
+
+def split(logs: Path, mirror: Path, total: float) -> None:
+    """Each job logs its CPU time after start-up; the rest is start-up and Snakemake itself."""
+    stages = {"fluctuation": "measures", "cross_correlation": "measures", "figures": "figures"}
+    seconds: defaultdict[str, float] = defaultdict(float)
+    for log in logs.rglob("*.log"):
+        seconds[stages.get(log.parent.name, "tables and report")] += float(
+            log.read_text().split()[-1]
+        )
+    seconds["job start-up and Snakemake"] = total - sum(seconds.values())
+    # Both measure jobs read each record, so reading is timed here and taken out of their time.
+    start, checksums = time.process_time(), str(mirror / EEGMMIDB.folder / CHECKSUM_LIST)
+    for path in mirror.rglob("*.edf"):
+        extract(Source("", "", "", str(path), checksums=checksums), Extraction())
+    seconds["reading"] = 2 * (time.process_time() - start)
+    seconds["measures"] -= seconds["reading"]
+    print("\n| CPU time of `motor_all` | Share |\n|---|---|")
+    for name, value in seconds.items():
+        print(f"| {name} | {value:.0f} s, {value / total:.0%} |")
+    print(HEADER, flush=True)
+
+
+def long_records(scratch: Path) -> None:
+    for minutes, channels, options in [
+        (9, 31, {"synchrony": True, "fluctuation": False, "cross_correlation": False}),
+        (90, 31, {"synchrony": True, "fluctuation": False, "cross_correlation": False}),
+        (48, 32, {}),
+        (480, 32, {}),
+    ]:
+        path = scratch / f"long{minutes}.edf"
+        _write_long_record(path, channels, minutes * 60)
+        what = "synchrony" if options else "fluctuation and ρDCCA"
+        label = f"`custom`, {minutes} min, {channels} channels, 250 Hz, {what}"
+        run(label, scratch / "work", "custom", recordings=path, **options)
+
+
+def demo(scratch: Path) -> None:
+    run("`demo`", scratch / "work", "demo")
+
+
+def _write_long_record(path: Path, channels: int, seconds: int) -> None:
+    rng = np.random.default_rng(0)
+    labels = list(EEGMMIDB.channels[::2][:channels])
+    with pyedflib.EdfWriter(str(path), channels) as writer:
+        writer.setSignalHeaders(
+            pyedflib.highlevel.make_signal_headers(labels, sample_frequency=250)
+        )
+        writer.setEquipment(SIMULATED_MARK)
+        for _ in range(seconds):
+            noise = rng.normal(scale=2000, size=(channels, 250)) + rng.normal(scale=1000, size=250)
+            writer.blockWriteDigitalShortSamples(noise.astype(np.int16).ravel())
+        for nap in range(4):  # as in a latency test: a few long events
+            writer.writeAnnotation(seconds * (nap + 0.05) / 4, seconds / 4.5, "nap")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (demo, cohorts, long_records)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(parts))
+    parser.add_argument("--scratch", type=Path, help="a folder to keep; by default a temporary one")
+    arguments = parser.parse_args()
+    print(f"Simulated records. {describe_machine()}\n{HEADER}", flush=True)
+    with tempfile.TemporaryDirectory() as temporary:
+        scratch = (arguments.scratch or Path(temporary)).resolve()
+        scratch.mkdir(exist_ok=True)
+        for name in arguments.parts or parts:
+            parts[name](scratch)
+
+
+if __name__ == "__main__":
+    main()
