@@ -70,10 +70,12 @@ def plan_figures(
     figures = []
     for topic in topics:
         about, group, options = topic
-        siblings = topics
-        if each.startswith(("record", "two records")):  # Each subject repeats the paper's set.
-            siblings = [other for other in topics if other[1][0].subject == group[0].subject]
-        prefix, label = _numbering(entry.paper, siblings.index(topic), len(siblings))
+        prefix = label = ""
+        if entry.paper:
+            siblings = topics
+            if each.startswith(("record", "two records")):  # Each subject repeats the paper's set.
+                siblings = [other for other in topics if other[1][0].subject == group[0].subject]
+            prefix, label = _numbering(entry.paper, siblings.index(topic), len(siblings))
         if entry.kind == "dmc_global":
             about = entry.statistic
         words = [prefix, entry.kind, *_name_parts(about, each), options.get("pair")]
@@ -105,10 +107,8 @@ def _groups(each: str, sources: Sequence[Source]) -> dict[str, Sequence[Source]]
     return dict(groups)
 
 
-def _numbering(paper: str | None, index: int, count: int) -> tuple[str, str]:
+def _numbering(paper: str, index: int, count: int) -> tuple[str, str]:
     """File prefix and label. Only a set as large as the paper's takes its numbers one by one."""
-    if paper is None:
-        return "", ""
     first, last = int(paper.split("-")[0]), int(paper.split("-")[-1])
     if count == last - first + 1 or first == last:
         number = first + index * (first != last)

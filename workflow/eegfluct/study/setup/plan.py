@@ -37,9 +37,8 @@ class Plan:
         settings, mirror = config.settings(name), config.mirror
         self.name, self.settings, self.mirror = name, settings, mirror
         # New channels alone must not drag the study's own references along.
-        self._references_are_default = {"channels", "references"} & set(config.overrides) == {
-            "channels"
-        }
+        typed = config.overrides
+        self._references_are_default = "channels" in typed and "references" not in typed
         self.data_set = DATA_SETS.get(settings.dataset)
         self.paper = load_paper(settings.paper) if settings.paper else None
         self.sources, self.notes = find_sources(settings, mirror)

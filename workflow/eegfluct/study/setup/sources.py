@@ -58,14 +58,14 @@ def find_sources(settings: Settings, mirror: str | None) -> tuple[list[Source], 
     return sources, []
 
 
-def file_stamps(source: Source) -> list[tuple[int, int] | None]:
-    """Size and time of each file read in place, so that a changed file reruns its jobs.
+def file_stamps(source: Source) -> list[tuple[int, int, int] | None]:
+    """Size, time and permissions of each file read in place, so that a change reruns its jobs.
 
     These files are not rule inputs, because Snakemake reads braces in a path as wildcards.
     """
     paths = filter(None, (source.path, source.events, source.checksums))
     stats = (os.stat(path) if os.path.exists(path) else None for path in paths)
-    return [(stat.st_size, stat.st_mtime_ns) if stat else None for stat in stats]
+    return [(stat.st_size, stat.st_mtime_ns, stat.st_mode) if stat else None for stat in stats]
 
 
 def _mirror_folder(mirror: str) -> Path:

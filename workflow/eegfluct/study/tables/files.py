@@ -24,7 +24,7 @@ def write_tables(tables: Mapping[str, pd.DataFrame], paths: Iterable[str]) -> No
 
 
 def write_table(parts: Iterable[pd.DataFrame], path: Path) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
+    with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
         for index, part in enumerate(parts):
             texts = part.select_dtypes(exclude=["number", "bool"])
             guarded = {
