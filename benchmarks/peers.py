@@ -174,9 +174,10 @@ def main() -> None:
 
 
 def _timed(work: Work, x: Floats) -> tuple[float, Any]:
-    start = time.perf_counter()
+    """CPU time: waiting for a busy machine would count against the slow peers only."""
+    start = time.process_time()
     result = work(x)
-    return time.perf_counter() - start, result
+    return time.process_time() - start, result
 
 
 def _timed_on(work: Work, shape: tuple[int, int]) -> float:
