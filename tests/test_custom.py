@@ -189,3 +189,17 @@ def test_without_a_usable_record_there_is_a_message_and_no_number(
         cause in snakemake(tmp_path, "custom", recordings="in", succeeds=False, **options)[-1500:]
     )
     assert not list(tmp_path.rglob("*.csv"))
+
+
+def test_channels_collinear_but_for_rounding_get_no_dmc(tmp_path):
+    a, b, c = noise()
+    jitter = np.random.default_rng(1).integers(2, size=len(a))
+    write_edf(tmp_path / "in/averaged.edf", [a, b, jitter - a - b])
+    write_edf(tmp_path / "in/similar.edf", [a, a + b // 50, c])
+    snakemake(tmp_path, "results/custom/tables/dmc.csv", recordings="in")
+    averaged, similar = table(tmp_path, "custom", "records").itertuples()
+    assert (averaged.status, similar.status) == ("partly used", "used")
+    assert "F3, T7, Cz are collinear" in averaged.note
+    dmc = table(tmp_path, "custom", "dmc")
+    assert set(dmc.record) == {"similar"}
+    assert dmc.dmc[dmc.channel == "F3"].min() > 0.999

@@ -12,7 +12,8 @@ from eegfluct.study.compute.fluctuation import Scaling
 from eegfluct.study.compute.store import Entry
 from eegfluct.study.compute.subject import Arrays
 
-SUSPICIOUS_DMC = 0.9999
+# Of ρ, at every scale. Real records that lost a dimension stay under 3e-6; others pass 3e-5.
+ROUNDING_EIGENVALUE = 1e-5
 
 
 def measure_cross_correlation(
@@ -41,25 +42,28 @@ def _dmc_where_defined(
     rho: Floats, scales: list[int], recording: Recording, entry: Entry
 ) -> Floats:
     values = np.full(rho.shape[:2], np.nan)
-    fine = invertible(rho)
+    # Stored as integers, collinear channels still differ by their rounding.
+    rounding_only = all(np.linalg.eigvalsh(matrix)[0] < ROUNDING_EIGENVALUE for matrix in rho)
+    fine = invertible(rho) & (not rounding_only)
     values[fine] = dmc(rho[fine])
-    if not fine.any() and recording.average_reference:
+    if fine.all():
+        return values
+    involved = listing(entry.channels[i] for i in collinear_channels(rho[np.argmin(fine)]))
+    if rounding_only and recording.average_reference:
         entry.caveat(
             "no DMCx² or partial ρ: after an average reference the channels add up to zero, so "
             "each is fully determined by the others and DMCx² would be 1 whatever the brain did. "
             "Switch average_reference off to get them"
         )
-    elif not fine.all():
-        involved = (entry.channels[i] for i in collinear_channels(rho[np.argmin(fine)]))
+    elif rounding_only:
+        entry.caveat(
+            f"no DMCx² or partial ρ: the channels {involved} are collinear, as after an average "
+            "reference or the removal of ICA components. Use fewer of them with channels="
+        )
+    else:
         where = listing((n for n, ok in zip(scales, fine, strict=True) if not ok), 4)
         entry.caveat(
-            f"no DMCx² or partial ρ at n = {where}: the channels {listing(involved)} are "
-            "collinear there. Leave one of them out with channels="
-        )
-    elif (near_one := values.min(axis=0) > SUSPICIOUS_DMC).any():
-        entry.caveat(
-            f"DMCx² of {listing(np.array(entry.channels)[near_one])} is above {SUSPICIOUS_DMC} at "
-            "every scale. These channels are collinear but for rounding, as in a file saved with "
-            "an average reference, so the value says nothing about the brain"
+            f"no DMCx² or partial ρ at n = {where}: the channels {involved} are collinear there. "
+            "Use fewer of them with channels="
         )
     return values
