@@ -84,4 +84,5 @@ def pair_matrix(rows: pd.DataFrame, column: str, channels: Sequence[str]) -> np.
 
 def well_supported(rows: pd.DataFrame, count: str = "subjects") -> pd.DataFrame:
     """Drop the scales that only a few long records reach, where a mean would jump."""
-    return rows[rows[count] >= rows.groupby("condition")[count].transform("max") / 2]
+    groups = [name for name in ("condition", "measure") if name in rows]
+    return rows[rows[count] >= rows.groupby(groups)[count].transform("max") / 2]

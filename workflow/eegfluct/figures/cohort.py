@@ -25,6 +25,7 @@ def cohort_curves(sheet: Sheet) -> None:
     channels = channels[:: -(-len(channels) // 4)] if channels else sheet.channels
     measures = [m for m in ("log_f", "delta_log_f", "rho", "dmc") if m in set(rows.measure)]
     conditions = rows.groupby("condition", sort=False).subjects.max()
+    _remark_fewer_subjects(sheet, rows[rows.measure.isin(measures)])
     panels = iter(sheet.panels(len(measures) * len(channels), len(channels), 2.0, sharey="row"))
     for measure in measures:
         for channel in channels:
@@ -86,6 +87,7 @@ def scalp_maps(sheet: Sheet) -> None:
 
 def rho_matrices(sheet: Sheet) -> None:
     rows = sheet.rows("cohort_rho")
+    _remark_fewer_subjects(sheet, rows)
     conditions = sheet.first(list(rows.condition.unique()), MOST_CONDITIONS, "conditions")
     cells = [
         (seconds, condition)
@@ -117,13 +119,17 @@ def contrast(sheet: Sheet) -> None:
         )
     untested = "" if rows.p_corrected.notna().any() else ", too few for a test"
     sheet.remarks.append(f"{rows.subjects.max()} subjects{untested}")
-    rows = rows[rows.subjects >= rows.subjects.max() / 2]
+    rows = rows[rows.subjects >= rows.groupby("measure").subjects.transform("max") / 2]
     groups = list(rows.groupby("measure", sort=False))
     panels = sheet.panels(len(groups), 3, 1.3 + min(3.8, 0.1 * len(sheet.channels)))
     limit = float(np.clip(rows.effect_size.abs().max(), 0.5, 3))
     for axes, (measure, group) in zip(panels, groups, strict=True):
         _effect_panel(sheet, axes, group, "range" if measure == "alpha" else "seconds", limit)
-        axes.set_title(_label(sheet, str(measure)).removesuffix(" (F in µV)"))
+        title = _label(sheet, str(measure)).removesuffix(" (F in µV)")
+        if group.subjects.max() < rows.subjects.max():
+            tested = "" if group.p_corrected.notna().any() else ", no test"
+            title += f"\n{group.subjects.max()} subjects{tested}"
+        axes.set_title(title)
     colours = ScalarMappable(Normalize(-limit, limit), DIVERGING)
     label = "effect size dz (dots: corrected p < 0.05)"
     sheet.figure.colorbar(colours, ax=panels, label=label, shrink=0.5, extend="both")
@@ -160,6 +166,7 @@ def _map_rows(sheet: Sheet) -> Iterator[tuple[str, pd.DataFrame]]:
     for scales, rows in sheet.tables["cohort_exponents"].groupby("range", sort=False):
         yield f"α\n{scales}", rows
     curves = well_supported(_first_reference(sheet, sheet.rows("cohort_curves")))
+    _remark_fewer_subjects(sheet, curves[curves.measure != "partial_rho"])
     for measure in ("log_f", "delta_log_f", "dmc"):
         rows = curves[curves.measure == measure]
         if rows.empty or (measure == "log_f" and "delta_log_f" in set(curves.measure)):
@@ -174,6 +181,15 @@ def _map_rows(sheet: Sheet) -> Iterator[tuple[str, pd.DataFrame]]:
                 )
                 shown = pd.concat([shown, own])
             yield f"{_label(sheet, measure)}\n{seconds:.3g} s", shown
+
+
+def _remark_fewer_subjects(sheet: Sheet, rows: pd.DataFrame) -> None:
+    """Collinear records have no DMCx² or partial ρ, so these may rest on part of the cohort."""
+    everyone = rows.groupby("condition").subjects.max()
+    counts = rows.groupby(["measure", "condition"], sort=False).subjects.max()
+    for (measure, condition), count in counts.items():
+        if count < everyone[condition]:
+            sheet.remarks.append(f"{MEASURE_NAMES[measure]}, {condition}: {count} subjects only")
 
 
 def _first_reference(sheet: Sheet, rows: pd.DataFrame) -> pd.DataFrame:
