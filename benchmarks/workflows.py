@@ -1,6 +1,6 @@
 """Time whole studies on simulated records of full size. Run with `make bench-workflow`.
 
-It takes about half an hour and 6 GB in the scratch folder. Name parts to run only those.
+It takes about a quarter of an hour and 6 GB in the scratch folder. Name parts to run only those.
 """
 
 import argparse
@@ -93,7 +93,6 @@ def split(logs: Path, mirror: Path, total: float) -> None:
     print("\n| CPU time of `motor_all` | Share |\n|---|---|")
     for name, value in seconds.items():
         print(f"| {name} | {value:.0f} s, {value / total:.0%} |")
-    print(HEADER, flush=True)
 
 
 def long_records(scratch: Path) -> None:
@@ -135,11 +134,12 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--scratch", type=Path, help="a folder to keep; by default a temporary one")
     arguments = parser.parse_args()
-    print(f"Simulated records. {describe_machine()}\n{HEADER}", flush=True)
+    print(f"Simulated records. {describe_machine()}")
     with tempfile.TemporaryDirectory() as temporary:
         scratch = (arguments.scratch or Path(temporary)).resolve()
         scratch.mkdir(exist_ok=True)
         for name in arguments.parts or parts:
+            print(HEADER, flush=True)
             parts[name](scratch)
 
 
