@@ -3,13 +3,17 @@ CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint bench bench-workflow pins
+.PHONY: demo test test-wheel lint bench bench-workflow pins
 
 demo: .venv/installed
 	$(BIN)/snakemake demo --cores $(CORES) --scheduler greedy --quiet rules
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+# As a user installs it: the wheel and its run-time dependencies alone, in a path with a space.
+test-wheel: .venv/installed-dev
+	tests/wheel.sh
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -6,11 +6,11 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 # In a clone, use the library beside this file whether or not it is installed.
-sys.path.insert(0, str(Path(workflow.basedir, "workflow")))
+sys.path.insert(0, str(Path(str(workflow.current_basedir), "workflow")))
 
 from eegfluct.study.setup.session import Session
 
-session = Session(workflow)
+session = Session(workflow, config)
 
 
 report: "workflow/report/workflow.rst"
@@ -36,10 +36,6 @@ for study in session.config.studies:
             study
         input:
             lambda _, study=study: session.reports([study]),
-
-
-onstart:
-    session.announce()
 
 
 onsuccess:

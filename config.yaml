@@ -7,6 +7,9 @@
 # A folder or URL laid out as <data set>/1.0.0/…, used instead of PhysioNet.
 mirror: null
 
+# The folder for results. A run replaces its study's results there; another folder keeps both.
+results: results
+
 # The studies that run when none is named.
 default_studies: [motor_s003, motor_s010, arithmetic, dmc, synchrony]
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
@@ -29,7 +30,12 @@ def snakemake_command(*arguments, root=ROOT, cores=2, mirror="no-mirror", **conf
 def run(command, folder, succeeds=True, env=None):
     Path(folder).mkdir(parents=True, exist_ok=True)
     done = subprocess.run(
-        command, cwd=folder, text=True, capture_output=True, env=os.environ | (env or {})
+        command,
+        cwd=folder,
+        text=True,
+        capture_output=True,
+        env=os.environ | (env or {}),
+        start_new_session=True,
     )
     output = done.stdout + done.stderr
     assert (done.returncode == 0) == succeeds, output[-6000:]
@@ -37,8 +43,8 @@ def run(command, folder, succeeds=True, env=None):
     return output
 
 
-def snakemake(folder, *arguments, succeeds=True, **options):
-    return run(snakemake_command(*arguments, **options), folder, succeeds)
+def snakemake(folder, *arguments, succeeds=True, env=None, **options):
+    return run(snakemake_command(*arguments, **options), folder, succeeds, env)
 
 
 def table(folder, study, name):
@@ -150,14 +156,18 @@ class Server:
                 if fault == "silence":
                     server._stopping.wait(20)
                     return
-                status = {"redirect": 302}.get(fault, fault if isinstance(fault, int) else 200)
+                status = {"redirect": 302, "busy": 503}.get(
+                    fault, fault if isinstance(fault, int) else 200
+                )
                 status = status if file.is_file() else 404
                 body = file.read_bytes() if status == 200 else b""
                 body = bytes(len(body)) if fault == "wrong bytes" else body
+                body = body[: body.index(b"\n") + 1] if fault == "first line" else body
                 self.send_response(status)
                 self.send_header("Content-Length", str(len(body)))
                 self.send_header("Location", f"/moved{self.path}")
-                self.send_header("Retry-After", "1" if fault == 429 else "0")
+                later = formatdate(time.time() + 20, usegmt=True)
+                self.send_header("Retry-After", {429: "1", "busy": later}.get(fault, "0"))
                 self.end_headers()
                 self.wfile.write(body[: len(body) // 2] if fault in ("cut", "stall") else body)
                 if fault == "stall":

@@ -39,11 +39,11 @@ def test_the_default_target_runs_over_http(tmp_path, serve):
 def test_downloads_are_shared_limited_to_four_and_kept_when_the_mirror_changes(tmp_path, serve):
     write_mirror(tmp_path / "site", EEGMMIDB, ["S001"], range(3, 9), 4)
     first, second = serve(tmp_path / "site"), serve(tmp_path / "site")
-    first.delay = 1.5
+    first.delay = 0.7
     targets = [f"results/{study}/tables/records.csv" for study in ("dmc", "motor_s003")]
-    snakemake(tmp_path, *targets, cores=8, mirror=first.url, subjects=1, runs="3-8")
+    snakemake(tmp_path, *targets, cores=1, mirror=first.url, subjects=1, runs="3-8")
     assert len(first.requests) == len(set(first.requests)) == 7
-    assert 2 <= first.most_active <= 4
+    assert first.most_active == 4
     snakemake(tmp_path, targets[0], mirror=second.url, subjects=1, runs="3-8")
     assert second.requests == ["/eegmmidb/1.0.0/SHA256SUMS.txt"]
 
@@ -54,3 +54,28 @@ def test_without_a_source_the_run_stops_and_says_what_to_do(tmp_path, serve):
     output = snakemake(tmp_path, "motor_s003", mirror=dead.url, succeeds=False)
     assert "mirror=FOLDER_OR_URL" in output[-1200:]
     assert not list(tmp_path.rglob("SHA256SUMS.txt"))
+
+
+def test_damaged_and_deleted_downloads_come_back_and_outlive_the_results(tmp_path, serve):
+    write_mirror(tmp_path / "site", EEGMMIDB, ["S001", "S002"], [3, 4], 4)
+    server = serve(tmp_path / "site")
+    options = {"mirror": server.url, "runs": "3,4", "figures": "[]", "curve_tables": "false"}
+    target, folder = "results/dmc_all/tables/records.csv", tmp_path / "resources/physionet"
+    snakemake(tmp_path, target, subjects=1, **options)
+    output = snakemake(tmp_path, target, subjects="1-2", **options)
+    assert output.count("rule measure_") == output.count("subject=S002") == 1
+
+    first, second, *others = sorted(folder.rglob("*.edf"))
+    first.write_bytes(first.read_bytes()[:-1] + b"!")
+    second.unlink()
+    del server.requests[:]
+    snakemake(tmp_path, target, subjects="1-2", **options)
+    assert sorted(name[-11:] for name in server.requests) == [first.name, second.name]
+    assert set(table(tmp_path, "dmc_all", "records").status) == {"used"}
+
+    snakemake(tmp_path, "dmc_all", "--delete-all-output", subjects="1-2", **options)
+    assert not list(tmp_path.glob("results/*/tables/*"))
+    assert sorted(folder.rglob("*.edf")) == [first, second, *others]
+    first.unlink()
+    snakemake(tmp_path, first.relative_to(tmp_path), mirror=server.url)
+    assert first.exists()

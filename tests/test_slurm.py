@@ -92,7 +92,7 @@ def cluster(monkeypatch):
 def test_the_demo_gives_the_same_tables_through_slurm(tmp_path):
     # The test cluster keeps no accounts, so jobs are followed with squeue.
     profile = ["--profile", ROOT / "workflow/profiles/slurm", "--slurm-status-command", "squeue"]
-    profile += ["--slurm-no-account", "--slurm-init-seconds-before-status-checks", "5"]
+    profile += ["--slurm-init-seconds-before-status-checks", "5"]
     output = run(snakemake_command("demo", *profile), tmp_path / "slurm")
     assert 0 < output.count("has been submitted with SLURM jobid") < 20
     snakemake(tmp_path / "local", "demo")

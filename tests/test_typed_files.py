@@ -136,6 +136,8 @@ def test_configs_read_alike_and_010_is_ten(tmp_path, encoding):
         ("bands: [[8, 4]]", "lower value first"),
         ("cohort: true\ncontrasts: [[real, dreamt]]", "two separate groups"),
         ("recordings: here", "name the study custom"),
+        ("results: out/{study}", "without the characters"),
+        ("defaults: {results: out}", "Move it to the top level"),
     ],
 )
 def test_bad_settings_are_refused_with_help(tmp_path, text, message):
@@ -208,13 +210,3 @@ def test_tables_keep_text_and_precision_and_hold_no_formula(tmp_path_factory, te
 def test_file_names_are_safe_and_distinct(first, second):
     assert re.fullmatch(r"[\w-]+", file_name(first), re.ASCII)
     assert (file_name(first) == file_name(second)) == (first == second)
-
-
-def test_changing_a_file_or_its_permissions_changes_the_jobs_params(tmp_path):
-    touch(tmp_path, "a.edf")
-    study = plan("custom", recordings=tmp_path)
-    seen = [study.reading(study.sources)["stamps"]]
-    for change in (lambda path: path.write_text("x"), lambda path: path.chmod(0o400)):
-        change(tmp_path / "a.edf")
-        assert study.reading(study.sources)["stamps"] not in seen
-        seen.append(study.reading(study.sources)["stamps"])

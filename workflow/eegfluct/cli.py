@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -23,6 +24,7 @@ studies (* runs when none is named):
 common settings:
   mirror=FOLDER_OR_URL  a copy of the PhysioNet data, instead of downloading it
   recordings=PATH       for custom: a folder of EDF or BDF files, or a sample sheet
+  results=FOLDER        instead of results, to keep an earlier run's
   subjects=S001,S015  runs=3-6  channels=F3,F6  references=F3  synchrony=true
 
 Other flags, such as -n, go to Snakemake. --profile slurm submits the jobs to Slurm.
@@ -40,10 +42,18 @@ def main() -> None:
         elif arguments[0] == "--write-config" and len(arguments) <= 2:
             _write_config(Path(arguments[1] if arguments[1:] else "config.yaml"))
         else:
+            _require_space()
             command = [sys.executable, "-m", "snakemake", *_prepared(arguments)]
             os.execv(sys.executable, [*command, "--snakefile", str(ROOT / "Snakefile")])
     except InputError as error:
         sys.exit(f"Error: {error}")
+
+
+def _require_space() -> None:
+    """Snakemake writes its own files before the workflow can catch a fault."""
+    usage = shutil.disk_usage(".")
+    if usage.total and not usage.free:
+        raise InputError(f"{Path.cwd()}: The disk is full. Free some space and run again.")
 
 
 def _help() -> str:

@@ -1,7 +1,12 @@
 """The one error that users are meant to read, and help in wording it."""
 
+import errno
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
+
+# Only these may leave a record out. Another fault may pass, and the record would stay out.
+LASTING_FAULTS = (FileNotFoundError, PermissionError, IsADirectoryError, NotADirectoryError)
 
 
 class InputError(ValueError):
@@ -19,3 +24,26 @@ def listing(items: Iterable[object], most: int = 12) -> str:
     """Items joined by commas, saying how many more there are past `most`."""
     names = [str(item) for item in items]
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def system_fault(error: BaseException | None, writing: Path) -> str | None:
+    """A message if the machine is at fault, not the program. Libraries may have wrapped it."""
+    while error is not None:
+        if isinstance(error, MemoryError):
+            return f"{writing} does not fit in memory. Run again with fewer --cores."
+        if isinstance(error, OSError) and error.errno in _REMEDIES:
+            place = error.filename or writing.absolute()
+            return f"{place}: {error.strerror}. {_REMEDIES[error.errno]}, and run again to resume."
+        error = error.__cause__ or error.__context__
+    return None
+
+
+_REMEDIES = {
+    errno.ENOSPC: "The disk is full. Free some space or choose another folder with results=",
+    errno.EDQUOT: "The disk is full for you. Free some space or raise the quota",
+    errno.EFBIG: "Raise the limit on file sizes or choose another folder with results=",
+    errno.EACCES: "Mend its permissions or work in another folder",
+    errno.EROFS: "Work in another folder",
+    errno.EIO: "Check the disk or its network connection",
+    errno.ESTALE: "Check the disk or its network connection",
+}

@@ -10,3 +10,11 @@ REPORT_TEMPLATE = ROOT / "workflow" / "report" / "report.html.j2"
 # Relative to the folder that the workflow runs in.
 DOWNLOADS = Path("resources/physionet")
 SIMULATIONS = Path("resources/simulated")
+
+# Relative to a study's folder.
+EARLIER_REPORT = Path("logs/outdated-report.html")
+
+
+def figure_mark(name: str) -> str:
+    """Written into each figure, to tell it from a user's own files."""
+    return f"eegfluct figure {name};"

@@ -1,5 +1,8 @@
 from eegfluct.study.setup.code_digest import code_digest
 
+RESULTS = session.config.results
+STUDY = RESULTS / "{study}"
+
 
 wildcard_constraints:
     study=r"\w+",
@@ -36,4 +39,4 @@ def arrays(*measures):
 
 
 def tables(*names):
-    return [f"results/{{study}}/tables/{name}.csv" for name in names]
+    return [f"{STUDY}/tables/{name}.csv" for name in names]

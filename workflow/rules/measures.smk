@@ -7,9 +7,9 @@ rule measure_fluctuation:
     input:
         per_subject(Plan.record_files),
     output:
-        "results/{study}/arrays/{subject}.fluctuation.npz",
+        f"{STUDY}/arrays/{{subject}}.fluctuation.npz",
     log:
-        "results/{study}/logs/fluctuation/{subject}.log",
+        f"{STUDY}/logs/fluctuation/{{subject}}.log",
     conda:
         "../../envs/environment.yaml"
     threads: 1
@@ -18,6 +18,7 @@ rule measure_fluctuation:
         runtime=per_subject(measure_minutes),
     params:
         reading=per_subject(Plan.reading),
+        watched=per_subject(Plan.watched),
         scaling=planned(lambda plan: plan.scaling("fluctuation")),
         code=code_digest("measure_fluctuation.py"),
     script:
@@ -28,9 +29,9 @@ rule measure_cross_correlation:
     input:
         per_subject(Plan.record_files),
     output:
-        "results/{study}/arrays/{subject}.cross_correlation.npz",
+        f"{STUDY}/arrays/{{subject}}.cross_correlation.npz",
     log:
-        "results/{study}/logs/cross_correlation/{subject}.log",
+        f"{STUDY}/logs/cross_correlation/{{subject}}.log",
     conda:
         "../../envs/environment.yaml"
     threads: 1
@@ -39,6 +40,7 @@ rule measure_cross_correlation:
         runtime=per_subject(measure_minutes),
     params:
         reading=per_subject(Plan.reading),
+        watched=per_subject(Plan.watched),
         scaling=planned(lambda plan: plan.scaling("cross_correlation")),
         band=settings("surrogates", "seed"),
         code=code_digest("measure_cross_correlation.py"),
@@ -50,9 +52,9 @@ rule measure_synchrony:
     input:
         per_subject(Plan.record_files),
     output:
-        "results/{study}/arrays/{subject}.synchrony.npz",
+        f"{STUDY}/arrays/{{subject}}.synchrony.npz",
     log:
-        "results/{study}/logs/synchrony/{subject}.log",
+        f"{STUDY}/logs/synchrony/{{subject}}.log",
     conda:
         "../../envs/environment.yaml"
     threads: 1
@@ -61,6 +63,7 @@ rule measure_synchrony:
         runtime=per_subject(measure_minutes),
     params:
         reading=per_subject(Plan.reading),
+        watched=per_subject(Plan.watched),
         method=settings(
             "bands",
             "window_cycles",

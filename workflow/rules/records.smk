@@ -8,31 +8,54 @@ workflow.register_resource("downloads", 4)
 localrules:
     download_checksums,
     download_record,
+    download_file,
 
 
-# update() keeps a good download when its rule reruns, as it does after a change of mirror.
+# A study's downloads are shared, so they are no job's output: Snakemake would feel free to delete
+# them. Markers stand in for them.
 rule download_checksums:
     output:
-        update("resources/physionet/{dataset}/1.0.0/SHA256SUMS.txt"),
+        update(f"{STUDY}/logs/checksums.done"),
     log:
-        "results/logs/download/{dataset}.log",
+        f"{STUDY}/logs/checksums.log",
     conda:
         "../../envs/environment.yaml"
     resources:
-        downloads=1,
+        downloads=4,
     params:
         sources=lambda _: download_sources(session.config.mirror),
+        files=planned(lambda plan: plan.watched(plan.sources)),
+        watched=planned(lambda plan: [plan.sources[0].checksums]),
+        code=code_digest("download_checksums.py"),
     script:
         "../scripts/download_checksums.py"
 
 
 rule download_record:
     input:
-        "resources/physionet/{dataset}/1.0.0/SHA256SUMS.txt",
+        f"{STUDY}/logs/checksums.done",
     output:
-        update("resources/physionet/{dataset}/1.0.0/{record}.edf"),
+        update(f"{STUDY}/logs/downloads.done"),
     log:
-        "results/logs/download/{dataset}/{record}.log",
+        f"{STUDY}/logs/downloads.log",
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        downloads=4,
+    params:
+        sources=lambda _: download_sources(session.config.mirror),
+        watched=planned(lambda plan: plan.watched(plan.sources)),
+        code=code_digest("download_record.py"),
+    script:
+        "../scripts/download_record.py"
+
+
+# For a single file that is asked for by its path.
+rule download_file:
+    output:
+        update("resources/physionet/{dataset}/1.0.0/{file}"),
+    log:
+        f"{RESULTS}/logs/download/{{dataset}}/{{file}}.log",
     conda:
         "../../envs/environment.yaml"
     resources:
@@ -40,7 +63,7 @@ rule download_record:
     params:
         sources=lambda _: download_sources(session.config.mirror),
     script:
-        "../scripts/download_record.py"
+        "../scripts/download_file.py"
 
 
 rule simulate:
@@ -50,7 +73,7 @@ rule simulate:
             run=SIMULATED.conditions,
         ),
     log:
-        "results/logs/simulate/{subject}.log",
+        "resources/simulated/{subject}/simulate.log",
     conda:
         "../../envs/environment.yaml"
     params:

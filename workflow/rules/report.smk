@@ -8,7 +8,7 @@ rule figure:
         per_figure(Plan.figure_tables),
     output:
         report(
-            "results/{study}/figures/{figure}.png",
+            f"{STUDY}/figures/{{figure}}.png",
             caption="../report/figure.rst",
             category="{study}",
             subcategory=per_figure(
@@ -16,9 +16,9 @@ rule figure:
             ),
             labels={"figure": "{figure}"},
         ),
-        "results/{study}/figures/{figure}.pdf",
+        f"{STUDY}/figures/{{figure}}.pdf",
     log:
-        "results/{study}/logs/figures/{figure}.log",
+        f"{STUDY}/logs/figures/{{figure}}.log",
     conda:
         "../../envs/environment.yaml"
     resources:
@@ -38,7 +38,7 @@ rule claims:
     output:
         tables("claims"),
     log:
-        "results/{study}/logs/claims.log",
+        f"{STUDY}/logs/claims.log",
     conda:
         "../../envs/environment.yaml"
     resources:
@@ -58,12 +58,12 @@ rule report_page:
         figures=planned(Plan.figure_files),
     output:
         report(
-            "results/{study}/report.html",
+            f"{STUDY}/report.html",
             category="Reports",
             labels={"study": "{study}"},
         ),
     log:
-        "results/{study}/logs/report.log",
+        f"{STUDY}/logs/report.log",
     conda:
         "../../envs/environment.yaml"
     params:

@@ -15,7 +15,7 @@ rule record_tables:
     output:
         tables("records", "channels"),
     log:
-        "results/{study}/logs/records.log",
+        f"{STUDY}/logs/records.log",
     conda:
         "../../envs/environment.yaml"
     params:
@@ -28,12 +28,12 @@ rule record_tables:
 
 rule curve_table:
     input:
-        channels="results/{study}/tables/channels.csv",
+        channels=f"{STUDY}/tables/channels.csv",
         arrays=lambda w: session.plan(w.study).array_files(CURVE_TABLES[w.table]),
     output:
-        "results/{study}/tables/{table}.csv",
+        f"{STUDY}/tables/{{table}}.csv",
     log:
-        "results/{study}/logs/{table}.log",
+        f"{STUDY}/logs/{{table}}.log",
     wildcard_constraints:
         table="|".join(CURVE_TABLES),
     conda:
@@ -49,12 +49,12 @@ rule curve_table:
 
 rule exponent_tables:
     input:
-        records="results/{study}/tables/records.csv",
+        records=f"{STUDY}/tables/records.csv",
         arrays=arrays("fluctuation"),
     output:
         tables(*EXPONENT_TABLES),
     log:
-        "results/{study}/logs/exponents.log",
+        f"{STUDY}/logs/exponents.log",
     conda:
         "../../envs/environment.yaml"
     resources:
@@ -70,7 +70,7 @@ rule exponent_tables:
 
 rule cohort_tables:
     input:
-        channels="results/{study}/tables/channels.csv",
+        channels=f"{STUDY}/tables/channels.csv",
         arrays=arrays("fluctuation", "cross_correlation"),
         exponents=planned(
             lambda plan: plan.table_files(["exponents"] * plan.settings.fluctuation)
@@ -78,7 +78,7 @@ rule cohort_tables:
     output:
         tables(*COHORT_TABLES),
     log:
-        "results/{study}/logs/cohort.log",
+        f"{STUDY}/logs/cohort.log",
     conda:
         "../../envs/environment.yaml"
     resources:
@@ -94,12 +94,12 @@ rule cohort_tables:
 
 rule dmc_tables:
     input:
-        records="results/{study}/tables/records.csv",
+        records=f"{STUDY}/tables/records.csv",
         arrays=arrays("cross_correlation"),
     output:
         tables(*DMC_TABLES),
     log:
-        "results/{study}/logs/dmc_pooling.log",
+        f"{STUDY}/logs/dmc_pooling.log",
     conda:
         "../../envs/environment.yaml"
     resources:
@@ -114,12 +114,12 @@ rule dmc_tables:
 
 rule synchrony_tables:
     input:
-        records="results/{study}/tables/records.csv",
+        records=f"{STUDY}/tables/records.csv",
         arrays=arrays("synchrony"),
     output:
         tables(*SYNCHRONY_TABLES),
     log:
-        "results/{study}/logs/synchrony.log",
+        f"{STUDY}/logs/synchrony.log",
     conda:
         "../../envs/environment.yaml"
     resources:
@@ -142,18 +142,19 @@ rule synchrony_tables:
 
 rule trace_table:
     input:
-        records="results/{study}/tables/records.csv",
+        records=f"{STUDY}/tables/records.csv",
         files=planned(lambda plan: plan.record_files(plan.traced_sources)),
     output:
         tables("traces"),
     log:
-        "results/{study}/logs/traces.log",
+        f"{STUDY}/logs/traces.log",
     conda:
         "../../envs/environment.yaml"
     resources:
         mem_mb=planned(trace_memory),
     params:
         reading=planned(lambda plan: plan.reading(plan.traced_sources)),
+        watched=planned(lambda plan: plan.watched(plan.traced_sources)),
         code=code_digest("trace_table.py"),
     script:
         "../scripts/trace_table.py"
@@ -165,7 +166,7 @@ rule published_tables:
     output:
         tables("published_exponents", "published_means"),
     log:
-        "results/{study}/logs/published_exponents.log",
+        f"{STUDY}/logs/published_exponents.log",
     conda:
         "../../envs/environment.yaml"
     params:

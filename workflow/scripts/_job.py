@@ -1,13 +1,14 @@
-"""What every script shares: the library on the path, and errors without a traceback."""
+"""What every script shares: the library on the path, a receipt, and errors without a traceback."""
 
 import gc
 import os
 import sys
 import time
+import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 # Snakemake runs a copy of the script, and puts the script's folder on the path only as a fallback.
 _SCRIPTS = next(Path(folder) for folder in reversed(sys.path) if Path(folder, "_job.py").exists())
@@ -15,21 +16,37 @@ sys.path.insert(0, str(_SCRIPTS.parent))
 # Collecting garbage while pandas and matplotlib load costs a fifth of a short job.
 gc.set_threshold(200_000)
 
-from eegfluct.errors import InputError  # noqa: E402
+from eegfluct.errors import InputError, system_fault  # noqa: E402
+from eegfluct.locks import join_run  # noqa: E402
+from eegfluct.study.compute.receipts import FAILED, FINISHED, STARTED, Job, stamps  # noqa: E402
 
 snakemake: Any = sys.modules["__main__"].snakemake  # put there by Snakemake's preamble
 
 
 @contextmanager
-def job() -> Iterator[None]:
+def job(writes_watched: bool = False) -> Iterator[None]:
     """Wraps the whole of a script's work, and ends the process."""
-    log, started = Path(snakemake.log[0]), time.process_time()
-    log.write_text("")
+    inputs, outputs = ([Path(f) for f in files] for files in (snakemake.input, snakemake.output))
+    this = Job(inputs, outputs, Path(snakemake.log[0]), dict(snakemake.params.items()))
+    started = time.process_time()
     try:
+        join_run(this.log)
+        this.receipt.unlink(missing_ok=True)
+        this.log.write_text(f"{STARTED}\n")
+        before = stamps(this.watched)  # A record that changes from here on is read again next time.
         yield
+        this.write_receipt(stamps(this.watched) if writes_watched else before)
+        this.log.write_text(f"{FINISHED}: {time.process_time() - started:.3f}\n")
     except InputError as error:
-        log.write_text(f"Error: {error}\n", encoding="utf-8", errors="backslashreplace")
-        sys.exit(f"Error: {error}")
-    log.write_text(f"CPU seconds after start-up: {time.process_time() - started:.3f}\n")
+        _fail(this.log, str(error))
+    except Exception as error:
+        _fail(this.log, system_fault(error, outputs[0]) or traceback.format_exc())
     sys.stderr.flush()
     os._exit(0)  # Every output is closed, and unloading the libraries would only take time.
+
+
+def _fail(log: Path, message: str) -> NoReturn:
+    with suppress(OSError):  # The disk may be full.
+        log.write_text(f"{FAILED}: {message}\n", encoding="utf-8", errors="backslashreplace")
+    print(f"{FAILED}: {message}", file=sys.stderr, flush=True)
+    os._exit(1)  # A half-written file would complain again as it is closed.

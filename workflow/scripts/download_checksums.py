@@ -3,8 +3,9 @@ from pathlib import Path
 from _job import job, snakemake
 
 from eegfluct.layout import DOWNLOADS
-from eegfluct.records.download import download_checksums
+from eegfluct.records.download import Downloader
 
-with job():
-    name = Path(snakemake.output[0]).relative_to(DOWNLOADS).as_posix()
-    download_checksums(snakemake.params.sources, DOWNLOADS, name)
+with job(writes_watched=True), Downloader(snakemake.params.sources, DOWNLOADS) as downloader:
+    *records, checksum_list = map(Path, snakemake.params.files)
+    downloader.checksums(checksum_list, records)
+    Path(snakemake.output[0]).touch()

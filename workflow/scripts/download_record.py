@@ -3,8 +3,9 @@ from pathlib import Path
 from _job import job, snakemake
 
 from eegfluct.layout import DOWNLOADS
-from eegfluct.records.download import download_record
+from eegfluct.records.download import Downloader
 
-with job():
-    name = Path(snakemake.output[0]).relative_to(DOWNLOADS).as_posix()
-    download_record(snakemake.params.sources, DOWNLOADS, name, Path(snakemake.input[0]))
+with job(writes_watched=True), Downloader(snakemake.params.sources, DOWNLOADS) as downloader:
+    *records, checksum_list = map(Path, snakemake.params.watched)
+    downloader.records(checksum_list, records)
+    Path(snakemake.output[0]).touch()

@@ -4,6 +4,7 @@ import sys
 import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -32,6 +33,7 @@ from eegfluct.figures.fluctuation import (
 from eegfluct.figures.sheet import NothingToDraw, Sheet
 from eegfluct.figures.style import use_style
 from eegfluct.figures.synchrony import tau_distribution, tau_first_last, tau_network, tau_time
+from eegfluct.layout import figure_mark
 
 DRAWERS: dict[str, Callable[[Sheet], None]] = {"run_pairs": curves} | {
     drawer.__name__: drawer
@@ -84,7 +86,8 @@ def save(sheet: Sheet, paths: Iterable[str]) -> None:
         sheet.figure.set_layout_engine(None)
         for path in paths:
             undated = {"CreationDate": None} if path.endswith(".pdf") else {}
-            sheet.figure.savefig(path, metadata=about | undated)
+            mark = {"Keywords": figure_mark(Path(path).stem)}
+            sheet.figure.savefig(path, metadata=about | undated | mark)
     no_font = "No installed font has some characters of its labels. Install Noto Sans CJK."
     messages = (str(warning.message) for warning in caught)
     for message in {no_font if text.startswith("Glyph") else text for text in messages}:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from eegfluct.errors import InputError, listing
+from eegfluct.errors import LASTING_FAULTS, InputError, listing
 from eegfluct.measures.arrays import Floats, constant_runs
 from eegfluct.records.channels import ChannelChoice
 from eegfluct.records.checksums import listed_hash, sha256
@@ -59,10 +59,13 @@ def extract(source: Source, extraction: Extraction) -> Recording:
         return _extract(source, extraction)
     except InputError as error:
         raise InputError(f"{source.path}: {error}") from None
-    except OSError as error:
+    except LASTING_FAULTS as error:
         raise InputError(
             f"{source.path}: It cannot be read ({error.strerror}). Check the path and permissions."
         ) from None
+    except OSError as error:
+        error.filename = source.path
+        raise
 
 
 def _extract(source: Source, extraction: Extraction) -> Recording:
@@ -128,7 +131,7 @@ def _verify(source: Source, digest: str, notes: list[str]) -> bool:
     elif expected != digest:
         raise InputError(
             f"Its SHA-256 hash differs from the one in {listing_path}, so it is damaged or "
-            "another version. Delete it and fetch it again."
+            "another version. Replace it with a good copy."
         )
     return expected is not None
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from math import isfinite
 from pathlib import Path
 
-from eegfluct.errors import InputError, listing
+from eegfluct.errors import LASTING_FAULTS, InputError, listing
 
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_ROWS = 50
@@ -20,7 +20,7 @@ def read_text(path: Path) -> tuple[str, list[str]]:
     """The file's text with plain line ends, and a note if its encoding had to be assumed."""
     try:
         data = path.read_bytes()
-    except OSError as error:
+    except LASTING_FAULTS as error:
         raise InputError(f"{path} cannot be read ({error.strerror}). Check the path.") from None
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a spreadsheet workbook. Save it as 'CSV UTF-8'.")

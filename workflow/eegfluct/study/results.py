@@ -28,7 +28,7 @@ def load_record(study_folder: str | PathLike[str], record: str) -> dict[str, Any
         raise InputError(f"{folder} has no record '{record}'.{did_you_mean(record, rows)}")
     if row["status"] == "left out":
         raise InputError(f"Record {record} was left out. {row['note']}")
-    # Only the files that records.csv names: the folder also keeps those of earlier runs.
+    # Only the files that records.csv names: version 1 also kept those of earlier runs.
     result: dict[str, Any] = {}
     for measure, entries in read_entries(
         folder / "arrays" / name for name in row["arrays"].split()

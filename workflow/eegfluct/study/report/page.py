@@ -2,21 +2,18 @@
 
 import base64
 import json
-import platform
 from collections.abc import Mapping
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from eegfluct import __version__
-from eegfluct.layout import REPORT_TEMPLATE
+from eegfluct.layout import EARLIER_REPORT, REPORT_TEMPLATE
 from eegfluct.study.report.caveats import caveats
+from eegfluct.study.setup.code_digest import versions
 
 SHOWN_TABLES = ("records", "claims", "published_exponents", "published_means", "contrasts")
-_PACKAGES = ("snakemake", "numpy", "scipy", "pandas", "matplotlib", "mne")
 
 
 def write_report(about: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], path: Path) -> None:
@@ -43,9 +40,12 @@ def write_report(about: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], p
         means=_rows(tables.get("published_means")),
         contrasts=_contrast_summary(tables.get("contrasts")),
         caveats=[*about["notes"], *caveats(about["settings"], about["tables"], records)],
-        versions=_versions(),
+        versions=versions(),
     )
-    path.write_text(page, encoding="utf-8")
+    draft = path.parent / "logs" / "report.part"  # Half a page would pass for a whole one.
+    draft.write_text(page, encoding="utf-8")
+    draft.replace(path)
+    (path.parent / EARLIER_REPORT).unlink(missing_ok=True)
 
 
 def _rows(table: pd.DataFrame | None) -> list[dict[Any, Any]]:
@@ -77,13 +77,3 @@ def _contrast_summary(contrasts: pd.DataFrame | None) -> list[dict[str, object]]
             }
         )
     return summary
-
-
-def _versions() -> dict[str, str]:
-    found = {"eegfluct": __version__, "Python": platform.python_version()}
-    for package in _PACKAGES:
-        try:
-            found[package] = version(package)
-        except PackageNotFoundError:
-            found[package] = "not in this environment"
-    return found

@@ -4,9 +4,10 @@ Files and --config arguments are read here again, with every value as text. Snak
 reading turns the subject 010 into 8, and cuts the folder "data #1" short.
 """
 
+import os
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
 
@@ -18,8 +19,8 @@ from eegfluct.layout import ROOT
 from eegfluct.records.typed_files import read_text
 from eegfluct.study.setup.settings import FigureEntry, Settings
 
-_TEXT_KEYS = ("mirror", "recordings", "title")
-_TOP_KEYS = ("mirror", "default_studies", "defaults", "studies")
+_TEXT_KEYS = ("mirror", "results", "recordings", "title")
+_TOP_KEYS = ("mirror", "results", "default_studies", "defaults", "studies")
 _OPTIONAL_KEYS = [
     k for k, f in Settings.model_fields.items() if type(None) in get_args(f.annotation)
 ]
@@ -67,16 +68,26 @@ class Config:
 
     def __init__(self, files: Sequence[Path], arguments: Iterable[str] = ()) -> None:
         self.mirror: str | None = None
+        self.results = Path("results")
         self.default_studies: list[str] = []
         self.studies: dict[str, dict[str, Any]] = {}
         self._defaults: dict[str, Any] = {}
         self.overrides: dict[str, Any] = {}
         self._origins: dict[tuple[str, str], str] = {}
+        self.add(files, arguments)
+
+    def add(self, files: Sequence[Path], arguments: Iterable[str] = ()) -> None:
         for path in files:
             self._add(read_yaml(path), str(path))
         self._add(dict(map(_argument, arguments)), "--config")
         for name in self.default_studies:
             self._require_study(name)
+
+    def add_module(self, config: Mapping[str, Any], arguments: Iterable[str]) -> None:
+        """The other workflow's --config is its own, but a mirror there is never passed over."""
+        self.add([], [argument for argument in arguments if argument.startswith("mirror=")])
+        self._add(_as_text(config), "the module's config")
+        self.add([])
 
     def settings(self, study: str) -> Settings:
         self._require_study(study)
@@ -87,6 +98,10 @@ class Config:
             raise InputError("\n".join(problems)) from None
 
     def _add(self, content: dict[str, Any], origin: str) -> None:
+        content = _lowered(content, origin)
+        # First, so that a refused run still knows where its last report is.
+        if (results := content.pop("results", None)) is not None:
+            self.results = _results_folder(results, origin)
         content = _known(content, [*_TOP_KEYS, *Settings.model_fields], origin)
         self.mirror = content.pop("mirror", self.mirror)
         if not isinstance(self.mirror, str | None):
@@ -148,15 +163,40 @@ def _argument(argument: str) -> tuple[str, Any]:
     return key, None if value in ("", "null", "None") else value
 
 
+def _results_folder(value: Any, origin: str) -> Path:
+    if not isinstance(value, str) or re.search("[{}<>]", value):
+        raise InputError(
+            f"{origin}: results must be one folder, without the characters {{ }} < >, which "
+            "Snakemake reads as placeholders. Choose another."
+        )
+    if (folder := Path(os.path.normpath(os.path.expanduser(value)))).is_file():
+        raise InputError(f"{origin}: results names the file {folder}. Name a folder.")
+    return folder
+
+
+def _as_text(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _as_text(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_as_text(item) for item in value]
+    return None if value is None else str(value)
+
+
 def _mapping(value: Any, place: str) -> dict[str, Any]:
     if not isinstance(value, dict | None):
         raise InputError(f"{place} must hold indented 'key: value' lines.")
     return value or {}
 
 
+def _lowered(value: Any, place: str) -> dict[str, Any]:
+    return {str(key).strip().lower(): item for key, item in _mapping(value, place).items()}
+
+
 def _known(value: Any, keys: Iterable[str], place: str) -> dict[str, Any]:
-    content = {str(key).strip().lower(): item for key, item in _mapping(value, place).items()}
+    content = _lowered(value, place)
     for key in content:
+        if key not in keys and key in _TOP_KEYS:
+            raise InputError(f"{place}: '{key}' holds for all studies. Move it to the top level.")
         if key not in keys:
             raise InputError(
                 f"{place}: unknown key '{key}'.{did_you_mean(key, keys)} "

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import cached_property
 from itertools import combinations
+from pathlib import Path
 from typing import Any
 
 from eegfluct.errors import InputError
-from eegfluct.records.catalogue import DATA_SETS
+from eegfluct.layout import SIMULATIONS
+from eegfluct.records.catalogue import DATA_SETS, SIMULATED
+from eegfluct.records.checksums import list_is_usable
 from eegfluct.records.labels import standard_label
 from eegfluct.records.source import Source
 from eegfluct.study.conditions import conditions_named
@@ -16,7 +19,7 @@ from eegfluct.study.setup.config import Config
 from eegfluct.study.setup.figure_plan import PlannedFigure, figure_kinds, kind_of, plan_figures
 from eegfluct.study.setup.names import file_name
 from eegfluct.study.setup.selection import choose_channels, expand_positions, is_all
-from eegfluct.study.setup.sources import file_stamps, find_sources, is_generated
+from eegfluct.study.setup.sources import download_sources, find_sources, is_generated
 
 MEASURES = ("fluctuation", "cross_correlation", "synchrony")
 CURVE_TABLES = {
@@ -29,19 +32,31 @@ EXPONENT_TABLES = ("exponents", "crossovers")
 COHORT_TABLES = ("cohort_curves", "cohort_exponents", "cohort_rho", "contrasts")
 DMC_TABLES = ("dmc_subjects", "dmc_global", "dmc_difference", "dmc_mse", "dmc_pattern")
 SYNCHRONY_TABLES = ("synchrony", "synchrony_time", "synchrony_distribution", "events")
+_OTHER_TABLES = (
+    "records",
+    "channels",
+    "claims",
+    "traces",
+    "published_exponents",
+    "published_means",
+)
+_TABLES = (*CURVE_TABLES, *EXPONENT_TABLES, *COHORT_TABLES, *DMC_TABLES, *SYNCHRONY_TABLES)
+RESULT_PATTERNS = [f"arrays/*.{measure}.npz" for measure in MEASURES]
+RESULT_PATTERNS += [f"tables/{name}.csv" for name in (*_TABLES, *_OTHER_TABLES)]
 MOST_CURVES_AS_CSV = 20_000  # records × channels; about a million rows
 
 
 class Plan:
-    def __init__(self, name: str, config: Config) -> None:
+    def __init__(self, name: str, config: Config, simulations: Path = SIMULATIONS) -> None:
         settings, mirror = config.settings(name), config.mirror
         self.name, self.settings, self.mirror = name, settings, mirror
+        self.folder = config.results / name
         # New channels alone must not drag the study's own references along.
         typed = config.overrides
         self._references_are_default = "channels" in typed and "references" not in typed
         self.data_set = DATA_SETS.get(settings.dataset)
         self.paper = load_paper(settings.paper) if settings.paper else None
-        self.sources, self.notes = find_sources(settings, mirror)
+        self.sources, self.notes = find_sources(settings, mirror, simulations)
         self.conditions = [c for c in dict.fromkeys(s.condition for s in self.sources) if c]
         self.channels, self.references = self._channels_and_references()
         self.measures = [measure for measure in MEASURES if getattr(settings, measure)]
@@ -85,18 +100,18 @@ class Plan:
         return ["records", *(t for m in self.measures for t in by_measure.get(m, []))]
 
     def table_files(self, names: Sequence[str]) -> list[str]:
-        return [f"results/{self.name}/tables/{name}.csv" for name in names]
+        return [f"{self.folder}/tables/{name}.csv" for name in names]
 
     def array_files(self, *measures: str) -> list[str]:
         return [
-            f"results/{self.name}/arrays/{subject}.{measure}.npz"
+            f"{self.folder}/arrays/{subject}.{measure}.npz"
             for subject in self.subjects
             for measure in self.measures
             if measure in (measures or MEASURES)
         ]
 
     def figure_files(self) -> list[str]:
-        folder = f"results/{self.name}/figures"
+        folder = f"{self.folder}/figures"
         return [f"{folder}/{name}.{end}" for name in self.figures for end in ("png", "pdf")]
 
     def figure_tables(self, figure: str) -> list[str]:
@@ -121,19 +136,44 @@ class Plan:
         }
 
     def record_files(self, sources: Sequence[Source]) -> list[str]:
-        """The downloads or simulations that these records need."""
-        if not is_generated(self.settings, self.mirror):
+        """What the workflow must make before these records can be read."""
+        if self.data_set is not SIMULATED:
+            return self.download_markers
+        return [str(SIMULATIONS / s.subject / Path(s.path).name) for s in sources]
+
+    @property
+    def download_markers(self) -> list[str]:
+        fetched = self.data_set is not SIMULATED and is_generated(self.settings, self.mirror)
+        return [f"{self.folder}/logs/downloads.done"] if fetched else []
+
+    def lists_to_fetch(self) -> list[str]:
+        if not self.download_markers:
             return []
-        return list(dict.fromkeys(f for s in sources for f in (s.path, s.checksums) if f))
+        *records, checksums = map(Path, self.watched(self.sources))
+        usable = list_is_usable(checksums, records, download_sources(self.mirror))
+        return [] if usable else [str(checksums)]
+
+    def watched(self, sources: Sequence[Source]) -> list[str]:
+        """The files of these records, their checksum list last.
+
+        They are not rule inputs, because Snakemake reads braces in a path as wildcards.
+        """
+        files = [file for source in sources for file in (source.path, source.events)]
+        return list(dict.fromkeys(filter(None, files + [source.checksums for source in sources])))
+
+    def effective_settings(self) -> dict[str, Any]:
+        return self.settings.plain() | {
+            "subjects": list(dict.fromkeys(source.subject for source in self.sources)),
+            "figures": list(dict.fromkeys(figure.kind for figure in self.figures.values())),
+            "mirror": self.mirror if self.data_set not in (None, SIMULATED) else None,
+        }
 
     def reading(self, sources: Sequence[Source]) -> dict[str, Any]:
-        """All that decides which signals a job sees."""
+        """All that decides which signals a job sees, but for the files' content."""
         keys = ("samples", "average_reference", "notch", "bandpass", "envelope")
         required = not is_all(self.settings.channels)
-        in_place = not is_generated(self.settings, self.mirror)
         return {
             "sources": [asdict(source) for source in sources],
-            "stamps": [file_stamps(source) for source in sources if in_place],
             "extraction": self.settings.plain(*keys)
             | {"channels": self.channels, "channels_required": required},
             "skip_bad_records": self.settings.skip_bad_records,

@@ -31,14 +31,16 @@ def is_generated(settings: Settings, mirror: str | None) -> bool:
     return mirror is None or is_url(mirror)
 
 
-def find_sources(settings: Settings, mirror: str | None) -> tuple[list[Source], list[str]]:
+def find_sources(
+    settings: Settings, mirror: str | None, simulations: Path
+) -> tuple[list[Source], list[str]]:
     """The study's records, and notes on how they were found."""
     if settings.dataset == "files":
         return _own_sources(settings)
     data_set = DATA_SETS[settings.dataset]
     in_place = not is_generated(settings, mirror)
     root = _mirror_folder(mirror) if mirror and in_place else DOWNLOADS
-    folder = SIMULATIONS if data_set is SIMULATED else root / data_set.folder
+    folder = simulations if data_set is SIMULATED else root / data_set.folder
     sources = [
         Source(
             subject=subject,
@@ -56,16 +58,6 @@ def find_sources(settings: Settings, mirror: str | None) -> tuple[list[Source], 
             f"{listing(missing, 120)}. Add them, or choose others with subjects= and runs=."
         )
     return sources, []
-
-
-def file_stamps(source: Source) -> list[tuple[int, int, int] | None]:
-    """Size, time and permissions of each file read in place, so that a change reruns its jobs.
-
-    These files are not rule inputs, because Snakemake reads braces in a path as wildcards.
-    """
-    paths = filter(None, (source.path, source.events, source.checksums))
-    stats = (os.stat(path) if os.path.exists(path) else None for path in paths)
-    return [(stat.st_size, stat.st_mtime_ns, stat.st_mode) if stat else None for stat in stats]
 
 
 def _mirror_folder(mirror: str) -> Path:

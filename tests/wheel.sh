@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Run a study and --report from the wheel, with nothing but its own dependencies installed.
+set -euo pipefail
+clone=$(cd "$(dirname "$0")/.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+mkdir "$scratch/My Projects"
+
+(cd "$clone" && .venv/bin/python -m hatchling build -t wheel -d "$scratch")
+cd "$scratch/My Projects"
+"$clone/.venv/bin/python" -m venv env
+cp "$clone/envs/requirements.txt" pins.txt
+env/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
+    --constraint pins.txt "$scratch"/*.whl
+
+unset PYTHONDONTWRITEBYTECODE
+settings=(--config mirror=none subjects=1 runs=3 'figures=[{kind: steps}]')
+env/bin/eegfluct demo --cores 2 --quiet all "${settings[@]}"
+env/bin/eegfluct demo --report all.html --quiet all "${settings[@]}"
+grep -q "Simulated data" results/demo/report.html
+grep -q steps_Sim01R03 all.html
+echo "The wheel works."

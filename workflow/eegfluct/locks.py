@@ -1,0 +1,50 @@
+"""File locks, which the system releases however a process ends.
+
+On a file system without them, nothing is locked and Snakemake's own locks decide.
+"""
+
+import fcntl
+import os
+import time
+from contextlib import suppress
+from pathlib import Path
+
+RUN_LOCK = "run.lock"
+
+
+def claim(path: Path, patience: float = 0) -> bool | None:
+    """Share the lock from now on. Was nobody else holding it? None if that cannot be known."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        file = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+        deadline = time.monotonic() + patience
+        while not (alone := _try_alone(file)) and time.monotonic() < deadline:
+            time.sleep(0.05)
+        fcntl.flock(file, fcntl.LOCK_SH)
+    except OSError:
+        return None
+    return alone
+
+
+def join_run(log: Path) -> None:
+    """A job shares its run's lock, since it can outlive a run that is killed."""
+    for lock in (folder / RUN_LOCK for folder in log.parents[:2]):
+        with suppress(OSError):
+            fcntl.flock(os.open(lock, os.O_RDONLY), fcntl.LOCK_SH)
+
+
+def wait_for(path: Path) -> int:
+    """Hold the lock alone, until the returned file is closed."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    file = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+    with suppress(OSError):
+        fcntl.flock(file, fcntl.LOCK_EX)
+    return file
+
+
+def _try_alone(file: int) -> bool:
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True
