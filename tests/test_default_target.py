@@ -71,7 +71,7 @@ def test_damaged_and_deleted_downloads_come_back_and_outlive_the_results(tmp_pat
     del server.requests[:]
     snakemake(tmp_path, target, subjects="1-2", **options)
     assert sorted(name[-11:] for name in server.requests) == [first.name, second.name]
-    assert set(table(tmp_path, "dmc_all", "records").status) == {"used"}
+    assert table(tmp_path, "dmc_all", "records").verified.all()
 
     snakemake(tmp_path, "dmc_all", "--delete-all-output", subjects="1-2", **options)
     assert not list(tmp_path.glob("results/*/tables/*"))

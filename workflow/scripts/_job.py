@@ -1,6 +1,5 @@
 """What every script shares: the library on the path, a receipt, and errors without a traceback."""
 
-import gc
 import os
 import sys
 import time
@@ -13,8 +12,6 @@ from typing import Any, NoReturn
 # Snakemake runs a copy of the script, and puts the script's folder on the path only as a fallback.
 _SCRIPTS = next(Path(folder) for folder in reversed(sys.path) if Path(folder, "_job.py").exists())
 sys.path.insert(0, str(_SCRIPTS.parent))
-# Collecting garbage while pandas and matplotlib load costs a fifth of a short job.
-gc.set_threshold(200_000)
 
 from eegfluct.errors import InputError, system_fault  # noqa: E402
 from eegfluct.locks import join_run  # noqa: E402

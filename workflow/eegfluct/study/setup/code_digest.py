@@ -13,7 +13,7 @@ from pathlib import Path
 from eegfluct import __version__
 from eegfluct.layout import PACKAGE, ROOT
 
-_IMPORT = re.compile(r"^\s*from eegfluct\.([\w.]+) import", re.MULTILINE)
+_IMPORT = re.compile(r"^\s*from (eegfluct\.[\w.]+) import", re.MULTILINE)
 _PACKAGES = ("snakemake", "numpy", "scipy", "pandas", "matplotlib", "mne")
 
 
@@ -35,13 +35,17 @@ def versions() -> dict[str, str]:
     return found
 
 
+def imports(source: str) -> list[str]:
+    return _IMPORT.findall(source)
+
+
 def modules_used(script: Path) -> set[Path]:
     """Follow `from eegfluct.… import` lines, the only form of import that the library uses."""
     found: set[Path] = set()
     waiting = [script]
     while waiting:
-        names = _IMPORT.findall(waiting.pop().read_text(encoding="utf-8"))
-        new = {PACKAGE / f"{name.replace('.', '/')}.py" for name in names} - found
+        names = imports(waiting.pop().read_text(encoding="utf-8"))
+        new = {PACKAGE.parent / f"{name.replace('.', '/')}.py" for name in names} - found
         found |= new
         waiting += new
     return found

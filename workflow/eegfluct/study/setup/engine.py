@@ -7,7 +7,7 @@ import shutil
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
-from functools import reduce
+from functools import cache, reduce
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal, Protocol
@@ -15,6 +15,8 @@ from typing import Any, Literal, Protocol
 from eegfluct.errors import InputError
 from eegfluct.locks import claim
 from eegfluct.study.compute.receipts import Job, is_marker
+from eegfluct.study.setup.code_digest import imports
+from eegfluct.study.setup.worker import run_script
 
 Mode = Literal["run", "dry run", "report", "other"]
 TESTED_WITH = "9.27"
@@ -85,6 +87,7 @@ class Engine:
             _require(workflow, WHEN_PLANNED)
             self._overseer.before_planning()
             _make_python_callable()
+            _run_scripts_in_workers()
             if self.mode == "run":
                 self._require_sacct()
         if workflow.is_main_process and not workflow.touch:
@@ -173,6 +176,23 @@ def _described(jobs: Iterable[Any]) -> list[Job]:
         for job in jobs
         if _is_ours(job.params)
     ]
+
+
+@cache
+def _run_scripts_in_workers() -> None:
+    from snakemake.script import PythonScript
+
+    plain = PythonScript.execute_script
+
+    def execute(script: Any, fname: str, edit: bool = False) -> None:
+        apart = (script.conda_env, script.container_img, script.env_modules, script.shadow_dir)
+        if _is_ours(script.params) and script.threads == 1 and not any(apart):
+            modules = ["snakemake.logging", "snakemake.iocontainers", *imports(script.source)]
+            run_script(fname, modules)
+        else:
+            plain(script, fname, edit)
+
+    PythonScript.execute_script = execute
 
 
 def _make_python_callable() -> None:

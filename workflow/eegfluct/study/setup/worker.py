@@ -1,0 +1,67 @@
+"""Run scripts in forks of a process that has already loaded their libraries.
+
+Loading pandas and matplotlib takes longer than most jobs. Each job still has a process of its own.
+"""
+
+import atexit
+import gc
+import importlib
+import json
+import os
+import queue
+import runpy
+import subprocess
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+
+from eegfluct.layout import PACKAGE
+
+_THREAD_LIMITS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+_START = f"import sys; sys.path[0] = {str(PACKAGE.parent)!r}; from {__name__} import serve; serve()"
+_idle: "queue.LifoQueue[subprocess.Popen[str]]" = queue.LifoQueue()
+
+
+def run_script(path: str, modules: Sequence[str]) -> None:
+    """Like `python path` on one thread. There are as many workers as scripts at a time."""
+    try:
+        worker = _idle.get_nowait()
+    except queue.Empty:
+        worker = subprocess.Popen(
+            [sys.executable, "-c", _START],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            env=os.environ | dict.fromkeys(_THREAD_LIMITS, "1"),
+        )
+        atexit.register(worker.communicate)
+    assert worker.stdin and worker.stdout  # noqa: PT018
+    with suppress(BrokenPipeError):
+        print(json.dumps([path, modules]), file=worker.stdin, flush=True)
+    if answer := worker.stdout.readline():
+        _idle.put(worker)
+    if status := int(answer or 1):
+        raise subprocess.CalledProcessError(status, path)
+
+
+def serve() -> None:
+    gc.disable()  # Collecting while the libraries load would cost a fifth of the time.
+    answers = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # What a job prints must not pass for an answer.
+    with suppress(KeyboardInterrupt, BrokenPipeError):
+        for path, modules in map(json.loads, sys.stdin):
+            for name in modules:
+                with suppress(Exception):  # The job meets the same fault, and reports it.
+                    importlib.import_module(name)
+            if not (child := os.fork()):
+                gc.freeze()
+                gc.enable()
+                runpy.run_path(path, run_name="__main__")
+                os._exit(0)
+            print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), file=answers, flush=True)
+    os._exit(0)
