@@ -1,6 +1,6 @@
 """Time whole studies on simulated records of full size. Run with `make bench-workflow`.
 
-It takes about a quarter of an hour and 6 GB in the scratch folder. Name parts to run only those.
+It takes about a quarter of an hour and 9 GB in the scratch folder. Name parts to run only those.
 """
 
 import argparse
@@ -9,10 +9,12 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import numpy as np
@@ -59,16 +61,36 @@ def run(label: str, folder: Path, study: str, cores: int = 2, **config: object) 
     return cpu
 
 
-def cohorts(scratch: Path) -> None:
+def full_mirror(scratch: Path) -> Path:
     mirror = scratch / "mirror"
     if not (mirror / EEGMMIDB.folder / CHECKSUM_LIST).exists():
         with ProcessPoolExecutor(1) as pool:  # apart, or its memory would count as each run's
             pool.submit(
                 write_mirror, mirror, EEGMMIDB, list(EEGMMIDB.subjects.values()), range(3, 15)
             ).result()
+    return mirror
+
+
+def downloads(scratch: Path) -> None:
+    mirror = full_mirror(scratch)
+    run("`dmc_all`, 108 subjects", scratch / "work", "dmc_all", mirror=mirror)
+    handler = partial(_QuietHandler, directory=mirror)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        url = f"http://127.0.0.1:{server.server_port}"
+        run("The same, downloaded over loopback", scratch / "work", "dmc_all", mirror=url)
+        server.shutdown()
+
+
+class _QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_: object) -> None:
+        pass
+
+
+def cohorts(scratch: Path) -> None:
+    mirror = full_mirror(scratch)
     work = partial(run, folder=scratch / "work", mirror=mirror)
     work("`dmc_all`, 11 subjects", study="dmc_all", subjects="1-11")
-    work("`dmc_all`, 108 subjects", study="dmc_all")
     work("`motor_all`, 11 subjects, one core", study="motor_all", subjects="1-11", cores=1)
     work("`motor_all`, 11 subjects", study="motor_all", subjects="1-11")
     cpu = work("`motor_all`, 109 subjects", study="motor_all")
@@ -129,7 +151,7 @@ def _write_long_record(path: Path, channels: int, seconds: int) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (demo, cohorts, long_records)}
+    parts = {part.__name__: part for part in (demo, downloads, cohorts, long_records)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--scratch", type=Path, help="a folder to keep; by default a temporary one")
