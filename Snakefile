@@ -8,7 +8,8 @@ min_version("9.27")
 # In a clone, use the library beside this file whether or not it is installed.
 sys.path.insert(0, str(Path(str(workflow.current_basedir), "workflow")))
 
-from eegfluct.study.setup.session import Session
+from eegfluct.analyses.registry import ANALYSES
+from eegfluct.plan.session import Session
 
 session = Session(workflow, config)
 
@@ -18,9 +19,13 @@ report: "workflow/report/workflow.rst"
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/records.smk"
-include: "workflow/rules/measures.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/report.smk"
+
+
+for analysis in ANALYSES:
+
+    include: f"workflow/rules/{analysis}.smk"
 
 
 rule all:

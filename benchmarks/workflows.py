@@ -21,11 +21,11 @@ import numpy as np
 import pyedflib
 
 from eegfluct.layout import ROOT
-from eegfluct.records.catalogue import CHECKSUM_LIST, EEGMMIDB
 from eegfluct.records.edf_header import SIMULATED_MARK
 from eegfluct.records.extract import Extraction, extract
-from eegfluct.records.simulate import write_mirror
 from eegfluct.records.source import Source
+from eegfluct.sources.catalogue import CHECKSUM_LIST, EEGMMIDB
+from eegfluct.sources.simulate import write_mirror
 from machine import describe_machine
 
 HEADER = "\n| Run | Time | CPU time | Largest process | Results on disk |\n|---|---|---|---|---|"

@@ -11,12 +11,12 @@ from pathlib import Path
 
 import numpy as np
 
+from eegfluct.config.load import Config
 from eegfluct.layout import ROOT
+from eegfluct.plan.plan import Plan
 from eegfluct.records.extract import Extraction, extract
 from eegfluct.records.source import Source
-from eegfluct.study.setup.config import Config
-from eegfluct.study.setup.plan import Plan
-from eegfluct.study.tables.files import read_table
+from eegfluct.store.tables import read_table
 
 
 def snakemake_command(*arguments, root=ROOT, cores=2, mirror="no-mirror", **config):
@@ -184,3 +184,14 @@ class Server:
         self._stopping.set()
         self._http.shutdown()
         self._http.server_close()
+
+
+def touch(folder, *names):
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).touch()
+
+
+def saved(path, content):
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path

@@ -1,9 +1,9 @@
 """Exact, fast fluctuation and synchrony measures for EEG."""
 
+from eegfluct.analyses.load import load_record
 from eegfluct.measures.fluctuation import dfa, rho_dcca
 from eegfluct.measures.multiple import dmc, partial_rho
 from eegfluct.measures.synchrony import wavelet_synchrony
-from eegfluct.study.results import load_record
 
 __version__ = "0.1.0"
 __all__ = ["dfa", "dmc", "load_record", "partial_rho", "rho_dcca", "wavelet_synchrony"]

@@ -7,10 +7,10 @@ import sys
 from pathlib import Path
 
 from eegfluct import __version__
+from eegfluct.config.load import Config, standing_files
 from eegfluct.errors import InputError
 from eegfluct.layout import ROOT
 from eegfluct.records.typed_files import read_text
-from eegfluct.study.setup.config import Config, standing_files
 
 USAGE = """\
 usage: eegfluct [STUDY ...] --cores N [--config KEY=VALUE ...] [--configfile FILE]
@@ -59,7 +59,7 @@ def _require_space() -> None:
 def _help() -> str:
     config = Config([ROOT / "config.yaml"])
     lines = (
-        f"  {name + '*' * (name in config.default_studies):<15} {entry['title']}"
+        f"  {name + ('*' if name in config.default_studies else ''):<15} {entry['title']}"
         for name, entry in config.studies.items()
     )
     return USAGE.format(studies="\n".join(lines))

@@ -1,4 +1,14 @@
-from eegfluct.study.setup.code_digest import code_digest
+from pydantic_core import to_jsonable_python as plain
+
+from eegfluct.plan.code_digest import code_digest
+from eegfluct.plan.plan import Plan
+from eegfluct.plan.requests import (
+    measure_memory,
+    measure_minutes,
+    pooling_memory,
+    pooling_minutes,
+)
+from eegfluct.sources.find import watched_files
 
 RESULTS = session.config.results
 STUDY = RESULTS / "{study}"
@@ -11,31 +21,26 @@ wildcard_constraints:
 
 
 def planned(value):
-    """An input or param that is a function of the job's plan."""
-    return lambda wildcards: value(session.plan(wildcards.study))
+    """An input or param that is a function of the job's plan, as built-in types."""
+    return lambda wildcards: plain(value(session.plan(wildcards.study)))
 
 
 def per_subject(value):
-    """An input or param that is a function of the plan and of the subject's records."""
-
-    def evaluate(wildcards):
-        plan = session.plan(wildcards.study)
-        return value(plan, plan.subjects[wildcards.subject])
-
-    return evaluate
+    """The same, as a function of the plan and of the subject's records."""
+    return lambda w: planned(lambda plan: value(plan, plan.subjects[w.subject]))(w)
 
 
 def per_figure(value):
-    """An input or param that is a function of the plan and of the figure's name."""
-    return lambda wildcards: value(session.plan(wildcards.study), wildcards.figure)
+    """The same, as a function of the plan and of the figure."""
+    return lambda w: planned(lambda plan: value(plan, plan.figures[w.figure]))(w)
 
 
-def settings(*keys):
-    return planned(lambda plan: plan.settings.plain(*keys))
+def settings(analysis, part):
+    return planned(lambda plan: plan.analysis(analysis.name).part(part))
 
 
-def arrays(*measures):
-    return planned(lambda plan: plan.array_files(*measures))
+def arrays(analysis):
+    return planned(lambda plan: plan.array_files([analysis.name]))
 
 
 def tables(*names):

@@ -1,5 +1,5 @@
-from eegfluct.records.catalogue import SIMULATED
-from eegfluct.study.setup.sources import download_sources
+from eegfluct.sources.catalogue import SIMULATED
+from eegfluct.sources.find import download_sources
 
 workflow.register_resource("downloads", 4)
 
@@ -24,7 +24,7 @@ rule download_checksums:
         downloads=4,
     params:
         sources=lambda _: download_sources(session.config.mirror),
-        files=planned(lambda plan: plan.watched(plan.sources)),
+        files=planned(lambda plan: watched_files(plan.sources)),
         watched=planned(lambda plan: [plan.sources[0].checksums]),
         code=code_digest("download_checksums.py"),
     script:
@@ -44,7 +44,7 @@ rule download_record:
         downloads=4,
     params:
         sources=lambda _: download_sources(session.config.mirror),
-        watched=planned(lambda plan: plan.watched(plan.sources)),
+        watched=planned(lambda plan: watched_files(plan.sources)),
         code=code_digest("download_record.py"),
     script:
         "../scripts/download_record.py"
@@ -74,6 +74,8 @@ rule simulate:
         ),
     log:
         "resources/simulated/{subject}/simulate.log",
+    group:
+        "simulate"
     conda:
         "../../envs/environment.yaml"
     params:

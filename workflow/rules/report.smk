@@ -1,6 +1,5 @@
 from eegfluct.layout import REPORT_TEMPLATE
-from eegfluct.study.setup.departures import departures
-from eegfluct.study.setup.report_contents import report_contents
+from eegfluct.plan.contents import report_contents
 
 
 rule figure:
@@ -11,22 +10,22 @@ rule figure:
             f"{STUDY}/figures/{{figure}}.png",
             caption="../report/figure.rst",
             category="{study}",
-            subcategory=per_figure(
-                lambda plan, name: plan.figure_kind(name)["category"]
-            ),
+            subcategory=per_figure(lambda _, figure: figure.kind.category),
             labels={"figure": "{figure}"},
         ),
         f"{STUDY}/figures/{{figure}}.pdf",
     log:
         f"{STUDY}/logs/figures/{{figure}}.log",
+    group:
+        "figure"
     conda:
         "../../envs/environment.yaml"
     resources:
         mem_mb=planned(pooling_memory),
         runtime=planned(pooling_minutes),
     params:
-        drawing=per_figure(Plan.drawing),
-        caption=per_figure(lambda plan, name: plan.figure_kind(name)["caption"]),
+        drawing=per_figure(lambda _, figure: figure.drawing),
+        caption=per_figure(lambda _, figure: figure.kind.caption),
         code=code_digest("figure.py"),
     script:
         "../scripts/figure.py"
@@ -46,7 +45,7 @@ rule claims:
         runtime=planned(pooling_minutes),
     params:
         paper=planned(lambda plan: plan.paper),
-        departures=planned(departures),
+        departures=planned(Plan.departures),
         code=code_digest("claims.py"),
     script:
         "../scripts/claims.py"

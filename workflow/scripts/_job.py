@@ -7,7 +7,7 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 # Snakemake runs a copy of the script, and puts the script's folder on the path only as a fallback.
 _SCRIPTS = next(Path(folder) for folder in reversed(sys.path) if Path(folder, "_job.py").exists())
@@ -15,15 +15,22 @@ sys.path.insert(0, str(_SCRIPTS.parent))
 
 from eegfluct.errors import InputError, system_fault  # noqa: E402
 from eegfluct.locks import join_run  # noqa: E402
-from eegfluct.study.compute.receipts import FAILED, FINISHED, STARTED, Job, stamps  # noqa: E402
+from eegfluct.store.receipts import FAILED, FINISHED, STARTED, Job, stamps  # noqa: E402
+from eegfluct.values import typed  # noqa: E402
 
+T = TypeVar("T")
 snakemake: Any = sys.modules["__main__"].snakemake  # put there by Snakemake's preamble
+inputs, outputs = ([Path(f) for f in files] for files in (snakemake.input, snakemake.output))
+
+
+def param(name: str, kind: type[T]) -> T:
+    """Params travel as built-in types, the only kind whose changes Snakemake notices."""
+    return typed(kind, snakemake.params[name])
 
 
 @contextmanager
 def job(writes_watched: bool = False) -> Iterator[None]:
     """Wraps the whole of a script's work, and ends the process."""
-    inputs, outputs = ([Path(f) for f in files] for files in (snakemake.input, snakemake.output))
     this = Job(inputs, outputs, Path(snakemake.log[0]), dict(snakemake.params.items()))
     started = time.process_time()
     try:

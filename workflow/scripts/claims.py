@@ -1,11 +1,10 @@
-from pathlib import Path
+from _job import inputs, job, outputs, param, snakemake
 
-from _job import job, snakemake
-
-from eegfluct.study.report.claims import claims_table
-from eegfluct.study.tables.files import read_tables, write_table
+from eegfluct.papers.claims import claims_table
+from eegfluct.papers.paper import Paper
+from eegfluct.store.tables import read_tables, write_table
 
 with job():
-    tables = read_tables(snakemake.input)
-    table = claims_table(snakemake.params.paper, snakemake.params.departures, tables)
-    write_table([table], Path(snakemake.output[0]))
+    paper = param("paper", Paper) if snakemake.params.paper else None
+    table = claims_table(paper, param("departures", list[str]), read_tables(inputs))
+    write_table([table], outputs[0])

@@ -1,16 +1,13 @@
-from _job import job, snakemake
+from _job import inputs, job, outputs, param, snakemake
 
-from eegfluct.study.compute.store import read_entries
-from eegfluct.study.tables.cohort import cohort_tables
-from eegfluct.study.tables.files import read_table, read_tables, write_tables
-from eegfluct.study.tables.references import listed_references
+from eegfluct.analyses.references import listed_references
+from eegfluct.analyses.registry import analyses_from
+from eegfluct.cohort.settings import CohortSettings
+from eegfluct.cohort.tables import cohort_tables
+from eegfluct.store.arrays import read_entries
+from eegfluct.store.tables import read_table, write_tables
 
 with job():
-    tables = cohort_tables(
-        read_entries(snakemake.input.arrays),
-        read_tables(snakemake.input.exponents).get("exponents"),
-        listed_references(read_table(snakemake.input.channels)),
-        snakemake.params.contrasts,
-        **snakemake.params.method,
-    )
-    write_tables(tables, snakemake.output)
+    analyses, settings = analyses_from(snakemake.params.analyses), param("settings", CohortSettings)
+    references = listed_references(read_table(snakemake.input.channels))
+    write_tables(cohort_tables(analyses, read_entries(inputs), references, settings), outputs)

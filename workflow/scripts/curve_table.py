@@ -1,13 +1,12 @@
-from pathlib import Path
+from _job import inputs, job, outputs, snakemake
 
-from _job import job, snakemake
-
-from eegfluct.study.compute.store import read_usable
-from eegfluct.study.tables.curves import curve_rows
-from eegfluct.study.tables.files import read_table, write_table
-from eegfluct.study.tables.references import listed_references
+from eegfluct.analyses.references import listed_references
+from eegfluct.analyses.registry import CURVE_TABLES
+from eegfluct.overview.curves import curve_rows
+from eegfluct.store.arrays import read_usable
+from eegfluct.store.tables import read_table, write_table
 
 with job():
+    table = CURVE_TABLES[outputs[0].stem].curve_tables[outputs[0].stem]
     references = listed_references(read_table(snakemake.input.channels))
-    rows = curve_rows(snakemake.wildcards.table, read_usable(snakemake.input.arrays), references)
-    write_table(rows, Path(snakemake.output[0]))
+    write_table(curve_rows(table, read_usable(inputs), references), outputs[0])

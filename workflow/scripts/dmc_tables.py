@@ -1,9 +1,9 @@
-from _job import job, snakemake
+from _job import inputs, job, outputs, param
 
-from eegfluct.study.compute.store import read_usable
-from eegfluct.study.tables.dmc_pooling import dmc_tables
-from eegfluct.study.tables.files import write_tables
+from eegfluct.analyses.cross_correlation.tables import dmc_tables
+from eegfluct.analyses.grid import Pooling
+from eegfluct.store.arrays import read_usable
+from eegfluct.store.tables import write_tables
 
 with job():
-    entries = read_usable(snakemake.input.arrays)
-    write_tables(dmc_tables(entries, **snakemake.params.method), snakemake.output)
+    write_tables(dmc_tables(read_usable(inputs), param("pooling", Pooling)), outputs)

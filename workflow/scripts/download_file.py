@@ -2,8 +2,8 @@ from pathlib import Path
 
 from _job import job, snakemake
 
-from eegfluct.records.catalogue import CHECKSUM_LIST
-from eegfluct.records.download import Downloader
+from eegfluct.sources.catalogue import CHECKSUM_LIST
+from eegfluct.sources.download import Downloader
 
 target = Path(snakemake.output[0])
 folder = target.parents[len(Path(snakemake.wildcards.file).parts) - 1]

@@ -3,7 +3,7 @@ from pathlib import Path
 from _job import job, snakemake
 
 from eegfluct.layout import DOWNLOADS
-from eegfluct.records.download import Downloader
+from eegfluct.sources.download import Downloader
 
 with job(writes_watched=True), Downloader(snakemake.params.sources, DOWNLOADS) as downloader:
     *records, checksum_list = map(Path, snakemake.params.watched)

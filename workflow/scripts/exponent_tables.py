@@ -1,9 +1,11 @@
-from _job import job, snakemake
+from _job import inputs, job, outputs, param
 
-from eegfluct.study.compute.store import read_usable
-from eegfluct.study.tables.exponents import FitRanges, exponent_tables
-from eegfluct.study.tables.files import write_tables
+from eegfluct.analyses.fit_ranges import FitRanges
+from eegfluct.analyses.fluctuation.tables import exponent_tables
+from eegfluct.analyses.scaling import Scaling
+from eegfluct.store.arrays import read_usable
+from eegfluct.store.tables import write_tables
 
 with job():
-    entries, ranges = read_usable(snakemake.input.arrays), FitRanges(**snakemake.params.ranges)
-    write_tables(exponent_tables(entries, ranges, **snakemake.params.method), snakemake.output)
+    ranges, scaling = param("ranges", FitRanges), param("scaling", Scaling)
+    write_tables(exponent_tables(read_usable(inputs), ranges, scaling), outputs)

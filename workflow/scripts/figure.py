@@ -1,8 +1,10 @@
-from _job import job, snakemake
+from _job import inputs, job, outputs, param
 
-from eegfluct.figures.draw import draw, save
-from eegfluct.study.tables.files import read_tables
+from eegfluct.config.kinds import KINDS
+from eegfluct.plotting.draw import draw, save
+from eegfluct.plotting.sheet import Drawing
+from eegfluct.store.tables import read_tables
 
 with job():
-    sheet = draw(**snakemake.params.drawing, tables=read_tables(snakemake.input))
-    save(sheet, snakemake.output)
+    drawing = param("drawing", Drawing)
+    save(draw(KINDS[drawing.kind].draw, drawing, read_tables(inputs)), outputs)

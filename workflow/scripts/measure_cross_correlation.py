@@ -1,13 +1,10 @@
 from functools import partial
-from pathlib import Path
 
-from _job import job, snakemake
+from _job import job, outputs, param
 
-from eegfluct.study.compute.cross_correlation import measure_cross_correlation
-from eegfluct.study.compute.fluctuation import Scaling
-from eegfluct.study.compute.subject import measure_subject
+from eegfluct.analyses.cross_correlation.compute import Method, measure_cross_correlation
+from eegfluct.analyses.subject import Reading, measure_subject
 
 with job():
-    scaling = Scaling(**snakemake.params.scaling)
-    measure = partial(measure_cross_correlation, scaling=scaling, **snakemake.params.band)
-    measure_subject(snakemake.params.reading, measure, Path(snakemake.output[0]))
+    measure = partial(measure_cross_correlation, param("method", Method))
+    measure_subject(param("reading", Reading), measure, outputs[0])

@@ -1,11 +1,11 @@
 from functools import partial
-from pathlib import Path
 
-from _job import job, snakemake
+from _job import job, outputs, param
 
-from eegfluct.study.compute.fluctuation import Scaling, measure_fluctuation
-from eegfluct.study.compute.subject import measure_subject
+from eegfluct.analyses.fluctuation.compute import measure_fluctuation
+from eegfluct.analyses.scaling import Scaling
+from eegfluct.analyses.subject import Reading, measure_subject
 
 with job():
-    measure = partial(measure_fluctuation, scaling=Scaling(**snakemake.params.scaling))
-    measure_subject(snakemake.params.reading, measure, Path(snakemake.output[0]))
+    measure = partial(measure_fluctuation, param("method", Scaling))
+    measure_subject(param("reading", Reading), measure, outputs[0])

@@ -1,11 +1,10 @@
 from functools import partial
-from pathlib import Path
 
-from _job import job, snakemake
+from _job import job, outputs, param
 
-from eegfluct.study.compute.subject import measure_subject
-from eegfluct.study.compute.synchrony import Synchrony, measure_synchrony
+from eegfluct.analyses.subject import Reading, measure_subject
+from eegfluct.analyses.synchrony.compute import Method, measure_synchrony
 
 with job():
-    measure = partial(measure_synchrony, method=Synchrony(**snakemake.params.method))
-    measure_subject(snakemake.params.reading, measure, Path(snakemake.output[0]))
+    measure = partial(measure_synchrony, param("method", Method))
+    measure_subject(param("reading", Reading), measure, outputs[0])

@@ -1,8 +1,8 @@
-from _job import job, snakemake
+from _job import inputs, job, outputs, param
 
-from eegfluct.study.tables.files import read_table, write_tables
-from eegfluct.study.tables.published import published_tables
+from eegfluct.papers.paper import Paper
+from eegfluct.papers.published import published_tables
+from eegfluct.store.tables import read_table, write_tables
 
 with job():
-    tables = published_tables(snakemake.params.paper, read_table(snakemake.input[0]))
-    write_tables(tables, snakemake.output)
+    write_tables(published_tables(param("paper", Paper), read_table(inputs[0])), outputs)

@@ -1,11 +1,10 @@
-from _job import job, snakemake
+from _job import inputs, job, outputs, param, snakemake
 
-from eegfluct.study.compute.store import read_entries
-from eegfluct.study.tables.exponents import FitRanges
-from eegfluct.study.tables.files import write_tables
-from eegfluct.study.tables.records import record_tables
+from eegfluct.analyses.registry import analyses_from
+from eegfluct.overview.records import record_tables
+from eegfluct.store.arrays import read_entries
+from eegfluct.store.tables import write_tables
 
 with job():
-    ranges = FitRanges(**snakemake.params.ranges)
-    tables = record_tables(read_entries(snakemake.input), snakemake.params.references, ranges)
-    write_tables(tables, snakemake.output)
+    analyses, references = analyses_from(snakemake.params.analyses), param("references", list[str])
+    write_tables(record_tables(analyses, read_entries(inputs), references), outputs)

@@ -1,11 +1,9 @@
-from pathlib import Path
+from _job import inputs, job, outputs, param
 
-from _job import job, snakemake
-
-from eegfluct.study.report.page import SHOWN_TABLES, write_report
-from eegfluct.study.tables.files import read_tables
+from eegfluct.report.contents import Contents
+from eegfluct.report.page import SHOWN_TABLES, write_report
+from eegfluct.store.tables import read_tables
 
 with job():
-    page = Path(snakemake.output[0])
-    tables = read_tables(path for path in snakemake.input.tables if Path(path).stem in SHOWN_TABLES)
-    write_report(snakemake.params.about, tables, page)
+    tables = read_tables(path for path in inputs if path.stem in SHOWN_TABLES)
+    write_report(param("about", Contents), tables, outputs[0])

@@ -1,10 +1,8 @@
-from pathlib import Path
+from _job import job, outputs, snakemake
 
-from _job import job, snakemake
-
-from eegfluct.records.catalogue import SIMULATED
-from eegfluct.records.simulate import write_record
+from eegfluct.sources.catalogue import SIMULATED
+from eegfluct.sources.simulate import write_record
 
 with job():
-    for run, path in zip(SIMULATED.conditions, snakemake.output, strict=True):
-        write_record(Path(path), SIMULATED, snakemake.wildcards.subject, run)
+    for run, path in zip(SIMULATED.conditions, outputs, strict=True):
+        write_record(path, SIMULATED, snakemake.wildcards.subject, run)

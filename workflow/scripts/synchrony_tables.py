@@ -1,10 +1,10 @@
-from _job import job, snakemake
+from _job import inputs, job, outputs, param
 
-from eegfluct.study.compute.store import read_usable
-from eegfluct.study.compute.synchrony import Synchrony
-from eegfluct.study.tables.files import write_tables
-from eegfluct.study.tables.synchrony import synchrony_tables
+from eegfluct.analyses.synchrony.compute import Method, Shown
+from eegfluct.analyses.synchrony.tables import synchrony_tables
+from eegfluct.store.arrays import read_usable
+from eegfluct.store.tables import write_tables
 
 with job():
-    entries, method = read_usable(snakemake.input.arrays), Synchrony(**snakemake.params.method)
-    write_tables(synchrony_tables(entries, snakemake.params.pairs, method), snakemake.output)
+    shown, method = param("shown", Shown), param("method", Method)
+    write_tables(synchrony_tables(read_usable(inputs), shown, method), outputs)

@@ -1,10 +1,9 @@
-from pathlib import Path
+from _job import job, outputs, param, snakemake
 
-from _job import job, snakemake
-
-from eegfluct.study.tables.files import read_table, write_table
-from eegfluct.study.tables.traces import trace_table
+from eegfluct.analyses.subject import Reading
+from eegfluct.overview.traces import trace_table
+from eegfluct.store.tables import read_table, write_table
 
 with job():
-    table = trace_table(snakemake.params.reading, read_table(snakemake.input.records))
-    write_table([table], Path(snakemake.output[0]))
+    table = trace_table(param("reading", Reading), read_table(snakemake.input.records))
+    write_table([table], outputs[0])

@@ -1,1 +1,1 @@
-"""Where records come from, and how a file becomes signals in µV."""
+"""From a file to checked signals in µV."""

@@ -14,17 +14,6 @@ default-resources:
   runtime: 5
 
 # Most jobs take seconds, so they are submitted in batches.
-groups:
-  simulate: simulate
-  measure_fluctuation: measure
-  measure_cross_correlation: measure
-  measure_synchrony: measure
-  curve_table: table
-  exponent_tables: table
-  dmc_tables: table
-  synchrony_tables: table
-  trace_table: table
-  figure: figure
 group-components:
   simulate: 20
   measure: 20

@@ -1,0 +1,60 @@
+"""Sample sheets and folders as people really save them."""
+
+import pytest
+
+from eegfluct.errors import InputError
+from eegfluct.sources.own_recordings import find_recordings
+from helpers import saved, touch
+
+SHEET = "file,subject,condition\nsub/é.edf,007,rest\nb.edf,NA,task\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        SHEET,
+        *(SHEET.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")),
+        SHEET.replace(",", ";").replace("\n", "\r\n"),
+        SHEET.replace(",", "\t").replace("/", "\\"),
+        SHEET.replace("file,subject,condition", " File , SUBJECT,Condition,,"),
+        "sep=;\nMy study, 2026;;\n;;\n" + SHEET.replace(",", ";").replace("\n", "\n;;\n\n"),
+    ],
+)
+def test_sample_sheets_read_alike(tmp_path, content):
+    touch(tmp_path, "sub/é.edf", "b.edf")
+    sources, _ = find_recordings(saved(tmp_path / "sheet.csv", content))
+    assert [(s.subject, s.record, s.condition) for s in sources] == [
+        ("007", "é", "rest"),
+        ("NA", "b", "task"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("name,subject\nb.edf,1", "no header row with the columns file, subject"),
+        ("file,subject\nc.edf,1", "line 2: There is no file 'c.edf'"),
+        ("file,subject\nb.edf,1\n./b.edf,2", "line 3: .*also on line 2"),
+        ("file,subject\nb.edf,", "subject is blank"),
+        ("file,subject\nb.edf,1,rest", "more cells than the header"),
+        ('file,subject\nb.edf,"1\na.edf,2', "quotation mark"),
+        ("file,subject,condition\na.edf,1,rest\nb.edf,2,Rest", "Use one spelling"),
+        (b"PK\x03\x04", "workbook"),
+        ("file,subject\na.edf,é".encode() + b"\xff", "Save it as UTF-8"),
+    ],
+)
+def test_bad_sample_sheets_name_the_line_and_the_cause(tmp_path, content, cause):
+    touch(tmp_path, "a.edf", "b.edf")
+    with pytest.raises(InputError, match=rf"sheet\.csv.*{cause}"):
+        find_recordings(saved(tmp_path / "sheet.csv", content))
+
+
+def test_folders_give_unique_records_and_bids_names(tmp_path):
+    bids = "sub-01/eeg/sub-01_task-rest"
+    touch(tmp_path, "a/x.EDF", "b/x.edf", "b/x.Bdf", "a/._x.edf", "notes.txt", "derivatives/y.edf")
+    touch(tmp_path, "dataset_description.json", f"{bids}_eeg.edf", f"{bids}_events.tsv")
+    sources, notes = find_recordings(tmp_path)
+    assert [s.record for s in sources] == ["a/x", "b/x.Bdf", "b/x.edf", "sub-01_task-rest_eeg"]
+    assert (sources[-1].subject, sources[-1].condition) == ("sub-01", "rest")
+    assert sources[-1].events == str(tmp_path / f"{bids}_events.tsv")
+    assert "derivatives" in notes[0]

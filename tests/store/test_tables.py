@@ -1,0 +1,28 @@
+"""Users' text stays text in tables and file names."""
+
+import re
+
+import pandas as pd
+from hypothesis import given
+from hypothesis import strategies as st
+
+from eegfluct.store.names import file_name
+from eegfluct.store.tables import read_table, write_table
+
+TEXT = st.text(st.sampled_from("=+-@'\"07NA,; é山<$"), min_size=1, max_size=5)
+
+
+@given(st.lists(TEXT, min_size=1, max_size=4), st.floats(allow_nan=False))
+def test_tables_keep_text_and_precision_and_hold_no_formula(tmp_path_factory, texts, number):
+    path = tmp_path_factory.getbasetemp() / "table.csv"
+    write_table([pd.DataFrame({"subject": texts, "alpha": number})], path)
+    assert read_table(path).to_dict("list") == {"subject": texts, "alpha": [number] * len(texts)}
+    assert not any(
+        cell[0] in "=+-@" for cell in pd.read_csv(path, dtype=str, na_filter=False).subject
+    )
+
+
+@given(TEXT, TEXT)
+def test_file_names_are_safe_and_distinct(first, second):
+    assert re.fullmatch(r"[\w-]+", file_name(first), re.ASCII)
+    assert (file_name(first) == file_name(second)) == (first == second)

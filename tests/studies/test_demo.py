@@ -1,0 +1,145 @@
+"""The demo finds what the simulator planted, and says everywhere that it is simulated."""
+
+import re
+import shutil
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from eegfluct import load_record
+from eegfluct.config.kinds import KINDS
+from eegfluct.layout import ROOT
+from eegfluct.sources import simulate
+from helpers import plan, snakemake, table
+
+
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory):
+    """A copy of the project in which the demo has run, so that its code can be edited."""
+    root = tmp_path_factory.mktemp("clone")
+    for name in ("workflow", "envs", "resources/papers"):
+        shutil.copytree(ROOT / name, root / name)
+    for name in ("Snakefile", "config.yaml"):
+        shutil.copy(ROOT / name, root)
+    snakemake(root, "demo", root=root)
+    return root
+
+
+def test_every_kind_of_figure_is_shown_and_documented():
+    page = (ROOT / "docs/configuration.md").read_text().split("## Figures")[1]
+    shown = {figure.drawing.kind for figure in plan("demo").figures.values()}
+    assert shown == set(KINDS)
+    assert shown <= set(re.findall(r"`(\w+)`", page))
+
+
+def test_every_output_says_that_it_is_simulated(clone):
+    folder = clone / "results/demo"
+    assert b"SIMULATED" in (clone / "resources/simulated/Sim01/Sim01R03.edf").read_bytes()[:256]
+    for name in [*plan("demo").tables, "claims"]:
+        assert set(table(clone, "demo", name).data) == {"simulated"}, name
+    for name in plan("demo").figures:
+        with Image.open(folder / "figures" / f"{name}.png") as image:
+            assert image.info["Title"].startswith("SIMULATED DATA")
+            assert image.height > 700, f"{name} is only a placeholder"
+    assert "Simulated data." in (folder / "report.html").read_text()
+
+
+def test_the_planted_exponents_crossover_and_correlation_are_found(clone):
+    distance = table(clone, "demo", "published_exponents").groupby("channel").distance.mean()
+    assert distance.abs().max() < 0.03
+    crossovers = table(clone, "demo", "crossovers")
+    assert ((crossovers.crossover == "found") == (crossovers.channel == "Oz")).all()
+    rho = table(clone, "demo", "cohort_rho").query("measure == 'rho' and seconds < 0.2")
+    rho = rho[~(rho.reference.isin(["C4", "Oz"]) | rho.channel.isin(["C4", "Oz"]))]
+    planted = [
+        simulate.planted_correlation(pair)[0, 1]
+        for pair in zip(rho.reference, rho.channel, strict=True)
+    ]
+    np.testing.assert_allclose(rho["mean"], planted, atol=0.05)
+
+
+def test_the_contrast_finds_the_planted_effect(clone):
+    alpha = table(clone, "demo", "contrasts").query("measure == 'alpha' and p_corrected < 0.05")
+    assert set(alpha.channel) == set(simulate.EFFECT_CHANNELS)
+    assert alpha.difference.tolist() == pytest.approx([simulate.EFFECT] * 3, abs=0.03)
+
+
+def test_coupling_shows_only_in_its_band_event_type_and_time(clone):
+    rows = table(clone, "demo", "synchrony_distribution")
+    sums = rows.groupby(
+        ["subject", "condition", "band", "event_type", "part", "seconds"]
+    ).share.sum()
+    np.testing.assert_allclose(sums, 1)
+    middle = rows[(rows.part == "all") & rows.seconds.between(1, 3)]
+    weighted = (middle.share * (middle.tau_low + middle.tau_high) / 2).groupby(
+        [middle.band, middle.event_type]
+    )
+    mean = weighted.mean() * 10
+    assert mean.pop(("9-12 Hz", "T1")) > 0.85
+    assert mean.max() < 0.52
+
+    course = table(clone, "demo", "synchrony_time").query("band == '9-12 Hz'")
+    since_t1 = (course.seconds - simulate.EVENT_SECONDS) % (4 * simulate.EVENT_SECONDS)
+    assert course.tau[since_t1.between(4.8, 15.6)].mean() < 0.5
+
+
+def test_load_record_gives_the_tables_numbers_and_every_pair(clone):
+    loaded = load_record(clone / "results/demo", "Sim02R04")
+    rows = table(clone, "demo", "rho_dcca").query("record == 'Sim02R04' and channel == 'Cz'")
+    first, second = (loaded["channels"].index(name) for name in ("F3", "Cz"))
+    assert loaded["rho"][:, first, second].tolist() == rows.rho.tolist()
+    assert loaded["rho_band"][:, first, second].tolist() == rows.rho_band.tolist()
+    band = loaded["synchrony"]["9-12 Hz"]
+    counts = band["counts"]["T1"][:, band["pairs"].index(("C3", "C4"))]
+    shares = table(clone, "demo", "synchrony_distribution").query(
+        "subject == 'Sim02' and condition == 'left/right imagined' and band == '9-12 Hz' "
+        "and event_type == 'T1' and part == 'all'"
+    )
+    np.testing.assert_allclose((counts / counts.sum(axis=1, keepdims=True)).ravel(), shares.share)
+
+
+def test_the_report_refers_to_nothing_outside_itself(clone):
+    links = []
+
+    class Links(HTMLParser):
+        def handle_starttag(self, tag, attributes):
+            links.extend(value for name, value in attributes if name in ("src", "href"))
+
+    Links().feed((clone / "results/demo/report.html").read_text())
+    assert sum(link.startswith("data:image/png") for link in links) == len(plan("demo").figures)
+    assert all(link.startswith(("data:", "#")) for link in links)
+
+
+def test_snakemakes_own_report_has_the_figures_in_categories(clone):
+    snakemake(clone, "demo", "--report", "all.html", root=clone)
+    page = (clone / "all.html").read_text()
+    assert all(word in page for word in ("Cross-correlation", "Cohort", "scalp_maps"))
+
+
+def test_a_second_run_does_nothing(clone):
+    assert "Nothing to be done" in snakemake(clone, "demo", root=clone)
+
+
+@pytest.mark.parametrize(
+    ("edited", "measures"),
+    [
+        ("plotting/style.py", set()),
+        ("measures/multiple.py", {"measure_cross_correlation"}),
+        ("measures/box_response.py", {"measure_cross_correlation", "measure_fluctuation"}),
+        ("measures/synchrony.py", {"measure_synchrony"}),
+    ],
+)
+def test_an_edit_reruns_what_depends_on_it(clone, edited, measures):
+    path = clone / "workflow/eegfluct" / edited
+    original = path.read_text()
+    path.write_text(original + "# edited\n")
+    try:
+        rules = set(
+            re.findall(r"^rule (\w+):", snakemake(clone, "demo", "-n", root=clone), re.MULTILINE)
+        )
+    finally:
+        path.write_text(original)
+    assert {rule for rule in rules if rule.startswith("measure_")} == measures
+    assert "figure" in rules

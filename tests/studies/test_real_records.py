@@ -1,0 +1,131 @@
+"""The workflow on PhysioNet's records, against the authors' numbers."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from eegfluct import load_record
+from eegfluct.analyses.cross_correlation.tables import pool_dmc
+from eegfluct.papers.claims import claims_table
+from eegfluct.papers.paper import load_paper
+from helpers import plan, snakemake, table
+
+CHANNELS = ["F3", "F6", "P3", "P6"]
+
+
+def tidy(authors, name):
+    """One of the authors' tables, in this project's names."""
+    rows = pd.read_csv(authors / name).rename(columns={"y_channel": "channel"})
+    task = rows.pop("activity").map({"Left Right": "left/right", "Top Down": "top/down"})
+    rows["condition"] = task + rows.pop("type").map({"Real": " real", "Imaginary": " imagined"})
+    if "n4" not in rows:
+        return rows
+    rows = rows.melt([name for name in rows if not name[1:].isdigit()], var_name="n")
+    return rows.assign(n=rows.n.str[1:].astype(int))
+
+
+def test_dmc_and_rho_match_the_authors(tmp_path, physionet, authors):
+    snakemake(tmp_path, "dmc", mirror=physionet, subjects="S001,S015")
+    theirs = tidy(authors, "dmc_per_run.csv")
+    theirs["record"] = theirs.subject + theirs.run.map("R{:02}".format)
+    both = table(tmp_path, "dmc", "dmc").merge(theirs)
+    assert len(both) == 4032
+    np.testing.assert_allclose(both.dmc, both.value, rtol=0, atol=1e-6)
+
+    published = pd.read_csv(authors / "rho_S001_R03.txt", sep=r"\s+", index_col="n")
+    rho = (
+        table(tmp_path, "dmc", "rho_dcca")
+        .set_index(["record", "reference", "channel", "n"])
+        .rho.sort_index()
+    )
+    for column, values in published.items():
+        ours = rho["S001R03", CHANNELS[int(column[3]) - 1], CHANNELS[int(column[4]) - 1]]
+        np.testing.assert_allclose(ours[values.index], values, rtol=0, atol=1e-6)
+    assert set(table(tmp_path, "dmc", "claims").verdict) == {"not checked"}
+    assert table(tmp_path, "dmc", "records").verified.all()
+
+
+def test_pooling_the_authors_runs_gives_their_statistics(authors):
+    runs = tidy(authors, "dmc_per_run.csv").rename(columns={"value": "dmc"})
+    pooled = pool_dmc(runs.assign(seconds=runs.n / 160))
+    ours = pooled["dmc_global"].rename(columns={"std_pop": "std pop"})
+    ours = ours.melt(["condition", "channel", "n"], var_name="stat", value_name="ours")
+    statistics = tidy(authors, "dmc_global_stats.csv").merge(ours)
+    assert len(statistics) == 64 * 42
+    np.testing.assert_allclose(statistics.ours, statistics.value, rtol=0, atol=1e-9)
+    mse = tidy(authors, "dmc_mse.csv").merge(
+        pooled["dmc_mse"], on=["subject", "condition", "channel"]
+    )
+    assert len(mse) == 108 * 16
+    np.testing.assert_allclose(mse.mse_x, mse.mse_y, rtol=0, atol=1e-9)
+    difference = pooled["dmc_difference"].set_index(["task", "channel", "n"]).difference
+    assert difference["left/right", "F3", 69] == pytest.approx(0.8283 - 0.8501, abs=1e-4)
+
+    records = pd.DataFrame({"record": ["r"], "status": "used", "data": "recorded"})
+    claims = claims_table(load_paper("dmc"), [], pooled | {"records": records})
+    assert claims.measured[1] == "76 of 108 subjects"
+    assert set(claims.verdict) == {"reproduced"}
+
+
+def test_motor_s003_gives_the_checked_values_and_verdicts(tmp_path, physionet):
+    snakemake(tmp_path, "motor_s003", mirror=physionet)
+    f = table(tmp_path, "motor_s003", "fluctuation").query(
+        "record == 'S003R03' and channel == 'F3'"
+    )
+    assert f.set_index("n").f_dfa[[4, 104, 4564]].tolist() == pytest.approx(
+        [9.393797, 570.43762, 6177.5759], rel=1e-7
+    )
+    claims = table(tmp_path, "motor_s003", "claims")
+    assert claims.verdict.tolist() == ["partly", "not reproduced", "not checked", "not reproduced"]
+    assert (
+        "44 of 44 in S003R03, 30 of 44 in S003R04, 33 of 44 in S003R05, 16 of 44"
+        in claims.measured[0]
+    )
+    assert claims.measured[1] == "Fp1 and Fp2 lead in 4 of 4 runs"
+    assert len(list(tmp_path.glob("results/motor_s003/figures/*.png"))) == 3
+
+
+def test_motor_s010_plans_nine_figures_for_another_subject(physionet):
+    figures = plan("motor_s010", mirror=physionet, subjects="S015").figures.values()
+    assert [figure.label for figure in figures] == [f"Fig. {number}" for number in range(1, 10)]
+
+
+def test_arithmetic_matches_most_of_table_1(tmp_path, physionet):
+    snakemake(tmp_path, "arithmetic", mirror=physionet, figures="[]")
+    exponents = table(tmp_path, "arithmetic", "published_exponents")
+    assert len(exponents) == 100
+    assert ((exponents.alpha - exponents.alpha_published).abs() <= 0.05).sum() >= 80
+    assert set(table(tmp_path, "arithmetic", "records").samples_used) == {65_536, 30_514}
+    claims = table(tmp_path, "arithmetic", "claims")
+    assert claims.measured[0].startswith("81 of 100")
+    assert "recovered by search" in claims.measured[0]
+    assert claims.verdict[4] == "not reproduced"
+
+
+def test_two_subjects_are_too_few_for_a_test_and_the_report_says_so(tmp_path, physionet):
+    snakemake(
+        tmp_path, "motor_all", mirror=physionet, subjects="S001,S015", runs="3,4", figures="[]"
+    )
+    contrasts = table(tmp_path, "motor_all", "contrasts")
+    assert contrasts.p_corrected.isna().all()
+    assert "too few subjects" in (tmp_path / "results/motor_all/report.html").read_text()
+    assert load_record(tmp_path / "results/motor_all", "S001R03")["rho"].shape == (52, 64, 64)
+
+
+def test_every_sample_file_gives_results_or_a_reason(tmp_path, edf_samples):
+    output = snakemake(
+        tmp_path, "custom", recordings=edf_samples, figures="[{kind: curves, limit: 2}]"
+    )
+    records = table(tmp_path, "custom", "records").set_index("record")
+    refused = {
+        "SC4001EC-Hypnogram": "annotations only",
+        "test_uneven_samp": "unequal",
+        "test_generator": "unequal",
+    }
+    assert len(records) == len(list(edf_samples.glob("*/*.?df")))
+    assert set(table(tmp_path, "custom", "fluctuation").record) == set(records.index) - set(refused)
+    for record, cause in refused.items():
+        assert cause in records.note[record]
+        assert records.note[record] in output
+    references = table(tmp_path, "custom", "delta_log_f").groupby("record").reference.first()
+    assert (references["short_psg"], references["test"]) == ("Fpz-Cz", "Fp1")

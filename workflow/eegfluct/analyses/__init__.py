@@ -1,0 +1,1 @@
+"""One folder for each analysis, and what they share."""

@@ -1,0 +1,1 @@
+"""ρDCCA, partial ρ and DMCx²."""

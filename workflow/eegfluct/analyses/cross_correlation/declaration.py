@@ -1,0 +1,109 @@
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Self
+
+import numpy as np
+
+from eegfluct.analyses.cross_correlation.compute import Method
+from eegfluct.analyses.cross_correlation.figures import FIGURES
+from eegfluct.analyses.declaration import (
+    Analysis,
+    Cost,
+    Curves,
+    CurveTable,
+    Labels,
+    Measure,
+    pair_keys,
+    single_keys,
+)
+from eegfluct.analyses.scaling import scale_arrays
+from eegfluct.measures.arrays import Floats, Ints
+from eegfluct.measures.fluctuation import Boxes
+from eegfluct.measures.multiple import partial_rho
+from eegfluct.store.arrays import Entry
+
+
+def _matrices(entry: Entry, scales: Ints | slice) -> dict[str, Floats]:
+    """ρ and partial ρ; the latter is NaN where the channels are collinear."""
+    rho = entry.matrices("rho")[scales]
+    partial = np.full_like(rho, np.nan)
+    fine = np.isfinite(entry.array("dmc")[scales, 0])
+    partial[fine] = partial_rho(rho[fine])
+    return {"rho": rho, "partial_rho": partial}
+
+
+def _rho(entry: Entry, references: Sequence[str]) -> Curves:
+    keys, first, second = pair_keys(entry, references)
+    full = _matrices(entry, slice(None))
+    if "surrogates" in entry.details:
+        full["rho_band"] = entry.matrices("rho_band")
+    return Curves(keys, entry.array("n"), {name: m[:, first, second] for name, m in full.items()})
+
+
+def _dmc(entry: Entry, _: Sequence[str]) -> Curves:
+    dmc = entry.array("dmc")
+    values = {"dmc": dmc, "predictors": np.full(dmc.shape, len(entry.channels) - 1)}
+    if "surrogates" in entry.details:
+        values["dmc_band"] = entry.array("dmc_band")
+    return Curves(single_keys(entry), entry.array("n"), values)
+
+
+class CrossCorrelation(Analysis, Method):
+    name = "cross_correlation"
+    title = "ρDCCA or DMCx²"
+    fewest_channels = 2
+    pooled_tables = ("dmc_subjects", "dmc_global", "dmc_difference", "dmc_mse", "dmc_pattern")
+    curve_tables = {
+        "rho_dcca": CurveTable(
+            ["reference", "channel", "n", "seconds", "rho", "partial_rho", "rho_band"], _rho
+        ),
+        "dmc": CurveTable(["channel", "n", "seconds", "dmc", "predictors", "dmc_band"], _dmc),
+    }
+    measures = (
+        Measure("rho", "ρDCCA", joint="with", bounds=(-1, 1), mapped=False),
+        Measure(
+            "partial_rho",
+            "partial ρ",
+            joint="with",
+            joins_all_channels=True,
+            drawn=False,
+            mapped=False,
+        ),
+        Measure("dmc", "DMCx²", bounds=(0, 1), joins_all_channels=True),
+    )
+    figures = FIGURES
+
+    rho_boxes: Boxes | None
+    average_reference: bool
+
+    @staticmethod
+    def load(entry: Entry) -> Mapping[str, object]:
+        arrays = scale_arrays(entry) | {"rho": entry.matrices("rho"), "dmc": entry.array("dmc")}
+        if "surrogates" in entry.details:
+            arrays |= {"rho_band": entry.matrices("rho_band"), "dmc_band": entry.array("dmc_band")}
+        return arrays
+
+    def problems(self) -> Iterable[str]:
+        if 0 < self.surrogates < 19:
+            yield "surrogates: a 5 % band needs 19 or more; try 99"
+
+    def resolved(self, labels: Labels) -> Self:
+        boxes = self.rho_boxes or self.boxes
+        return self.model_copy(update={"boxes": boxes, "rho_boxes": boxes})
+
+    def cost(self) -> Cost:
+        return Cost(34 if self.surrogates else 14, 1 + self.surrogates)
+
+    def caveats(self) -> Iterable[str]:
+        yield (
+            "DMCx² rises by chance where a record holds few boxes, and more so with many channels. "
+            "Compare it only between equally long records with the same channels."
+        )
+        if self.average_reference:
+            yield (
+                "The average reference is the mean of the analysed channels. They then add up to "
+                "zero, so DMCx² would be 1 by construction, and neither it nor partial ρ is given "
+                "unless the envelope is taken. It also pulls ρ towards negative values."
+            )
+
+    def matrices(self, entry: Entry, scales: Ints) -> Mapping[str, Floats]:
+        return _matrices(entry, scales)

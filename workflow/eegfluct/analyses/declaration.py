@@ -1,0 +1,122 @@
+"""What an analysis declares. Nothing that a declaration imports may load pandas or matplotlib."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Self
+
+from eegfluct.analyses.kinds import Kinds
+from eegfluct.measures.arrays import Floats, Ints
+from eegfluct.store.arrays import Entry
+from eegfluct.values import Model
+
+Key = tuple[str, str]  # a reference, or "" for a measure without one, and a channel
+Labels = Callable[[Sequence[str]], list[str]]  # from channels as typed to their names
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A value that the cohort pools and contrasts."""
+
+    name: str
+    label: str
+    unit: str = ""
+    joint: str = ""  # the word before its reference, if it has one
+    bounds: tuple[float, float] | None = None
+    joins_all_channels: bool = False  # so only records with the same channels can be pooled
+    log_of_a_sum: bool = False  # so it grows with the sampling rate
+    drawn: bool = True  # among the cohort's curves
+    mapped: bool = True  # on the scalp
+    mapped_instead: str = ""  # a measure whose map, if there is one, says the same
+
+
+class Curves(NamedTuple):
+    """One record's values against scale, by name, each shaped (scales, keys)."""
+
+    keys: list[Key]
+    n: Ints
+    values: Mapping[str, Floats | Ints]
+
+
+class Exponents(NamedTuple):
+    """One record's values of a measure for a named range, one per channel."""
+
+    measure: str
+    range: str
+    values: Floats
+    any_rate: bool = True  # Does the range mean the same times at another sampling rate?
+
+
+class CurveTable(NamedTuple):
+    columns: list[str]  # the first of the curves' values must be there for a row to be written
+    curves: Callable[[Entry, Sequence[str]], Curves]  # of a record and its references
+
+
+class Cost(NamedTuple):
+    """What its jobs need for each MB of a record's file, as measured in docs/performance.md."""
+
+    memory: float = 14  # Two stored bytes become eight as a signal and ten as its spectrum.
+    passes: float = 1
+    table_memory: float = 0
+
+
+class Analysis(Model):
+    """A subclass is the declaration, and its fields are the settings that it reads.
+
+    `name` is also the setting that switches it on, its rule file and its array files' suffix.
+    """
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    fewest_channels: ClassVar[int] = 1
+    tables: ClassVar[tuple[str, ...]] = ()
+    pooled_tables: ClassVar[tuple[str, ...]] = ()  # made only if a figure or a claim needs one
+    curve_tables: ClassVar[Mapping[str, CurveTable]] = {}
+    measures: ClassVar[tuple[Measure, ...]] = ()
+    figures: ClassVar[Kinds]
+
+    @staticmethod
+    def load(entry: Entry) -> Mapping[str, object]:
+        """Its part of `load_record`."""
+        raise NotImplementedError
+
+    def problems(self) -> Iterable[str]:
+        """Settings that cannot go together."""
+        return ()
+
+    def resolved(self, labels: Labels) -> Self:
+        """With channels named and defaults filled in."""
+        return self
+
+    def cost(self) -> Cost:
+        return Cost()
+
+    def caveats(self) -> Iterable[str]:
+        """For the report."""
+        return ()
+
+    def notes(self, entry: Entry) -> Iterable[str]:
+        """For records.csv."""
+        return ()
+
+    def curves(self, entry: Entry, references: Sequence[str]) -> Iterable[Curves]:
+        """For the cohort, which pools the values that are named in `measures`."""
+        return (table.curves(entry, references) for table in self.curve_tables.values())
+
+    def exponents(self, entry: Entry) -> Iterable[Exponents]:
+        """For the cohort."""
+        return ()
+
+    def matrices(self, entry: Entry, scales: Ints) -> Mapping[str, Floats]:
+        """For the cohort: every pair's values at the scales with these indices, by measure."""
+        return {}
+
+
+def single_keys(entry: Entry) -> list[Key]:
+    return [("", name) for name in entry.channels]
+
+
+def pair_keys(entry: Entry, references: Sequence[str]) -> tuple[list[Key], list[int], list[int]]:
+    """Each reference with each other channel, and the rows of both."""
+    names = entry.channels
+    pairs = [(reference, name) for reference in references for name in names if name != reference]
+    return pairs, [names.index(a) for a, _ in pairs], [names.index(b) for _, b in pairs]

@@ -1,0 +1,1 @@
+"""F_DFA, Δlog F, α and crossovers."""

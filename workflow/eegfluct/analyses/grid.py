@@ -1,0 +1,64 @@
+"""One grid of scales for records of different rates and lengths."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from eegfluct.measures.arrays import Floats, Ints
+from eegfluct.store.arrays import Entry
+from eegfluct.values import Model
+
+
+class Pooling(Model):
+    pool_by: Literal["seconds", "n"]
+
+
+class Grid:
+    """The scales of the longest record at the commonest rate."""
+
+    def __init__(self, entries: Sequence[Entry], pooling: Pooling) -> None:
+        self.by_seconds = pooling.pool_by == "seconds"
+        self.rate = commonest_rate(entries)
+        candidates = [entry for entry in entries if entry.rate == self.rate or not self.by_seconds]
+        self.n: Ints = max(candidates, key=lambda entry: entry.samples_used).array("n")
+        self.seconds: Floats = self.n / self.rate
+
+    def keep_nearest(self, seconds: Sequence[float]) -> None:
+        kept = np.unique([np.abs(np.log(self.seconds / value)).argmin() for value in seconds])
+        self.n, self.seconds = self.n[kept], self.seconds[kept]
+
+    def neighbours(self, entry: Entry, n: Ints) -> Ints:
+        """The indices of the record's scales that `align` needs."""
+        above = np.searchsorted(n * self.stretch(entry), self.n)
+        return np.unique(np.clip([above - 1, above], 0, len(n) - 1))
+
+    def align(self, entry: Entry, n: Ints, values: Floats) -> Floats:
+        """(scales, keys) values on this grid: linear in log seconds, and NaN beyond their ends."""
+        own = np.log(n * self.stretch(entry))
+        place = np.interp(np.log(self.n), own, np.arange(len(n)), left=np.nan, right=np.nan)
+        inside = np.isfinite(place)
+        below, above = np.floor(place[inside]).astype(int), np.ceil(place[inside]).astype(int)
+        aligned = np.full((len(self.n), values.shape[1]), np.nan)
+        share = (place[inside] - below)[:, None]
+        aligned[inside] = values[below] + share * (values[above] - values[below])
+        return aligned
+
+    def stretch(self, entry: Entry) -> float:
+        return self.rate / entry.rate if self.by_seconds else 1.0
+
+
+def commonest_rate(entries: Sequence[Entry]) -> float:
+    counts = Counter(entry.rate for entry in entries)
+    return max(counts, key=lambda rate: (counts[rate], rate))
+
+
+def same_channels(entries: Sequence[Entry]) -> set[str]:
+    """The records with the commonest set of channels.
+
+    Only their values are pooled, of a measure that depends on every channel.
+    """
+    counts = Counter(frozenset(entry.channels) for entry in entries)
+    common = max(counts, key=lambda names: (counts[names], len(names)), default=None)
+    return {entry.record for entry in entries if frozenset(entry.channels) == common}

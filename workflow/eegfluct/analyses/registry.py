@@ -1,0 +1,19 @@
+"""The list of analyses. Nothing outside their own folders and rules names one."""
+
+from collections.abc import Mapping
+
+from eegfluct.analyses.cross_correlation.declaration import CrossCorrelation
+from eegfluct.analyses.declaration import Analysis
+from eegfluct.analyses.fluctuation.declaration import Fluctuation
+from eegfluct.analyses.synchrony.declaration import Synchrony
+
+_DECLARED: list[type[Analysis]] = [Fluctuation, CrossCorrelation, Synchrony]
+
+ANALYSES = {analysis.name: analysis for analysis in _DECLARED}
+MEASURES = {measure.name: measure for analysis in _DECLARED for measure in analysis.measures}
+CURVE_TABLES = {table: analysis for analysis in _DECLARED for table in analysis.curve_tables}
+
+
+def analyses_from(settings: Mapping[str, object]) -> list[Analysis]:
+    """The typed values again, from their plain settings by name."""
+    return [ANALYSES[name].model_validate(plain) for name, plain in settings.items()]

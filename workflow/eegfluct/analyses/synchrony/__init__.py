@@ -1,0 +1,1 @@
+"""Wavelet synchrony τ(t), and its event-locked distribution."""

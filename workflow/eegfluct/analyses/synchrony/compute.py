@@ -1,0 +1,95 @@
+"""τ(t) and the event-locked counts of one record, for every pair and band."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from eegfluct.analyses.subject import Arrays
+from eegfluct.errors import listing
+from eegfluct.measures.event_locked import event_counts, event_rows
+from eegfluct.measures.synchrony import pair_synchrony
+from eegfluct.records.edf_data import Event
+from eegfluct.records.events import record_events
+from eegfluct.records.extract import Recording
+from eegfluct.store.arrays import Entry
+from eegfluct.values import Model, Names, Pairs, Positive, Ranges
+
+WHOLE_RECORD = "(whole record)"
+SAME_CHANNEL = "pairs: name two different channels in each pair, as in [[C3, C4]]."
+
+
+class Method(Model):
+    bands: Ranges
+    window_cycles: Annotated[Positive, Field(ge=1)]
+    step_seconds: Annotated[Positive, Field(ge=0.001)]
+    bins: Annotated[int, Field(ge=2, le=100)]
+    event_types: Names
+    event_seconds: Positive | None
+
+
+class Shown(Model):
+    pairs: Annotated[Pairs, Field(min_length=1)] | None
+
+
+class Details(Model):
+    """What a record's entry says of its arrays."""
+
+    events: list[Event]
+    event_types: list[str]
+    bands: list[str]
+
+
+def band_name(band: Sequence[float]) -> str:
+    return f"{band[0]:g}-{band[1]:g} Hz"
+
+
+def measure_synchrony(method: Method, recording: Recording, entry: Entry) -> Arrays:
+    events = _chosen_events(recording, entry, method)
+    types = sorted({event.type for event in events})
+    names = list(map(band_name, method.bands))
+    entry.details |= Details(events=events, event_types=types, bands=names).plain()
+    for band in method.bands:
+        times, tau = pair_synchrony(
+            recording.signals, recording.rate, band, method.window_cycles, method.step_seconds
+        )
+        if np.isnan(tau).any():
+            entry.notes.append("τ is left out near constant stretches, which have no phase")
+        yield f"{band_name(band)}/times", times
+        yield f"{band_name(band)}/tau", tau
+        for index, kind in enumerate(types):
+            spans = [(event.onset, event.duration) for event in events if event.type == kind]
+            rows = (event_rows(times, *span, method.step_seconds) for span in spans)
+            yield f"{band_name(band)}/counts/{index}", event_counts(rows, tau, method.bins)
+
+
+def _chosen_events(recording: Recording, entry: Entry, method: Method) -> list[Event]:
+    events, notes = record_events(recording)
+    entry.notes += notes
+    if list(method.event_types) != ["all"]:
+        present = sorted({event.type for event in events})
+        if absent := [kind for kind in method.event_types if kind not in present]:
+            entry.caveat(
+                f"no events of type {listing(absent)}; it has {listing(present) or 'none'}"
+            )
+        events = [event for event in events if event.type in method.event_types]
+    if method.event_seconds:
+        events = [event._replace(duration=method.event_seconds) for event in events]
+    if markers := Counter(event.type for event in events if event.duration == 0):
+        entry.caveat(
+            f"{markers.total()} events without a duration left out ({listing(markers)}); "
+            "event_seconds gives them one"
+        )
+    end = entry.samples_used / entry.rate
+    lasting = [event for event in events if event.duration > 0]
+    inside = [event for event in lasting if -event.duration < event.onset < end]
+    if len(inside) < len(lasting):
+        entry.caveat(
+            f"{len(lasting) - len(inside)} events outside the record's {end:g} s left out; "
+            "onsets must be in seconds"
+        )
+    if not inside:
+        entry.notes.append("no events, so synchrony is given for the whole record only")
+    return inside

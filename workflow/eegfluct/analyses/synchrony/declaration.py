@@ -1,0 +1,57 @@
+from collections.abc import Iterable, Mapping
+from itertools import combinations
+from typing import Self
+
+from eegfluct.analyses.declaration import Analysis, Cost, Labels
+from eegfluct.analyses.synchrony.compute import SAME_CHANNEL, Details, Method, Shown
+from eegfluct.analyses.synchrony.figures import FIGURES
+from eegfluct.errors import InputError
+from eegfluct.store.arrays import Entry
+from eegfluct.values import typed
+
+
+class Synchrony(Analysis, Method, Shown):
+    name = "synchrony"
+    title = "synchrony"
+    tables = ("synchrony", "synchrony_time", "synchrony_distribution", "events")
+    figures = FIGURES
+
+    envelope: bool
+
+    @staticmethod
+    def load(entry: Entry) -> Mapping[str, object]:
+        details = typed(Details, entry.details)
+        bands = {
+            band: {
+                "times": entry.array(f"{band}/times"),
+                "pairs": list(combinations(entry.channels, 2)),
+                "tau": entry.array(f"{band}/tau"),
+                "counts": {
+                    kind: entry.array(f"{band}/counts/{index}")
+                    for index, kind in enumerate(details.event_types)
+                },
+            }
+            for band in details.bands
+        }
+        return {"synchrony": bands}
+
+    def problems(self) -> Iterable[str]:
+        if self.envelope:
+            yield "synchrony: needs the signal's phase, which envelope removes; switch one off"
+
+    def resolved(self, labels: Labels) -> Self:
+        pairs = [labels(pair) for pair in self.pairs or []]
+        if any(len(set(pair)) != 2 for pair in pairs):
+            raise InputError(SAME_CHANNEL)
+        return self.model_copy(update={"pairs": list(map(tuple, pairs)) or None})
+
+    def cost(self) -> Cost:
+        return Cost(memory=26, passes=6, table_memory=9)
+
+    def caveats(self) -> Iterable[str]:
+        yield (
+            "τ is wavelet phase coherence, which the poster calls bicoherence. The poster's "
+            "recordings are not public. Its equations 3 to 5 are missing, so the unit phasor is "
+            f"inferred. The averaging window of {self.window_cycles:g} cycles is our "
+            "choice. The chance level comes from simulated white noise with the same settings."
+        )

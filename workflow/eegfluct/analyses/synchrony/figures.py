@@ -1,0 +1,189 @@
+"""Figures of wavelet synchrony. Each shows the chance level."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from eegfluct.analyses.kinds import Kinds, Scope, Topic, each_record, grouped
+from eegfluct.analyses.synchrony.compute import WHOLE_RECORD, Shown
+from eegfluct.plotting.axes import colour_scale, head_outline, name_ticks, pair_matrix
+from eegfluct.plotting.sheet import Axes, Colours, NothingToDraw, Rows, Sheet
+from eegfluct.plotting.style import condition_style
+from eegfluct.records.positions import scalp_positions
+from eegfluct.store.names import file_name
+
+FIGURES = Kinds("Synchrony")
+CHANCE = "chance level (mean of independent noise)"
+MOST_LINKS = 60
+_EVENT_COLOURS = ("#DDDDDD", "#88CCEE", "#DDCC77", "#EE99AA", "#99DDCC", "#CCBBEE")
+
+
+def _each_session(scope: Scope) -> list[Topic]:
+    return grouped(scope, lambda source: f"{source.subject} {source.condition}".strip())
+
+
+def _each_pair(scope: Scope) -> list[Topic]:
+    return [
+        topic._replace(rank=rank, suffix="_".join(map(file_name, pair)))
+        for topic in _each_session(scope)
+        for rank, pair in enumerate(scope.settings.part(Shown).pairs or [()])
+    ]
+
+
+@FIGURES.kind("Synchrony τ(t)", each_record, "synchrony_time", "events")
+def tau_time(sheet: Sheet) -> None:
+    """τ is 1 when two channels keep a fixed phase difference through the window. Independent noise
+    averages the dashed line and exceeds the dotted one 5 % of the time. Shading marks the
+    events."""
+    rows = sheet.rows("synchrony_time")
+    events = sheet.tables["events"][sheet.tables["events"].record.isin(rows.record)]
+    types = sheet.first(sorted(events.event_type.unique()), len(_EVENT_COLOURS), "event types")
+    bands = list(rows.groupby("band", sort=False))
+    panels = sheet.panels(len(bands), 1, 1.1, sharex=True)
+    for axes, (band, group) in zip(panels, bands, strict=True):
+        for index, ((first, second), course) in enumerate(
+            group.groupby(["reference", "channel"], sort=False)
+        ):
+            # A line across a left-out stretch would look like a measurement.
+            jumps = np.flatnonzero(np.diff(course.seconds) > 1.5 * course.seconds.diff().min()) + 1
+            seconds, tau = (
+                np.insert(course[c].to_numpy(), jumps, np.nan) for c in ("seconds", "tau")
+            )
+            (line,) = axes.plot(seconds, tau, color=condition_style(index)["color"], linewidth=0.5)
+            sheet.legend[_pair_name(sheet, str(first), str(second))] = line
+        _chance_line(sheet, axes, group, "black")
+        upper = axes.axhline(group.chance_95.iloc[0], color="black", linestyle=":", linewidth=0.7)
+        sheet.legend["95th percentile of independent noise"] = upper
+        for kind, colour in zip(types, _EVENT_COLOURS, strict=False):
+            spans = events[events.event_type == kind][["onset", "duration"]].to_numpy()
+            axes.broken_barh(
+                list(map(tuple, spans)), (0, 1.02), color=colour, alpha=0.6, linewidth=0
+            )
+            sheet.key_area(f"event {kind}", color=colour, alpha=0.6)
+        axes.set(ylim=(0, 1.02), ylabel=f"τ, {band}")
+    record = sheet.records.iloc[0]
+    panels[-1].set(xlabel="time (s)", xlim=(0, record.samples_used / record.rate))
+
+
+@FIGURES.kind("Event-locked distribution T(τ, t)", _each_pair, "synchrony_distribution")
+def tau_distribution(sheet: Sheet) -> None:
+    """At each time since onset, the share of events whose τ falls in each bin; every column sums to
+    1. Events count for as long as they last. The dashed line is the chance level."""
+    _heat_maps(sheet, ["all"], most_types=6)
+
+
+@FIGURES.kind(
+    "T(τ, t) at the start and the end of the experiment", _each_pair, "synchrony_distribution"
+)
+def tau_first_last(sheet: Sheet) -> None:
+    """The first third of each type's events beside the last third, in the order of the records. The
+    dashed line is the chance level."""
+    _heat_maps(sheet, ["first", "last"], most_types=3)
+
+
+@FIGURES.kind("Mean τ of every pair", _each_session, "synchrony")
+def tau_network(sheet: Sheet) -> None:
+    """Over the whole records. Each head joins up to 60 of the most synchronous pairs above the
+    chance level, which is marked on the colour bar. Neighbouring electrodes pick up the same
+    sources, which raises τ without any interaction."""
+    rows = sheet.rows("synchrony")
+    rows = rows[rows.event_type == WHOLE_RECORD]
+    bands = list(rows.groupby("band", sort=False))
+    panels = sheet.panels(2 * len(bands), 4, 1.95)
+    colours = colour_scale(min(0.4, rows.tau.min()), max(0.6, rows.tau.max()), "viridis_r")
+    places = {name: scalp_positions()[name] for name in sheet.channels if name in scalp_positions()}
+    for index, (band, group) in enumerate(bands):
+        sums = group.assign(total=group.tau * group.times)
+        # Records may list a pair either way round.
+        total, times = (
+            np.nansum(
+                [pair_matrix(r, column, sheet.channels) for _, r in sums.groupby("record")], axis=0
+            )
+            for column in ("total", "times")
+        )
+        matrix = total / np.where(times > 0, times, np.nan)
+        square, head = panels[2 * index : 2 * index + 2]
+        square.imshow(colours.to_rgba(matrix), interpolation="nearest")
+        for side in "xy":
+            name_ticks(square, side, sheet.channels, 16)
+        square.set_title(str(band))
+        head.set_title(f"chance level {group.chance.mean():.2f}")
+        _links(head, matrix, sheet.channels, places, float(group.chance.mean()), colours)
+    bar = sheet.figure.colorbar(colours, ax=panels, label="mean τ", shrink=0.5)
+    _chance_line(sheet, bar.ax, rows, "#D55E00")
+
+
+def _links(
+    axes: Axes,
+    matrix: np.ndarray,
+    channels: Sequence[str],
+    places: dict[str, np.ndarray],
+    chance: float,
+    colours: Colours,
+) -> None:
+    from matplotlib.collections import LineCollection
+
+    head_outline(axes)
+    if len(places) < 2:
+        axes.text(0, 0, "no known\npositions", ha="center", va="center")
+        return
+    links = sorted(
+        (matrix[a, b], channels[a], channels[b])
+        for a, b in np.argwhere(np.triu(matrix > chance, 1))
+        if channels[a] in places and channels[b] in places
+    )[-MOST_LINKS:]
+    segments = [[places[first], places[second]] for _, first, second in links]
+    shades = colours.to_rgba(np.array([link[0] for link in links]))
+    axes.add_collection(LineCollection(segments, colors=shades, linewidths=1.1))
+    axes.plot(*np.transpose(list(places.values())), "o", color="0.2", markersize=1.8)
+
+
+def _heat_maps(sheet: Sheet, parts: list[str], most_types: int) -> None:
+    rows = sheet.tables["synchrony_distribution"]
+    rows = rows[rows.part.isin(parts)].merge(
+        sheet.records[["subject", "condition"]].drop_duplicates()
+    )
+    step = min(np.diff(np.unique([0, *rows.seconds])), default=0.1)
+    pairs = sheet.tables["synchrony_distribution"][["reference", "channel"]].drop_duplicates()
+    rows = rows.merge(pairs[sheet.drawing.rank :][:1])
+    if rows.empty:
+        raise NothingToDraw(
+            f"This figure needs {len(parts)} or more events of a type, within the record and with "
+            "a duration. The results for the whole record are in the other figures."
+        )
+    sheet.remarks.append(_pair_name(sheet, rows.reference.iloc[0], rows.channel.iloc[0]))
+    types = sheet.first(sorted(rows.event_type.unique()), most_types, "event types")
+    bands, columns = list(rows.band.unique()), [(kind, part) for kind in types for part in parts]
+    panels = sheet.panels(len(bands) * len(columns), len(columns), 1.15, sharex="col", sharey=True)
+    for index, axes in enumerate(panels):
+        band, (kind, part) = bands[index // len(columns)], columns[index % len(columns)]
+        own = rows[(rows.event_type == kind) & (rows.part == part)]
+        shown = own[own.band == band]
+        if index < len(columns):
+            which = "" if part == "all" else f"{part} "
+            axes.set_title(f"{kind}\n{which}{max(own.events, default=0)} event(s)")
+        axes.set_ylabel(f"τ, {band}" if index % len(columns) == 0 else "")
+        axes.set_xlabel("since onset (s)" if band == bands[-1] else "")
+        axes.set_facecolor("0.8")
+        if len(shown):
+            _heat_map(axes, shown, step)
+            _chance_line(sheet, axes, shown, "#D55E00")
+    colours = colour_scale(0, 1, "Blues")
+    sheet.figure.colorbar(colours, ax=panels, label="share of events", shrink=0.5)
+
+
+def _heat_map(axes: Axes, rows: Rows, step: float) -> None:
+    lags = np.round(rows.seconds / step).astype(int)
+    shares = rows.assign(lag=lags).pivot(index="tau_low", columns="lag", values="share")
+    extent = (-step / 2, (lags.max() + 0.5) * step, 0, 1)
+    image = shares.reindex(columns=range(lags.max() + 1)).to_numpy()
+    axes.imshow(image, cmap="Blues", vmin=0, vmax=1, origin="lower", extent=extent, aspect="auto")
+
+
+def _chance_line(sheet: Sheet, axes: Axes, rows: Rows, colour: str) -> None:
+    axes.axhline(rows.chance.mean(), color=colour, linestyle="--", linewidth=0.9)
+    sheet.key(CHANCE, color=colour, linestyle="--")
+
+
+def _pair_name(sheet: Sheet, first: str, second: str) -> str:
+    return f"{sheet.name(first)} with {sheet.name(second)}"

@@ -1,0 +1,1 @@
+"""Pooling, contrasts and their figures, for any analysis."""

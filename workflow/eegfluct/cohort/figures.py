@@ -1,0 +1,187 @@
+"""Figures of cohort means and contrasts."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from eegfluct.analyses.kinds import Kinds, Topic, once
+from eegfluct.analyses.registry import MEASURES
+from eegfluct.plotting.axes import colour_scale, name_ticks, scale_axis, well_supported
+from eegfluct.plotting.sheet import MOST_CONDITIONS, Axes, Colours, NothingToDraw, Rows, Sheet
+from eegfluct.plotting.style import Style, condition_style
+from eegfluct.records.positions import scalp_positions
+
+FIGURES = Kinds("Cohort")
+_LABELS = {name: measure.label for name, measure in MEASURES.items()}
+
+
+@FIGURES.kind("Mean curves with 95 % confidence bands", once, "cohort_curves")
+def cohort_curves(sheet: Sheet) -> None:
+    """Means over subjects, for a few channels and the first reference; cohort_curves.csv has the
+    rest. Bands are t intervals at each scale and need two subjects. Curves end where fewer than
+    half of the subjects reach the scale. Overlapping bands do not rule out a paired effect."""
+    rows = well_supported(_first_reference(sheet, sheet.rows("cohort_curves")))
+    channels = [name for name in sheet.chosen_channels() if name != sheet.references[0]]
+    channels = channels[:: -(-len(channels) // 4)] if channels else sheet.channels
+    measures = [name for name in rows.measure.unique() if MEASURES[name].drawn]
+    conditions = rows.groupby("condition", sort=False).subjects.max()
+    sheet.remark_fewer_subjects(rows[rows.measure.isin(measures)], _LABELS)
+    panels = iter(sheet.panels(len(measures) * len(channels), len(channels), 2.0, sharey="row"))
+    for measure in measures:
+        for channel in channels:
+            axes = next(panels)
+            shown = rows[(rows.measure == measure) & (rows.channel == channel)]
+            for index, (condition, subjects) in enumerate(conditions.items()):
+                curve, style = shown[shown.condition == condition], condition_style(index)
+                n = curve.seconds * sheet.rate
+                axes.fill_between(n, curve.low, curve.high, color=style["color"], alpha=0.18, lw=0)
+                (line,) = axes.plot(n, curve["mean"], **style)
+                sheet.legend[f"{condition} ({subjects} subjects)"] = line
+            axes.set_xlim(rows.seconds.min() * sheet.rate, rows.seconds.max() * sheet.rate)
+            scale_axis(axes, sheet.rate, pooled=True)
+            axes.set_title(sheet.name(channel) if measure == measures[0] else "")
+            axes.set_ylabel(
+                _label(sheet, measure) + MEASURES[measure].unit if channel == channels[0] else ""
+            )
+            if bounds := MEASURES[measure].bounds:  # With few subjects a t interval passes them.
+                extent = rows[rows.measure == measure][["low", "mean"]].min().min()
+                axes.set_ylim(max(1.02 * bounds[0], extent - 0.02), 1.02 * bounds[1])
+
+
+@FIGURES.kind("Scalp maps", once, "cohort_curves", "cohort_exponents")
+def scalp_maps(sheet: Sheet) -> None:
+    """Means over subjects, seen from above, nose up. Dots are electrodes, and the colour between
+    them is interpolated. Channels without a standard position are not on the maps."""
+    from mne.viz import plot_topomap  # slow to load, so only for this figure
+
+    places = {name: scalp_positions()[name] for name in sheet.channels if name in scalp_positions()}
+    if len(places) < 4:
+        raise NothingToDraw("Scalp maps need four channels or more with standard 10-05 names.")
+    if len(places) < len(sheet.channels):
+        sheet.remarks.append(f"{len(sheet.channels) - len(places)} channels have no known position")
+    maps = [
+        (label, rows[rows.channel.isin(places)], signed) for label, rows, signed in _map_rows(sheet)
+    ]
+    conditions = sheet.first(
+        list(sheet.tables["cohort_curves"].condition.unique()), MOST_CONDITIONS, "conditions"
+    )
+    panels = sheet.panels(len(maps) * len(conditions), len(conditions), 1.4)
+    sheet.figure.set_figwidth(min(7.2, 2.2 + 1.4 * len(conditions)))
+    for index, (label, rows, signed) in enumerate(maps):
+        row = panels[index * len(conditions) : (index + 1) * len(conditions)]
+        largest = rows["mean"].abs().max()
+        limits = (-largest, largest) if signed else (rows["mean"].min(), rows["mean"].max())
+        colours = colour_scale(*limits) if signed else colour_scale(*limits, "viridis")
+        for axes, condition in zip(row, conditions, strict=True):
+            values = rows[rows.condition == condition]
+            points = np.array([places[name] for name in values.channel])
+            axes.set_title(condition if index == 0 else "")
+            if len(points) < 4 or np.linalg.matrix_rank(points - points[0], tol=1e-3) < 2:
+                axes.set_axis_off()
+                axes.text(0.5, 0.5, "too few\nelectrodes", ha="center", va="center")
+                continue
+            plot_topomap(
+                values["mean"].to_numpy(),
+                points * 0.095,
+                axes=axes,
+                sphere=(0, 0, 0, 0.095),
+                cmap=colours.get_cmap(),
+                vlim=limits,
+                contours=0,
+                image_interp="linear",  # Cubic overshoots, and would show values nobody measured.
+                show=False,
+            )
+        sheet.figure.colorbar(colours, ax=row, label=label, shrink=0.85, aspect=10)
+
+
+@FIGURES.kind("Paired contrast", lambda scope: list(map(Topic, scope.contrasts)), "contrasts")
+def contrast(sheet: Sheet) -> None:
+    """Colour is the effect size dz, the subjects' mean difference over its standard deviation. Dots
+    mark p < 0.05 in a permutation test corrected over that measure's channels, references and
+    scales, but not across measures. The first reference is shown."""
+    rows = sheet.rows("contrasts")
+    rows = _first_reference(sheet, rows[rows.contrast == sheet.drawing.about])
+    if rows.effect_size.isna().all():
+        raise NothingToDraw(
+            f"No effect size: {rows.subjects.max()} subject(s) have both conditions."
+        )
+    untested = "" if rows.p_corrected.notna().any() else ", too few for a test"
+    sheet.remarks.append(f"{rows.subjects.max()} subjects{untested}")
+    rows = rows[rows.subjects >= rows.groupby("measure").subjects.transform("max") / 2]
+    groups = list(rows.groupby("measure", sort=False))
+    panels = sheet.panels(len(groups), 3, 1.3 + min(3.8, 0.1 * len(sheet.channels)))
+    limit = float(np.clip(rows.effect_size.abs().max(), 0.5, 3))
+    colours = colour_scale(-limit, limit)
+    for axes, (measure, group) in zip(panels, groups, strict=True):
+        _effect_panel(
+            sheet, axes, group, "range" if group.seconds.isna().all() else "seconds", colours
+        )
+        title = _label(sheet, str(measure))
+        if group.subjects.max() < rows.subjects.max():
+            tested = "" if group.p_corrected.notna().any() else ", no test"
+            title += f"\n{group.subjects.max()} subjects{tested}"
+        axes.set_title(title)
+    label = "effect size dz (dots: corrected p < 0.05)"
+    sheet.figure.colorbar(colours, ax=panels, label=label, shrink=0.5, extend="both")
+
+
+def _effect_panel(sheet: Sheet, axes: Axes, rows: Rows, across: str, colours: Colours) -> None:
+    steps = list(rows[across].unique()) if across == "range" else sorted(rows.seconds.unique())
+    effect, p = (
+        rows.pivot(index="channel", columns=across, values=column)
+        .reindex(index=sheet.channels, columns=steps)
+        .to_numpy(dtype=float)
+        for column in ("effect_size", "p_corrected")
+    )
+    if across == "range":
+        x, edges = np.arange(len(steps), dtype=float), np.arange(len(steps) + 1) - 0.5
+        axes.set_xticks(x, [str(name).replace(" ", "\n") for name in steps])
+    else:
+        x = np.array(steps) * sheet.rate
+        edges = np.concatenate([x[:1] / 1.1, np.sqrt(x[1:] * x[:-1]), x[-1:] * 1.1])
+    heights = np.arange(len(sheet.channels) + 1) - 0.5
+    axes.pcolormesh(
+        edges, heights, effect, cmap=colours.cmap, clim=colours.get_clim(), rasterized=True
+    )
+    channel, step = np.nonzero(p < 0.05)
+    dot: Style = {"markersize": 2.2, "markeredgecolor": "black", "markeredgewidth": 0.3}
+    axes.plot(x[step], channel, "o", color="white", **dot)
+    axes.set(xlim=edges[[0, -1]], ylim=heights[[-1, 0]])
+    if across != "range":
+        scale_axis(axes, sheet.rate, pooled=True)
+    name_ticks(axes, "y", [sheet.name(name) for name in sheet.channels], 64)
+
+
+def _map_rows(sheet: Sheet) -> Iterator[tuple[str, Rows, bool]]:
+    """Each map's label and values, and whether they are differences from the reference."""
+    for scales, rows in sheet.tables["cohort_exponents"].groupby("range", sort=False):
+        yield f"α\n{scales}", rows, False
+    curves = well_supported(_first_reference(sheet, sheet.rows("cohort_curves")))
+    present = [MEASURES[name] for name in curves.measure.unique()]
+    sheet.remark_fewer_subjects(
+        curves[curves.measure.isin([m.name for m in present if m.drawn])], _LABELS
+    )
+    for measure in present:
+        if not measure.mapped or MEASURES.get(measure.mapped_instead) in present:
+            continue
+        rows = curves[curves.measure == measure.name]
+        scales = rows.seconds.unique()
+        nearest = {scales[np.abs(np.log(scales / s)).argmin()] for s in sheet.drawing.seconds}
+        for seconds in sorted(nearest):
+            shown = rows[rows.seconds == seconds]
+            if measure.joint:  # The reference against itself is zero by definition.
+                own = shown.drop_duplicates("condition").assign(
+                    channel=sheet.references[0], mean=0.0
+                )
+                shown = shown.merge(own, how="outer")
+            label = f"{_label(sheet, measure.name)}{measure.unit}\n{seconds:.3g} s"
+            yield label, shown, bool(measure.joint)
+
+
+def _first_reference(sheet: Sheet, rows: Rows) -> Rows:
+    return rows[rows.reference.isin(["", sheet.references[0]])]
+
+
+def _label(sheet: Sheet, name: str) -> str:
+    measure = MEASURES[name]
+    return measure.label + (f" {measure.joint} {sheet.references[0]}" if measure.joint else "")

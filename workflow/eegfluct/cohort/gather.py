@@ -1,0 +1,90 @@
+"""Gather what an analysis offers for each record into one pool per measure."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from eegfluct.analyses.declaration import Analysis, single_keys
+from eegfluct.analyses.grid import Grid, commonest_rate, same_channels
+from eegfluct.analyses.references import References
+from eegfluct.cohort.pool import Pool
+from eegfluct.cohort.settings import CohortSettings
+from eegfluct.store.arrays import Entry
+
+
+def pool_curves(
+    analysis: Analysis, entries: Sequence[Entry], references: References, settings: CohortSettings
+) -> dict[str, Pool]:
+    grid, comparable, channels = Grid(entries, settings), same_channels(entries), _channels(entries)
+    every_reference = dict.fromkeys(name for names in references.values() for name in names)
+    pools: dict[str, Pool] = {}
+    for entry in entries:
+        for curves in analysis.curves(entry, references.get(entry.record, [])):
+            for measure in (m for m in analysis.measures if m.name in curves.values):
+                if measure.name not in pools:
+                    firsts = every_reference if measure.joint else [""]
+                    keys = [(first, name) for first in firsts for name in channels if name != first]
+                    pools[measure.name] = Pool(pd.DataFrame({"seconds": grid.seconds}), keys)
+                values = np.asarray(curves.values[measure.name], dtype=float)
+                if measure.log_of_a_sum:  # The same signal at twice the rate has twice the sum.
+                    values = values + np.log10(grid.stretch(entry))
+                if entry.record in comparable or not measure.joins_all_channels:
+                    pools[measure.name].add(entry, curves.keys, grid.align(entry, curves.n, values))
+    return pools
+
+
+def pool_exponents(
+    analysis: Analysis, entries: Sequence[Entry], settings: CohortSettings
+) -> dict[str, Pool]:
+    rate, by_n = commonest_rate(entries), settings.pool_by == "n"
+    found = [
+        (entry, fitted)
+        for entry in entries
+        for fitted in analysis.exponents(entry)
+        if fitted.any_rate or entry.rate == rate or by_n
+    ]
+    pools = {}
+    for measure in dict.fromkeys(fitted.measure for _, fitted in found):
+        own = [(entry, fitted) for entry, fitted in found if fitted.measure == measure]
+        ranges = list(dict.fromkeys(fitted.range for _, fitted in own))
+        keys = (key for entry, _ in own for key in single_keys(entry))
+        pools[measure] = pool = Pool(pd.DataFrame({"range": ranges}), keys)
+        for entry, fitted in own:
+            values = np.full((len(ranges), len(entry.channels)), np.nan)
+            values[ranges.index(fitted.range)] = fitted.values
+            pool.add(entry, single_keys(entry), values)
+    return pools
+
+
+def pool_matrices(
+    analysis: Analysis, entries: Sequence[Entry], settings: CohortSettings
+) -> dict[str, Pool]:
+    """At the grid's scales nearest to `matrix_seconds`; each pair appears once."""
+    grid, comparable, channels = Grid(entries, settings), same_channels(entries), _channels(entries)
+    grid.keep_nearest(settings.matrix_seconds)
+    joint = {measure.name for measure in analysis.measures if measure.joins_all_channels}
+    pools: dict[str, Pool] = {}
+    for entry in entries:
+        names, n = entry.channels, entry.array("n")
+        needed = grid.neighbours(entry, n)
+        if not (by_measure := analysis.matrices(entry, needed)):
+            break
+        place = np.array([channels.index(name) for name in names])
+        first, second = np.nonzero(place[:, None] < place)
+        pairs = [(names[a], names[b]) for a, b in zip(first.tolist(), second.tolist(), strict=True)]
+        for measure, matrices in by_measure.items():
+            if measure not in pools:
+                pools[measure] = Pool(
+                    pd.DataFrame({"seconds": grid.seconds}), combinations(channels, 2)
+                )
+            if entry.record in comparable or measure not in joint:
+                pools[measure].add(
+                    entry, pairs, grid.align(entry, n[needed], matrices[:, first, second])
+                )
+    return pools
+
+
+def _channels(entries: Sequence[Entry]) -> list[str]:
+    return list(dict.fromkeys(name for entry in entries for name in entry.channels))

@@ -1,0 +1,21 @@
+"""Every kind of figure that the setting `figures` can name."""
+
+from eegfluct.analyses.kinds import Kind
+from eegfluct.analyses.registry import ANALYSES
+from eegfluct.cohort.figures import FIGURES as COHORT
+from eegfluct.errors import InputError, did_you_mean
+from eegfluct.overview.figures import FIGURES as OVERVIEW
+from eegfluct.papers.figures import FIGURES as PAPERS
+
+OWNERS = {kind: name for name, analysis in ANALYSES.items() for kind in analysis.figures}
+KINDS = {kind: ANALYSES[name].figures[kind] for kind, name in OWNERS.items()}
+KINDS |= {**OVERVIEW, **COHORT, **PAPERS}
+
+
+def kind_named(name: str) -> Kind:
+    if name not in KINDS:
+        raise InputError(
+            f"figures: unknown kind '{name}'.{did_you_mean(name, KINDS)} "
+            f"The kinds are {', '.join(KINDS)}."
+        )
+    return KINDS[name]

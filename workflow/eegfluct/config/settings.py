@@ -1,0 +1,74 @@
+"""The schema of a study's settings. config.yaml holds the defaults and explains each key."""
+
+from functools import cache
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ConfigDict, Field, create_model, model_validator
+
+from eegfluct.analyses.declaration import Analysis
+from eegfluct.analyses.registry import ANALYSES
+from eegfluct.cohort.settings import CohortSettings
+from eegfluct.sources.find import Selection
+from eegfluct.values import Count, Model, Names, Positive, Range
+
+
+class FigureEntry(Model):
+    model_config = ConfigDict(extra="forbid")
+
+    kind: str
+    paper: Annotated[str, Field(pattern=r"^\d{1,2}(-\d{1,2})?$")] | None = None
+    channels: Names | None = None
+    statistic: Literal["mean", "median", "std", "std_pop"] = "mean"
+    limit: Count | None = None
+
+
+class Settings(Selection, CohortSettings):
+    """The keys of every study. `schema` adds those of the analyses."""
+
+    title: str | None
+    paper: str | None
+
+    channels: Names
+    references: Names | None
+    samples: Count | None
+    skip_bad_records: bool
+
+    average_reference: bool
+    notch: Positive | None
+    bandpass: Range | None
+    envelope: bool
+
+    curve_tables: bool | None
+    cohort: bool | None
+    figures: list[FigureEntry]
+
+    @property
+    def analyses(self) -> list[Analysis]:
+        """Those that are switched on."""
+        return [self.part(analysis) for name, analysis in ANALYSES.items() if getattr(self, name)]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        problems = {
+            "envelope: needs a band; add bandpass, such as [8, 13]": self.envelope
+            and not self.bandpass,
+            f"nothing to compute: switch on one of {', '.join(ANALYSES)}": not self.analyses,
+            "recordings: is for your own files; name the study custom": self.recordings
+            and self.dataset != "files",
+            "runs: your own recordings have no runs; choose them in a sample sheet": (
+                self.dataset == "files" and self.runs != ["all"]
+            ),
+        }
+        found = [problem for problem, present in problems.items() if present]
+        if found := found + [text for analysis in self.analyses for text in analysis.problems()]:
+            raise ValueError("; ".join(found))
+        return self
+
+
+@cache
+def schema() -> type[Settings]:
+    fields: dict[str, Any] = {}
+    for name, analysis in ANALYSES.items():
+        fields[name] = bool
+        fields |= {key: (field.annotation, field) for key, field in analysis.model_fields.items()}
+    return create_model("AllSettings", __base__=Settings, **fields)

@@ -1,0 +1,1 @@
+"""What every study has, whatever its analyses: its records, channels and signals."""

@@ -1,0 +1,1 @@
+"""Published values, criteria and verdicts."""

@@ -1,0 +1,204 @@
+"""The criteria that turn a study's tables into verdicts.
+
+Each function's docstring is its rule, as claims.csv and the report state it.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from eegfluct.analyses.synchrony.compute import WHOLE_RECORD
+from eegfluct.errors import listing
+
+REPRODUCED, PARTLY, NOT_REPRODUCED = "reproduced", "partly", "not reproduced"
+NOT_CHECKED = "not checked"
+Tables = Mapping[str, pd.DataFrame]
+
+
+class Outcome(NamedTuple):
+    measured: str
+    verdict: str
+
+
+class NotMeasurable(Exception):
+    """This run lacks what the claim is about."""
+
+
+def lowest_curve(tables: Tables, reference: str, channel: str, above: int) -> Outcome:
+    """Reproduced if the curve is the lowest at every such scale of every run; partly if at half
+    of them or more."""
+    rows = _table(tables, "delta_log_f", reference=reference)
+    rows = rows[(rows.n > above) & ~rows.channel.isin(tables["delta_log_f"].reference.unique())]
+    _require(channel in set(rows.channel), f"no Δlog F of {reference} against {channel}")
+    lowest = rows.loc[rows.groupby(["record", "n"]).delta_log_f.idxmin()]
+    counts = (lowest.channel == channel).groupby(lowest.record).agg(["sum", "size"])
+    runs = listing(f"{hits} of {size} in {record}" for record, hits, size in counts.itertuples())
+    return Outcome(f"scales at which it is lowest: {runs}", _by_share(lowest.channel == channel))
+
+
+def largest_fluctuation(tables: Tables, channels: Sequence[str]) -> Outcome:
+    """Reproduced if these channels have the highest mean log F in every run; partly if in half of
+    the runs or more."""
+    rows = _table(tables, "fluctuation")
+    _require(set(channels) < set(rows.channel), f"{listing(channels)} and others are needed")
+    means = np.log10(rows.f_dfa).groupby([rows.record, rows.channel]).mean()
+    leaders = pd.Series(
+        " and ".join(sorted(run.droplevel(0).nlargest(len(channels)).index))
+        for _, run in means.groupby(level=0)
+    )
+    counts = leaders.value_counts().items()
+    text = listing(
+        (f"{names} lead in {count} of {len(leaders)} runs" for names, count in counts), 4
+    )
+    return Outcome(text, _by_share(leaders == " and ".join(sorted(channels))))
+
+
+def real_imagined_distance(tables: Tables) -> Outcome:
+    """The paper gives no criterion, so the distance is reported without a verdict."""
+    rows = _table(tables, "delta_log_f")
+    cells = ["subject", "reference", "channel", "seconds"]
+    curves = rows.pivot_table(index=cells, columns="condition", values="delta_log_f")
+    pairs = [(f"{task} real", f"{task} imagined") for task in ("left/right", "top/down")]
+    _require(any(set(pair) <= set(curves) for pair in pairs), "no real run with its imagined one")
+    distances = [
+        f"{first} against {second} {np.sqrt(((curves[first] - curves[second]) ** 2).mean()):.3f}"
+        for first, second in [*pairs, ("left/right real", "top/down real")]
+        if first in curves and second in curves
+    ]
+    return Outcome(f"root-mean-square distance in Δlog F: {listing(distances)}", NOT_CHECKED)
+
+
+def scale_duration(tables: Tables, n: int, seconds: float) -> Outcome:
+    """Reproduced if n over the sampling rate is within 10 % of the stated time."""
+    rate = float(_table(tables, "records").rate.mode().max())
+    holds = abs(n / rate - seconds) <= 0.1 * seconds
+    return Outcome(f"{n / rate:g} s at {rate:g} Hz", REPRODUCED if holds else NOT_REPRODUCED)
+
+
+def electrode_names(tables: Tables, names: Mapping[str, int]) -> Outcome:
+    """Reproduced if the files have these electrodes at the paper's numbers; partly if half of them
+    or more."""
+    at = _table(tables, "channels").groupby("number").channel.first()
+    _require(set(names.values()) <= set(at.index), "not all of these channels were analysed")
+    text = listing(f"{number} is {at[number]}" for number in names.values())
+    return Outcome(text, _by_share([at[n].lower() == name.lower() for name, n in names.items()]))
+
+
+def exponents_match(tables: Tables, remark: str = "") -> Outcome:
+    """Reproduced if every exponent is within 0.05 of the expected one; partly if half of them or
+    more."""
+    return _agreement(_table(tables, "published_exponents").distance.abs(), remark)
+
+
+def mean_exponents_match(tables: Tables) -> Outcome:
+    """Reproduced if every mean over subjects is within 0.05 of the published one; partly if half
+    of them or more."""
+    return _agreement(_table(tables, "published_means").distance.abs(), "")
+
+
+def exponents_above(tables: Tables, scales: str, limit: float) -> Outcome:
+    """Reproduced if every exponent is above the limit; partly if half of them or more."""
+    alpha = _table(tables, "exponents", range=scales).alpha
+    text = (
+        f"{(alpha > limit).sum()} of {len(alpha)} are; from {alpha.min():.2f} to {alpha.max():.2f}"
+    )
+    return Outcome(text, _by_share(alpha > limit))
+
+
+def exponents_mostly_between(tables: Tables, scales: str, low: float, high: float) -> Outcome:
+    """Reproduced if three quarters of the exponents lie in the range; partly if half or more."""
+    alpha = _table(tables, "exponents", range=scales).alpha
+    inside = alpha.round(2).between(low, high)
+    text = f"{inside.sum()} of {len(alpha)} are; from {alpha.min():.2f} to {alpha.max():.2f}"
+    return Outcome(text, _by_share(inside, needed=0.75))
+
+
+def mean_delta_positive(tables: Tables, reference: str) -> Outcome:
+    """Reproduced if, in each condition, the mean is positive at three quarters of the channels and
+    scales; partly if at half or more in each."""
+    rows = _table(tables, "cohort_curves", measure="delta_log_f", reference=reference)
+    groups = dict(tuple((rows["mean"] > 0).groupby(rows.condition, sort=False)))
+    text = listing(f"{signs.sum()} of {len(signs)} {name}" for name, signs in groups.items())
+    worst = min(groups.values(), key=lambda signs: signs.mean())
+    return Outcome(f"positive values: {text}", _by_share(worst, needed=0.75))
+
+
+def highest_global_mean(tables: Tables, channel: str, from_n: int) -> Outcome:
+    """Reproduced if the channel is highest at every such scale of every task; partly if at half of
+    them or more."""
+    _table(tables, "dmc_global", channel=channel)
+    rows = tables["dmc_global"][tables["dmc_global"].n >= from_n]
+    wins = rows.channel[rows.groupby(["condition", "n"])["mean"].idxmax()] == channel
+    return Outcome(f"highest at {wins.sum()} of {len(wins)} tasks and scales", _by_share(wins))
+
+
+def highest_for_most_subjects(tables: Tables, channel: str, subjects: int) -> Outcome:
+    """Reproduced if the count of subjects equals the published one; partly if it differs but is
+    still more than half of them."""
+    wins = _table(tables, "dmc_pattern", channel=channel).highest == channel
+    verdict = (
+        REPRODUCED if wins.sum() == subjects else PARTLY if wins.mean() > 0.5 else NOT_REPRODUCED
+    )
+    return Outcome(f"{wins.sum()} of {len(wins)} subjects", verdict)
+
+
+def global_means_match(tables: Tables, n: int, means: Mapping[str, Mapping[str, float]]) -> Outcome:
+    """Reproduced if every mean is within 0.0001 of the published one; partly if half of them or
+    more."""
+    computed = _table(tables, "dmc_global", n=n).set_index(["channel", "condition"])["mean"]
+    published = pd.DataFrame(means).rename_axis(index="channel", columns="condition").stack()
+    distance = (computed - published).abs().dropna()
+    _require(len(distance) > 0, "none of these tasks and channels")
+    close = distance <= 1e-4
+    text = f"{close.sum()} of {len(close)} agree; the largest distance is {distance.max():.4f}"
+    return Outcome(text, _by_share(close))
+
+
+def synchrony_level(tables: Tables) -> Outcome:
+    """The poster gives no number to compare with, so τ is reported without a verdict."""
+    bands = _table(tables, "synchrony", event_type=WHOLE_RECORD).groupby("band", sort=False)
+    text = listing(f"{rows.tau.mean():.2f} at {band}" for band, rows in bands)
+    return Outcome(
+        f"mean τ of all pairs: {text}; chance is {bands.chance.mean().mean():.2f}", NOT_CHECKED
+    )
+
+
+CRITERIA: dict[str, Callable[..., Outcome]] = {
+    criterion.__name__: criterion
+    for criterion in (
+        *(lowest_curve, largest_fluctuation, real_imagined_distance, scale_duration),
+        *(electrode_names, exponents_match, mean_exponents_match, exponents_above),
+        *(exponents_mostly_between, mean_delta_positive, highest_global_mean),
+        *(highest_for_most_subjects, global_means_match, synchrony_level),
+    )
+}
+
+
+def _agreement(distance: "pd.Series[float]", remark: str) -> Outcome:
+    text = (
+        f"{(distance <= 0.05).sum()} of {len(distance)} within 0.05, {(distance <= 0.1).sum()} "
+        f"within 0.1; median distance {distance.median():.3f}"
+    )
+    return Outcome(f"{text}. {remark}" if remark else text, _by_share(distance <= 0.05))
+
+
+def _by_share(holds: "pd.Series[bool] | list[bool]", needed: float = 1) -> str:
+    share = sum(holds) / len(holds) if len(holds) else 0
+    return REPRODUCED if share >= needed else PARTLY if share >= 0.5 else NOT_REPRODUCED
+
+
+def _table(tables: Tables, name: str, **equal: object) -> pd.DataFrame:
+    _require(name in tables, f"{name}.csv was not computed")
+    rows = tables[name]
+    for column, value in equal.items():
+        rows = rows[rows[column] == value]
+    wanted = listing(f"{column} {value}" for column, value in equal.items())
+    _require(len(rows) > 0, f"{name}.csv has no rows" + (f" with {wanted}" if equal else ""))
+    return rows
+
+
+def _require(condition: bool, reason: str) -> None:
+    if not condition:
+        raise NotMeasurable(reason)

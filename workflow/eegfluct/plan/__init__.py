@@ -1,0 +1,1 @@
+"""Which jobs a study needs, and running them with Snakemake."""

@@ -1,0 +1,41 @@
+"""What a plan tells the report."""
+
+from collections.abc import Iterator
+
+from eegfluct.plan.plan import Plan
+from eegfluct.report.contents import Contents, Illustration
+
+
+def report_contents(plan: Plan) -> Contents:
+    own_pooling = any(set(a.pooled_tables) & set(plan.tables) for a in plan.analyses.values())
+    return Contents(
+        study=plan.name,
+        title=plan.settings.title or plan.name,
+        paper=plan.paper,
+        departures=plan.departures(),
+        credit=plan.data_set.credit if plan.data_set else "Your own recordings.",
+        settings=dict(sorted(plan.effective_settings().items())),
+        notes=[*plan.notes, *_caveats(plan)],
+        pooled_by=plan.settings.pool_by if plan.cohort or own_pooling else None,
+        limited=plan.limited,
+        tables=[*plan.tables, "claims"],
+        figures=[
+            Illustration(f.name, f.label, f.drawing.title, f.kind.caption)
+            for f in plan.figures.values()
+        ],
+    )
+
+
+def _caveats(plan: Plan) -> Iterator[str]:
+    if plan.settings.bandpass or plan.settings.notch:
+        yield (
+            "Filters add their own correlation at short scales. For an envelope, fit α only from "
+            "scales well above the filter's memory, usually a few seconds."
+        )
+    for analysis in plan.analyses.values():
+        yield from analysis.caveats()
+    if any(set(a.curve_tables) - set(plan.tables) for a in plan.analyses.values()):
+        yield (
+            "Per-record curves are not written as CSV, to keep the tables small. "
+            "eegfluct.load_record reads them, and curve_tables=true writes them anyway."
+        )

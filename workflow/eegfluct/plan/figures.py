@@ -1,0 +1,60 @@
+"""Which figures a study draws: each entry of `figures`, once for each thing it is about."""
+
+from dataclasses import dataclass, replace
+
+from eegfluct.analyses.kinds import Kind, Scope, Topic
+from eegfluct.config.kinds import KINDS
+from eegfluct.config.settings import FigureEntry
+from eegfluct.plotting.sheet import Drawing
+from eegfluct.store.names import file_name
+
+
+@dataclass(frozen=True)
+class PlannedFigure:
+    name: str  # the file's stem
+    label: str  # its number in the paper, if it has one
+    drawing: Drawing
+
+    @property
+    def kind(self) -> Kind:
+        return KINDS[self.drawing.kind]
+
+
+def plan_figures(entry: FigureEntry, scope: Scope, common: Drawing) -> list[PlannedFigure]:
+    """`common` holds what all of the study's figures share."""
+    kind, figures = KINDS[entry.kind], []
+    for topic in (topics := kind.each(scope)):
+        prefix = label = ""
+        if entry.paper:
+            siblings = [other for other in topics if other.series == topic.series]
+            prefix, label = _numbering(entry.paper, siblings.index(topic), len(siblings))
+        drawing = replace(
+            common,
+            kind=entry.kind,
+            title=kind.title + (f": {topic.about}" if topic.about else ""),
+            about=topic.about,
+            rank=topic.rank,
+            records=[source.record for source in topic.sources] if topic.sources else None,
+            channels=entry.channels,
+        )
+        words = [prefix, entry.kind, *_name_parts(topic), topic.suffix]
+        figures.append(PlannedFigure("_".join(filter(None, words)), label, drawing))
+    return figures
+
+
+def _numbering(paper: str, index: int, count: int) -> tuple[str, str]:
+    """File prefix and label. Only a set as large as the paper's takes its numbers one by one."""
+    first, last = int(paper.split("-")[0]), int(paper.split("-")[-1])
+    if count == last - first + 1 or first == last:
+        number = first + index * (first != last)
+        return f"fig{number}", f"Fig. {number}"
+    return f"fig{paper}", f"After Figs {paper}"
+
+
+def _name_parts(topic: Topic) -> list[str]:
+    """Readable where words are plain; `file_name` keeps anything else unique."""
+    about = topic.about
+    words = about.replace("left/right", "left-right").replace("top/down", "top-down").split(" ")
+    if not topic.one_word and len(about) < 60 and all(file_name(word) == word for word in words):
+        return words
+    return [file_name(about)] if about else []

@@ -1,0 +1,207 @@
+"""A study's settings, resolved into the files that the rules make and the values they need."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+from pydantic import JsonValue
+
+from eegfluct.analyses.declaration import Analysis
+from eegfluct.analyses.kinds import Scope
+from eegfluct.analyses.registry import ANALYSES
+from eegfluct.analyses.subject import Reading
+from eegfluct.cohort.conditions import choose_contrasts, contrast_name
+from eegfluct.cohort.settings import COHORT_TABLES, CohortSettings
+from eegfluct.config.kinds import OWNERS, kind_named
+from eegfluct.config.load import Config
+from eegfluct.layout import SIMULATIONS
+from eegfluct.papers.departures import departures
+from eegfluct.papers.paper import PAPER_TABLES, load_paper
+from eegfluct.plan.figures import PlannedFigure, plan_figures
+from eegfluct.plotting.sheet import Drawing
+from eegfluct.records.extract import Extraction
+from eegfluct.records.labels import standard_label
+from eegfluct.records.source import Source
+from eegfluct.sources.catalogue import DATA_SETS
+from eegfluct.sources.find import Supply
+from eegfluct.sources.selection import choose_channels, expand_positions, is_all
+from eegfluct.store.names import file_name
+
+MOST_CURVES_AS_CSV = 20_000  # records × channels; about a million rows
+_ALWAYS = ("records", "channels")
+
+
+class Plan:
+    def __init__(self, name: str, config: Config, simulations: Path = SIMULATIONS) -> None:
+        self.name, self.folder = name, config.results / name
+        self.settings = settings = config.settings(name)
+        # New channels alone must not drag the study's own references along.
+        typed = config.overrides
+        self._references_are_default = "channels" in typed and "references" not in typed
+        self.data_set = DATA_SETS.get(settings.dataset)
+        self.paper = load_paper(settings.paper) if settings.paper else None
+        self.supply = Supply(settings, config.mirror, simulations)
+        self.sources, self.notes = self.supply.sources, self.supply.notes
+        self.channels, self.references = self._channels_and_references()
+        self.analyses = self._analyses()
+        conditions = [c for c in dict.fromkeys(s.condition for s in self.sources) if c]
+        self.pooled = {name: a for name, a in self.analyses.items() if a.measures}
+        wants_cohort = len(conditions) > 1 if settings.cohort is None else settings.cohort
+        self.cohort: CohortSettings | None = None
+        if wants_cohort and self.pooled:
+            possible = self.data_set.conditions.values() if self.data_set else conditions
+            pairs = choose_contrasts(settings.contrasts, conditions, list(possible))
+            self.cohort = settings.part(CohortSettings, contrasts=pairs)
+        self.limited: list[str] = []  # kinds of which only some figures are drawn
+        self.figures = self._figures()
+
+    @cached_property
+    def subjects(self) -> dict[str, list[Source]]:
+        """The records of each per-subject job, by the name of its files."""
+        jobs: dict[str, list[Source]] = {}
+        for source in self.sources:
+            jobs.setdefault(file_name(source.subject), []).append(source)
+        return jobs
+
+    @cached_property
+    def tables(self) -> list[str]:
+        """The tables of this study, claims aside."""
+        small = len(self.sources) * len(self.channels or []) <= MOST_CURVES_AS_CSV
+        as_csv = small if self.settings.curve_tables is None else self.settings.curve_tables
+        needed = [table for figure in self.figures.values() for table in figure.kind.tables]
+        needed += self.claim_tables
+        names = list(_ALWAYS)
+        for analysis in self.analyses.values():
+            names += [*(analysis.curve_tables if as_csv else []), *analysis.tables]
+            if not set(needed).isdisjoint(analysis.pooled_tables):
+                names += analysis.pooled_tables
+        return list(dict.fromkeys([*names, *(COHORT_TABLES if self.cohort else []), *needed]))
+
+    @cached_property
+    def claim_tables(self) -> list[str]:
+        by_analysis = self.paper.tables if self.paper else {}
+        return ["records", *(t for name in self.analyses for t in by_analysis.get(name, []))]
+
+    @cached_property
+    def traced_sources(self) -> list[Source]:
+        """The records whose raw signals some figure shows."""
+        shown = [figure for figure in self.figures.values() if "traces" in figure.kind.tables]
+        records = {record for figure in shown for record in figure.drawing.records or []}
+        return [source for source in self.sources if source.record in records]
+
+    def table_files(self, names: Iterable[str]) -> list[str]:
+        return [f"{self.folder}/tables/{name}.csv" for name in names]
+
+    def array_files(self, analyses: Iterable[str]) -> list[str]:
+        return [f"{self.folder}/arrays/{s}.{name}.npz" for s in self.subjects for name in analyses]
+
+    def figure_files(self) -> list[str]:
+        names = self.figures
+        return [f"{self.folder}/figures/{name}.{end}" for name in names for end in ("png", "pdf")]
+
+    def figure_tables(self, figure: PlannedFigure) -> list[str]:
+        return self.table_files([*_ALWAYS, *figure.kind.tables])
+
+    def record_files(self, sources: Sequence[Source]) -> list[str]:
+        """What the workflow must make before these records can be read."""
+        if self.supply.is_downloaded:
+            return [f"{self.folder}/logs/downloads.done"]
+        return self.supply.simulated_files(sources)
+
+    def reading(self, sources: Sequence[Source]) -> Reading:
+        required = not is_all(self.settings.channels)
+        extraction = self.settings.part(
+            Extraction, channels=self.channels, channels_required=required
+        )
+        return Reading(list(sources), extraction, self.settings.skip_bad_records)
+
+    def analysis(self, name: str) -> Analysis:
+        """Also one that is switched off, whose files may still be asked for by their paths."""
+        return self.analyses.get(name) or self.settings.part(ANALYSES[name]).resolved(self._labels)
+
+    def effective_settings(self) -> dict[str, JsonValue]:
+        return self.settings.plain() | {
+            "channels": list(self.channels) if self.channels else "all",
+            "references": list(self.references) or "the first channel",
+            "figures": list(dict.fromkeys(f.drawing.kind for f in self.figures.values())),
+        }
+
+    def departures(self) -> list[str]:
+        ours = self.effective_settings()
+        for analysis in self.analyses.values():  # with the defaults that they fill in
+            ours |= {key: value for key, value in analysis.plain().items() if ours[key] is None}
+        return departures(self.paper, ours) if self.paper else []
+
+    def _labels(self, typed: Sequence[str]) -> list[str]:
+        return choose_channels(typed, self.data_set) if self.data_set else expand_positions(typed)
+
+    def _channels_and_references(self) -> tuple[list[str] | None, list[str]]:
+        """No channels means every EEG channel of each file; no references, the first channel."""
+        settings = self.settings
+        references = self._labels(settings.references) if settings.references else []
+        if self.data_set is None and is_all(settings.channels):
+            return None, references
+        channels = self._labels(settings.channels)
+        known = [standard_label(name).casefold() for name in channels]
+        if outside := [r for r in references if standard_label(r).casefold() not in known]:
+            if self._references_are_default:
+                references = [name for name in references if name not in outside]
+                self.notes.append(f"Not among the channels, so no reference: {', '.join(outside)}")
+            else:
+                channels += outside
+                self.notes.append(f"References added to the channels: {', '.join(outside)}")
+        return channels, references or channels[:1]
+
+    def _analyses(self) -> dict[str, Analysis]:
+        chosen = self.settings.analyses
+        fit = [a for a in chosen if not self.channels or len(self.channels) >= a.fewest_channels]
+        self.notes += [f"One channel has no {a.title}." for a in chosen if fit and a not in fit]
+        return {analysis.name: analysis.resolved(self._labels) for analysis in fit or chosen}
+
+    def _figures(self) -> dict[str, PlannedFigure]:
+        available = {
+            *_ALWAYS,
+            "traces",
+            *self.claim_tables,
+            *(COHORT_TABLES if self.cohort else []),
+        }
+        available.update(table for a in self.analyses.values() for table in _tables_of(type(a)))
+        contrasts = list(map(contrast_name, (self.cohort and self.cohort.contrasts) or []))
+        common = Drawing(
+            paper_names=self.paper.printed_names if self.paper else {},
+            seconds=self.settings.matrix_seconds,
+        )
+        figures: dict[str, PlannedFigure] = {}
+        for entry in self.settings.figures:
+            owner = OWNERS.get(entry.kind)
+            if not available.issuperset(kind_named(entry.kind).tables) or (
+                owner and owner not in self.analyses
+            ):
+                continue
+            if entry.channels:
+                entry = entry.model_copy(update={"channels": self._labels(entry.channels)})
+            settings = self.analyses[owner] if owner else self.settings
+            channels = entry.channels or self.channels or []
+            scope = Scope(
+                self.sources, channels, self.references, contrasts, entry.statistic, settings
+            )
+            planned = plan_figures(entry, scope, common)
+            if entry.limit and len(planned) > entry.limit:
+                self.limited.append(f"{entry.kind} ({entry.limit} of {len(planned)})")
+            for figure in planned[: entry.limit]:
+                while figure.name in figures:
+                    figure = replace(figure, name=f"{figure.name}_2")
+                figures[figure.name] = figure
+        return figures
+
+
+def result_patterns() -> list[str]:
+    """Every array file and table that any study can have."""
+    tables = [*_ALWAYS, "traces", *COHORT_TABLES, *PAPER_TABLES]
+    tables += [table for analysis in ANALYSES.values() for table in _tables_of(analysis)]
+    return [f"arrays/*.{name}.npz" for name in ANALYSES] + [f"tables/{t}.csv" for t in tables]
+
+
+def _tables_of(analysis: type[Analysis]) -> list[str]:
+    return [*analysis.curve_tables, *analysis.tables, *analysis.pooled_tables]

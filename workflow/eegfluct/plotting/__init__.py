@@ -1,0 +1,1 @@
+"""The shared style, axes and sheet. Only draw.py loads matplotlib when imported."""

@@ -1,0 +1,86 @@
+"""Draw one planned figure and save it."""
+
+import sys
+import textwrap
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+
+import pandas as pd
+from matplotlib import font_manager, rcParams
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from eegfluct.layout import figure_mark
+from eegfluct.plotting.sheet import Drawing, NothingToDraw, Sheet
+from eegfluct.plotting.style import WIDTH
+
+_USERS_TEXT = ("subject", "record", "condition", "channel", "event_type")
+_FALLBACK_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Arial Unicode MS", "Microsoft YaHei")
+
+
+def draw(
+    drawer: Callable[[Sheet], None], drawing: Drawing, tables: Mapping[str, pd.DataFrame]
+) -> Sheet:
+    named = (table[c] for table in tables.values() for c in _USERS_TEXT if c in table)
+    _use_style(drawing.title + "".join(text for column in named for text in column.unique()))
+    sheet = Sheet(_blank(), drawing, tables)
+    try:
+        drawer(sheet)
+    except NothingToDraw as reason:
+        sheet = Sheet(_blank(), drawing, tables)
+        text = textwrap.fill(f"Not drawn. {reason}", 110, max_lines=6)
+        sheet.figure.text(0.5, 0.4, text, ha="center", va="center")
+    sheet.finish()
+    return sheet
+
+
+def save(sheet: Sheet, paths: Iterable[Path]) -> None:
+    """Without dates, so that equal figures are equal files."""
+    about = {"Title": sheet.figure.get_suptitle()}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", message="Glyph")
+        # Laid out once here; otherwise each format would lay out and draw twice.
+        ConstrainedLayoutEngine().execute(sheet.figure)
+        sheet.figure.set_layout_engine(None)
+        for path in paths:
+            undated = {"CreationDate": None} if path.suffix == ".pdf" else {}
+            mark = {"Keywords": figure_mark(path.stem)}
+            sheet.figure.savefig(path, metadata=about | undated | mark)
+    no_font = "No installed font has some characters of its labels. Install Noto Sans CJK."
+    messages = (str(warning.message) for warning in caught)
+    for message in {no_font if text.startswith("Glyph") else text for text in messages}:
+        print(f"Warning: {path}: {message}", file=sys.stderr)
+
+
+def _blank() -> Figure:
+    figure = Figure(figsize=(WIDTH, 1.6), layout="constrained")
+    FigureCanvasAgg(figure)  # keeps one renderer for measuring text
+    return figure
+
+
+def _use_style(text: str) -> None:
+    """`text` is what users wrote. Fallback fonts slow drawing down, so they load only if needed."""
+    installed = font_manager.get_font_names() if max(text) >= "\u0500" else []
+    rcParams.update(
+        {
+            "font.family": ["DejaVu Sans", *(f for f in _FALLBACK_FONTS if f in installed)],
+            "font.size": 7.5,
+            "axes.titlesize": 8,
+            "figure.titlesize": 9,
+            "axes.linewidth": 0.6,
+            "axes.formatter.useoffset": False,
+            "xtick.labelsize": 7,
+            "ytick.labelsize": 7,
+            "xtick.major.size": 2.5,
+            "ytick.major.size": 2.5,
+            "lines.linewidth": 0.9,
+            "lines.markersize": 2.6,
+            "lines.markeredgewidth": 0,
+            "legend.frameon": False,
+            "savefig.dpi": 300,
+            "pdf.fonttype": 42,
+            "text.parse_math": False,  # so that a label such as $x^$ stays text
+        }
+    )

@@ -1,0 +1,176 @@
+"""One figure in the making: its tables, its panels and its legend.
+
+The planner imports the drawing functions for their declarations, so matplotlib loads late.
+"""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from eegfluct.plotting.style import WIDTH, channel_styles
+
+if TYPE_CHECKING:
+    import matplotlib.axes
+    import matplotlib.cm
+    import pandas as pd
+    from matplotlib.artist import Artist
+    from matplotlib.figure import Figure
+
+Axes: TypeAlias = "matplotlib.axes.Axes"
+Colours: TypeAlias = "matplotlib.cm.ScalarMappable"
+Rows: TypeAlias = "pd.DataFrame"
+T = TypeVar("T")
+MOST_IN_LEGEND, MOST_PANELS, MOST_CONDITIONS = 80, 36, 6
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """All that decides how a figure looks, its tables aside."""
+
+    paper_names: dict[str, str]
+    seconds: list[float]  # the scales of maps
+    kind: str = ""
+    title: str = ""
+    about: str = ""
+    rank: int = 0
+    records: list[str] | None = None
+    channels: list[str] | None = None
+
+
+class NothingToDraw(Exception):
+    """The tables have no rows for this figure. The message takes the figure's place."""
+
+
+class Sheet:
+    def __init__(self, figure: "Figure", drawing: Drawing, tables: Mapping[str, Rows]) -> None:
+        self.figure, self.drawing, self.tables = figure, drawing, tables
+        self.legend: dict[str, Artist] = {}
+        self.remarks: list[str] = []  # shown under the title
+        records = tables["records"]
+        self.records = records[records.record.isin(drawing.records or records.record)]
+        self.rate = float(records.rate[records.status != "left out"].mode().max())
+        channels = tables["channels"]
+        self.channels: list[str] = list(channels.channel.unique())
+        own = channels[channels.record.isin(self.records.record)]
+        # A record without any reference still needs one to name in its figure.
+        ranked = (own if own.reference_rank.notna().any() else channels).dropna(
+            subset="reference_rank"
+        )
+        self.references = list(ranked.sort_values("reference_rank", kind="stable").channel.unique())
+        self.styles = channel_styles(self.channels)
+        numbers = own.groupby("channel").number
+        self._numbers = numbers.first()[numbers.nunique() == 1].to_dict()
+
+    def rows(self, table: str, *, chosen_channels: bool = False) -> Rows:
+        """The rows of a table that this figure is about."""
+        rows = self.tables[table]
+        for column in ("subject", "record", "condition"):
+            if column in rows:
+                rows = rows[rows[column].isin(self.records[column])]
+        if chosen_channels:
+            rows = rows[rows.channel.isin(self.chosen_channels())]
+        if rows.empty:
+            notes = "; ".join(dict.fromkeys(filter(None, self.records.note[:3])))
+            raise NothingToDraw(f"{table}.csv has no rows for this figure. {notes}")
+        return rows
+
+    def chosen_channels(self) -> list[str]:
+        """The figure's own channels if the study has them all, else the study's."""
+        asked = self.drawing.channels
+        return asked if asked and set(asked) <= set(self.channels) else self.channels
+
+    def first(self, items: Sequence[T], most: int, what: str) -> Sequence[T]:
+        if len(items) > most:
+            self.remarks.append(f"the first {most} of {len(items)} {what}")
+        return items[:most]
+
+    def name(self, channel: str) -> str:
+        """The electrode with its number in the file, and the paper's name where that differs."""
+        number = f" ({self._numbers[channel]})" if channel in self._numbers else ""
+        return channel + number + self.in_paper(channel)
+
+    def in_paper(self, name: str) -> str:
+        printed = self.drawing.paper_names.get(name)
+        return f", paper's {printed}" if printed else ""
+
+    def by_record(self, rows: Rows) -> Sequence[Rows]:
+        if not (records := [group for _, group in rows.groupby("record", sort=False)]):
+            raise NothingToDraw("No record has both the reference and another channel.")
+        return self.first(records, MOST_PANELS, "records")
+
+    def record_title(self, rows: Rows) -> str:
+        first = rows.iloc[0]
+        condition = f", {first.condition}" if self.records.condition.nunique() > 1 else ""
+        return f"{first.record}{self.in_paper(first.subject)}{condition}"
+
+    def remark_fewer_subjects(self, rows: Rows, labels: Mapping[str, str]) -> None:
+        """A measure that some records lack rests on part of the cohort."""
+        everyone = rows.groupby("condition").subjects.max()
+        counts = rows.groupby(["measure", "condition"], sort=False).subjects.max()
+        for (measure, condition), count in counts.items():
+            if count < everyone[condition]:
+                self.remarks.append(f"{labels[measure]}, {condition}: {count} subjects only")
+
+    def panels(self, count: int, columns: int, height: float, **shared: Any) -> list[Axes]:
+        """`count` panels in rows of `columns`, each row `height` inches high."""
+        columns = min(columns, count)
+        rows = -(-count // columns)
+        self.figure.set_size_inches(WIDTH, rows * height + 0.5)
+        axes = list(self.figure.subplots(rows, columns, squeeze=False, **shared).flat)
+        for spare in axes[count:]:
+            spare.remove()
+        return axes[:count]
+
+    def curves(self, axes: Axes, rows: Rows, x: str, y: str) -> None:
+        """One line per channel, entered in the legend."""
+        spacing = 0.09 if rows.channel.nunique() <= 16 else 0.3
+        for channel, curve in rows.groupby("channel", sort=False):
+            style = self.styles[str(channel)]
+            axes.plot(curve[x].to_numpy(), curve[y].to_numpy(), markevery=spacing, **style)
+            self.enter(str(channel))
+
+    def enter(self, channel: str) -> None:
+        self.key(self.name(channel), markersize=4, **self.styles[channel])
+
+    def key(self, label: str, **style: Any) -> None:
+        from matplotlib.lines import Line2D
+
+        self.legend[label] = Line2D([], [], **style)
+
+    def key_area(self, label: str, **style: Any) -> None:
+        from matplotlib.patches import Patch
+
+        self.legend[label] = Patch(**style)
+
+    def finish(self) -> None:
+        order = {self.name(channel): index for index, channel in enumerate(self.channels)}
+        labels = sorted(self.legend, key=lambda label: order.get(label, len(order)))
+        extra_height = 0.0
+        if len(labels) > MOST_IN_LEGEND:
+            self.remarks.append("too many channels for a legend")
+        elif labels:
+            columns = int(np.clip(105 // (max(map(len, labels)) + 6), 1, 8))
+            rows = -(-len(labels) // columns)
+            handles = [self.legend[label] for label in labels]
+            self.figure.legend(
+                handles,
+                labels,
+                loc="outside lower center",
+                ncols=-(-len(labels) // rows),
+                columnspacing=1.2,
+            )
+            extra_height = 0.16 * rows
+        lines = textwrap.wrap(self.drawing.title, 100) + textwrap.wrap(
+            "; ".join(dict.fromkeys(self.remarks)), 100
+        )
+        if self.simulated:
+            lines.insert(0, "SIMULATED DATA, not a recording")
+        self.figure.suptitle("\n".join(lines), color="#A50F15" if self.simulated else "black")
+        self.figure.set_figheight(self.figure.get_figheight() + extra_height + 0.15 * len(lines))
+
+    @property
+    def simulated(self) -> bool:
+        return bool((self.records.data == "simulated").any())

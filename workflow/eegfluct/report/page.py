@@ -1,0 +1,90 @@
+"""report.html: one page that needs no other file and no network."""
+
+import base64
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from eegfluct.errors import listing
+from eegfluct.layout import EARLIER_REPORT, REPORT_TEMPLATE
+from eegfluct.report.contents import Contents
+from eegfluct.versions import versions
+
+SHOWN_TABLES = ("records", "claims", "published_exponents", "published_means", "contrasts")
+
+
+def write_report(about: Contents, tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+    records = tables["records"]
+    environment = Environment(
+        loader=FileSystemLoader(REPORT_TEMPLATE.parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["setting"] = lambda value: json.dumps(value, ensure_ascii=False)
+    environment.filters["embedded"] = lambda name: base64.b64encode(
+        (path.parent / "figures" / f"{name}.png").read_bytes()
+    ).decode()
+    page = environment.get_template(REPORT_TEMPLATE.name).render(
+        **vars(about),
+        simulated=(records.data == "simulated").any(),
+        claims=_rows(tables["claims"]),
+        records=_rows(records),
+        troubled=_rows(records[records.status != "used"]),
+        exponents=_rows(tables.get("published_exponents")),
+        means=_rows(tables.get("published_means")),
+        contrasts=_contrast_summary(tables.get("contrasts")),
+        caveats=[*_mixed_rates(records, about.pooled_by), *about.notes],
+        versions=versions(),
+    )
+    draft = path.parent / "logs" / "report.part"  # Half a page would pass for a whole one.
+    draft.write_text(page, encoding="utf-8")
+    draft.replace(path)
+    (path.parent / EARLIER_REPORT).unlink(missing_ok=True)
+
+
+def _mixed_rates(records: pd.DataFrame, pooled_by: str | None) -> Iterator[str]:
+    counts = records.rate[records.status != "left out"].value_counts()
+    if pooled_by and len(counts) > 1:
+        rates = listing(f"{n} at {rate:g} Hz" for rate, n in counts.items())
+        yield f"The records differ in rate ({rates}). " + (
+            "They are pooled by n, so the same n stands for different durations."
+            if pooled_by == "n"
+            else "They are compared in seconds, on the scales of the commonest rate, and F is "
+            "converted to that rate. α is pooled across rates only for ranges given in seconds."
+        )
+
+
+def _rows(table: pd.DataFrame | None) -> list[dict[str, object]]:
+    return [] if table is None else table.astype(object).fillna("").to_dict("records")
+
+
+def _contrast_summary(contrasts: pd.DataFrame | None) -> list[dict[str, object]]:
+    if contrasts is None:
+        return []
+    summary = []
+    for (contrast, measure), rows in contrasts.groupby(["contrast", "measure"], sort=False):
+        tested = rows.dropna(subset="p_corrected")
+        result = rows.note.iloc[0]
+        if len(tested):
+            best = tested.loc[tested.effect_size.abs().fillna(0).idxmax()]
+            where = " with ".join(filter(None, [best.channel, best.reference]))
+            scale = best["range"] or f"{best.seconds:.3g} s"
+            result = (
+                f"{(tested.p_corrected < 0.05).sum()} of {len(tested)} cells differ. "
+                f"Largest effect: {where} at {scale}, dz = {best.effect_size:.2f}, "
+                f"p = {best.p_corrected:.2g}."
+            )
+        summary.append(
+            {
+                "contrast": contrast,
+                "measure": measure,
+                "subjects": rows.subjects.max(),
+                "result": result,
+            }
+        )
+    return summary

@@ -1,0 +1,1 @@
+"""Where records come from: PhysioNet, users' folders and sheets, and the simulator."""

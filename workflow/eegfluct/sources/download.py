@@ -1,0 +1,158 @@
+"""Verified downloads, four at a time, with bounded retries and fallback sources."""
+
+import hashlib
+import os
+import sys
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import Self
+
+import requests
+from urllib3.exceptions import InvalidHeader, ReadTimeoutError
+from urllib3.util import Retry
+
+from eegfluct.errors import InputError, listing
+from eegfluct.locks import wait_for
+from eegfluct.records.checksums import list_is_usable, list_source, listed_hashes, sha256
+from eegfluct.sources.connection import get, open_session
+
+CONNECTIONS = 4
+MOST_TIMEOUTS = 2
+PAUSES = (0.0, 1.0, 2.0, 4.0)  # before each round through the sources
+LONGEST_RETRY_AFTER = 30
+LAST_SOURCE = ".last-source"  # Trying it first spares every run the wait for a dead source.
+Check = Callable[[Path, str], bool]  # of a fetched file and its hash
+
+
+class Downloader:
+    """Fetches into `root`. Runs take turns, so that together they keep to the limit too."""
+
+    def __init__(self, sources: Sequence[str], root: Path) -> None:
+        self._sources, self._root = sources, root
+        self._hint = root / LAST_SOURCE
+        self._best = self._hint.read_text() if self._hint.exists() else ""
+        self._thread = threading.local()
+        self._sessions: list[requests.Session] = []
+        self._failed = threading.Event()
+
+    def __enter__(self) -> Self:
+        self._lock = wait_for(self._root / ".lock")
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for session in self._sessions:
+            session.close()
+        os.close(self._lock)
+
+    def checksums(self, checksum_list: Path, files: Sequence[Path]) -> None:
+        """Fetch the list, unless the one here is from these sources and has all of `files`."""
+        if not list_is_usable(checksum_list, files, self._sources):
+            self._fetch(checksum_list, lambda draft, _: _is_whole_list(draft))
+            list_source(checksum_list).write_text(self._best)
+
+    def records(self, checksum_list: Path, files: Sequence[Path]) -> None:
+        """Fetch those of `files` that are missing or damaged."""
+        hashes = listed_hashes(checksum_list)
+        names = {file: file.relative_to(checksum_list.parent).as_posix() for file in files}
+        if unlisted := [name for name in names.values() if name not in hashes]:
+            raise InputError(
+                f"The source's {checksum_list.name} lacks {listing(unlisted)}, which therefore "
+                "cannot be verified. Run again in case the list was cut short, use a complete "
+                "mirror, or leave them out with subjects= or runs=."
+            )
+
+        def ensure(file: Path) -> None:
+            expected = hashes[names[file]]
+            if self._failed.is_set() or (file.exists() and sha256(file) == expected):
+                return
+            try:
+                self._fetch(file, lambda _, digest: digest == expected)
+            except BaseException:
+                self._failed.set()
+                raise
+
+        with ThreadPoolExecutor(CONNECTIONS) as pool:
+            list(pool.map(ensure, files))
+
+    def _fetch(self, target: Path, is_right: Check) -> None:
+        name = target.relative_to(self._root).as_posix()
+        hopeful = sorted(self._sources, key=lambda source: source != self._best)
+        faults: dict[str, str] = {}
+        timeouts: Counter[str] = Counter()
+        asked_pause = 0.0
+        for pause in PAUSES:
+            time.sleep(max(pause, asked_pause) if hopeful else 0)
+            asked_pause = 0.0
+            for source in list(hopeful):
+                url = f"{source}/{name}"
+                try:
+                    self._save(url, target, is_right)
+                except (requests.RequestException, ValueError) as error:
+                    faults[url], retry_after = _diagnose(error)
+                    timeouts[source] += faults[url] == "timed out"
+                    if retry_after is None or timeouts[source] >= MOST_TIMEOUTS:
+                        hopeful.remove(source)
+                    asked_pause = max(asked_pause, retry_after or 0)
+                    sys.stderr.write(f"{url}: {faults[url]}\n")
+                else:
+                    if source != self._best:
+                        self._best = source
+                        self._hint.write_text(source)
+                    sys.stderr.write(f"Downloaded {name} ({target.stat().st_size / 1e6:.1f} MB)\n")
+                    return
+        tried = "".join(f"\n  {url}: {fault}" for url, fault in faults.items())
+        raise InputError(
+            f"Could not download {name}:{tried}\n"
+            "Run again to resume, or use a copy of the data with --config mirror=FOLDER_OR_URL. "
+            "The study `demo` needs no network (make demo)."
+        )
+
+    def _save(self, url: str, target: Path, is_right: Check) -> None:
+        """The file gets its name only once it is whole and right."""
+        if not hasattr(self._thread, "session"):
+            self._thread.session = open_session()
+            self._sessions.append(self._thread.session)
+        draft, digest = target.with_name(f"{target.name}.part"), hashlib.sha256()
+        draft.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with get(self._thread.session, url) as response, draft.open("wb") as file:
+                response.raise_for_status()
+                for block in response.iter_content(2**18):
+                    digest.update(block)
+                    file.write(block)
+            if not is_right(draft, digest.hexdigest()):
+                raise ValueError
+            # An equal file keeps its stamp, and so the results of other studies stay current.
+            if not (target.exists() and sha256(target) == digest.hexdigest()):
+                draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def _is_whole_list(path: Path) -> bool:
+    """A list cut within a hash ends in a line without a path."""
+    return bool(listed_hashes(path)) and len(path.read_bytes().strip().split(b"\n")[-1].split()) > 1
+
+
+def _diagnose(error: Exception) -> tuple[str, float | None]:
+    """What went wrong, and the pause that the server asks for; None if a retry cannot help."""
+    if isinstance(error, requests.HTTPError) and error.response is not None:
+        status, pause = error.response.status_code, 0.0
+        with suppress(InvalidHeader):  # It is seconds or a date.
+            pause = Retry().parse_retry_after(error.response.headers.get("Retry-After", "0"))
+        passing = status in (408, 429) or status >= 500
+        return f"HTTP {status}", min(pause, LONGEST_RETRY_AFTER) if passing else None
+    if isinstance(error, requests.Timeout) or any(
+        isinstance(cause, ReadTimeoutError) for cause in error.args
+    ):
+        return "timed out", 0
+    if isinstance(error, requests.exceptions.ChunkedEncodingError):
+        return "the connection was cut midway", 0
+    if isinstance(error, requests.RequestException):
+        return f"no connection ({type(error).__name__})", 0
+    return "wrong bytes (failed the checksum test)", 0

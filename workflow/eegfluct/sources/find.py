@@ -1,0 +1,111 @@
+"""Where the records of a study come from."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+from urllib.parse import urlparse
+from urllib.request import url2pathname
+
+from eegfluct.errors import InputError, listing
+from eegfluct.layout import DOWNLOADS, SIMULATIONS
+from eegfluct.records.checksums import list_is_usable
+from eegfluct.records.source import Source
+from eegfluct.sources.catalogue import CHECKSUM_LIST, DATA_SETS, PUBLIC_SOURCES, SIMULATED
+from eegfluct.sources.own_recordings import find_recordings
+from eegfluct.sources.selection import choose_own_subjects, choose_runs, choose_subjects
+from eegfluct.values import Model, Names
+
+
+class Selection(Model):
+    dataset: Literal["eegmmidb", "eegmat", "simulated", "files"]
+    recordings: str | None
+    subjects: Names
+    runs: Names
+
+
+class Supply:
+    """A study's records, and notes on how they were found."""
+
+    def __init__(self, chosen: Selection, mirror: str | None, simulations: Path) -> None:
+        self._is_simulated = chosen.dataset == SIMULATED.name
+        is_public = chosen.dataset != "files" and not self._is_simulated
+        self.mirror = mirror if is_public else None
+        self.is_downloaded = is_public and (not mirror or bool(re.match("(?i)https?://", mirror)))
+        self.notes: list[str] = []
+        if chosen.dataset == "files":
+            self.sources, self.notes = _own_sources(chosen)
+        elif self._is_simulated:
+            self.sources = _listed_sources(chosen, simulations)
+        elif mirror and not self.is_downloaded:
+            self.sources = _mirrored_sources(chosen, mirror)
+        else:
+            self.sources = _listed_sources(chosen, DOWNLOADS / DATA_SETS[chosen.dataset].folder)
+
+    def simulated_files(self, sources: Sequence[Source]) -> list[str]:
+        """As their rule names them."""
+        names = [SIMULATIONS / source.subject / Path(source.path).name for source in sources]
+        return list(map(str, names)) if self._is_simulated else []
+
+    def lists_to_fetch(self) -> list[str]:
+        if not self.is_downloaded:
+            return []
+        *records, checksums = map(Path, watched_files(self.sources))
+        usable = list_is_usable(checksums, records, download_sources(self.mirror))
+        return [] if usable else [str(checksums)]
+
+
+def watched_files(sources: Sequence[Source]) -> list[str]:
+    """The files of these records, their checksum list last."""
+    files = [file for source in sources for file in (source.path, source.events)]
+    return list(dict.fromkeys(filter(None, files + [source.checksums for source in sources])))
+
+
+def download_sources(mirror: str | None) -> list[str]:
+    """A mirror replaces the public sources, which are then never contacted."""
+    return [mirror.rstrip("/")] if mirror else list(PUBLIC_SOURCES)
+
+
+def _listed_sources(chosen: Selection, folder: Path) -> list[Source]:
+    data_set = DATA_SETS[chosen.dataset]
+    return [
+        Source(
+            subject=subject,
+            record=Path(data_set.file(subject, run)).stem,
+            condition=data_set.conditions[run],
+            path=str(folder / data_set.file(subject, run)),
+            checksums=None if data_set is SIMULATED else str(folder / CHECKSUM_LIST),
+        )
+        for subject in choose_subjects(chosen.subjects, data_set)
+        for run in choose_runs(chosen.runs, data_set)
+    ]
+
+
+def _mirrored_sources(chosen: Selection, mirror: str) -> list[Source]:
+    path = url2pathname(urlparse(mirror).path) if mirror.startswith("file://") else mirror
+    if not os.path.isdir(root := os.path.expanduser(path)):
+        raise InputError(
+            f"mirror: {mirror} is neither a folder nor an http(s) URL. Name the one that holds "
+            "eegmmidb/1.0.0 or eegmat/1.0.0."
+        )
+    sources = _listed_sources(chosen, folder := Path(root, DATA_SETS[chosen.dataset].folder))
+    if missing := [source.record for source in sources if not os.path.isfile(source.path)]:
+        raise InputError(
+            f"The mirror folder {folder} lacks {len(missing)} of {len(sources)} records: "
+            f"{listing(missing, 120)}. Add them, or choose others with subjects= and runs=."
+        )
+    return sources
+
+
+def _own_sources(chosen: Selection) -> tuple[list[Source], list[str]]:
+    if chosen.recordings is None:
+        raise InputError(
+            "No recordings are named. Add --config recordings=FOLDER, or a sample sheet with the "
+            "columns file, subject, condition."
+        )
+    place = Path(os.path.expanduser(chosen.recordings))
+    sources, notes = find_recordings(place, generated=[DOWNLOADS, SIMULATIONS])
+    subjects = list(dict.fromkeys(source.subject for source in sources))
+    names = choose_own_subjects(chosen.subjects, subjects)
+    return [source for subject in names for source in sources if source.subject == subject], notes

@@ -1,0 +1,157 @@
+"""Simulated EEG with known exponents, coupling and events, written as PhysioNet writes it.
+
+- Each channel is power-law noise. `planted_alpha` gives its exponent.
+- Channels are correlated by `planted_correlation` at every frequency.
+- During T1 events, and only from 8 to 13 Hz, C4 follows C3.
+- Oz has a crossover.
+"""
+
+import zlib
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import pyedflib
+
+from eegfluct.measures.arrays import Floats, fft_length
+from eegfluct.records.checksums import sha256
+from eegfluct.records.edf_data import Event
+from eegfluct.records.edf_header import SIMULATED_MARK
+from eegfluct.records.labels import RENAMED
+from eegfluct.records.positions import scalp_positions
+from eegfluct.sources.catalogue import CHECKSUM_LIST, EEGMAT, SIMULATED, DataSet
+
+AMPLITUDE = 25  # µV, root mean square
+EFFECT = 0.15  # added to α of the channels below while imagining or calculating
+EFFECT_CHANNELS = ("Fp1", "Fp2", "Fz")
+CROSSOVER_CHANNEL, CROSSOVER_HERTZ, CROSSOVER_ALPHAS = "Oz", 3.0, (1.5, 0.5)
+LOCKED_PAIR, LOCKED_BAND, LOCKED_EVENT = ("C3", "C4"), (8, 13), "T1"
+EVENT_SECONDS = 4.1
+_SLOW_SUBJECTS, _SHORT_RUN = ("S088", "S092", "S100"), ("S106", 5)
+
+
+def planted_alpha(channel: str, condition: str) -> float | None:
+    """From 0.7 at the back of the head to 1.1 at the front; None for the crossover channel."""
+    if channel == CROSSOVER_CHANNEL:
+        return None
+    affected = channel in EFFECT_CHANNELS and condition.endswith(("imagined", "during"))
+    return round(0.9 + 0.2 * float(scalp_positions()[channel][1]), 2) + (EFFECT if affected else 0)
+
+
+def planted_correlation(channels: Sequence[str]) -> Floats:
+    """Falls off with distance on the scalp."""
+    places = np.array([scalp_positions()[channel] for channel in channels])
+    correlation: Floats = np.exp(-np.linalg.norm(places[:, None] - places, axis=2) / 0.6)
+    return correlation
+
+
+def write_mirror(
+    root: Path,
+    data_set: DataSet,
+    subjects: Iterable[str],
+    runs: Sequence[int],
+    seconds: int | None = None,
+) -> None:
+    """Add simulated records to a PhysioNet-shaped mirror, and list their checksums."""
+    folder = root / data_set.folder
+    for subject in subjects:
+        for run in runs:
+            write_record(folder / data_set.file(subject, run), data_set, subject, run, seconds)
+    files = sorted(folder.rglob("*.edf"))
+    lines = (f"{sha256(file)} {file.relative_to(folder).as_posix()}\n" for file in files)
+    (folder / CHECKSUM_LIST).write_text("".join(lines))
+
+
+def write_record(
+    path: Path, data_set: DataSet, subject: str, run: int, seconds: int | None = None
+) -> None:
+    """One EDF+ file with the real record's rate, labels, padding and, by default, length."""
+    rng = np.random.default_rng(zlib.crc32(f"{subject} {run}".encode()))
+    rate, usual_seconds, padding = _shape(data_set, subject, run)
+    samples = (seconds or usual_seconds) * rate
+    events = [] if data_set is EEGMAT else _events((samples - padding) / rate)
+    signals = _signals(rng, data_set.channels, data_set.conditions[run], rate, samples, events)
+    if data_set is EEGMAT:
+        old_names = {new: old for old, new in RENAMED.items()}
+        labels = [f"EEG {old_names.get(name, name)}" for name in data_set.channels]
+        labels += ["EEG A2-A1", "ECG ECG"]
+        signals = np.vstack([signals, rng.normal(scale=AMPLITUDE, size=(2, samples))])
+    else:
+        labels = [name.capitalize().ljust(4, ".") for name in data_set.channels]
+    signals[:, samples - padding :] = 0
+
+    path.parent.mkdir(parents=True, exist_ok=True)
+    ranges = {
+        "physical_min": -512,
+        "physical_max": 512,
+        "digital_min": -32000,
+        "digital_max": 32000,
+    }
+    with pyedflib.EdfWriter(str(path), len(labels)) as writer:
+        writer.setSignalHeaders(
+            [
+                {"label": name, "dimension": "uV", "sample_frequency": rate} | ranges
+                for name in labels
+            ]
+        )
+        writer.setStartdatetime(datetime(2000, 1, 1))
+        writer.setEquipment(SIMULATED_MARK)
+        digital = np.round(np.clip(signals, -512, 512) * (32000 / 512)).astype(np.int16)
+        for second in np.split(digital, samples // rate, axis=1):
+            writer.blockWriteDigitalShortSamples(second.ravel())
+        for event in events:
+            writer.writeAnnotation(*event)
+
+
+def _shape(data_set: DataSet, subject: str, run: int) -> tuple[int, int, int]:
+    """Rate, seconds and padded samples, odd records included."""
+    if data_set is EEGMAT:
+        return 500, 182 if run == 1 else 62, 486
+    if data_set is SIMULATED or run <= 2:
+        return 160, 61, 80
+    if subject in _SLOW_SUBJECTS:
+        return 128, 124, 64
+    if (subject, run) == _SHORT_RUN:
+        return 160, 37, 112
+    return (160, 125, 80) if int(subject[1:]) % 3 == 0 else (160, 123, 0)
+
+
+def _events(seconds: float) -> list[Event]:
+    cycle = ("T0", "T1", "T0", "T2")
+    return [
+        Event(round(index * EVENT_SECONDS, 4), EVENT_SECONDS, cycle[index % 4])
+        for index in range(int(seconds / EVENT_SECONDS))
+    ]
+
+
+def _signals(
+    rng: np.random.Generator,
+    channels: Sequence[str],
+    condition: str,
+    rate: int,
+    samples: int,
+    events: Sequence[Event],
+) -> Floats:
+    length = fft_length(samples * 5 // 4)  # longer than needed, so that the ends do not meet
+    hertz = np.fft.rfftfreq(length, 1 / rate)
+    mixing = np.linalg.cholesky(planted_correlation(channels))
+    spectra = np.fft.rfft(mixing @ rng.normal(size=(len(channels), length)))
+
+    # Swapping one noise for another of the same power leaves C4's exponent as it was.
+    leader, follower = (channels.index(name) for name in LOCKED_PAIR)
+    in_band = (hertz >= LOCKED_BAND[0]) & (hertz <= LOCKED_BAND[1])
+    swap = np.fft.irfft((spectra[leader] - spectra[follower]) * in_band)
+    time, locked = np.arange(length) / rate, np.zeros(length, dtype=bool)
+    for onset, duration, kind in events:
+        locked |= (time >= onset) & (time < onset + duration) & (kind == LOCKED_EVENT)
+    spectra[follower] += np.fft.rfft(swap * locked)
+
+    hertz[0] = hertz[1]
+    spectra[:, 0] = 0
+    for spectrum, channel in zip(spectra, channels, strict=True):
+        alpha = planted_alpha(channel, condition)
+        exponent = np.where(hertz > CROSSOVER_HERTZ, *CROSSOVER_ALPHAS) if alpha is None else alpha
+        gain = (hertz / CROSSOVER_HERTZ) ** (0.5 - exponent)
+        spectrum *= gain * AMPLITUDE / np.sqrt(np.mean(gain**2))
+    return np.fft.irfft(spectra)[:, :samples]

@@ -1,0 +1,1 @@
+"""Array files, tables and receipts on disk."""

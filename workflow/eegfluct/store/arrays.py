@@ -1,0 +1,91 @@
+"""The per-subject array files: NumPy .npz archives, with one JSON entry that describes them."""
+
+import json
+import zipfile
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import JsonValue
+
+from eegfluct.measures.arrays import Floats
+
+FORMAT = 1
+
+
+@dataclass
+class Entry:
+    """What one job found for one record."""
+
+    subject: str
+    record: str
+    condition: str
+    path: str
+    key: str  # prefix of its arrays in the archive
+    error: str = ""
+    rate: float = 0.0
+    samples: int = 0
+    samples_used: int = 0
+    sha256: str = ""
+    verified: bool = False
+    simulated: bool = False
+    channels: list[str] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    incomplete: bool = False  # a channel or a measure had to be left out
+    details: dict[str, JsonValue] = field(default_factory=dict)
+    archive: str = ""
+
+    def array(self, name: str) -> NDArray[Any]:
+        with np.load(self.archive) as arrays:
+            values: NDArray[Any] = arrays[f"{self.key}/{name}"]
+        return values
+
+    def matrices(self, name: str) -> Floats:
+        """An array stored as (…, pairs), unfolded to (…, channels, channels) with 1 between."""
+        pairs, size = self.array(name), len(self.channels)
+        first, second = np.triu_indices(size, 1)
+        full = np.ones((*pairs.shape[:-1], size, size))
+        full[..., first, second] = full[..., second, first] = pairs
+        return full
+
+    def caveat(self, note: str) -> None:
+        self.notes.append(note)
+        self.incomplete = True
+
+
+def write_array(archive: zipfile.ZipFile, name: str, values: NDArray[Any]) -> None:
+    member = zipfile.ZipInfo(f"{name}.npy")  # a fixed date, so that equal results are equal files
+    # Event counts are mostly zeros; measured values do not compress.
+    member.compress_type = zipfile.ZIP_DEFLATED if values.dtype.kind == "u" else zipfile.ZIP_STORED
+    with archive.open(member, "w", force_zip64=True) as file:
+        np.lib.format.write_array(file, values, allow_pickle=False)
+
+
+def write_entries(archive: zipfile.ZipFile, entries: Iterable[Entry]) -> None:
+    about = {"format": FORMAT, "records": [asdict(entry) for entry in entries]}
+    write_array(archive, "about", np.array(json.dumps(about).encode()))
+
+
+def read_entries(paths: Iterable[Path]) -> Mapping[str, list[Entry]]:
+    """The entries of files named <subject>.<measure>.npz, by measure."""
+    entries: dict[str, list[Entry]] = {}
+    for path in filter(lambda path: path.suffix == ".npz", paths):
+        with np.load(path) as arrays:
+            records = json.loads(arrays["about"].item())["records"]
+        measure = path.suffixes[-2][1:]
+        entries.setdefault(measure, []).extend(Entry(**r | {"archive": str(path)}) for r in records)
+    return entries
+
+
+def usable(entries: Iterable[Entry]) -> list[Entry]:
+    return [entry for entry in entries if not entry.error]
+
+
+def read_usable(paths: Iterable[Path]) -> list[Entry]:
+    """The usable entries of one measure's files."""
+    return [entry for entries in read_entries(paths).values() for entry in usable(entries)]

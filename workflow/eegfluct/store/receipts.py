@@ -1,0 +1,93 @@
+"""What a finished job was made from, kept beside its log.
+
+Snakemake's own memory cannot vouch for a result: it keeps a failed job's new params, and it does
+not travel with the results. A receipt is written only once every output is whole.
+"""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, cast
+
+from eegfluct.records.checksums import sha256
+
+Stamps = dict[str, list[int] | None]
+STARTED, FINISHED, FAILED = "Started", "CPU seconds after start-up", "Error"  # how a log begins
+
+
+@dataclass(frozen=True)
+class Job:
+    """A job as both the planner and its own script see it."""
+
+    inputs: list[Path]
+    outputs: list[Path]
+    log: Path
+    params: Mapping[str, object]
+
+    @property
+    def receipt(self) -> Path:
+        return receipt_beside(self.log)
+
+    @property
+    def watched(self) -> list[str]:
+        """Files that it uses but that are not the workflow's to delete: records and their lists."""
+        return cast(list[str], self.params.get("watched", []))
+
+    def write_receipt(self, watched: Stamps) -> None:
+        outputs = {path.name: sha256(path) for path in self.outputs}
+        content = {"recipe": self._recipe(), "watched": watched, "outputs": outputs}
+        self.receipt.write_text(json.dumps(content))
+
+    def has_same_origin(self) -> bool:
+        """Did it last finish with these settings, this code and these records?"""
+        receipt = self._read_receipt()
+        return (receipt.get("recipe"), receipt.get("watched")) == (
+            self._recipe(),
+            stamps(self.watched),
+        )
+
+    def edited_outputs(self) -> list[Path]:
+        hashes = self._read_receipt().get("outputs", {})
+        written = [path for path in self.outputs if path.name in hashes and path.is_file()]
+        return [path for path in written if sha256(path) != hashes[path.name]]
+
+    def _recipe(self) -> str:
+        # Names alone, so that a results folder can be moved.
+        names = [[path.name for path in paths] for paths in (self.inputs, self.outputs)]
+        return hashlib.sha256(json.dumps([dict(self.params), names]).encode()).hexdigest()
+
+    def _read_receipt(self) -> dict[str, Any]:
+        try:
+            return dict(json.loads(self.receipt.read_bytes()))
+        except (OSError, ValueError, TypeError):
+            return {}
+
+
+def is_marker(path: Path) -> bool:
+    """A marker only makes jobs wait for the downloads. They watch the records themselves."""
+    return path.suffix == ".done"
+
+
+def receipt_beside(log: Path) -> Path:
+    return log.with_suffix(".receipt")
+
+
+def stamps(paths: Iterable[str]) -> Stamps:
+    """Enough to notice any change without reading the files.
+
+    Size and time can be kept or forged. The inode's number and change time cannot: a swap of names,
+    a copy over the file and a new owner all move one of them.
+    """
+    return {path: _stamp(path) for path in paths}
+
+
+def _stamp(path: str) -> list[int] | None:
+    try:
+        found = os.stat(path)
+    except OSError:
+        return None
+    readable = os.access(path, os.R_OK)
+    return [found.st_size, found.st_mtime_ns, found.st_ctime_ns, found.st_ino, int(readable)]

@@ -1,0 +1,86 @@
+"""Tables on disk: UTF-8 CSV at full precision, in which users' text cannot become a formula."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from eegfluct.store.arrays import Entry
+
+IDENTITY = ("subject", "record", "condition")
+TEXT_COLUMNS = (
+    *("subject", "record", "condition", "channel", "reference", "label", "event_type"),
+    *("contrast", "task", "range", "note", "sha256", "file", "published", "measured", "reason"),
+    "highest",
+)
+# A spreadsheet runs a cell that starts with one of these. A leading ' makes it text.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def write_tables(tables: Mapping[str, pd.DataFrame], paths: Iterable[Path]) -> None:
+    """Write each table to the path that bears its name."""
+    for path in paths:
+        write_table([tables[path.stem]], path)
+
+
+def write_table(parts: Iterable[pd.DataFrame], path: Path) -> None:
+    with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+        for index, part in enumerate(parts):
+            texts = part.select_dtypes(exclude=["number", "bool"])
+            guarded = {
+                name: column.replace({text: f"'{text}" for text in risky})
+                for name, column in texts.items()
+                if (risky := [text for text in column.unique() if _is_risky(text)])
+            }
+            part.assign(**guarded).to_csv(file, index=False, header=index == 0, lineterminator="\n")
+
+
+def read_table(path: str | Path) -> pd.DataFrame:
+    """The table as it was before writing: 007 and NA stay text, and guards are taken off."""
+    names = pd.read_csv(path, nrows=0).columns
+    texts = [name for name in names if name in TEXT_COLUMNS]
+    pd.set_option("mode.max_threads", 1)  # A job is given one core.
+    table = pd.read_csv(
+        path,
+        dtype=dict.fromkeys(texts, str),
+        keep_default_na=False,
+        na_values={name: [""] for name in names if name not in texts},
+    )
+    for name in texts:
+        guarded = [text for text in table[name].unique() if text[:1] == "'" and _is_risky(text)]
+        table[name] = table[name].replace({text: text[1:] for text in guarded})
+    return table
+
+
+def read_tables(paths: Iterable[Path]) -> dict[str, pd.DataFrame]:
+    return {path.stem: read_table(path) for path in paths if path.suffix == ".csv"}
+
+
+def origin(entries: Iterable[Entry]) -> str:
+    """One simulated record marks everything that it goes into."""
+    return data_column(any(entry.simulated for entry in entries))
+
+
+def data_column(simulated: bool) -> str:
+    return "simulated" if simulated else "recorded"
+
+
+def record_rows(entry: Entry, columns: Mapping[str, object]) -> pd.DataFrame:
+    """These columns, between the record's identity and its origin."""
+    identity = {"subject": entry.subject, "record": entry.record, "condition": entry.condition}
+    return pd.DataFrame({**identity, **columns, "data": origin([entry])})
+
+
+def stack(parts: Iterable[pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame:
+    """The parts one below another; the columns are there even if no row is."""
+    filled = [part for part in parts if len(part)]
+    return (
+        pd.concat(filled, ignore_index=True)[list(columns)]
+        if filled
+        else pd.DataFrame(columns=columns)
+    )
+
+
+def _is_risky(text: object) -> bool:
+    return isinstance(text, str) and bool(_FORMULA.match(text))

@@ -1,1 +1,0 @@
-"""Settings, and the steps from signals to tables, claims and the report."""

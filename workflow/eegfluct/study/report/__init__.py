@@ -1,1 +1,0 @@
-"""Claims, their verdicts, and the page that shows them."""

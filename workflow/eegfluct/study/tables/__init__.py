@@ -1,1 +1,0 @@
-"""From the per-subject arrays to tidy tables."""

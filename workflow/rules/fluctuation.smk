@@ -1,0 +1,50 @@
+from eegfluct.analyses.fit_ranges import FitRanges
+from eegfluct.analyses.fluctuation.declaration import Fluctuation
+from eegfluct.analyses.scaling import Scaling
+
+
+rule measure_fluctuation:
+    input:
+        per_subject(Plan.record_files),
+    output:
+        f"{STUDY}/arrays/{{subject}}.fluctuation.npz",
+    log:
+        f"{STUDY}/logs/fluctuation/{{subject}}.log",
+    group:
+        "measure"
+    conda:
+        "../../envs/environment.yaml"
+    threads: 1
+    resources:
+        mem_mb=per_subject(measure_memory),
+        runtime=per_subject(measure_minutes),
+    params:
+        reading=per_subject(Plan.reading),
+        watched=per_subject(lambda _, sources: watched_files(sources)),
+        method=settings(Fluctuation, Scaling),
+        code=code_digest("measure_fluctuation.py"),
+    script:
+        "../scripts/measure_fluctuation.py"
+
+
+rule exponent_tables:
+    input:
+        records=f"{STUDY}/tables/records.csv",
+        arrays=arrays(Fluctuation),
+    output:
+        tables(*Fluctuation.tables),
+    log:
+        f"{STUDY}/logs/exponents.log",
+    group:
+        "table"
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=planned(pooling_memory),
+        runtime=planned(pooling_minutes),
+    params:
+        ranges=settings(Fluctuation, FitRanges),
+        scaling=settings(Fluctuation, Scaling),
+        code=code_digest("exponent_tables.py"),
+    script:
+        "../scripts/exponent_tables.py"
