@@ -20,6 +20,7 @@ report: "workflow/report/workflow.rst"
 include: "workflow/rules/common.smk"
 include: "workflow/rules/records.smk"
 include: "workflow/rules/tables.smk"
+include: "workflow/rules/papers.smk"
 include: "workflow/rules/report.smk"
 
 

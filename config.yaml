@@ -38,6 +38,7 @@ defaults:
   cross_correlation: true   # ρDCCA, partial ρ and DMCx²
   boxes: disjoint           # disjoint or sliding
   rho_boxes: null           # other boxes for ρDCCA and DMCx²; null for the same
+  divide_by_n: false        # divide a sliding box's n + 1 squared residuals by n, for F alone
   order: 1                  # degree of the polynomial removed from each box, 1 to 3
   scales: null              # box sizes in samples; null for the papers' grid
   max_scale: null           # largest scale; a quarter of the record is never exceeded
@@ -110,6 +111,7 @@ studies:
     references: [2]
     samples: 65536
     boxes: sliding
+    divide_by_n: true
     fit_ranges: [[4, 60], [61, 1130]]
     cohort: true
     contrasts: []
@@ -162,6 +164,7 @@ studies:
 
   motor_all: &cohort
     title: Real and imagined movement across subjects and channels
+    paper: motor_all
     dataset: eegmmidb
     runs: 3-14
     references: [F3, F6]
@@ -172,6 +175,9 @@ studies:
     cohort: true
     contrasts: [[imagined, real]]
     figures:
+      - {kind: claims_by_subject}
+      - {kind: cohort_delta}
+      - {kind: channel_ranks}
       - {kind: cohort_curves, channels: [Fp1, C3, Pz, O1]}
       - {kind: scalp_maps}
       - {kind: rho_matrices}
@@ -180,6 +186,7 @@ studies:
   arithmetic_all:
     <<: *cohort
     title: Rest and mental arithmetic across subjects and channels
+    paper: arithmetic_all
     dataset: eegmat
     runs: all
     references: [Cz]

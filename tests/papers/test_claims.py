@@ -28,7 +28,7 @@ def largest(*values):
 
 
 def alphas(*values):
-    return {"exponents": frame(condition="c", range="x", channel=["A", "B"], alpha=values)}
+    return {"exponents": frame(condition="c", n_min=4, n_max=60, channel=["A", "B"], alpha=values)}
 
 
 def delta_means(*values):
@@ -55,9 +55,14 @@ CASES = {
         "Fp2",
     ),
     "exponents_match": ({}, lambda *v: {"published_exponents": frame(distance=v)}, -0.049, -0.051),
-    "mean_exponents_match": ({}, lambda *v: {"published_means": frame(distance=v)}, 0.04, -0.06),
-    "exponents_above": ({"scales": "x", "limit": 1}, alphas, 1.01, 0.99),
-    "exponents_mostly_between": ({"scales": "x", "low": 0.5, "high": 0.9}, alphas, 0.7, 1),
+    "printed_digits_match": (
+        {"table": "t", "remark": ""},
+        lambda *v: {"t": frame(part="short", equal=v, alpha_printed=1, alpha_published=1)},
+        True,
+        False,
+    ),
+    "exponents_above": ({"scales": [4, 60], "limit": 1}, alphas, 1.01, 0.99),
+    "exponents_mostly_between": ({"scales": [4, 60], "low": 0.5, "high": 0.9}, alphas, 0.7, 1),
     "mean_delta_positive": ({"reference": "A"}, delta_means, 0.1, -0.1),
     "highest_global_mean": ({"channel": "A", "from_n": 9}, global_means, 0.9, 0.1),
     "global_means_match": (

@@ -4,9 +4,9 @@ import inspect
 from importlib.metadata import version
 
 import pytest
-from snakemake.dag import DAG
+import snakemake.api  # noqa: F401  Its modules can only be loaded in this order.
 from snakemake.script import PythonScript
-from snakemake.workflow import Workflow
+from snakemake.workflow import DAG, Workflow
 
 from eegfluct.errors import InputError
 from eegfluct.plan.engine import TESTED_WITH, Engine

@@ -29,7 +29,11 @@ def clone(tmp_path_factory):
 
 def test_every_kind_of_figure_is_shown_and_documented():
     page = (ROOT / "docs/configuration.md").read_text().split("## Figures")[1]
-    shown = {figure.drawing.kind for figure in plan("demo").figures.values()}
+    shown = {
+        figure.drawing.kind
+        for study in ("demo", "motor_all")
+        for figure in plan(study).figures.values()
+    }
     assert shown == set(KINDS)
     assert shown <= set(re.findall(r"`(\w+)`", page))
 

@@ -7,7 +7,9 @@ import pytest
 from eegfluct import load_record
 from eegfluct.analyses.cross_correlation.tables import pool_dmc
 from eegfluct.papers.claims import claims_table
+from eegfluct.papers.cohort_claims import cohort_claim_tables
 from eegfluct.papers.paper import load_paper
+from eegfluct.store.arrays import read_usable
 from helpers import plan, snakemake, table
 
 CHANNELS = ["F3", "F6", "P3", "P6"]
@@ -84,20 +86,26 @@ def test_motor_s003_gives_the_checked_values_and_verdicts(tmp_path, physionet):
     assert claims.measured[1] == "Fp1 and Fp2 lead in 4 of 4 runs"
     assert len(list(tmp_path.glob("results/motor_s003/figures/*.png"))) == 3
 
+    entries = read_usable([tmp_path / "results/motor_s003/arrays/S003.fluctuation.npz"])
+    findings = cohort_claim_tables(load_paper("motor_all"), entries)["cohort_claims"]
+    assert findings.measured[:2].tolist() == pytest.approx([(44 + 30 + 33 + 16) / 176, 0])
+
 
 def test_motor_s010_plans_nine_figures_for_another_subject(physionet):
     figures = plan("motor_s010", mirror=physionet, subjects="S015").figures.values()
     assert [figure.label for figure in figures] == [f"Fig. {number}" for number in range(1, 10)]
 
 
-def test_arithmetic_matches_most_of_table_1(tmp_path, physionet):
+def test_arithmetic_matches_83_of_table_1_to_the_printed_digit(tmp_path, physionet):
     snakemake(tmp_path, "arithmetic", mirror=physionet, figures="[]")
     exponents = table(tmp_path, "arithmetic", "published_exponents")
     assert len(exponents) == 100
-    assert ((exponents.alpha - exponents.alpha_published).abs() <= 0.05).sum() >= 80
+    same = np.floor(100 * exponents.alpha) == np.round(100 * exponents.alpha_published)
+    assert same.groupby(exponents.part).sum().to_dict() == {"short": 42, "long": 41}
+    assert (tmp_path / "results/arithmetic/report.html").read_text().count("still differ") == 2
     assert set(table(tmp_path, "arithmetic", "records").samples_used) == {65_536, 30_514}
     claims = table(tmp_path, "arithmetic", "claims")
-    assert claims.measured[0].startswith("81 of 100")
+    assert claims.measured[0].startswith("83 of 100")
     assert "recovered by search" in claims.measured[0]
     assert claims.verdict[4] == "not reproduced"
 
@@ -108,6 +116,10 @@ def test_two_subjects_are_too_few_for_a_test_and_the_report_says_so(tmp_path, ph
     )
     contrasts = table(tmp_path, "motor_all", "contrasts")
     assert contrasts.p_corrected.isna().all()
+    claims = table(tmp_path, "motor_all", "claims").set_index("claim")
+    assert claims.verdict["32 and 37 fluctuate most"] == "undecided, partial cohort"
+    assert claims.measured["32 and 37 fluctuate most"].startswith("holds for 0 of 2 subjects")
+    assert "repeats" in claims.reason["Real and imagined runs differ little"]
     assert "too few subjects" in (tmp_path / "results/motor_all/report.html").read_text()
     assert load_record(tmp_path / "results/motor_all", "S001R03")["rho"].shape == (52, 64, 64)
 

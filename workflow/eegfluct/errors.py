@@ -26,6 +26,10 @@ def listing(items: Iterable[object], most: int = 12) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
+def plural(count: int, thing: str) -> str:
+    return f"{count} {thing}{'' if count == 1 else 's'}"
+
+
 def system_fault(error: BaseException | None, writing: Path) -> str | None:
     """A message if the machine is at fault, not the program. Libraries may have wrapped it."""
     while error is not None:

@@ -1,4 +1,5 @@
 from eegfluct.analyses.fit_ranges import FitRanges
+from eegfluct.analyses.fluctuation import compute as dfa
 from eegfluct.analyses.fluctuation.declaration import Fluctuation
 from eegfluct.analyses.scaling import Scaling
 
@@ -21,7 +22,7 @@ rule measure_fluctuation:
     params:
         reading=per_subject(Plan.reading),
         watched=per_subject(lambda _, sources: watched_files(sources)),
-        method=settings(Fluctuation, Scaling),
+        method=settings(Fluctuation, dfa.Method),
         code=code_digest("measure_fluctuation.py"),
     script:
         "../scripts/measure_fluctuation.py"

@@ -31,26 +31,6 @@ rule figure:
         "../scripts/figure.py"
 
 
-rule claims:
-    input:
-        planned(lambda plan: plan.table_files(plan.claim_tables)),
-    output:
-        tables("claims"),
-    log:
-        f"{STUDY}/logs/claims.log",
-    conda:
-        "../../envs/environment.yaml"
-    resources:
-        mem_mb=planned(pooling_memory),
-        runtime=planned(pooling_minutes),
-    params:
-        paper=planned(lambda plan: plan.paper),
-        departures=planned(Plan.departures),
-        code=code_digest("claims.py"),
-    script:
-        "../scripts/claims.py"
-
-
 rule report_page:
     input:
         tables=planned(lambda plan: plan.table_files([*plan.tables, "claims"])),

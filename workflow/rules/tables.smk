@@ -84,19 +84,3 @@ rule cohort_tables:
         code=code_digest("cohort_tables.py"),
     script:
         "../scripts/cohort_tables.py"
-
-
-rule published_tables:
-    input:
-        tables("exponents"),
-    output:
-        tables("published_exponents", "published_means"),
-    log:
-        f"{STUDY}/logs/published_exponents.log",
-    conda:
-        "../../envs/environment.yaml"
-    params:
-        paper=planned(lambda plan: plan.paper),
-        code=code_digest("published_tables.py"),
-    script:
-        "../scripts/published_tables.py"

@@ -2,10 +2,9 @@ from functools import partial
 
 from _job import job, outputs, param
 
-from eegfluct.analyses.fluctuation.compute import measure_fluctuation
-from eegfluct.analyses.scaling import Scaling
+from eegfluct.analyses.fluctuation.compute import Method, measure_fluctuation
 from eegfluct.analyses.subject import Reading, measure_subject
 
 with job():
-    measure = partial(measure_fluctuation, param("method", Scaling))
+    measure = partial(measure_fluctuation, param("method", Method))
     measure_subject(param("reading", Reading), measure, outputs[0])

@@ -5,4 +5,4 @@ from eegfluct.papers.published import published_tables
 from eegfluct.store.tables import read_table, write_tables
 
 with job():
-    write_tables(published_tables(param("paper", Paper), read_table(inputs[0])), outputs)
+    write_tables(published_tables(param("paper", Paper), *map(read_table, inputs)), outputs)

@@ -31,7 +31,7 @@ def lowest_curve(tables: Tables, reference: str, channel: str, above: int) -> Ou
     of them or more."""
     rows = _table(tables, "delta_log_f", reference=reference)
     rows = rows[(rows.n > above) & ~rows.channel.isin(tables["delta_log_f"].reference.unique())]
-    _require(channel in set(rows.channel), f"no Δlog F of {reference} against {channel}")
+    require(channel in set(rows.channel), f"no Δlog F of {reference} against {channel}")
     lowest = rows.loc[rows.groupby(["record", "n"]).delta_log_f.idxmin()]
     counts = (lowest.channel == channel).groupby(lowest.record).agg(["sum", "size"])
     runs = listing(f"{hits} of {size} in {record}" for record, hits, size in counts.itertuples())
@@ -42,7 +42,7 @@ def largest_fluctuation(tables: Tables, channels: Sequence[str]) -> Outcome:
     """Reproduced if these channels have the highest mean log F in every run; partly if in half of
     the runs or more."""
     rows = _table(tables, "fluctuation")
-    _require(set(channels) < set(rows.channel), f"{listing(channels)} and others are needed")
+    require(set(channels) < set(rows.channel), f"{listing(channels)} and others are needed")
     means = np.log10(rows.f_dfa).groupby([rows.record, rows.channel]).mean()
     leaders = pd.Series(
         " and ".join(sorted(run.droplevel(0).nlargest(len(channels)).index))
@@ -56,12 +56,13 @@ def largest_fluctuation(tables: Tables, channels: Sequence[str]) -> Outcome:
 
 
 def real_imagined_distance(tables: Tables) -> Outcome:
-    """The paper gives no criterion, so the distance is reported without a verdict."""
+    """The yardstick is the distance between repeats of a task, which the paper's runs lack. The
+    study motor_all has them, and judges this claim."""
     rows = _table(tables, "delta_log_f")
     cells = ["subject", "reference", "channel", "seconds"]
     curves = rows.pivot_table(index=cells, columns="condition", values="delta_log_f")
     pairs = [(f"{task} real", f"{task} imagined") for task in ("left/right", "top/down")]
-    _require(any(set(pair) <= set(curves) for pair in pairs), "no real run with its imagined one")
+    require(any(set(pair) <= set(curves) for pair in pairs), "no real run with its imagined one")
     distances = [
         f"{first} against {second} {np.sqrt(((curves[first] - curves[second]) ** 2).mean()):.3f}"
         for first, second in [*pairs, ("left/right real", "top/down real")]
@@ -81,35 +82,47 @@ def electrode_names(tables: Tables, names: Mapping[str, int]) -> Outcome:
     """Reproduced if the files have these electrodes at the paper's numbers; partly if half of them
     or more."""
     at = _table(tables, "channels").groupby("number").channel.first()
-    _require(set(names.values()) <= set(at.index), "not all of these channels were analysed")
+    require(set(names.values()) <= set(at.index), "not all of these channels were analysed")
     text = listing(f"{number} is {at[number]}" for number in names.values())
     return Outcome(text, _by_share([at[n].lower() == name.lower() for name, n in names.items()]))
 
 
-def exponents_match(tables: Tables, remark: str = "") -> Outcome:
+def exponents_match(tables: Tables) -> Outcome:
     """Reproduced if every exponent is within 0.05 of the expected one; partly if half of them or
     more."""
-    return _agreement(_table(tables, "published_exponents").distance.abs(), remark)
+    distance = _table(tables, "published_exponents").distance.abs()
+    text = (
+        f"{(distance <= 0.05).sum()} of {len(distance)} within 0.05, {(distance <= 0.1).sum()} "
+        f"within 0.1; median distance {distance.median():.3f}"
+    )
+    return Outcome(text, _by_share(distance <= 0.05))
 
 
-def mean_exponents_match(tables: Tables) -> Outcome:
-    """Reproduced if every mean over subjects is within 0.05 of the published one; partly if half
-    of them or more."""
-    return _agreement(_table(tables, "published_means").distance.abs(), "")
+def printed_digits_match(tables: Tables, table: str, remark: str) -> Outcome:
+    """Reproduced if every value equals the published one to its printed digit; partly if half of
+    them or more."""
+    rows = _table(tables, table)
+    parts = rows.groupby("part", sort=False).equal
+    apart = listing(f"{same.sum()} of {len(same)} in the {part} range" for part, same in parts)
+    close = ((rows.alpha_printed - rows.alpha_published).abs() <= 0.05 + 1e-9).sum()
+    text = f"{rows.equal.sum()} of {len(rows)} equal to the printed digit: {apart}"
+    return Outcome(f"{text}; {close} within 0.05. {remark}", _by_share(rows.equal))
 
 
-def exponents_above(tables: Tables, scales: str, limit: float) -> Outcome:
+def exponents_above(tables: Tables, scales: Sequence[int], limit: float) -> Outcome:
     """Reproduced if every exponent is above the limit; partly if half of them or more."""
-    alpha = _table(tables, "exponents", range=scales).alpha
+    alpha = _exponents(tables, scales)
     text = (
         f"{(alpha > limit).sum()} of {len(alpha)} are; from {alpha.min():.2f} to {alpha.max():.2f}"
     )
     return Outcome(text, _by_share(alpha > limit))
 
 
-def exponents_mostly_between(tables: Tables, scales: str, low: float, high: float) -> Outcome:
+def exponents_mostly_between(
+    tables: Tables, scales: Sequence[int], low: float, high: float
+) -> Outcome:
     """Reproduced if three quarters of the exponents lie in the range; partly if half or more."""
-    alpha = _table(tables, "exponents", range=scales).alpha
+    alpha = _exponents(tables, scales)
     inside = alpha.round(2).between(low, high)
     text = f"{inside.sum()} of {len(alpha)} are; from {alpha.min():.2f} to {alpha.max():.2f}"
     return Outcome(text, _by_share(inside, needed=0.75))
@@ -150,7 +163,7 @@ def global_means_match(tables: Tables, n: int, means: Mapping[str, Mapping[str, 
     computed = _table(tables, "dmc_global", n=n).set_index(["channel", "condition"])["mean"]
     published = pd.DataFrame(means).rename_axis(index="channel", columns="condition").stack()
     distance = (computed - published).abs().dropna()
-    _require(len(distance) > 0, "none of these tasks and channels")
+    require(len(distance) > 0, "none of these tasks and channels")
     close = distance <= 1e-4
     text = f"{close.sum()} of {len(close)} agree; the largest distance is {distance.max():.4f}"
     return Outcome(text, _by_share(close))
@@ -169,19 +182,18 @@ CRITERIA: dict[str, Callable[..., Outcome]] = {
     criterion.__name__: criterion
     for criterion in (
         *(lowest_curve, largest_fluctuation, real_imagined_distance, scale_duration),
-        *(electrode_names, exponents_match, mean_exponents_match, exponents_above),
+        *(electrode_names, exponents_match, printed_digits_match, exponents_above),
         *(exponents_mostly_between, mean_delta_positive, highest_global_mean),
         *(highest_for_most_subjects, global_means_match, synchrony_level),
     )
 }
 
 
-def _agreement(distance: "pd.Series[float]", remark: str) -> Outcome:
-    text = (
-        f"{(distance <= 0.05).sum()} of {len(distance)} within 0.05, {(distance <= 0.1).sum()} "
-        f"within 0.1; median distance {distance.median():.3f}"
-    )
-    return Outcome(f"{text}. {remark}" if remark else text, _by_share(distance <= 0.05))
+def _exponents(tables: Tables, scales: Sequence[int]) -> "pd.Series[float]":
+    rows = _table(tables, "exponents")
+    alpha = rows.alpha[(rows.n_min >= scales[0]) & (rows.n_max <= scales[1])]
+    require(len(alpha) > 0, f"no exponent was fitted within n = {scales[0]} to {scales[1]}")
+    return alpha
 
 
 def _by_share(holds: "pd.Series[bool] | list[bool]", needed: float = 1) -> str:
@@ -190,15 +202,15 @@ def _by_share(holds: "pd.Series[bool] | list[bool]", needed: float = 1) -> str:
 
 
 def _table(tables: Tables, name: str, **equal: object) -> pd.DataFrame:
-    _require(name in tables, f"{name}.csv was not computed")
+    require(name in tables, f"{name}.csv was not computed")
     rows = tables[name]
     for column, value in equal.items():
         rows = rows[rows[column] == value]
     wanted = listing(f"{column} {value}" for column, value in equal.items())
-    _require(len(rows) > 0, f"{name}.csv has no rows" + (f" with {wanted}" if equal else ""))
+    require(len(rows) > 0, f"{name}.csv has no rows" + (f" with {wanted}" if equal else ""))
     return rows
 
 
-def _require(condition: bool, reason: str) -> None:
+def require(condition: bool, reason: str) -> None:
     if not condition:
         raise NotMeasurable(reason)

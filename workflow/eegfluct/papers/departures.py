@@ -18,6 +18,7 @@ _UNSTATED: dict[str, JsonValue] = {
     "bandpass": None,
     "envelope": False,
     "order": 1,
+    "divide_by_n": False,
     "scales": None,
     "max_scale": None,
 }

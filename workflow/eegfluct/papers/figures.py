@@ -1,10 +1,14 @@
 """Figures that set this run beside a paper."""
 
+import textwrap
+
 import numpy as np
 
 from eegfluct.analyses.kinds import Kinds, once
-from eegfluct.plotting.sheet import Sheet
-from eegfluct.plotting.style import GUIDE
+from eegfluct.errors import plural
+from eegfluct.plotting.axes import name_ticks, scale_axis, well_supported, zero_line
+from eegfluct.plotting.sheet import NothingToDraw, Sheet
+from eegfluct.plotting.style import GUIDE, Style, condition_style
 
 FIGURES = Kinds("Papers")
 
@@ -14,7 +18,7 @@ def published_exponents(sheet: Sheet) -> None:
     """Each point is one exponent: across, the published value (for simulated records, the planted
     one); up, the value from this run. Points in the grey band agree within 0.05."""
     rows = sheet.rows("published_exponents")
-    groups = list(rows.groupby("range", sort=False))
+    groups = list(rows.groupby("part", sort=False))
     expected = "published" if rows.paper_channel.any() else "planted"
     for axes, (scales, group) in zip(sheet.panels(len(groups), 2, 3.4), groups, strict=True):
         both = group[["alpha_published", "alpha"]].to_numpy()
@@ -25,8 +29,93 @@ def published_exponents(sheet: Sheet) -> None:
             style = sheet.styles[str(channel)]
             axes.plot(points.alpha_published, points.alpha, linestyle="", markersize=4, **style)
             sheet.enter(str(channel))
-        close = (group.distance.abs() <= 0.05).sum()
         axes.set(
             xlim=span, ylim=span, aspect="equal", xlabel=f"{expected} α", ylabel="recomputed α"
         )
-        axes.set_title(f"{scales}: {close} of {len(group)} within 0.05")
+        if expected == "published":
+            ends = ", ends fitted" if group["range"].nunique() > 1 else ""
+            title = (
+                f"{scales} range{ends}: {group.equal.sum()} of {len(group)} to the printed digit"
+            )
+        else:
+            title = f"{scales}: {(group.distance.abs() <= 0.05).sum()} of {len(group)} within 0.05"
+        axes.set_title(title)
+
+
+@FIGURES.kind("The papers' Δlog F, for the cohort", once, "cohort_delta")
+def cohort_delta(sheet: Sheet) -> None:
+    """One column per reference and one row per condition. Lines are means over subjects, and bands
+    their 95 % t intervals. The lowest curve belongs to the channel that fluctuates most. Curves end
+    where fewer than half of the subjects reach the scale."""
+    rows = well_supported(sheet.rows("cohort_delta"))
+    references, conditions = rows.reference.unique(), rows.condition.unique()
+    panels = iter(
+        sheet.panels(len(references) * len(conditions), len(references), 2.1, sharey=True)
+    )
+    for condition in conditions:
+        for reference in references:
+            axes, shown = (
+                next(panels),
+                rows[(rows.condition == condition) & (rows.reference == reference)],
+            )
+            shown = shown.assign(n=shown.seconds * sheet.rate)
+            for channel, curve in shown.groupby("channel"):
+                colour = sheet.styles[str(channel)]["color"]
+                axes.fill_between(curve.n, curve.low, curve.high, color=colour, alpha=0.13, lw=0)
+            sheet.curves(axes, shown, "n", "mean")
+            zero_line(axes)
+            scale_axis(axes, sheet.rate, pooled=True)
+            which = "".join(f", {name} electrodes" for name in shown.electrodes[:1] if name)
+            axes.set_title(f"{condition}{which}, {plural(shown.subjects.max(), 'subject')}")
+            axes.set_ylabel(f"Δlog F from {sheet.name(reference)}")
+
+
+@FIGURES.kind("The papers' subjects among all", once, "cohort_claims")
+def claims_by_subject(sheet: Sheet) -> None:
+    """Each dot is a subject, in order of the value that the claim is judged by. Filled dots are
+    those for whom it holds, which the dashed line bounds. The papers' own subjects are marked."""
+    rows = sheet.rows("cohort_claims").dropna(subset="holds")
+    if not (claims := list(rows.groupby("claim", sort=False))):
+        raise NothingToDraw("No subject has the channels that the claims are about.")
+    if absent := [name for name in sheet.drawing.marked if name not in set(rows.subject)]:
+        sheet.remarks.append(f"not in this run: {', '.join(absent)}")
+    for axes, (claim, group) in zip(sheet.panels(len(claims), 2, 2.0), claims, strict=True):
+        group = group.astype({"measured": float, "holds": bool}).sort_values("measured")
+        group = group.assign(place=np.arange(len(group)) + 1)
+        faces = np.where(group.holds, "0.2", "white")
+        axes.scatter(group.place, group.measured, 9, faces, edgecolors="0.2", linewidths=0.5)
+        for index, name in enumerate(sheet.drawing.marked):
+            style = {"color": condition_style(index)["color"], "marker": "sD^vo"[index % 5]}
+            if len(own := group[group.subject == name]):
+                ring: Style = {"fillstyle": "none", "markersize": 8, "markeredgewidth": 1.2}
+                (sheet.legend[name],) = axes.plot(own.place, own.measured, ls="", **style, **ring)
+        axes.axhline(group.needed.iloc[0], zorder=0, **GUIDE)
+        axes.set_title(textwrap.fill(str(claim), 56))
+        axes.set_xlabel(f"subjects in order; it holds for {group.holds.sum()} of {len(group)}")
+        axes.set(ylabel=textwrap.fill(group.quantity.iloc[0], 24), xticks=sorted({1, len(group)}))
+        if not group.is_ratio.all():
+            axes.set_ylim(-0.07, 1.07)
+
+
+@FIGURES.kind("Each channel's rank by fluctuation", once, "channel_ranks", "cohort_delta")
+def channel_ranks(sheet: Sheet) -> None:
+    """Rank 1 is the channel with the highest mean log F over a subject's scales and runs. Dots are
+    medians over subjects, thick lines their quartiles and thin lines the whole range. The papers'
+    channels are in colour."""
+    rows, papers = sheet.rows("channel_ranks"), sheet.tables["cohort_delta"]
+    spread = rows.groupby("channel")["rank"].describe().sort_values(["50%", "mean"])
+    theirs = {*papers.reference, *papers.channel}
+    colours = [sheet.styles[name]["color"] if name in theirs else "0.75" for name in spread.index]
+    (axes,), places = sheet.panels(1, 1, 3.2), np.arange(len(spread))
+    axes.vlines(places, spread["min"], spread["max"], colours, linewidth=0.6)
+    axes.vlines(places, spread["25%"], spread["75%"], colours, linewidth=2.6)
+    axes.scatter(places, spread["50%"], 14, "white", edgecolors=colours, zorder=3)
+    name_ticks(axes, "x", list(spread.index), 110)
+    for label in axes.get_xticklabels():
+        label.set_fontweight("bold" if label.get_text() in theirs else "normal")
+    axes.set(
+        ylabel=f"rank among {len(spread)} channels",
+        ylim=(len(spread) + 1, 0),
+        xlim=(-1, len(spread)),
+    )
+    sheet.remarks.append(plural(rows.subject.nunique(), "subject"))

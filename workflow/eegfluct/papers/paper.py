@@ -8,7 +8,9 @@ from eegfluct.errors import InputError, did_you_mean
 from eegfluct.layout import ROOT
 from eegfluct.values import Model
 
-PAPER_TABLES = ("claims", "published_exponents", "published_means")
+PUBLISHED_TABLES = ("published_exponents", "published_means")
+SUBJECT_TABLES = ("cohort_claims", "cohort_delta", "channel_ranks")
+PAPER_TABLES = ("claims", *PUBLISHED_TABLES, *SUBJECT_TABLES)
 _FOLDER = ROOT / "resources" / "papers"
 
 
@@ -21,13 +23,35 @@ class Claim(_Strict):
     published: str
     criterion: str
     arguments: dict[str, JsonValue] = {}  # of the criterion
+    each_subject: bool = False  # Can a cohort judge it?
+    electrodes: str = ""  # the set that it does so on
 
 
 class PublishedExponents(_Strict):
     planted: bool = False  # The simulator's stand in for a paper's.
-    columns: list[tuple[str, str]] = []  # condition and range
+    parts: dict[str, tuple[int, int]] = {}  # first and last n; 0 for a fitted end
+    fitted_ends: dict[str, dict[str, int]] = {}  # by condition and subject
+    columns: list[tuple[str, str]] = []  # condition and part
     rows: list[tuple[str, str, list[float]]] = []  # subject, channel and each column's value
     means: list[tuple[str, list[float]]] = []
+
+
+class Electrodes(_Strict):
+    name: str = ""
+    channels: list[str]
+    references: list[str]
+
+
+class Cohort(_Strict):
+    """The whole data set on which other papers' claims are judged."""
+
+    papers: list[str] = []
+    subjects: int = 0
+    records: int = 0
+    rate: float = 0  # at which the claims give n
+    conditions: list[str] = []
+    marked: list[str] = []  # the papers' own subjects
+    electrodes: list[Electrodes] = []
 
 
 class Paper(_Strict):
@@ -39,7 +63,8 @@ class Paper(_Strict):
     subject_names: dict[str, str] = {}  # the paper's name, and what it stands for
     channel_names: dict[str, str] = {}
     exponents: PublishedExponents = PublishedExponents()
-    claims: list[Claim]
+    cohort: Cohort | None = None
+    claims: list[Claim] = []
 
     @property
     def printed_names(self) -> dict[str, str]:
@@ -53,4 +78,18 @@ def load_paper(name: str) -> Paper:
             f"paper: there is no '{name}'.{did_you_mean(name, known)} Use null or one of "
             f"{', '.join(known)}."
         )
-    return Paper.model_validate(tomllib.loads(path.read_text(encoding="utf-8")))
+    paper = Paper.model_validate(tomllib.loads(path.read_text(encoding="utf-8")))
+    return _with_borrowed_claims(paper, paper.cohort) if paper.cohort else paper
+
+
+def _with_borrowed_claims(paper: Paper, cohort: Cohort) -> Paper:
+    """In their own words, once for each set of electrodes."""
+    sources = [load_paper(name) for name in cohort.papers]
+    shared = {c.claim: c for source in sources for c in source.claims if c.each_subject}
+    claims = []
+    for text, claim in shared.items():
+        for used in cohort.electrodes:
+            where = f" [on the {used.name} {', '.join(used.channels)}]" if used.name else ""
+            claims.append(claim.model_copy(update={"claim": text + where, "electrodes": used.name}))
+    citation = " ".join(source.citation for source in sources)
+    return paper.model_copy(update={"claims": claims, "citation": citation})

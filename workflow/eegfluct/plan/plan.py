@@ -171,6 +171,7 @@ class Plan:
         common = Drawing(
             paper_names=self.paper.printed_names if self.paper else {},
             seconds=self.settings.matrix_seconds,
+            marked=self.paper.cohort.marked if self.paper and self.paper.cohort else [],
         )
         figures: dict[str, PlannedFigure] = {}
         for entry in self.settings.figures:

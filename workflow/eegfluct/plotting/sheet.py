@@ -32,6 +32,7 @@ class Drawing:
 
     paper_names: dict[str, str]
     seconds: list[float]  # the scales of maps
+    marked: list[str]  # the paper's own subjects
     kind: str = ""
     title: str = ""
     about: str = ""

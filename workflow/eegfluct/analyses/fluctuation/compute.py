@@ -1,5 +1,7 @@
 """F_DFA of one record."""
 
+import numpy as np
+
 from eegfluct.analyses.scaling import Scaling
 from eegfluct.analyses.subject import Arrays
 from eegfluct.measures.fluctuation import dfa
@@ -7,7 +9,14 @@ from eegfluct.records.extract import Recording
 from eegfluct.store.arrays import Entry
 
 
-def measure_fluctuation(scaling: Scaling, recording: Recording, entry: Entry) -> Arrays:
-    scales = scaling.scales_for(entry)
+class Method(Scaling):
+    divide_by_n: bool
+
+
+def measure_fluctuation(method: Method, recording: Recording, entry: Entry) -> Arrays:
+    scales = method.scales_for(entry)
     yield "n", scales
-    yield "f_dfa", dfa(recording.signals, scales, scaling.boxes, scaling.order)
+    fluctuation = dfa(recording.signals, scales, method.boxes, method.order)
+    if method.divide_by_n and method.boxes == "sliding":  # A disjoint box has n points anyway.
+        fluctuation *= np.sqrt(1 + 1 / scales)[:, None]
+    yield "f_dfa", fluctuation

@@ -12,8 +12,9 @@ from eegfluct.analyses.declaration import (
     single_keys,
 )
 from eegfluct.analyses.fit_ranges import FitRanges
+from eegfluct.analyses.fluctuation.compute import Method
 from eegfluct.analyses.fluctuation.figures import FIGURES
-from eegfluct.analyses.scaling import Scaling, scale_arrays
+from eegfluct.analyses.scaling import scale_arrays
 from eegfluct.measures.exponents import fit_exponents
 from eegfluct.store.arrays import Entry
 
@@ -29,7 +30,7 @@ def _delta_log_f(entry: Entry, references: Sequence[str]) -> Curves:
     return Curves(keys, entry.array("n"), {"delta_log_f": log_f[:, first] - log_f[:, second]})
 
 
-class Fluctuation(Analysis, Scaling, FitRanges):
+class Fluctuation(Analysis, Method, FitRanges):
     name = "fluctuation"
     title = "F_DFA"
     tables = ("exponents", "crossovers")

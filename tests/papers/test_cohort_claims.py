@@ -1,0 +1,115 @@
+"""Claims judged on every subject: each criterion, and a cohort with a planted share."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from eegfluct.measures.scales import paper_scales
+from eegfluct.papers.claims import claims_table
+from eegfluct.papers.paper import load_paper
+from eegfluct.papers.shares import exact_interval, share_of_subjects
+from eegfluct.papers.subject_criteria import SUBJECT_CRITERIA, Run
+from eegfluct.records.edf_header import SIMULATED_MARK
+from helpers import noise, snakemake, table, write_edf
+
+N = paper_scales(1200)
+MOTOR = load_paper("motor_all")
+TWELVE = MOTOR.cohort.electrodes[0]
+
+
+def runs(used, alpha=0.8, raised=(), imagining=0.0):
+    rng, made = np.random.default_rng(0), []
+    for condition in ["left/right real", "left/right imagined"] * 3:
+        log_f = alpha * np.log10(N)[:, None] + rng.normal(0, 0.01, (len(N), len(used.channels)))
+        log_f += 0.3 * np.isin(used.channels, raised)
+        log_f[:, 0] += imagining * condition.endswith("imagined")
+        made.append(Run(condition, N, N.astype(float), log_f))
+    return made
+
+
+# What makes the claim hold, and what makes it fail.
+CASES = {
+    "lowest_curve": ({"raised": ["Fp2", "F3"]}, {"raised": ["Fp1"]}),
+    "largest_fluctuation": ({"raised": ["F3", "F6"]}, {"raised": ["F3", "Fp1"]}),
+    "real_imagined_distance": ({}, {"imagining": 0.1}),
+    "exponents_above": ({"alpha": 1.1}, {"alpha": 0.95}),
+    "exponents_mostly_between": ({"alpha": 0.8}, {"alpha": 1.05}),
+    "mean_delta_positive": ({"raised": ["Cz"]}, {"raised": ["P3"]}),
+}
+
+
+@pytest.mark.parametrize("name", SUBJECT_CRITERIA)
+def test_a_criterion_holds_and_fails(name):
+    papers = (MOTOR, load_paper("arithmetic_all"))
+    paper, claim = next((p, c) for p in papers for c in p.claims if c.criterion == name)
+    used = paper.cohort.electrodes[0]
+    found = [
+        SUBJECT_CRITERIA[name](runs(used, **how), used, **claim.arguments) for how in CASES[name]
+    ]
+    assert [finding.holds for finding in found] == [True, False]
+
+
+@pytest.mark.parametrize("imagining", [0, 0.05, 0.2])
+def test_the_ratio_is_that_of_the_planted_distances(imagining):
+    # Each Δlog F has two noises, so two runs lie 0.02 apart. One channel in ten is moved.
+    expected = np.sqrt(1 + imagining**2 / 10 / 0.02**2)
+    found = SUBJECT_CRITERIA["real_imagined_distance"](runs(TWELVE, imagining=imagining), TWELVE)
+    assert found.measured == pytest.approx(expected, rel=0.06)
+
+
+@pytest.mark.parametrize(("count", "total"), [(0, 2), (3, 12), (33, 109), (36, 36)])
+def test_the_interval_agrees_with_scipy(count, total):
+    assert exact_interval(count, total) == pytest.approx(
+        stats.binomtest(count, total).proportion_ci()
+    )
+
+
+def findings(count, total, **others):
+    columns = {"claim": MOTOR.claims[0].claim, "measured": "1", "quantity": "x", "is_ratio": False}
+    return pd.DataFrame(columns | {"holds": np.arange(total) < count, "records": 12} | others)
+
+
+@pytest.mark.parametrize(
+    ("count", "total", "verdict"),
+    [
+        (70, 109, "reproduced"),
+        (55, 109, "undecided"),
+        (40, 109, "not reproduced"),
+        (0, 9, "not reproduced, partial cohort"),
+    ],
+)
+def test_the_verdict_follows_the_interval_and_says_when_it_is_partial(count, total, verdict):
+    records = pd.DataFrame({"record": ["r"], "status": "used", "data": "recorded"})
+    tables = {"records": records, "cohort_claims": findings(count, total, note="")}
+    row = claims_table(MOTOR, [], tables).iloc[0]
+    assert (row.verdict, row.share, row.subjects) == (verdict, count / total, total)
+    assert ("9 of 109 subjects" in row.reason) == (total < 109)
+
+
+def test_a_ratio_comes_with_its_interval():
+    ratios = [0.9, 1.0, 1.3, 1.1]
+    low, high = np.exp(stats.ttest_1samp(np.log(ratios), 0).confidence_interval())
+    text = share_of_subjects(findings(4, 4, measured=ratios, is_ratio=True, note="")).measured
+    assert f"{stats.gmean(ratios):.2f} (95 % interval {low:.2f} to {high:.2f})" in text
+
+
+def test_a_share_planted_among_109_subjects_is_found(tmp_path):
+    planted = range(3, 110, 3)
+    for number in range(1, 110):
+        gain = 1 + 2 * np.isin(TWELVE.channels, ["F3", "F6"] if number in planted else ["Fp2"])
+        for run in (3, 4, 7):
+            path = tmp_path / f"m/eegmmidb/1.0.0/S{number:03}/S{number:03}R{run:02}.edf"
+            digital = noise(12, 640, seed=100 * number + run) * gain[:, None]
+            write_edf(path, digital, rate=160, labels=TWELVE.channels, recording=SIMULATED_MARK)
+    options = {"channels": ",".join(TWELVE.channels), "cross_correlation": "false", "runs": "3,4,7"}
+    snakemake(tmp_path, "results/motor_all/tables/claims.csv", mirror="m", **options)
+    rows = table(tmp_path, "motor_all", "cohort_claims").query(
+        "claim == '32 and 37 fluctuate most'"
+    )
+    assert rows.subject[rows.holds].tolist() == [f"S{number:03}" for number in planted]
+    claims = table(tmp_path, "motor_all", "claims")
+    assert claims.share[:2].tolist() == [73 / 109, 36 / 109]
+    assert set(claims.verdict) == {"not checked"}
+    ranks = table(tmp_path, "motor_all", "channel_ranks")
+    assert ((ranks.channel == "Fp2") & (ranks["rank"] == 1)).sum() == 73

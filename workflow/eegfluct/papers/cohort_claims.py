@@ -1,0 +1,98 @@
+"""The papers' claims and curves for every subject of a cohort."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from eegfluct.analyses.grid import Grid, Pooling
+from eegfluct.cohort.pool import Pool
+from eegfluct.measures.arrays import Floats
+from eegfluct.papers.criteria import NotMeasurable, require
+from eegfluct.papers.paper import Cohort, Electrodes, Paper
+from eegfluct.papers.subject_criteria import SUBJECT_CRITERIA, Run
+from eegfluct.store.arrays import Entry
+from eegfluct.store.tables import origin, stack
+
+_FINDING = [
+    "claim",
+    "subject",
+    "measured",
+    "holds",
+    "quantity",
+    "needed",
+    "is_ratio",
+    "records",
+    "note",
+]
+_CURVE = ["electrodes", "condition", "reference", "channel", "seconds", "mean", "low", "high"]
+
+
+def cohort_claim_tables(paper: Paper, entries: Sequence[Entry]) -> dict[str, pd.DataFrame]:
+    """`entries` are those of F_DFA."""
+    cohort = paper.cohort or Cohort()
+    entries = [entry for entry in entries if entry.condition in cohort.conditions]
+    subjects: dict[str, list[Entry]] = {}
+    for entry in entries:
+        subjects.setdefault(entry.subject, []).append(entry)
+    log_f = {entry.record: np.log10(entry.array("f_dfa")) for entry in entries}
+    findings: list[dict[str, object]] = []
+    curves: list[pd.DataFrame] = []
+    for used in cohort.electrodes:
+        # A record that lacks one of the channels cannot say which of them leads.
+        whole = [entry for entry in entries if set(used.channels) <= set(entry.channels)]
+        runs = {
+            entry.record: _run(entry, log_f[entry.record], used, cohort.rate) for entry in whole
+        }
+        for subject, own in subjects.items():
+            found = [runs[entry.record] for entry in own if entry.record in runs]
+            findings += [row | {"subject": subject} for row in _findings(paper, used, found)]
+        curves += _mean_curves(whole, runs, used) if whole else []
+    order = [claim.claim for claim in paper.claims]
+    findings.sort(key=lambda row: order.index(str(row["claim"])))
+    ranks = (_ranks(own, log_f) for own in subjects.values())
+    tables = {
+        "cohort_claims": pd.DataFrame(findings, columns=_FINDING).astype({"holds": "boolean"}),
+        "cohort_delta": stack(curves, [*_CURVE, "subjects", "records"]),
+        "channel_ranks": stack(ranks, ["subject", "channel", "rank", "relative_log_f"]),
+    }
+    return {name: table.assign(data=origin(entries)) for name, table in tables.items()}
+
+
+def _run(entry: Entry, log_f: Floats, used: Electrodes, rate: float) -> Run:
+    n, columns = entry.array("n"), [entry.channels.index(name) for name in used.channels]
+    return Run(entry.condition, n, n * rate / entry.rate, log_f[:, columns])
+
+
+def _findings(paper: Paper, used: Electrodes, runs: Sequence[Run]) -> Iterator[dict[str, object]]:
+    for claim in (claim for claim in paper.claims if claim.electrodes == used.name):
+        row: dict[str, object] = {"claim": claim.claim, "records": len(runs), "note": ""}
+        try:
+            require(bool(runs), f"no record has all of {', '.join(used.channels)}")
+            yield row | SUBJECT_CRITERIA[claim.criterion](runs, used, **claim.arguments)._asdict()
+        except NotMeasurable as gap:
+            yield row | {"note": str(gap)}
+
+
+def _mean_curves(
+    entries: Sequence[Entry], runs: dict[str, Run], used: Electrodes
+) -> list[pd.DataFrame]:
+    grid = Grid(entries, Pooling(pool_by="seconds"))
+    keys = [
+        (r, name) for r in used.references for name in used.channels if name not in used.references
+    ]
+    first, second = ([used.channels.index(key[side]) for key in keys] for side in (0, 1))
+    pool = Pool(pd.DataFrame({"seconds": grid.seconds}), keys)
+    for entry in entries:
+        run = runs[entry.record]
+        pool.add(entry, keys, grid.align(entry, run.n, run.log_f[:, first] - run.log_f[:, second]))
+    return [pool.summary(condition).assign(electrodes=used.name) for condition in pool.conditions]
+
+
+def _ranks(entries: Sequence[Entry], log_f: dict[str, Floats]) -> pd.DataFrame:
+    """By mean log F, each record's median channel taken as zero, since records differ in length."""
+    levels = [pd.Series(log_f[entry.record].mean(axis=0), entry.channels) for entry in entries]
+    mean = pd.concat([level - level.median() for level in levels], axis=1).mean(axis=1)
+    rank = mean.rank(ascending=False, method="min").astype(int)
+    columns = {"subject": entries[0].subject, "rank": rank, "relative_log_f": mean}
+    return pd.DataFrame(columns).reset_index(names="channel")

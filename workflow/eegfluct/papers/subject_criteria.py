@@ -1,0 +1,130 @@
+"""The papers' claims about data, as criteria for one subject of a cohort.
+
+Each has the name and arguments of the paper's own criterion. Its docstring is its rule.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eegfluct.measures.arrays import Floats, Ints
+from eegfluct.measures.exponents import FEWEST_SCALES, fit_exponents
+from eegfluct.papers.criteria import require
+from eegfluct.papers.paper import Electrodes
+
+
+class Run(NamedTuple):
+    condition: str
+    n: Ints
+    paper_n: Floats  # the same durations, in samples at the paper's rate
+    log_f: Floats  # (scales, the electrodes' channels)
+
+
+class Finding(NamedTuple):
+    measured: float
+    holds: bool
+    quantity: str  # what `measured` is
+    needed: float  # the value at which the claim begins to hold
+    is_ratio: bool = False
+
+
+def lowest_curve(
+    runs: Sequence[Run], used: Electrodes, reference: str, channel: str, above: int
+) -> Finding:
+    """It holds for a subject if the curve is the lowest at every such scale of every run."""
+    others = [name for name in used.channels if name not in used.references]
+    wins = [
+        _delta(run, used, reference, others)[run.paper_n > above].argmin(axis=1)
+        == others.index(channel)
+        for run in runs
+    ]
+    return _share(np.concatenate(wins), "share of scales and runs")
+
+
+def largest_fluctuation(runs: Sequence[Run], used: Electrodes, channels: Sequence[str]) -> Finding:
+    """It holds for a subject if these channels have the highest mean log F in every run."""
+    leaders = (run.log_f.mean(axis=0).argsort()[-len(channels) :] for run in runs)
+    return _share(
+        [{used.channels[i] for i in top} == set(channels) for top in leaders], "share of runs"
+    )
+
+
+def real_imagined_distance(runs: Sequence[Run], used: Electrodes) -> Finding:
+    """The ratio is the root-mean-square distance in Δlog F between real and imagined runs of a
+    task, over that between repeats. It holds for a subject if the ratio is under √2: then
+    imagining adds less than repeating does. That bounds a difference; it does not show that there
+    is none."""
+    others = [name for name in used.channels if name not in used.references]
+    same_rate = [run for run in runs if run.paper_n[0] == runs[0].paper_n[0]]
+    shared = min(len(run.n) for run in same_rate)
+    curves = [
+        (
+            run.condition,
+            np.hstack([_delta(run, used, name, others)[:shared] for name in used.references]),
+        )
+        for run in same_rate
+    ]
+    across, repeats = [], []
+    for (first, a), (second, b) in combinations(curves, 2):
+        if first == second:
+            repeats.append(np.mean((a - b) ** 2))
+        elif TASKS.get(first) == TASKS.get(second):
+            across.append(np.mean((a - b) ** 2))
+    require(bool(across) and any(repeats), "it needs real and imagined runs of a task, and repeats")
+    ratio = float(np.sqrt(np.mean(across) / np.mean(repeats)))
+    return Finding(ratio, ratio < 2**0.5, "distance over that of repeats", 2**0.5, is_ratio=True)
+
+
+def exponents_above(
+    runs: Sequence[Run], used: Electrodes, scales: Sequence[int], limit: float
+) -> Finding:
+    """It holds for a subject if every exponent is above the limit."""
+    return _share(_exponents(runs, scales) > limit, "share of exponents")
+
+
+def exponents_mostly_between(
+    runs: Sequence[Run], used: Electrodes, scales: Sequence[int], low: float, high: float
+) -> Finding:
+    """It holds for a subject if three quarters of the exponents lie in the range."""
+    alpha = _exponents(runs, scales).round(2)
+    return _share((alpha >= low) & (alpha <= high), "share of exponents", needed=0.75)
+
+
+def mean_delta_positive(runs: Sequence[Run], used: Electrodes, reference: str) -> Finding:
+    """It holds for a subject if, in each run, Δlog F from the first of these electrodes is
+    positive at three quarters of the channels and scales."""
+    first, *others = used.channels
+    worst = min((_delta(run, used, first, others) > 0 for run in runs), key=np.mean)
+    return _share(worst, "share positive, in the worse run", needed=0.75)
+
+
+TASKS = {
+    f"{task} {how}": task for task in ("left/right", "top/down") for how in ("real", "imagined")
+}
+SUBJECT_CRITERIA: dict[str, Callable[..., Finding]] = {
+    criterion.__name__: criterion
+    for criterion in (
+        *(lowest_curve, largest_fluctuation, real_imagined_distance),
+        *(exponents_above, exponents_mostly_between, mean_delta_positive),
+    )
+}
+
+
+def _delta(run: Run, used: Electrodes, reference: str, channels: Sequence[str]) -> Floats:
+    place = used.channels.index
+    return run.log_f[:, [place(reference)]] - run.log_f[:, [place(name) for name in channels]]
+
+
+def _exponents(runs: Sequence[Run], scales: Sequence[int]) -> Floats:
+    ranges = [(run, (run.paper_n >= scales[0]) & (run.paper_n <= scales[1])) for run in runs]
+    require(all(inside.sum() >= FEWEST_SCALES for _, inside in ranges), "too few scales")
+    return np.concatenate([fit_exponents(run.n[i], 10 ** run.log_f[i]).alpha for run, i in ranges])
+
+
+def _share(holds: ArrayLike, quantity: str, needed: float = 1) -> Finding:
+    require(np.size(holds) > 0, "too few scales")
+    share = float(np.mean(np.asarray(holds)))
+    return Finding(share, share >= needed, quantity, needed)
