@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test test-wheel lint bench bench-workflow pins
+.PHONY: demo test test-wheel calibrate lint bench bench-workflow pins
 
 demo: .venv/installed
 	$(BIN)/snakemake demo --cores $(CORES) --scheduler greedy --quiet rules
@@ -14,6 +14,10 @@ test: .venv/installed-dev
 # As a user installs it: the wheel and its run-time dependencies alone, in a path with a space.
 test-wheel: .venv/installed-dev
 	tests/wheel.sh
+
+# Error rates and coverages on ten times the null inputs that the tests use.
+calibrate: .venv/installed-dev
+	EEGFLUCT_REPEATS=10 $(BIN)/pytest --quiet --capture=no tests/studies/test_null_inputs.py tests/measures/test_groups.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

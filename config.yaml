@@ -22,6 +22,7 @@ defaults:
   recordings: null          # for files: a folder of EDF or BDF files, or a sample sheet
   subjects: all             # S001,S015 or 1-20 or all
   runs: all                 # 3,4 or 3-14 or all
+  covariates: null          # columns of the sheet or participants.tsv to adjust groups for: age,sex
   channels: all             # labels or 1-based positions; all is every EEG channel
   references: null          # reference channels of Δlog F and ρ; null for the first channel
   samples: null             # use at most this many, from the start
@@ -42,17 +43,17 @@ defaults:
   order: 1                  # degree of the polynomial removed from each box, 1 to 3
   scales: null              # box sizes in samples; null for the papers' grid
   max_scale: null           # largest scale; a quarter of the record is never exceeded
-  fit_ranges: null          # [[from, to], …] for α, both ends included; null for all scales
+  fit_ranges: null          # [[from, to], …] for α, both ends included; null for all that suit
   fit_unit: samples         # of fit_ranges: samples or seconds
   surrogates: 0             # 19 or more gives a 5 % significance band for ρ and DMCx²
   seed: 0                   # of surrogates and permutations
   curve_tables: null        # per-record curves as CSV; null for yes, up to about a million rows
 
   # Cohort statistics
-  cohort: false             # mean curves and contrasts; null for yes if there are conditions
+  cohort: false             # mean curves and contrasts; null for yes with conditions or groups
   pool_by: seconds          # how records of different rates are matched: seconds or n
-  contrasts: null           # [[a, b], …] tests a minus b; null for every pair of conditions
-  permutations: 9999        # sign flips of the paired test
+  contrasts: null           # [[a, b], …] tests a minus b; null for every pair
+  permutations: 9999        # of each test
   matrix_seconds: [0.1, 1]  # scales of the ρ matrices and scalp maps
 
   # Wavelet synchrony
@@ -72,6 +73,7 @@ defaults:
     - {kind: cross_correlation, limit: 6}
     - {kind: crossovers, limit: 6}
     - {kind: cohort_curves}
+    - {kind: group_curves}
     - {kind: scalp_maps}
     - {kind: rho_matrices}
     - {kind: contrast, limit: 10}
@@ -179,6 +181,7 @@ studies:
       - {kind: cohort_delta}
       - {kind: channel_ranks}
       - {kind: cohort_curves, channels: [Fp1, C3, Pz, O1]}
+      - {kind: group_curves, channels: [Fp1, C3, Pz, O1]}
       - {kind: scalp_maps}
       - {kind: rho_matrices}
       - {kind: contrast}

@@ -18,6 +18,14 @@ from eegfluct.records.extract import Extraction, extract
 from eegfluct.records.source import Source
 from eegfluct.store.tables import read_table
 
+REPEATS = int(os.environ.get("EEGFLUCT_REPEATS", 1))  # of each null input
+
+
+def measured(what, value):
+    """`make calibrate` shows these."""
+    print(f"\n{what}: {value:.3f}", end=" ")
+    return value
+
 
 def snakemake_command(*arguments, root=ROOT, cores=2, mirror="no-mirror", **config):
     """A mirror is always set, so that no test can reach the public sources."""

@@ -63,3 +63,14 @@ def power_law(rng, alpha, shape):
     frequency[0] = np.inf if alpha > 0.5 else frequency[1]
     spectrum = np.fft.rfft(rng.normal(size=(*shape[:-1], samples))) * frequency ** (0.5 - alpha)
     return np.fft.irfft(spectrum, samples)[..., : shape[-1]]
+
+
+def fractional_noise(rng, hurst, shape):
+    """Exact fractional Gaussian noise, by Davies and Harte's embedding."""
+    lag = np.arange(shape[-1] + 1.0)
+    covariance = (np.abs(lag - 1) ** (2 * hurst) + (lag + 1) ** (2 * hurst)) / 2 - lag ** (
+        2 * hurst
+    )
+    gain = np.sqrt(np.fft.rfft(np.concatenate([covariance, covariance[-2:0:-1]])).real.clip(0))
+    white = np.fft.rfft(rng.normal(size=(*shape[:-1], 2 * shape[-1])))
+    return np.fft.irfft(white * gain)[..., : shape[-1]]

@@ -32,6 +32,8 @@ RULES = f"""all custom {STUDIES} download_checksums download_record simulate mea
     cohort_tables dmc_tables synchrony_tables trace_table published_tables figure claims
     report_page"""
 
+CORRECTED = {"synchrony": ["chance", "chance_95"]}  # docs/upgrading.md names each
+
 
 @pytest.fixture(scope="module")
 def folders(tmp_path_factory):
@@ -81,6 +83,8 @@ def test_a_rerun_gives_the_stored_paths_columns_and_numbers(folders):
     assert all((rerun / path.relative_to(stored)).exists() for path in files)
     for name in (path.stem for path in files if path.suffix == ".csv"):
         old, new = (table(folder, "custom", name) for folder in folders)
+        old = old.drop(columns=CORRECTED.get(name.split("_")[0], []))
+        assert set(table(stored, "custom", name)) <= set(new)
         pd.testing.assert_frame_equal(new[old.columns], old, rtol=1e-5, obj=name)
 
 

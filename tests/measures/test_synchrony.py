@@ -9,7 +9,8 @@ from mne.time_frequency import tfr_array_morlet
 import literal
 from eegfluct import wavelet_synchrony
 from eegfluct.measures.event_locked import event_counts, event_rows
-from eegfluct.measures.synchrony import band_frequencies, chance_level, morlet, pair_synchrony
+from eegfluct.measures.synchrony import band_frequencies, morlet, pair_synchrony
+from eegfluct.measures.synchrony_chance import own_chance
 
 BANDS = [(2, 4), (4, 8), (9, 12), (12, 20), (20, 30)]
 NOISE = np.random.default_rng(0).normal(size=(3, 8000))
@@ -44,7 +45,8 @@ def test_a_locked_pair_gives_one_at_any_lag_and_amplitude(lag, log_amplitude):
 def test_independent_noise_gives_the_chance_level_despite_an_offset(band, alpha):
     signals = literal.power_law(np.random.default_rng(1), alpha, (6, 20_000))
     _, tau = pair_synchrony(signals + 1e6, 160, band, 8, 0.1)
-    level, upper = chance_level(160, band, 8, 0.1)
+    chance = own_chance(signals + 1e6, 160, band, 8, np.random.default_rng(0))
+    level, upper = chance.mean.mean(), chance.upper
     assert level == pytest.approx(0.44, abs=0.01)
     assert tau.mean() == pytest.approx(level, abs=0.015)
     assert (tau > upper).mean() == pytest.approx(0.05, abs=0.02)

@@ -230,3 +230,11 @@ def test_samples_and_annotations_agree_with_pyedflib(edf_samples, name, channels
     events = read_annotations(recording.header)
     assert [event.type for event in events] == list(texts)
     assert [event.onset for event in events] == pytest.approx(onsets, abs=1e-6)
+
+
+def test_a_dimension_that_is_only_rounding_or_only_the_heart_is_lost(tmp_path):
+    a, b, c, heart = noise(4) / 30  # so coarse that the rounding is 1e-3 of the signal
+    labels = ["F3", "T7", "Cz", "ECG"]
+    for third, expected in ((-a - b, 3), (heart / 3 - a - b, 3), (c - a - b, 0)):
+        path = write_edf(tmp_path / "a.edf", np.round([a, b, third, heart]), labels=labels)
+        assert len(read(path).lost_dimension) == expected

@@ -31,7 +31,7 @@ def test_every_kind_of_figure_is_shown_and_documented():
     page = (ROOT / "docs/configuration.md").read_text().split("## Figures")[1]
     shown = {
         figure.drawing.kind
-        for study in ("demo", "motor_all")
+        for study in ("demo", "arithmetic_all")
         for figure in plan(study).figures.values()
     }
     assert shown == set(KINDS)
@@ -42,7 +42,8 @@ def test_every_output_says_that_it_is_simulated(clone):
     folder = clone / "results/demo"
     assert b"SIMULATED" in (clone / "resources/simulated/Sim01/Sim01R03.edf").read_bytes()[:256]
     for name in [*plan("demo").tables, "claims"]:
-        assert set(table(clone, "demo", name).data) == {"simulated"}, name
+        rows = table(clone, "demo", name)
+        assert set(rows.data) == {"simulated"} or (name == "cohort_groups" and rows.empty), name
     for name in plan("demo").figures:
         with Image.open(folder / "figures" / f"{name}.png") as image:
             assert image.info["Title"].startswith("SIMULATED DATA")

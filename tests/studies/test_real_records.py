@@ -9,8 +9,9 @@ from eegfluct.analyses.cross_correlation.tables import pool_dmc
 from eegfluct.papers.claims import claims_table
 from eegfluct.papers.cohort_claims import cohort_claim_tables
 from eegfluct.papers.paper import load_paper
+from eegfluct.sources.catalogue import EEGMAT
 from eegfluct.store.arrays import read_usable
-from helpers import plan, snakemake, table
+from helpers import plan, read, snakemake, table
 
 CHANNELS = ["F3", "F6", "P3", "P6"]
 
@@ -141,3 +142,17 @@ def test_every_sample_file_gives_results_or_a_reason(tmp_path, edf_samples):
         assert records.note[record] in output
     references = table(tmp_path, "custom", "delta_log_f").groupby("record").reference.first()
     assert (references["short_psg"], references["test"]) == ("Fpz-Cz", "Fp1")
+
+
+def test_lost_dimensions_and_filters_are_found_in_eegmat_and_not_in_eegmmidb(physionet):
+    lost = set()
+    for path in sorted(physionet.glob("eegmat/1.0.0/*.edf")):
+        recording = read(path, list(EEGMAT.channels), samples=30_000)
+        assert recording.passband == pytest.approx((0.5, 36), rel=0.3)
+        lost |= {path.stem[-4:]} if recording.lost_dimension else set()
+    # In these three, what is left of the dimension is the ECG.
+    assert {"04_2", "06_1", "07_2"} < lost
+    assert not {"00_2", "03_1", "08_2", "10_2"} & lost
+    for path in sorted(physionet.glob("eegmmidb/1.0.0/*/*.edf")):
+        recording = read(path)
+        assert (recording.passband, recording.lost_dimension) == ((0, 0), []), path

@@ -44,7 +44,11 @@ rule download_record:
         downloads=4,
     params:
         sources=lambda _: download_sources(session.config.mirror),
-        watched=planned(lambda plan: watched_files(plan.sources)),
+        files=planned(lambda plan: watched_files(plan.sources)),
+        extras=planned(lambda plan: plan.supply.register_files()),
+        watched=planned(
+            lambda plan: watched_files(plan.sources) + plan.supply.register_files()
+        ),
         code=code_digest("download_record.py"),
     script:
         "../scripts/download_record.py"

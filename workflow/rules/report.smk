@@ -33,7 +33,9 @@ rule figure:
 
 rule report_page:
     input:
-        tables=planned(lambda plan: plan.table_files([*plan.tables, "claims"])),
+        tables=planned(
+            lambda plan: plan.table_files([*plan.tables, "claims", "warnings"])
+        ),
         figures=planned(Plan.figure_files),
     output:
         report(

@@ -1,5 +1,5 @@
 from eegfluct.analyses.registry import CURVE_TABLES
-from eegfluct.cohort.settings import COHORT_TABLES, CohortSettings
+from eegfluct.cohort.settings import COHORT_TABLES
 
 
 # The other tables wait for this one, which stops the run if no record is usable.
@@ -69,6 +69,7 @@ rule cohort_tables:
     input:
         channels=f"{STUDY}/tables/channels.csv",
         arrays=planned(lambda plan: plan.array_files(plan.pooled)),
+        downloads=planned(lambda plan: plan.record_files([])),
     output:
         tables(*COHORT_TABLES),
     log:
@@ -80,7 +81,25 @@ rule cohort_tables:
         runtime=planned(pooling_minutes),
     params:
         analyses=planned(lambda plan: plan.pooled),
-        settings=planned(lambda plan: plan.cohort or plan.settings.part(CohortSettings)),
+        cohort=planned(lambda plan: plan.cohort or plan.means_only()),
+        watched=planned(lambda plan: plan.supply.register_files()),
         code=code_digest("cohort_tables.py"),
     script:
         "../scripts/cohort_tables.py"
+
+
+rule warning_table:
+    input:
+        planned(lambda plan: plan.table_files(plan.tables)),
+    output:
+        tables("warnings"),
+    log:
+        f"{STUDY}/logs/warnings.log",
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=planned(pooling_memory),
+    params:
+        code=code_digest("warning_table.py"),
+    script:
+        "../scripts/warning_table.py"

@@ -6,6 +6,7 @@ from eegfluct.layout import DOWNLOADS
 from eegfluct.sources.download import Downloader
 
 with job(writes_watched=True), Downloader(snakemake.params.sources, DOWNLOADS) as downloader:
-    *records, checksum_list = map(Path, snakemake.params.watched)
+    *records, checksum_list = map(Path, snakemake.params.files)
     downloader.records(checksum_list, records)
+    downloader.extras(checksum_list, list(map(Path, snakemake.params.extras)))
     Path(snakemake.output[0]).touch()

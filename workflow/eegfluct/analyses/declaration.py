@@ -22,7 +22,8 @@ class Measure:
     unit: str = ""
     joint: str = ""  # the word before its reference, if it has one
     bounds: tuple[float, float] | None = None
-    joins_all_channels: bool = False  # so only records with the same channels can be pooled
+    joins_all_channels: bool = False  # so it depends on their set, and on the amount of data
+    chance: str = ""  # the name of the values that hold its chance level
     log_of_a_sum: bool = False  # so it grows with the sampling rate
     drawn: bool = True  # among the cohort's curves
     mapped: bool = True  # on the scalp
@@ -44,6 +45,7 @@ class Exponents(NamedTuple):
     range: str
     values: Floats
     any_rate: bool = True  # Does the range mean the same times at another sampling rate?
+    warning: str = ""
 
 
 class CurveTable(NamedTuple):

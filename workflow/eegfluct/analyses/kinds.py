@@ -16,6 +16,7 @@ class Scope(NamedTuple):
     channels: Sequence[str]
     references: Sequence[str]
     contrasts: Sequence[str]
+    has_groups: bool
     statistic: str
     settings: Model  # of the kind's analysis
 

@@ -61,6 +61,7 @@ def _measure_record(
     entry.channels = list(recording.channels)
     entry.numbers = [signal.number for signal in recording.channels.values()]
     entry.labels = [signal.label for signal in recording.channels.values()]
+    entry.envelope, entry.passband = recording.envelope, recording.passband
     entry.notes, entry.incomplete = list(recording.notes), recording.lost_channels
     for name, values in measure(recording, entry):
         write_array(archive, f"{entry.key}/{name}", values)

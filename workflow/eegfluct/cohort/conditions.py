@@ -1,9 +1,33 @@
-"""Groups of conditions, as contrasts name them."""
+"""Which contrasts a study tests: between conditions, between groups, and of both."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import combinations
 
 from eegfluct.errors import InputError
+from eegfluct.records.source import Source
+
+Pair = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """The first minus the second. One condition with two groups compares them within it."""
+
+    conditions: list[str]
+    groups: Pair | None = None
+    disjoint: bool = False  # The two conditions share no subject, and so are groups themselves.
+
+    @property
+    def design(self) -> str:
+        return "groups" if self.groups or self.disjoint else "paired"
+
+    @property
+    def name(self) -> str:
+        conditions = " minus ".join(self.conditions)
+        if not self.groups:
+            return conditions
+        return " minus ".join(self.groups) + (f", in {conditions}" if conditions else "")
 
 
 def conditions_named(name: str, conditions: Iterable[str]) -> list[str]:
@@ -12,20 +36,41 @@ def conditions_named(name: str, conditions: Iterable[str]) -> list[str]:
     return [name] if name in known else [c for c in known if name in c.split()]
 
 
-def contrast_name(pair: Sequence[str]) -> str:
-    return f"{pair[0]} minus {pair[1]}"
+def subjects_in(name: str, sources: Sequence[Source]) -> list[str]:
+    named = conditions_named(name, (source.condition for source in sources))
+    return list(dict.fromkeys(source.subject for source in sources if source.condition in named))
 
 
 def choose_contrasts(
-    asked: list[tuple[str, str]] | None, present: Sequence[str], possible: Sequence[str]
-) -> list[tuple[str, str]]:
-    if asked is None:
-        return [(later, earlier) for earlier, later in combinations(present, 2)]
-    for pair in asked:
+    asked: Sequence[Pair] | None,
+    sources: Sequence[Source],
+    possible: Sequence[str],
+    groups: Sequence[str],
+) -> list[Contrast]:
+    """`possible` conditions may be named. Unless `asked` names groups, each meets every other."""
+    present = list(dict.fromkeys(source.condition for source in sources))
+    is_of_groups = {p: set(p) <= set(groups) and not set(p) <= set(possible) for p in asked or []}
+    pairs = [pair for pair in is_of_groups if not is_of_groups[pair] or pair[0] == pair[1]]
+    for pair in pairs:
         first, second = (set(conditions_named(name, possible)) for name in pair)
         if not first or not second or first & second:
+            names = dict.fromkeys([*possible, *groups])
             raise InputError(
-                f"contrasts: {list(pair)} does not name two separate groups of conditions. "
-                f"Use a name, or a word of the names: {', '.join(dict.fromkeys(possible))}."
+                f"contrasts: {list(pair)} does not name two separate groups of conditions or "
+                f"subjects. Use a name, or a word of the names: {', '.join(names)}."
             )
-    return asked
+    contrasts = []
+    for pair in _all_pairs(list(filter(None, present))) if asked is None else pairs:
+        one, other = (subjects_in(name, sources) for name in pair)
+        contrasts.append(
+            Contrast(list(pair), disjoint=bool(one and other) and set(one).isdisjoint(other))
+        )
+    changes = [contrast.conditions for contrast in contrasts if not contrast.disjoint]
+    group_pairs = [pair for pair in is_of_groups if is_of_groups[pair]] or _all_pairs(groups)
+    for pair in group_pairs if asked is None or asked else []:
+        contrasts += [Contrast(within, pair) for within in [*([c] for c in present), *changes]]
+    return contrasts
+
+
+def _all_pairs(names: Sequence[str]) -> list[Pair]:
+    return [(later, earlier) for earlier, later in combinations(names, 2)]

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from eegfluct.analyses.kinds import Kinds, Topic, once
+from eegfluct.analyses.kinds import Kinds, Scope, Topic, once
 from eegfluct.analyses.registry import MEASURES
+from eegfluct.errors import plural
 from eegfluct.plotting.axes import colour_scale, name_ticks, scale_axis, well_supported
 from eegfluct.plotting.sheet import MOST_CONDITIONS, Axes, Colours, NothingToDraw, Rows, Sheet
 from eegfluct.plotting.style import Style, condition_style
@@ -15,12 +16,30 @@ FIGURES = Kinds("Cohort")
 _LABELS = {name: measure.label for name, measure in MEASURES.items()}
 
 
+def _if_groups(scope: Scope) -> list[Topic]:
+    return [Topic()] if scope.has_groups else []
+
+
 @FIGURES.kind("Mean curves with 95 % confidence bands", once, "cohort_curves")
 def cohort_curves(sheet: Sheet) -> None:
     """Means over subjects, for a few channels and the first reference; cohort_curves.csv has the
     rest. Bands are t intervals at each scale and need two subjects. Curves end where fewer than
     half of the subjects reach the scale. Overlapping bands do not rule out a paired effect."""
-    rows = well_supported(_first_reference(sheet, sheet.rows("cohort_curves")))
+    _mean_curves(sheet, sheet.rows("cohort_curves"))
+
+
+@FIGURES.kind("Each group's mean curves with 95 % confidence bands", _if_groups, "cohort_groups")
+def group_curves(sheet: Sheet) -> None:
+    """Means over each group's subjects, for a few channels and the first reference, and not
+    adjusted for covariates. cohort_groups.csv has the rest."""
+    rows = sheet.rows("cohort_groups").dropna(subset="seconds")
+    _mean_curves(
+        sheet, rows.assign(condition=(rows.group + ", " + rows.condition).str.removesuffix(", "))
+    )
+
+
+def _mean_curves(sheet: Sheet, rows: Rows) -> None:
+    rows = well_supported(_first_reference(sheet, rows))
     channels = [name for name in sheet.chosen_channels() if name != sheet.references[0]]
     channels = channels[:: -(-len(channels) // 4)] if channels else sheet.channels
     measures = [name for name in rows.measure.unique() if MEASURES[name].drawn]
@@ -36,15 +55,18 @@ def cohort_curves(sheet: Sheet) -> None:
                 n = curve.seconds * sheet.rate
                 axes.fill_between(n, curve.low, curve.high, color=style["color"], alpha=0.18, lw=0)
                 (line,) = axes.plot(n, curve["mean"], **style)
-                sheet.legend[f"{condition} ({subjects} subjects)"] = line
+                sheet.legend[f"{condition} ({plural(subjects, 'subject')})".strip()] = line
+                if curve.chance.notna().any():
+                    sheet.chance_line(axes, n, curve.chance)
             axes.set_xlim(rows.seconds.min() * sheet.rate, rows.seconds.max() * sheet.rate)
             scale_axis(axes, sheet.rate, pooled=True)
+            sheet.shade_filtered(axes)
             axes.set_title(sheet.name(channel) if measure == measures[0] else "")
             axes.set_ylabel(
                 _label(sheet, measure) + MEASURES[measure].unit if channel == channels[0] else ""
             )
             if bounds := MEASURES[measure].bounds:  # With few subjects a t interval passes them.
-                extent = rows[rows.measure == measure][["low", "mean"]].min().min()
+                extent = rows[rows.measure == measure][["low", "mean", "chance"]].min().min()
                 axes.set_ylim(max(1.02 * bounds[0], extent - 0.02), 1.02 * bounds[1])
 
 
@@ -94,17 +116,19 @@ def scalp_maps(sheet: Sheet) -> None:
         sheet.figure.colorbar(colours, ax=row, label=label, shrink=0.85, aspect=10)
 
 
-@FIGURES.kind("Paired contrast", lambda scope: list(map(Topic, scope.contrasts)), "contrasts")
+@FIGURES.kind("Contrast", lambda scope: list(map(Topic, scope.contrasts)), "contrasts")
 def contrast(sheet: Sheet) -> None:
-    """Colour is the effect size dz, the subjects' mean difference over its standard deviation. Dots
-    mark p < 0.05 in a permutation test corrected over that measure's channels, references and
-    scales, but not across measures. The first reference is shown."""
+    """Colour is the effect size: within subjects dz, their mean difference over its standard
+    deviation, and between groups Cohen's d, adjusted for any covariates. Dots mark p < 0.05 in a
+    permutation test corrected over that measure's channels, references and scales, but not across
+    measures. The first reference is shown."""
     rows = sheet.rows("contrasts")
     rows = _first_reference(sheet, rows[rows.contrast == sheet.drawing.about])
     if rows.effect_size.isna().all():
-        raise NothingToDraw(
-            f"No effect size: {rows.subjects.max()} subject(s) have both conditions."
-        )
+        raise NothingToDraw(f"No effect size: {'; '.join(rows.note.unique())}.")
+    for (measure, scales), own in rows.groupby(["measure", "range"], sort=False):
+        sheet.warn(f"{_LABELS[measure]}{f' at {scales}' if scales else ''}:", own)
+    rows = rows[rows.channel != ""]
     untested = "" if rows.p_corrected.notna().any() else ", too few for a test"
     sheet.remarks.append(f"{rows.subjects.max()} subjects{untested}")
     rows = rows[rows.subjects >= rows.groupby("measure").subjects.transform("max") / 2]
@@ -121,7 +145,9 @@ def contrast(sheet: Sheet) -> None:
             tested = "" if group.p_corrected.notna().any() else ", no test"
             title += f"\n{group.subjects.max()} subjects{tested}"
         axes.set_title(title)
-    label = "effect size dz (dots: corrected p < 0.05)"
+    label = (
+        f"effect size {'dz' if rows.design.iloc[0] == 'paired' else 'd'} (dots: corrected p < 0.05)"
+    )
     sheet.figure.colorbar(colours, ax=panels, label=label, shrink=0.5, extend="both")
 
 
@@ -154,8 +180,11 @@ def _effect_panel(sheet: Sheet, axes: Axes, rows: Rows, across: str, colours: Co
 
 def _map_rows(sheet: Sheet) -> Iterator[tuple[str, Rows, bool]]:
     """Each map's label and values, and whether they are differences from the reference."""
-    for scales, rows in sheet.tables["cohort_exponents"].groupby("range", sort=False):
-        yield f"α\n{scales}", rows, False
+    for (name, scales), rows in sheet.tables["cohort_exponents"].groupby(
+        ["measure", "range"], sort=False
+    ):
+        sheet.warn(f"{_LABELS[name]} at {scales} is", rows)
+        yield f"{_LABELS[name]}\n{scales}", rows, False
     curves = well_supported(_first_reference(sheet, sheet.rows("cohort_curves")))
     present = [MEASURES[name] for name in curves.measure.unique()]
     sheet.remark_fewer_subjects(
@@ -175,6 +204,7 @@ def _map_rows(sheet: Sheet) -> Iterator[tuple[str, Rows, bool]]:
                 )
                 shown = shown.merge(own, how="outer")
             label = f"{_label(sheet, measure.name)}{measure.unit}\n{seconds:.3g} s"
+            label += f"\nchance {shown.chance.mean():.2f}" if measure.chance else ""
             yield label, shown, bool(measure.joint)
 
 

@@ -13,6 +13,8 @@ from eegfluct.cohort.pool import Pool
 from eegfluct.cohort.settings import CohortSettings
 from eegfluct.store.arrays import Entry
 
+_WHOLE = ("", "")
+
 
 def pool_curves(
     analysis: Analysis, entries: Sequence[Entry], references: References, settings: CohortSettings
@@ -26,12 +28,22 @@ def pool_curves(
                 if measure.name not in pools:
                     firsts = every_reference if measure.joint else [""]
                     keys = [(first, name) for first in firsts for name in channels if name != first]
-                    pools[measure.name] = Pool(pd.DataFrame({"seconds": grid.seconds}), keys)
+                    pool = pools[measure.name] = Pool(pd.DataFrame({"seconds": grid.seconds}), keys)
+                    pool.chance = Pool(pool.rows, keys) if measure.chance else None
+                    pool.amount = Pool(pool.rows, [_WHOLE]) if measure.joins_all_channels else None
                 values = np.asarray(curves.values[measure.name], dtype=float)
                 if measure.log_of_a_sum:  # The same signal at twice the rate has twice the sum.
                     values = values + np.log10(grid.stretch(entry))
-                if entry.record in comparable or not measure.joins_all_channels:
-                    pools[measure.name].add(entry, curves.keys, grid.align(entry, curves.n, values))
+                if measure.joins_all_channels and entry.record not in comparable:
+                    continue
+                pool, aligned = pools[measure.name], grid.align(entry, curves.n, values)
+                pool.add(entry, curves.keys, aligned)
+                if pool.chance:
+                    levels = np.asarray(curves.values[measure.chance], dtype=float)
+                    pool.chance.add(entry, curves.keys, grid.align(entry, curves.n, levels))
+                if pool.amount and np.isfinite(aligned).any():
+                    amounts = grid.align(entry, curves.n, entry.seconds_in_boxes(curves.n)[:, None])
+                    pool.amount.add(entry, [_WHOLE], amounts)
     return pools
 
 
@@ -55,6 +67,8 @@ def pool_exponents(
             values = np.full((len(ranges), len(entry.channels)), np.nan)
             values[ranges.index(fitted.range)] = fitted.values
             pool.add(entry, single_keys(entry), values)
+            if fitted.warning:
+                pool.warn(entry, ranges.index(fitted.range), fitted.warning)
     return pools
 
 

@@ -1,13 +1,18 @@
 """The cohort's settings and tables, for those that need not load its code."""
 
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Annotated
 
 from pydantic import Field
 
 from eegfluct.analyses.grid import Pooling
+from eegfluct.cohort.conditions import Contrast
+from eegfluct.sources.people import People, Register, read_people
 from eegfluct.values import Listed, Pairs, Positive, Seed
 
-COHORT_TABLES = ("cohort_curves", "cohort_exponents", "cohort_rho", "contrasts")
+COHORT_TABLES = ("cohort_curves", "cohort_exponents", "cohort_rho", "cohort_groups", "contrasts")
 
 
 class CohortSettings(Pooling):
@@ -15,3 +20,18 @@ class CohortSettings(Pooling):
     permutations: Annotated[int, Field(ge=99, le=1_000_000)]
     matrix_seconds: Annotated[Listed[Positive], Field(max_length=6)]
     seed: Seed
+
+
+@dataclass(frozen=True)
+class Cohort:
+    settings: CohortSettings
+    contrasts: list[Contrast]
+    register: Register | None
+
+    def people(self, subjects: Sequence[str]) -> People:
+        """A data set's own table may be missing from a mirror, and then there are no groups."""
+        if not self.register or not (
+            os.path.exists(self.register.path) or self.register.covariates
+        ):
+            return People()
+        return read_people(self.register, subjects)

@@ -1,72 +1,76 @@
-"""Cohort means, and the contrasts between conditions."""
+"""Cohort means, for everybody and for each group, and the contrasts."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
-import numpy as np
 import pandas as pd
 
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.references import References
-from eegfluct.cohort.conditions import conditions_named, contrast_name
+from eegfluct.cohort.contrasts import contrast_rows
 from eegfluct.cohort.gather import pool_curves, pool_exponents, pool_matrices
 from eegfluct.cohort.pool import Pool
-from eegfluct.cohort.settings import CohortSettings
-from eegfluct.measures.permutation import FEWEST_SUBJECTS, paired_test
+from eegfluct.cohort.settings import Cohort
 from eegfluct.store.arrays import Entry, usable
 from eegfluct.store.tables import origin, stack
 
 _SUMMARY = ["mean", "low", "high", "subjects", "records"]
 _CELL = ["measure", "reference", "channel", "seconds"]
-_TEST = ["range", "subjects", "difference", "effect_size", "p_corrected", "note"]
+_TEST = [
+    "range",
+    "subjects",
+    "difference",
+    "effect_size",
+    "p_corrected",
+    "note",
+    "design",
+    "warning",
+]
 
 
 def cohort_tables(
     analyses: Sequence[Analysis],
     entries: Mapping[str, list[Entry]],
     references: References,
-    settings: CohortSettings,
+    cohort: Cohort,
 ) -> dict[str, pd.DataFrame]:
     curves, exponents, matrices = (dict[str, Pool]() for _ in range(3))
-    everything = []
+    everything, settings = [], cohort.settings
     for analysis in analyses:
         if used := usable(entries[analysis.name]):
             everything += used
             curves |= pool_curves(analysis, used, references, settings)
             exponents |= pool_exponents(analysis, used, settings)
             matrices |= pool_matrices(analysis, used, settings)
-    pairs = settings.contrasts or []
-    tests = (rows for pair in pairs for rows in _contrast(curves | exponents, pair, settings))
+    people = cohort.people(list(dict.fromkeys(entry.subject for entry in everything)))
+    pools = curves | exponents
+    tests = (
+        contrast_rows(contrast, pool, people, settings).assign(measure=name)
+        for contrast in cohort.contrasts
+        for name, pool in pools.items()
+    )
+    members = {
+        name: [s for s in people.groups if people.groups[s] == name] for name in people.group_names
+    }
+    both = [*_CELL, "range", *_SUMMARY, "chance", "warning"]
+    groups = (_summaries(pools, both, among).assign(group=name) for name, among in members.items())
     tables = {
-        "cohort_curves": _summaries(curves, _CELL),
-        "cohort_exponents": _summaries(exponents, ["channel", "range"]),
-        "cohort_rho": _summaries(matrices, _CELL),
+        "cohort_curves": _summaries(curves, [*_CELL, *_SUMMARY, "chance"]),
+        "cohort_exponents": _summaries(
+            exponents, ["channel", "range", *_SUMMARY, "measure", "warning"]
+        ),
+        "cohort_rho": _summaries(matrices, [*_CELL, *_SUMMARY]),
+        "cohort_groups": stack(groups, ["group", "condition", *both]),
         "contrasts": stack(tests, ["contrast", *_CELL, *_TEST]),
     }
     return {name: table.assign(data=origin(everything)) for name, table in tables.items()}
 
 
-def _summaries(pools: Mapping[str, Pool], cell: Sequence[str]) -> pd.DataFrame:
-    parts = (p.summary(c).assign(measure=name) for name, p in pools.items() for c in p.conditions)
-    return stack(parts, ["condition", *cell, *_SUMMARY])
-
-
-def _contrast(
-    pools: Mapping[str, Pool], pair: Sequence[str], settings: CohortSettings
-) -> Iterator[pd.DataFrame]:
-    """One test per measure, corrected over that measure's channels and scales."""
-    for measure, pool in pools.items():
-        first, second = (pool.subject_means(conditions_named(n, pool.conditions)) for n in pair)
-        cells = pool.cells().reindex(columns=["reference", "channel", "seconds", "range"])
-        paired = [first[subject] - second[subject] for subject in first if subject in second]
-        differences = np.reshape(paired, (len(paired), len(cells)))
-        test = paired_test(differences, settings.permutations, settings.seed)
-        too_few = f"too few subjects with both conditions for a test, which needs {FEWEST_SUBJECTS}"
-        rows = cells.assign(
-            contrast=contrast_name(pair),
-            measure=measure,
-            **test._asdict(),
-            note=np.where(test.subjects < FEWEST_SUBJECTS, too_few, ""),
-        )
-        # Without any pair, one blank row still says why there is no result.
-        blank = rows[:1].assign(reference="", channel="", seconds=np.nan, range="")
-        yield rows[test.subjects > 0] if test.subjects.any() else blank
+def _summaries(
+    pools: Mapping[str, Pool], columns: Sequence[str], among: Collection[str] | None = None
+) -> pd.DataFrame:
+    parts = (
+        pool.summary(condition, among).assign(measure=name).reindex(columns=["condition", *columns])
+        for name, pool in pools.items()
+        for condition in pool.conditions
+    )
+    return stack(parts, ["condition", *columns])

@@ -8,6 +8,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from copy import deepcopy
 from pathlib import Path
 from typing import Any, get_args
 
@@ -77,7 +78,9 @@ class Config:
         self._defaults: Block = {}
         self.overrides: Block = {}
         self._origins: dict[tuple[str, str], str] = {}
-        self.add(files, arguments)
+        self.add(files[:1])
+        self._shipped = deepcopy(self.studies)
+        self.add(files[1:], arguments)
 
     def add(self, files: Sequence[Path], arguments: Iterable[str] = ()) -> None:
         for path in files:
@@ -94,8 +97,18 @@ class Config:
 
     def settings(self, study: str) -> Settings:
         self._require_study(study)
+        merged = self._defaults | self.studies[study] | self.overrides
         try:
-            return schema().model_validate(self._defaults | self.studies[study] | self.overrides)
+            settings = schema().model_validate(merged)
+            # The shipped ranges suit raw signals. For an envelope they lie in the filter's memory.
+            shipped = self._shipped.get(study, {}).get("fit_ranges")
+            if (
+                settings.envelope
+                and "fit_ranges" not in self.overrides
+                and merged["fit_ranges"] == shipped
+            ):
+                return schema().model_validate(merged | {"fit_ranges": None})
+            return settings
         except ValidationError as error:
             problems = dict.fromkeys(self._explain(study, found) for found in error.errors())
             raise InputError("\n".join(problems)) from None

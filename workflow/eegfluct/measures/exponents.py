@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats, Ints
@@ -33,10 +34,21 @@ def fit_exponents(scales: Ints, fluctuation: Floats) -> Exponents:
         raise InputError(f"α needs at least {FEWEST_SCALES} scales. Widen the range.")
     x, y = np.log10(scales), np.log10(fluctuation)
     x, y = x - x.mean(), y - y.mean(axis=0)
-    alpha = x @ y / (x @ x)
+    alpha = slopes(scales, y)
     unexplained = ((y - np.outer(x, alpha)) ** 2).sum(axis=0)
     stderr = np.sqrt(unexplained / (len(x) - 2) / (x @ x))
     return Exponents(alpha, stderr, 1 - unexplained / (y**2).sum(axis=0))
+
+
+def slopes(scales: Ints, logs: Floats) -> Floats:
+    """Against log n, of values shaped (…, scales, channels)."""
+    x = np.log10(scales) - np.log10(scales).mean()
+    return x @ logs / (x @ x)
+
+
+def crossover_scales(scales: Ints, samples: int, order: int) -> NDArray[np.bool_]:
+    """DFA bends every curve at the shortest scales, and the longest have too few boxes."""
+    return (scales >= 4 + 5 * order) & (scales <= samples / 10)
 
 
 def find_crossovers(
@@ -46,8 +58,7 @@ def find_crossovers(
 
     Returns None where the scales span too little to look for one.
     """
-    # DFA bends every curve at the shortest scales, and the longest have too few boxes.
-    kept = (scales >= 4 + 5 * order) & (scales <= samples / 10)
+    kept = crossover_scales(scales, samples, order)
     n, y = scales[kept], np.log10(fluctuation[kept])
     knots = [
         knot

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats, Ints, as_signals
-from eegfluct.measures.disjoint import disjoint_covariance, disjoint_variance
+from eegfluct.measures.disjoint import block_sums, disjoint_covariance, disjoint_variance
 from eegfluct.measures.sliding import sliding_covariance, sliding_variance
 
 Boxes = Literal["disjoint", "sliding"]
@@ -31,6 +31,24 @@ def dfa(signals: ArrayLike, scales: ArrayLike, boxes: Boxes = "disjoint", order:
     """
     kernels = {"disjoint": disjoint_variance, "sliding": sliding_variance}
     return np.sqrt(_run(kernels, signals, scales, boxes, order))
+
+
+def dfa_with_shifts(
+    signals: Floats, scales: Ints, boxes: Boxes, order: int
+) -> tuple[Floats, Floats]:
+    """`dfa` on ascending scales, and how log F moves as each tenth of the record is left out.
+
+    Disjoint boxes give the latter for both conventions; sliding ones scatter a little less.
+    """
+    sums, counts = block_sums(as_signals(signals), np.maximum(scales, order + 2), order)
+    total, count = sums.sum(axis=0), counts.sum(axis=0)
+    kernels: dict[str, Kernel] = {
+        "disjoint": lambda *_: total / (count * scales)[:, None],
+        "sliding": sliding_variance,
+    }
+    fluctuation = np.sqrt(_run(kernels, signals, scales, boxes, order))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return fluctuation, np.log10((1 - sums / total) / (1 - counts / count)[..., None]) / 2
 
 
 def rho_dcca(

@@ -9,14 +9,14 @@ from eegfluct.measures.arrays import Floats, Ints
 FEWEST_SUBJECTS = 6  # With five, the smallest two-sided p is 2/32, above 5 %.
 
 
-class PairedTest(NamedTuple):
+class Test(NamedTuple):
     subjects: Ints
     difference: Floats
     effect_size: Floats
     p_corrected: Floats
 
 
-def paired_test(differences: Floats, permutations: int, seed: int) -> PairedTest:
+def paired_test(differences: Floats, permutations: int, seed: int) -> Test:
     """Test (subjects, cells) differences against zero; NaN marks a missing value.
 
     Each subject's sign is flipped in all cells at once, and each cell is compared with the
@@ -35,11 +35,16 @@ def paired_test(differences: Floats, permutations: int, seed: int) -> PairedTest
         values, count = filled[:, tested], subjects[tested]
         signs = _sign_flips(len(values), permutations, seed)
         batches = np.array_split(signs, -(-len(signs) // 256))
-        largest = np.sort(np.concatenate([_t(s, values, count).max(axis=1) for s in batches]))
-        observed = _t(signs[:1], values, count)[0]
-        # The margin keeps ties, the unflipped data among them, from being lost to rounding.
-        p[tested] = 1 - np.searchsorted(largest, observed * (1 - 1e-6)) / len(largest)
-    return PairedTest(subjects, mean, effect_size, p)
+        largest = np.concatenate([_t(s, values, count).max(axis=1) for s in batches])
+        p[tested] = corrected_p(_t(signs[:1], values, count)[0], largest)
+    return Test(subjects, mean, effect_size, p)
+
+
+def corrected_p(observed: Floats, largest: Floats) -> Floats:
+    """The share of permutations whose largest |t| reaches each observed one; NaN stays NaN."""
+    # The margin keeps ties, the data as they are among them, from being lost to rounding.
+    p = 1 - np.searchsorted(np.sort(largest), observed * (1 - 1e-6)) / len(largest)
+    return np.where(np.isnan(observed), np.nan, p)
 
 
 def _sign_flips(subjects: int, permutations: int, seed: int) -> Floats:

@@ -104,16 +104,6 @@ def morlet(frequency: float, rate: float) -> NDArray[np.complex128]:
     return wavelet
 
 
-def chance_level(
-    rate: float, band: Sequence[float], cycles: float, step: float
-) -> tuple[float, float]:
-    """Mean and 95th percentile of τ(t) between simulated, independent white noises."""
-    seconds = 40 * (cycles + 2 * SUPPORT_CYCLES) / band[0]
-    noise = np.random.default_rng(0).normal(size=(12, round(seconds * rate)))
-    _, tau = pair_synchrony(noise, rate, band, cycles, min(step, seconds / 100))
-    return float(tau.mean(dtype=np.float64)), float(np.quantile(tau, 0.95))
-
-
 def _response(wavelet: NDArray[np.complex128], length: int) -> Complexes:
     centred = np.roll(np.pad(wavelet, (0, length - len(wavelet))), -(len(wavelet) // 2))
     return np.fft.fft(centred).astype(np.complex64)

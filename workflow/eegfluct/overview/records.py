@@ -79,5 +79,7 @@ def _row(
         "verified": entry.verified,
         "file": entry.path,
         "arrays": " ".join(Path(part.archive).name for part in good),
+        "clear_from": entry.clear_seconds[0] or None,
+        "clear_to": entry.clear_seconds[1] if entry.clear_seconds[1] < float("inf") else None,
         "data": origin([entry]) if entry.rate else study_origin,
     }

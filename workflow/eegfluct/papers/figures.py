@@ -68,6 +68,8 @@ def cohort_delta(sheet: Sheet) -> None:
             which = "".join(f", {name} electrodes" for name in shown.electrodes[:1] if name)
             axes.set_title(f"{condition}{which}, {plural(shown.subjects.max(), 'subject')}")
             axes.set_ylabel(f"Δlog F from {sheet.name(reference)}")
+            # A few subjects' bands would flatten the curves.
+            axes.set_ylim(rows["mean"].min() - 0.15, rows["mean"].max() + 0.15)
 
 
 @FIGURES.kind("The papers' subjects among all", once, "cohort_claims")

@@ -18,7 +18,7 @@ def report_contents(plan: Plan) -> Contents:
         notes=[*plan.notes, *_caveats(plan)],
         pooled_by=plan.settings.pool_by if plan.cohort or own_pooling else None,
         limited=plan.limited,
-        tables=[*plan.tables, "claims"],
+        tables=[*plan.tables, "claims", "warnings"],
         figures=[
             Illustration(f.name, f.label, f.drawing.title, f.kind.caption)
             for f in plan.figures.values()
@@ -27,11 +27,6 @@ def report_contents(plan: Plan) -> Contents:
 
 
 def _caveats(plan: Plan) -> Iterator[str]:
-    if plan.settings.bandpass or plan.settings.notch:
-        yield (
-            "Filters add their own correlation at short scales. For an envelope, fit α only from "
-            "scales well above the filter's memory, usually a few seconds."
-        )
     for analysis in plan.analyses.values():
         yield from analysis.caveats()
     if any(set(a.curve_tables) - set(plan.tables) for a in plan.analyses.values()):

@@ -11,13 +11,13 @@ from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.kinds import Scope
 from eegfluct.analyses.registry import ANALYSES
 from eegfluct.analyses.subject import Reading
-from eegfluct.cohort.conditions import choose_contrasts, contrast_name
-from eegfluct.cohort.settings import COHORT_TABLES, CohortSettings
+from eegfluct.cohort.settings import COHORT_TABLES, Cohort, CohortSettings
 from eegfluct.config.kinds import OWNERS, kind_named
 from eegfluct.config.load import Config
 from eegfluct.layout import SIMULATIONS
 from eegfluct.papers.departures import departures
 from eegfluct.papers.paper import PAPER_TABLES, load_paper
+from eegfluct.plan.cohort import plan_cohort
 from eegfluct.plan.figures import PlannedFigure, plan_figures
 from eegfluct.plotting.sheet import Drawing
 from eegfluct.records.extract import Extraction
@@ -45,14 +45,8 @@ class Plan:
         self.sources, self.notes = self.supply.sources, self.supply.notes
         self.channels, self.references = self._channels_and_references()
         self.analyses = self._analyses()
-        conditions = [c for c in dict.fromkeys(s.condition for s in self.sources) if c]
         self.pooled = {name: a for name, a in self.analyses.items() if a.measures}
-        wants_cohort = len(conditions) > 1 if settings.cohort is None else settings.cohort
-        self.cohort: CohortSettings | None = None
-        if wants_cohort and self.pooled:
-            possible = self.data_set.conditions.values() if self.data_set else conditions
-            pairs = choose_contrasts(settings.contrasts, conditions, list(possible))
-            self.cohort = settings.part(CohortSettings, contrasts=pairs)
+        self.cohort = plan_cohort(settings, self.supply) if self.pooled else None
         self.limited: list[str] = []  # kinds of which only some figures are drawn
         self.figures = self._figures()
 
@@ -66,7 +60,7 @@ class Plan:
 
     @cached_property
     def tables(self) -> list[str]:
-        """The tables of this study, claims aside."""
+        """The tables of this study, claims and warnings aside."""
         small = len(self.sources) * len(self.channels or []) <= MOST_CURVES_AS_CSV
         as_csv = small if self.settings.curve_tables is None else self.settings.curve_tables
         needed = [table for figure in self.figures.values() for table in figure.kind.tables]
@@ -120,6 +114,10 @@ class Plan:
         """Also one that is switched off, whose files may still be asked for by their paths."""
         return self.analyses.get(name) or self.settings.part(ANALYSES[name]).resolved(self._labels)
 
+    def means_only(self) -> Cohort:
+        """For a cohort table that is asked for by its path, although the study has none."""
+        return Cohort(self.settings.part(CohortSettings), [], None)
+
     def effective_settings(self) -> dict[str, JsonValue]:
         return self.settings.plain() | {
             "channels": list(self.channels) if self.channels else "all",
@@ -167,7 +165,8 @@ class Plan:
             *(COHORT_TABLES if self.cohort else []),
         }
         available.update(table for a in self.analyses.values() for table in _tables_of(type(a)))
-        contrasts = list(map(contrast_name, (self.cohort and self.cohort.contrasts) or []))
+        contrasts = self.cohort.contrasts if self.cohort else []
+        names, has_groups = [c.name for c in contrasts], any(c.groups for c in contrasts)
         common = Drawing(
             paper_names=self.paper.printed_names if self.paper else {},
             seconds=self.settings.matrix_seconds,
@@ -185,7 +184,13 @@ class Plan:
             settings = self.analyses[owner] if owner else self.settings
             channels = entry.channels or self.channels or []
             scope = Scope(
-                self.sources, channels, self.references, contrasts, entry.statistic, settings
+                self.sources,
+                channels,
+                self.references,
+                names,
+                has_groups,
+                entry.statistic,
+                settings,
             )
             planned = plan_figures(entry, scope, common)
             if entry.limit and len(planned) > entry.limit:
@@ -199,7 +204,7 @@ class Plan:
 
 def result_patterns() -> list[str]:
     """Every array file and table that any study can have."""
-    tables = [*_ALWAYS, "traces", *COHORT_TABLES, *PAPER_TABLES]
+    tables = [*_ALWAYS, "traces", "warnings", *COHORT_TABLES, *PAPER_TABLES]
     tables += [table for analysis in ANALYSES.values() for table in _tables_of(analysis)]
     return [f"arrays/*.{name}.npz" for name in ANALYSES] + [f"tables/{t}.csv" for t in tables]
 

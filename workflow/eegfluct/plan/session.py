@@ -72,7 +72,7 @@ class Session:
         """The outputs that must be made again."""
         own = [self._engine.locate(self.config.results), self._engine.locate(SIMULATIONS)]
         self._jobs = [job for job in jobs if any(map(job.log.is_relative_to, own))]
-        changing = {path for plan in self._plans.values() for path in plan.supply.lists_to_fetch()}
+        changing = {path for plan in self._plans.values() for path in plan.supply.files_to_fetch()}
         self._stale, edited = stale_jobs(self._jobs, changing)
         outputs = [path for job in self._stale for path in job.outputs]
         with self.guarded():
@@ -107,10 +107,10 @@ class Session:
     def announce_results(self) -> None:
         for name in self._plans:
             folder = self._folder(name)
-            if (table := folder.path / "tables" / "records.csv").exists():
+            if (table := folder.path / "tables" / "warnings.csv").exists():
                 with table.open(encoding="utf-8", newline="") as file:
-                    rows = [row for row in csv.DictReader(file) if row["status"] != "used"]
-                _say(f"{name}: {row['record']} {row['status']}: {row['note']}" for row in rows)
+                    rows = list(csv.DictReader(file))
+                _say(f"{name}: {row['kind']}: {row['where']}: {row['warning']}" for row in rows)
             if folder.report.exists():
                 _say([f"Report: {folder.report.absolute()}"])
 

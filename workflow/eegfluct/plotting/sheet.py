@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from eegfluct.plotting.style import WIDTH, channel_styles
+from eegfluct.errors import plural
+from eegfluct.plotting.style import WIDTH, Style, channel_styles
 
 if TYPE_CHECKING:
     import matplotlib.axes
@@ -107,13 +108,39 @@ class Sheet:
         condition = f", {first.condition}" if self.records.condition.nunique() > 1 else ""
         return f"{first.record}{self.in_paper(first.subject)}{condition}"
 
+    def warn(self, what: str, rows: Rows) -> None:
+        """Put the rows' warnings on the figure's face."""
+        texts = {part for text in rows.warning.unique() for part in text.split("; ")}
+        self.remarks += [
+            f"WARNING: {what} {text}"
+            for text in sorted(texts)
+            if text and "records.csv" not in text
+        ]
+
+    def shade_filtered(self, axes: Axes, record: str | None = None) -> None:
+        """Over an axis of n: the scales that a filter shapes, in this record or in any."""
+        rows = self.records[self.records.record == record] if record else self.records
+        rate, (left, right) = rows.rate.iloc[0] if record else self.rate, axes.get_xlim()
+        for start, stop in (
+            (left, rows.clear_from.max() * rate),
+            (rows.clear_to.min() * rate, right),
+        ):
+            if start < stop:
+                axes.axvspan(start, stop, color="0.9", linewidth=0, zorder=-1)
+                self.key_area("shaped by a filter", color="0.9")
+        axes.set_xlim(left, right)
+
+    def chance_line(self, axes: Axes, n: Any, levels: Any) -> None:
+        style: Style = {"color": "0.3", "linestyle": (0, (1, 1)), "linewidth": 1.2}
+        (self.legend["chance level"],) = axes.plot(n, levels, **style)
+
     def remark_fewer_subjects(self, rows: Rows, labels: Mapping[str, str]) -> None:
         """A measure that some records lack rests on part of the cohort."""
         everyone = rows.groupby("condition").subjects.max()
         counts = rows.groupby(["measure", "condition"], sort=False).subjects.max()
         for (measure, condition), count in counts.items():
             if count < everyone[condition]:
-                self.remarks.append(f"{labels[measure]}, {condition}: {count} subjects only")
+                self.remarks.append(f"{labels[measure]}, {condition}: {plural(count, 'subject')} only")
 
     def panels(self, count: int, columns: int, height: float, **shared: Any) -> list[Axes]:
         """`count` panels in rows of `columns`, each row `height` inches high."""
@@ -164,9 +191,8 @@ class Sheet:
                 columnspacing=1.2,
             )
             extra_height = 0.16 * rows
-        lines = textwrap.wrap(self.drawing.title, 100) + textwrap.wrap(
-            "; ".join(dict.fromkeys(self.remarks)), 100
-        )
+        lines = textwrap.wrap(self.drawing.title, width := int(13.8 * self.figure.get_figwidth()))
+        lines += textwrap.wrap("; ".join(dict.fromkeys(self.remarks)), width)
         if self.simulated:
             lines.insert(0, "SIMULATED DATA, not a recording")
         self.figure.suptitle("\n".join(lines), color="#A50F15" if self.simulated else "black")

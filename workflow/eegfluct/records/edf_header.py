@@ -6,10 +6,11 @@ broken channel), so the few fields that matter are read here. Patient fields are
 
 import re
 from dataclasses import dataclass
-from math import isfinite
+from math import isfinite, pi
 from pathlib import Path
 
 from eegfluct.errors import InputError
+from eegfluct.measures.filtering import Passband
 
 MOST_SIGNALS = 2048
 SIMULATED_MARK = "SIMULATED_by_eegfluct"
@@ -37,6 +38,7 @@ class Signal:
     start: int  # first byte within a data record
     gain: float | None  # physical = gain × digital + offset; None without a usable range
     offset: float
+    passband: Passband  # as its header states it
 
     @property
     def is_annotations(self) -> bool:
@@ -125,6 +127,20 @@ def decode(field: bytes) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text).strip()
 
 
+def stated_passband(text: str) -> Passband:
+    """From a field such as "HP:0.1Hz LP:75Hz". A high-pass may be given as a time constant."""
+    edges = []
+    for side in ("HP", "LP"):
+        found = re.search(rf"{side}\s*:?\s*(\d+(?:[.,]\d+)?)\s*(s\b|sec|k)?", text, re.IGNORECASE)
+        value, unit = (
+            (float(found[1].replace(",", ".")), (found[2] or "")[:1].lower()) if found else (0, "")
+        )
+        edges.append(
+            1 / (2 * pi * value) if value and unit == "s" else value * (1000 if unit == "k" else 1)
+        )
+    return Passband(*edges)
+
+
 def _sample_bytes(fixed: bytes) -> int:
     if re.match(rb"(\xef\xbb\xbf)?\s*<", fixed):
         raise InputError(
@@ -152,7 +168,17 @@ def _signals(table: bytes, count: int, sample_bytes: int) -> tuple[Signal, ...]:
         if per_record < 0:
             raise InputError(f"Signal {index + 1} has a negative sample count. {_EXPORT_AGAIN}")
         label, unit = decode(fields["label"]), decode(fields["unit"])
-        signals.append(Signal(index + 1, label, unit, per_record, start, *_scaling(fields)))
+        signals.append(
+            Signal(
+                index + 1,
+                label,
+                unit,
+                per_record,
+                start,
+                *_scaling(fields),
+                stated_passband(decode(fields["prefiltering"])),
+            )
+        )
         start += per_record * sample_bytes
     return tuple(signals)
 

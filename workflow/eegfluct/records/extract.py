@@ -5,12 +5,17 @@ milliseconds, while the whole cohort's signals would take 13 GB on disk.
 """
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from eegfluct.errors import LASTING_FAULTS, InputError, listing
 from eegfluct.measures.arrays import Floats, constant_runs
+from eegfluct.measures.dimensions import lost_combination
+from eegfluct.measures.filtering import Passband, find_passband
 from eegfluct.records.channels import ChannelChoice
 from eegfluct.records.checksums import listed_hash, sha256
 from eegfluct.records.edf_data import constant_tail, read_digital, require_no_gaps
@@ -25,6 +30,7 @@ MOST_VALUES = 8_000_000_000  # channels × samples: 256 channels for 17 hours at
 BYTES_PER_VALUE = 18  # a signal and its spectrum
 SHORTEST_PADDING = 16  # Fewer equal samples at the end can be chance.
 LONG_FLAT_SECONDS = 0.5
+MOST_SAMPLES_JUDGED = 100_000
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,9 @@ class Recording:
     verified: bool
     average_reference: bool
     lost_channels: bool
+    envelope: bool
+    passband: Passband  # of the file's filters and ours together
+    lost_dimension: list[str]  # the channels that take part in it
     notes: list[str]
 
 
@@ -85,6 +94,8 @@ def _extract(source: Source, extraction: Extraction) -> Recording:
     signals = read_digital(header, list(choice.signals.values()), used)
     signals = _without_flat_channels(signals, choice)
     notes += _flat_stretches(signals, list(choice.signals), rate)
+    lost_dimension = [] if extraction.envelope else _lost_dimension(header, choice, signals)
+    passband = _passband(signals, rate, choice, extraction)
     for row, signal in zip(signals, choice.signals.values(), strict=True):
         gain, offset = choice.to_microvolts[signal]
         row *= gain
@@ -103,6 +114,9 @@ def _extract(source: Source, extraction: Extraction) -> Recording:
         verified=verified,
         average_reference=extraction.average_reference,
         lost_channels=choice.lost_any,
+        envelope=extraction.envelope,
+        passband=passband,
+        lost_dimension=lost_dimension,
         notes=notes + choice.notes,
     )
 
@@ -186,6 +200,33 @@ def _flat_stretches(signals: Floats, names: list[str], rate: float) -> list[str]
         return []
     where = "every channel" if len(longest) == len(names) else listing(longest)
     return [f"a constant stretch of up to {max(longest.values()) / rate:.1f} s is kept in {where}"]
+
+
+def _lost_dimension(header: Header, choice: ChannelChoice, steps: Floats) -> list[str]:
+    """ICA of EEG and ECG together leaves a combination of the EEG that is only the heart."""
+    rate = next(iter(choice.signals.values())).per_record
+    hearts = [
+        s for s in header.signals if s.per_record == rate and re.search("(?i)E[CK]G", s.label)
+    ]
+    hearts = [signal for signal in hearts if signal not in choice.signals.values()]
+    steps = steps[:, :MOST_SAMPLES_JUDGED]
+    rows = np.vstack([steps, read_digital(header, hearts, steps.shape[1])]) if hearts else steps
+    lost = lost_combination(rows)
+    names = [name for row, name in enumerate(choice.signals) if row in lost]
+    return names if len(names) > 1 else []
+
+
+def _passband(
+    signals: Floats, rate: float, choice: ChannelChoice, extraction: Extraction
+) -> Passband:
+    band = find_passband(signals, rate)
+    for stated in {signal.passband for signal in choice.signals.values()}:
+        low, high = (
+            (0 if stated.low >= rate / 2 else stated.low),
+            stated.high if stated.high < 0.4 * rate else 0,
+        )
+        band = band.within(Passband(low, high))
+    return band.within(Passband(*extraction.bandpass or ()))
 
 
 def _preprocess(signals: Floats, rate: float, extraction: Extraction) -> None:

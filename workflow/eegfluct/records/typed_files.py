@@ -6,12 +6,13 @@ import io
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isfinite
 from pathlib import Path
 
 from eegfluct.errors import LASTING_FAULTS, InputError, listing
 
+MISSING = ("", "n/a", "na", "nan")
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_ROWS = 50
 
@@ -51,17 +52,23 @@ class Table:
     delimiter: str
     rows: dict[int, dict[str, str]]  # by line number; every cell stays text
     notes: list[str]
+    columns: list[str]  # those that the file has
+
+    def only(self, lines: Sequence[int]) -> "Table":
+        return replace(self, rows={line: self.rows[line] for line in lines})
 
     def error(self, line: int, problem: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {problem}")
 
-    def numbers(self, columns: Sequence[str]) -> dict[tuple[int, str], float]:
+    def numbers(
+        self, columns: Sequence[str], kind: str = "seconds"
+    ) -> dict[tuple[int, str], float]:
         """The cells of these columns that are not blank or n/a, by line and column."""
         cells = {
             (line, column): row[column].replace("\u2212", "-")
             for line, row in self.rows.items()
             for column in columns
-            if row[column].lower() not in ("", "n/a", "na", "nan")
+            if row[column].lower() not in MISSING
         }
         grouped = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250: a thousand, or one?
         commas = any("," in text and not grouped.fullmatch(text) for text in cells.values())
@@ -77,7 +84,7 @@ class Table:
             number = re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", text)
             if not number or not isfinite(value := float(text.replace(",", "."))):
                 raise self.error(
-                    line, f"{column} '{text}' is not a plain number. Write seconds, such as 12.5."
+                    line, f"{column} '{text}' is not a plain number. Write {kind}, such as 12.5."
                 )
             values[line, column] = value
         return values
@@ -94,14 +101,14 @@ def read_table(path: Path, columns: Mapping[str, Sequence[str]], required: Seque
             continue
         lines = [(line, cells) for line, cells in lines if any(cells)]
         for index, (line, cells) in enumerate(lines[:_HEADER_WITHIN_ROWS]):
-            header = [re.sub(r"[\s_-]+", "_", cell.casefold()) for cell in cells]
+            header = [column_key(cell) for cell in cells]
             found = {
                 name: present[0]
                 for name, spellings in columns.items()
                 if (present := [spelling for spelling in spellings if spelling in header])
             }
             if set(required) <= set(found):
-                table = Table(path, delimiter, {}, notes)
+                table = Table(path, delimiter, {}, notes, list(found))
                 if twice := [name for name in found.values() if header.count(name) > 1]:
                     raise table.error(line, f"Column '{twice[0]}' appears twice. Remove one.")
                 if unused := [
@@ -114,6 +121,10 @@ def read_table(path: Path, columns: Mapping[str, Sequence[str]], required: Seque
         f"{path} has no header row with the columns {listing(required)}. Add one, and separate "
         "the cells by commas, semicolons or tabs."
     )
+
+
+def column_key(heading: str) -> str:
+    return re.sub(r"[\s_-]+", "_", heading.casefold())
 
 
 def _fill(

@@ -8,12 +8,20 @@ from pathlib import Path
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from eegfluct.analyses.registry import MEASURES
 from eegfluct.errors import listing
 from eegfluct.layout import EARLIER_REPORT, REPORT_TEMPLATE
 from eegfluct.report.contents import Contents
 from eegfluct.versions import versions
 
-SHOWN_TABLES = ("records", "claims", "published_exponents", "published_means", "contrasts")
+SHOWN_TABLES = (
+    "records",
+    "claims",
+    "published_exponents",
+    "published_means",
+    "contrasts",
+    "warnings",
+)
 
 
 def write_report(about: Contents, tables: Mapping[str, pd.DataFrame], path: Path) -> None:
@@ -32,6 +40,7 @@ def write_report(about: Contents, tables: Mapping[str, pd.DataFrame], path: Path
     page = environment.get_template(REPORT_TEMPLATE.name).render(
         **vars(about),
         simulated=(records.data == "simulated").any(),
+        warnings=_rows(tables["warnings"]),
         claims=_rows(tables["claims"]),
         records=_rows(records),
         troubled=_rows(records[records.status != "used"]),
@@ -73,16 +82,18 @@ def _contrast_summary(contrasts: pd.DataFrame | None) -> list[dict[str, object]]
         if len(tested):
             best = tested.loc[tested.effect_size.abs().fillna(0).idxmax()]
             where = " with ".join(filter(None, [best.channel, best.reference]))
+            size = "dz" if best.design == "paired" else "d"
             scale = best["range"] or f"{best.seconds:.3g} s"
             result = (
                 f"{(tested.p_corrected < 0.05).sum()} of {len(tested)} cells differ. "
-                f"Largest effect: {where} at {scale}, dz = {best.effect_size:.2f}, "
+                f"Largest effect: {where} at {scale}, {size} = {best.effect_size:.2f}, "
                 f"p = {best.p_corrected:.2g}."
             )
+        result += "".join(f" Warning: {text}." for text in tested.warning.unique() if text)
         summary.append(
             {
                 "contrast": contrast,
-                "measure": measure,
+                "measure": MEASURES[measure].label,
                 "subjects": rows.subjects.max(),
                 "result": result,
             }

@@ -79,6 +79,12 @@ class Downloader:
         with ThreadPoolExecutor(CONNECTIONS) as pool:
             list(pool.map(ensure, files))
 
+    def extras(self, checksum_list: Path, files: Sequence[Path]) -> None:
+        """Fetch files that a study can do without."""
+        for file in (file for file in files if file.name in listed_hashes(checksum_list)):
+            with suppress(InputError):  # Each failed try has been reported.
+                self.records(checksum_list, [file])
+
     def _fetch(self, target: Path, is_right: Check) -> None:
         name = target.relative_to(self._root).as_posix()
         hopeful = sorted(self._sources, key=lambda source: source != self._best)

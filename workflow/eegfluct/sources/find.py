@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 from urllib.parse import urlparse
@@ -10,10 +11,11 @@ from urllib.request import url2pathname
 
 from eegfluct.errors import InputError, listing
 from eegfluct.layout import DOWNLOADS, SIMULATIONS
-from eegfluct.records.checksums import list_is_usable
+from eegfluct.records.checksums import list_is_usable, listed_hashes
 from eegfluct.records.source import Source
 from eegfluct.sources.catalogue import CHECKSUM_LIST, DATA_SETS, PUBLIC_SOURCES, SIMULATED
-from eegfluct.sources.own_recordings import find_recordings
+from eegfluct.sources.own_recordings import find_recordings, find_register
+from eegfluct.sources.people import Register
 from eegfluct.sources.selection import choose_own_subjects, choose_runs, choose_subjects
 from eegfluct.values import Model, Names
 
@@ -23,6 +25,7 @@ class Selection(Model):
     recordings: str | None
     subjects: Names
     runs: Names
+    covariates: Names | None
 
 
 class Supply:
@@ -42,18 +45,28 @@ class Supply:
             self.sources = _mirrored_sources(chosen, mirror)
         else:
             self.sources = _listed_sources(chosen, DOWNLOADS / DATA_SETS[chosen.dataset].folder)
+        self.register = _register(chosen, self.sources)
+
+    def register_files(self) -> list[str]:
+        return [self.register.path] if self.register else []
 
     def simulated_files(self, sources: Sequence[Source]) -> list[str]:
         """As their rule names them."""
         names = [SIMULATIONS / source.subject / Path(source.path).name for source in sources]
         return list(map(str, names)) if self._is_simulated else []
 
-    def lists_to_fetch(self) -> list[str]:
+    def files_to_fetch(self) -> list[str]:
+        """Those that will be fetched although no stamp has changed."""
         if not self.is_downloaded:
             return []
         *records, checksums = map(Path, watched_files(self.sources))
         usable = list_is_usable(checksums, records, download_sources(self.mirror))
-        return [] if usable else [str(checksums)]
+        if not usable:
+            return [str(checksums)]
+        listed = listed_hashes(checksums) if self.register_files() else {}
+        return [
+            f for f in self.register_files() if Path(f).name in listed and not os.path.exists(f)
+        ]
 
 
 def watched_files(sources: Sequence[Source]) -> list[str]:
@@ -65,6 +78,17 @@ def watched_files(sources: Sequence[Source]) -> list[str]:
 def download_sources(mirror: str | None) -> list[str]:
     """A mirror replaces the public sources, which are then never contacted."""
     return [mirror.rstrip("/")] if mirror else list(PUBLIC_SOURCES)
+
+
+def _register(chosen: Selection, sources: Sequence[Source]) -> Register | None:
+    covariates = chosen.covariates or []
+    if chosen.dataset == "files":
+        path = find_register(Path(os.path.expanduser(chosen.recordings or "")))
+        return Register(str(path), covariates) if path else None
+    own = DATA_SETS[chosen.dataset].register
+    return own and replace(
+        own, path=str(Path(sources[0].path).with_name(own.path)), covariates=covariates
+    )
 
 
 def _listed_sources(chosen: Selection, folder: Path) -> list[Source]:
@@ -105,7 +129,7 @@ def _own_sources(chosen: Selection) -> tuple[list[Source], list[str]]:
             "columns file, subject, condition."
         )
     place = Path(os.path.expanduser(chosen.recordings))
-    sources, notes = find_recordings(place, generated=[DOWNLOADS, SIMULATIONS])
+    sources, notes = find_recordings(place, [DOWNLOADS, SIMULATIONS], chosen.covariates or [])
     subjects = list(dict.fromkeys(source.subject for source in sources))
     names = choose_own_subjects(chosen.subjects, subjects)
     return [source for subject in names for source in sources if source.subject == subject], notes

@@ -10,14 +10,16 @@ from pathlib import Path
 
 from eegfluct.errors import InputError, listing
 from eegfluct.records.source import Source
-from eegfluct.records.typed_files import Table, read_table
+from eegfluct.records.typed_files import Table, column_key, read_table
 
 _SUFFIXES = (".edf", ".bdf")
 _BIDS_COPIES = ("derivatives", "sourcedata")
-_COLUMNS = {name: [name] for name in ("file", "subject", "condition", "events")}
+_COLUMNS = {name: [name] for name in ("file", "subject", "condition", "events", "group")}
 
 
-def find_recordings(place: Path, generated: Sequence[Path] = ()) -> tuple[list[Source], list[str]]:
+def find_recordings(
+    place: Path, generated: Sequence[Path] = (), covariates: Sequence[str] = ()
+) -> tuple[list[Source], list[str]]:
     """The records, and notes on what was passed over. `generated` folders are not searched."""
     if place.is_dir():
         files, notes = _walk(place, [folder.resolve() for folder in generated])
@@ -30,11 +32,22 @@ def find_recordings(place: Path, generated: Sequence[Path] = ()) -> tuple[list[S
     elif place.suffix.lower() in _SUFFIXES:
         sources, notes = [_from_name(place)], []
     else:
-        sheet = read_table(place, _COLUMNS, required=["file", "subject"])
+        sheet = read_table(
+            place,
+            {name: [column_key(name)] for name in covariates} | _COLUMNS,
+            required=["file", "subject"],
+        )
         sources, notes = _from_sheet(sheet), sheet.notes
     if not sources:
         raise InputError(f"recordings: {place} holds no EDF or BDF file. Check the path.")
     return _with_unique_names(sources), notes
+
+
+def find_register(place: Path) -> Path | None:
+    """The table that may give the subjects' groups: the sample sheet, or BIDS' participants.tsv."""
+    if place.is_dir():
+        return table if (table := place / "participants.tsv").is_file() else None
+    return None if place.suffix.lower() in _SUFFIXES else place
 
 
 def _walk(folder: Path, generated: list[Path]) -> tuple[list[Path], list[str]]:

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import JsonValue
 
-from eegfluct.measures.arrays import Floats
+from eegfluct.measures.arrays import Floats, Ints
+from eegfluct.measures.filtering import Passband
 
 FORMAT = 1
 
@@ -36,6 +37,8 @@ class Entry:
     numbers: list[int] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    envelope: bool = False
+    passband: tuple[float, float] = (0, 0)  # see `Passband`
     incomplete: bool = False  # a channel or a measure had to be left out
     details: dict[str, JsonValue] = field(default_factory=dict)
     archive: str = ""
@@ -44,6 +47,18 @@ class Entry:
         with np.load(self.archive) as arrays:
             values: NDArray[Any] = arrays[f"{self.key}/{name}"]
         return values
+
+    def has(self, name: str) -> bool:
+        with np.load(self.archive) as arrays:
+            return f"{self.key}/{name}" in arrays
+
+    @property
+    def clear_seconds(self) -> tuple[float, float]:
+        return Passband(*self.passband).clear_seconds(self.envelope)
+
+    def seconds_in_boxes(self, n: Ints) -> Floats:
+        """How much data each scale has: the time over which a box can start."""
+        return (self.samples_used - n) / self.rate
 
     def matrices(self, name: str) -> Floats:
         """An array stored as (…, pairs), unfolded to (…, channels, channels) with 1 between."""

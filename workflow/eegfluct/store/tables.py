@@ -12,7 +12,7 @@ IDENTITY = ("subject", "record", "condition")
 TEXT_COLUMNS = (
     *("subject", "record", "condition", "channel", "reference", "label", "event_type"),
     *("contrast", "task", "range", "note", "sha256", "file", "published", "measured", "reason"),
-    *("highest", "electrodes", "quantity"),
+    *("highest", "electrodes", "quantity", "warning", "group", "where"),
 )
 # A spreadsheet runs a cell that starts with one of these. A leading ' makes it text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -53,6 +53,11 @@ def read_table(path: str | Path) -> pd.DataFrame:
     return table
 
 
+def has_column(path: Path, name: str) -> bool:
+    with path.open(encoding="utf-8") as file:
+        return name in file.readline().strip().split(",")
+
+
 def read_tables(paths: Iterable[Path]) -> dict[str, pd.DataFrame]:
     return {path.stem: read_table(path) for path in paths if path.suffix == ".csv"}
 
@@ -76,7 +81,7 @@ def stack(parts: Iterable[pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame
     """The parts one below another; the columns are there even if no row is."""
     filled = [part for part in parts if len(part)]
     return (
-        pd.concat(filled, ignore_index=True)[list(columns)]
+        pd.concat(filled, ignore_index=True).reindex(columns=list(columns))
         if filled
         else pd.DataFrame(columns=columns)
     )

@@ -9,6 +9,7 @@ from eegfluct.analyses.scaling import Scaling
 from eegfluct.analyses.subject import Arrays
 from eegfluct.errors import InputError, listing
 from eegfluct.measures.arrays import Floats
+from eegfluct.measures.chance import dmc_chance
 from eegfluct.measures.fluctuation import rho_dcca
 from eegfluct.measures.multiple import collinear_channels, dmc, invertible
 from eegfluct.measures.surrogates import significance_band
@@ -16,7 +17,8 @@ from eegfluct.records.extract import Recording
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Seed
 
-# Of ρ, at every scale. Real records that lost a dimension stay under 3e-6; others pass 3e-5.
+# Of ρ, at every scale: 50 dB under the signals, and so under any electrode's own noise. It serves
+# where the stored step is not known, or where the dimension was lost after reading.
 ROUNDING_EIGENVALUE = 1e-5
 
 
@@ -34,6 +36,10 @@ def measure_cross_correlation(method: Method, recording: Recording, entry: Entry
     yield "n", scales
     yield "rho", rho[:, first, second]
     yield "dmc", _dmc_where_defined(rho, scales.tolist(), recording, entry)
+    yield (
+        "dmc_chance",
+        dmc_chance(entry.samples_used, scales, len(entry.channels), method.boxes, method.order),
+    )
     if method.surrogates:
         # Seeded by the record's name, so that the band does not depend on the other records.
         rng = np.random.default_rng([method.seed, *entry.record.encode()])
@@ -50,12 +56,15 @@ def _dmc_where_defined(
 ) -> Floats:
     values = np.full(rho.shape[:2], np.nan)
     # Stored as integers, collinear channels still differ by their rounding.
-    rounding_only = all(np.linalg.eigvalsh(matrix)[0] < ROUNDING_EIGENVALUE for matrix in rho)
+    rounding_only = bool(recording.lost_dimension) or all(
+        np.linalg.eigvalsh(matrix)[0] < ROUNDING_EIGENVALUE for matrix in rho
+    )
     fine = invertible(rho) & (not rounding_only)
     values[fine] = dmc(rho[fine])
     if fine.all():
         return values
-    involved = listing(entry.channels[i] for i in collinear_channels(rho[np.argmin(fine)]))
+    weakest = (entry.channels[i] for i in collinear_channels(rho[np.argmin(fine)]))
+    involved = listing(recording.lost_dimension or weakest)
     if rounding_only and recording.average_reference:
         entry.caveat(
             "no DMCx² or partial ρ: after an average reference the channels add up to zero, so "

@@ -42,6 +42,7 @@ def _rho(entry: Entry, references: Sequence[str]) -> Curves:
 def _dmc(entry: Entry, _: Sequence[str]) -> Curves:
     dmc = entry.array("dmc")
     values = {"dmc": dmc, "predictors": np.full(dmc.shape, len(entry.channels) - 1)}
+    values["chance"] = np.where(np.isnan(dmc), np.nan, entry.array("dmc_chance")[:, None])
     if "surrogates" in entry.details:
         values["dmc_band"] = entry.array("dmc_band")
     return Curves(single_keys(entry), entry.array("n"), values)
@@ -56,7 +57,9 @@ class CrossCorrelation(Analysis, Method):
         "rho_dcca": CurveTable(
             ["reference", "channel", "n", "seconds", "rho", "partial_rho", "rho_band"], _rho
         ),
-        "dmc": CurveTable(["channel", "n", "seconds", "dmc", "predictors", "dmc_band"], _dmc),
+        "dmc": CurveTable(
+            ["channel", "n", "seconds", "dmc", "predictors", "dmc_band", "chance"], _dmc
+        ),
     }
     measures = (
         Measure("rho", "ρDCCA", joint="with", bounds=(-1, 1), mapped=False),
@@ -68,7 +71,7 @@ class CrossCorrelation(Analysis, Method):
             drawn=False,
             mapped=False,
         ),
-        Measure("dmc", "DMCx²", bounds=(0, 1), joins_all_channels=True),
+        Measure("dmc", "DMCx²", bounds=(0, 1), joins_all_channels=True, chance="chance"),
     )
     figures = FIGURES
 
@@ -80,7 +83,11 @@ class CrossCorrelation(Analysis, Method):
         arrays = scale_arrays(entry) | {"rho": entry.matrices("rho"), "dmc": entry.array("dmc")}
         if "surrogates" in entry.details:
             arrays |= {"rho_band": entry.matrices("rho_band"), "dmc_band": entry.array("dmc_band")}
-        return arrays
+        return (
+            arrays | {"dmc_chance": entry.array("dmc_chance")}
+            if entry.has("dmc_chance")
+            else arrays
+        )
 
     def problems(self) -> Iterable[str]:
         if 0 < self.surrogates < 19:
@@ -96,7 +103,8 @@ class CrossCorrelation(Analysis, Method):
     def caveats(self) -> Iterable[str]:
         yield (
             "DMCx² rises by chance where a record holds few boxes, and more so with many channels. "
-            "Compare it only between equally long records with the same channels."
+            "Its chance level is that of independent pink noise; narrow rhythms raise it, which "
+            "surrogates=99 takes into account."
         )
         if self.average_reference:
             yield (

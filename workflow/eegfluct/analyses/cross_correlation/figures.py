@@ -3,6 +3,7 @@
 import numpy as np
 
 from eegfluct.analyses.kinds import Kinds, Scope, Topic, each_record, each_subject, once
+from eegfluct.errors import plural
 from eegfluct.plotting.axes import (
     colour_scale,
     name_ticks,
@@ -49,6 +50,8 @@ def cross_correlation(sheet: Sheet) -> None:
             sheet.key("5 % limit of surrogates", color="0.3", linestyle=":")
         record_scale_axis(axes, rows)
         if column == "dmc":
+            levels = rows.groupby("n").chance.mean()
+            sheet.chance_line(axes, levels.index, levels)
             axes.set(ylim=(0, 1.05), ylabel="DMCx²")
         else:
             zero_line(axes)
@@ -177,6 +180,9 @@ def _task_panels(sheet: Sheet, rows: Rows, column: str, label: str) -> None:
     )
     for axes, (task, group) in zip(sheet.panels(len(groups), 2, 2.6), groups, strict=True):
         sheet.curves(axes, group, "n", column)
+        if column in ("dmc", "mean", "median"):
+            levels = group.groupby("n").chance.mean()
+            sheet.chance_line(axes, levels.index, levels)
         axes.axvline(PAPER_MARK, zorder=0, **GUIDE)
         scale_axis(axes, rate, pooled=True)
-        axes.set(title=f"{task}, {group.runs.max()} run(s)", ylabel=label, ylim=(0, 1.1))
+        axes.set(title=f"{task}, {plural(group.runs.max(), 'run')}", ylabel=label, ylim=(0, 1.1))

@@ -27,9 +27,15 @@ def _on_one_grid(entries: Sequence[Entry], pooling: Pooling) -> pd.DataFrame:
                 "n": n,
                 "seconds": n / (grid.rate if grid.by_seconds else entry.rate),
                 "dmc": grid.align(entry, entry.array("n"), entry.array("dmc")).T.ravel(),
+                "chance": np.tile(
+                    grid.align(entry, entry.array("n"), entry.array("dmc_chance")[:, None])[:, 0],
+                    len(entry.channels),
+                ),
             }
             parts.append(record_rows(entry, columns).dropna())
-    return stack(parts, ["subject", "record", "condition", "channel", "n", "seconds", "dmc"])
+    return stack(
+        parts, ["subject", "record", "condition", "channel", "n", "seconds", "dmc", "chance"]
+    )
 
 
 def pool_dmc(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -63,7 +69,9 @@ def _summarise(values: pd.DataFrame, by: list[str], **statistics: str) -> pd.Dat
     # Pooled by n across rates, a scale has no single duration.
     shortest = groups.seconds.min()
     table.insert(0, "seconds", shortest.where(shortest == groups.seconds.max()))
-    return table.reset_index()
+    return (
+        table.assign(chance=groups.chance.mean()) if "chance" in values else table
+    ).reset_index()
 
 
 def _imagined_minus_real(overall: pd.DataFrame) -> pd.DataFrame:

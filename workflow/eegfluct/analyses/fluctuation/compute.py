@@ -4,7 +4,7 @@ import numpy as np
 
 from eegfluct.analyses.scaling import Scaling
 from eegfluct.analyses.subject import Arrays
-from eegfluct.measures.fluctuation import dfa
+from eegfluct.measures.fluctuation import dfa_with_shifts
 from eegfluct.records.extract import Recording
 from eegfluct.store.arrays import Entry
 
@@ -16,7 +16,8 @@ class Method(Scaling):
 def measure_fluctuation(method: Method, recording: Recording, entry: Entry) -> Arrays:
     scales = method.scales_for(entry)
     yield "n", scales
-    fluctuation = dfa(recording.signals, scales, method.boxes, method.order)
+    fluctuation, shifts = dfa_with_shifts(recording.signals, scales, method.boxes, method.order)
     if method.divide_by_n and method.boxes == "sliding":  # A disjoint box has n points anyway.
         fluctuation *= np.sqrt(1 + 1 / scales)[:, None]
     yield "f_dfa", fluctuation
+    yield "shifts", shifts.astype(np.float16)  # They only set the width of intervals.

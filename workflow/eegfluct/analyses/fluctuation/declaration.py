@@ -56,7 +56,6 @@ class Fluctuation(Analysis, Method, FitRanges):
 
     def exponents(self, entry: Entry) -> Iterable[Exponents]:
         n, f = entry.array("n"), entry.array("f_dfa")
-        for name, inside in self.usable(entry):
-            yield Exponents(
-                "alpha", name, fit_exponents(n[inside], f[inside]).alpha, self.in_seconds
-            )
+        for name, inside, _, warning in self.usable(entry):
+            alpha = fit_exponents(n[inside], f[inside]).alpha
+            yield Exponents("alpha", name, alpha, self.in_seconds, warning)

@@ -162,7 +162,7 @@ def crossovers(sheet: Sheet) -> None:
     found = rows[rows.crossover == "found"]
     left, right = sheet.panels(2, 2, 3.1)
     _fluctuation_panel(sheet, left, fluctuation, "")
-    marks = found[["channel", "n"]].astype({"n": int}).merge(fluctuation)
+    marks = found[["channel", "n", "n_low", "n_high"]].astype({"n": int}).merge(fluctuation)
     ring: Style = {
         "marker": "o",
         "fillstyle": "none",
@@ -170,7 +170,9 @@ def crossovers(sheet: Sheet) -> None:
         "markeredgewidth": 0.8,
     }
     left.plot(marks.n, marks.f_dfa, linestyle="", color="black", **ring)
-    sheet.key("crossover", linestyle="", color="black", **ring)
+    left.hlines(marks.f_dfa, marks.n_low, marks.n_high, color="black", linewidth=0.5)
+    sheet.warn("the crossovers are", found)
+    sheet.key("crossover, with its 95 % interval", linestyle="", color="black", **ring)
     right.plot([0, 2], [0, 2], **GUIDE)
     for channel, point in found.groupby("channel"):
         right.plot(point.alpha_below, point.alpha_above, markersize=5, **sheet.styles[str(channel)])
@@ -192,6 +194,7 @@ def _fluctuation_panel(sheet: Sheet, axes: Axes, rows: Rows, title: str) -> None
     sheet.curves(axes, rows, "n", "f_dfa")
     record_scale_axis(axes, rows)
     fluctuation_axis(axes)
+    sheet.shade_filtered(axes, rows.record.iloc[0])
     axes.set_title(title)
 
 

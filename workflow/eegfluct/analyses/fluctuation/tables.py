@@ -1,13 +1,16 @@
 """exponents.csv and crossovers.csv."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from eegfluct.analyses.fit_ranges import FitRanges
+from eegfluct.analyses.fit_ranges import FitRanges, filter_warning
 from eegfluct.analyses.scaling import Scaling
-from eegfluct.measures.exponents import find_crossovers, fit_exponents
+from eegfluct.measures.arrays import Floats, Ints
+from eegfluct.measures.exponents import crossover_scales, find_crossovers, fit_exponents
+from eegfluct.measures.filtering import Passband
+from eegfluct.measures.intervals import crossover_interval, exponent_interval
 from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import IDENTITY, record_rows, stack
 
@@ -15,33 +18,68 @@ from eegfluct.store.tables import IDENTITY, record_rows, stack
 def exponent_tables(
     entries: Sequence[Entry], ranges: FitRanges, scaling: Scaling
 ) -> dict[str, pd.DataFrame]:
-    exponents = (rows for entry in entries for rows in _exponent_rows(entry, ranges))
-    fitted = ["n_min", "n_max", "alpha", "stderr", "r2", "range", "data"]
+    exponents, crossovers = [], []
+    for entry in entries:
+        arrays = entry.array("n"), entry.array("f_dfa"), entry.array("shifts").astype(float)
+        exponents += _exponent_rows(entry, *arrays, ranges, scaling)
+        crossovers.append(_crossover_rows(entry, *arrays, scaling.order))
+    fitted = ["n_min", "n_max", "alpha", "stderr", "r2", "range", "low", "high", "warning", "data"]
     return {
         "exponents": stack(exponents, [*IDENTITY, "channel", *fitted]),
-        "crossovers": pd.concat(_crossover_rows(entry, scaling.order) for entry in entries),
+        "crossovers": pd.concat(crossovers),
     }
 
 
-def _exponent_rows(entry: Entry, ranges: FitRanges) -> Iterator[pd.DataFrame]:
-    n, fluctuation = entry.array("n"), entry.array("f_dfa")
-    for name, inside in ranges.usable(entry):
-        fit = fit_exponents(n[inside], fluctuation[inside])
-        span = {"n_min": n[inside][0], "n_max": n[inside][-1], "range": name}
-        yield record_rows(entry, {"channel": entry.channels} | span | fit._asdict())
+def _exponent_rows(
+    entry: Entry, n: Ints, f: Floats, shifts: Floats, ranges: FitRanges, scaling: Scaling
+) -> list[pd.DataFrame]:
+    rows, band = [], Passband(*entry.passband)
+    memory = entry.rate / max(band.high - band.low, 1e-3) if entry.envelope else 0
+    for name, inside, _, warning in ranges.usable(entry):
+        fit = fit_exponents(n[inside], f[inside])
+        low, high = exponent_interval(
+            n[inside],
+            fit.alpha,
+            shifts[:, inside],
+            entry.samples_used,
+            scaling.boxes,
+            scaling.order,
+            memory,
+        )
+        span = {"n_min": n[inside][0], "n_max": n[inside][-1], "range": name, "warning": warning}
+        rows.append(
+            record_rows(
+                entry, {"channel": entry.channels, "low": low, "high": high} | span | fit._asdict()
+            )
+        )
+    return rows
 
 
-def _crossover_rows(entry: Entry, order: int) -> pd.DataFrame:
-    found = find_crossovers(entry.array("n"), entry.array("f_dfa"), entry.samples_used, order)
+def _crossover_rows(
+    entry: Entry, scales: Ints, f: Floats, shifts: Floats, order: int
+) -> pd.DataFrame:
+    found = find_crossovers(scales, f, entry.samples_used, order)
     n, below, above = found or np.full((3, len(entry.channels)), np.nan)
+    bent, (low, high) = np.isfinite(n), np.full((2, len(n)), np.nan)
+    warning = ""
+    if bent.any():
+        low[bent], high[bent] = crossover_interval(
+            scales, f[:, bent], shifts[..., bent], entry.samples_used, order, n[bent]
+        )
+        # Both slopes place the bend, so a filter anywhere among the searched scales can move it.
+        searched = scales[crossover_scales(scales, entry.samples_used, order)]
+        warning = filter_warning(entry, searched[0], searched[-1])
     return record_rows(
         entry,
         {
             "channel": entry.channels,
-            "crossover": np.where(np.isnan(n), "none", "found") if found else "too few scales",
+            "crossover": np.where(bent, "found", "none") if found else "too few scales",
             "n": pd.array(n, dtype="Int64"),
             "seconds": n / entry.rate,
             "alpha_below": below,
             "alpha_above": above,
+            "n_low": np.floor(low),
+            "n_high": np.ceil(high),
+            "warning": np.where(bent, warning, ""),
         },
     )

@@ -11,11 +11,12 @@ from eegfluct.analyses.subject import Arrays
 from eegfluct.errors import listing
 from eegfluct.measures.event_locked import event_counts, event_rows
 from eegfluct.measures.synchrony import pair_synchrony
+from eegfluct.measures.synchrony_chance import own_chance
 from eegfluct.records.edf_data import Event
 from eegfluct.records.events import record_events
 from eegfluct.records.extract import Recording
 from eegfluct.store.arrays import Entry
-from eegfluct.values import Model, Names, Pairs, Positive, Ranges
+from eegfluct.values import Model, Names, Pairs, Positive, Ranges, Seed
 
 WHOLE_RECORD = "(whole record)"
 SAME_CHANNEL = "pairs: name two different channels in each pair, as in [[C3, C4]]."
@@ -28,6 +29,7 @@ class Method(Model):
     bins: Annotated[int, Field(ge=2, le=100)]
     event_types: Names
     event_seconds: Positive | None
+    seed: Seed
 
 
 class Shown(Model):
@@ -59,6 +61,9 @@ def measure_synchrony(method: Method, recording: Recording, entry: Entry) -> Arr
             entry.notes.append("τ is left out near constant stretches, which have no phase")
         yield f"{band_name(band)}/times", times
         yield f"{band_name(band)}/tau", tau
+        rng = np.random.default_rng([method.seed, *entry.record.encode()])
+        chance = own_chance(recording.signals, recording.rate, band, method.window_cycles, rng)
+        yield f"{band_name(band)}/chance", np.array(chance, dtype=np.float32)
         for index, kind in enumerate(types):
             spans = [(event.onset, event.duration) for event in events if event.type == kind]
             rows = (event_rows(times, *span, method.step_seconds) for span in spans)

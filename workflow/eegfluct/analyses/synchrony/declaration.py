@@ -53,5 +53,5 @@ class Synchrony(Analysis, Method, Shown):
             "τ is wavelet phase coherence, which the poster calls bicoherence. The poster's "
             "recordings are not public. Its equations 3 to 5 are missing, so the unit phasor is "
             f"inferred. The averaging window of {self.window_cycles:g} cycles is our "
-            "choice. The chance level comes from simulated white noise with the same settings."
+            "choice. The chance level comes from noise with each channel's own spectrum."
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from eegfluct.analyses.kinds import Kinds, Scope, Topic, each_record, grouped
 from eegfluct.analyses.synchrony.compute import WHOLE_RECORD, Shown
+from eegfluct.errors import plural
 from eegfluct.plotting.axes import colour_scale, head_outline, name_ticks, pair_matrix
 from eegfluct.plotting.sheet import Axes, Colours, NothingToDraw, Rows, Sheet
 from eegfluct.plotting.style import condition_style
@@ -13,7 +14,7 @@ from eegfluct.records.positions import scalp_positions
 from eegfluct.store.names import file_name
 
 FIGURES = Kinds("Synchrony")
-CHANCE = "chance level (mean of independent noise)"
+CHANCE = "chance level (independent signals with these spectra)"
 MOST_LINKS = 60
 _EVENT_COLOURS = ("#DDDDDD", "#88CCEE", "#DDCC77", "#EE99AA", "#99DDCC", "#CCBBEE")
 
@@ -52,8 +53,8 @@ def tau_time(sheet: Sheet) -> None:
             (line,) = axes.plot(seconds, tau, color=condition_style(index)["color"], linewidth=0.5)
             sheet.legend[_pair_name(sheet, str(first), str(second))] = line
         _chance_line(sheet, axes, group, "black")
-        upper = axes.axhline(group.chance_95.iloc[0], color="black", linestyle=":", linewidth=0.7)
-        sheet.legend["95th percentile of independent noise"] = upper
+        upper = axes.axhline(group.chance_95.max(), color="black", linestyle=":", linewidth=0.7)
+        sheet.legend["their 95th percentile"] = upper
         for kind, colour in zip(types, _EVENT_COLOURS, strict=False):
             spans = events[events.event_type == kind][["onset", "duration"]].to_numpy()
             axes.broken_barh(
@@ -83,9 +84,10 @@ def tau_first_last(sheet: Sheet) -> None:
 
 @FIGURES.kind("Mean τ of every pair", _each_session, "synchrony")
 def tau_network(sheet: Sheet) -> None:
-    """Over the whole records. Each head joins up to 60 of the most synchronous pairs above the
-    chance level, which is marked on the colour bar. Neighbouring electrodes pick up the same
-    sources, which raises τ without any interaction."""
+    """Over the whole records. Each head joins up to 60 of the most synchronous pairs whose mean
+    lies beyond what their own spectra give by chance, corrected for the number of pairs. The mean
+    chance level is on the colour bar. Neighbouring electrodes pick up the same sources, which
+    raises τ without any interaction."""
     rows = sheet.rows("synchrony")
     rows = rows[rows.event_type == WHOLE_RECORD]
     bands = list(rows.groupby("band", sort=False))
@@ -93,22 +95,27 @@ def tau_network(sheet: Sheet) -> None:
     colours = colour_scale(min(0.4, rows.tau.min()), max(0.6, rows.tau.max()), "viridis_r")
     places = {name: scalp_positions()[name] for name in sheet.channels if name in scalp_positions()}
     for index, (band, group) in enumerate(bands):
-        sums = group.assign(total=group.tau * group.times)
+        weighted = group.assign(
+            total=group.tau * group.times,
+            expected=group.chance * group.times,
+            margin=((group.chance_limit - group.chance) * group.times) ** 2,
+        )
         # Records may list a pair either way round.
-        total, times = (
+        total, expected, margin, times = (
             np.nansum(
-                [pair_matrix(r, column, sheet.channels) for _, r in sums.groupby("record")], axis=0
+                [pair_matrix(r, c, sheet.channels) for _, r in weighted.groupby("record")], axis=0
             )
-            for column in ("total", "times")
+            for c in ("total", "expected", "margin", "times")
         )
         matrix = total / np.where(times > 0, times, np.nan)
+        beyond = np.triu(total > expected + np.sqrt(margin), 1)
         square, head = panels[2 * index : 2 * index + 2]
         square.imshow(colours.to_rgba(matrix), interpolation="nearest")
         for side in "xy":
             name_ticks(square, side, sheet.channels, 16)
         square.set_title(str(band))
-        head.set_title(f"chance level {group.chance.mean():.2f}")
-        _links(head, matrix, sheet.channels, places, float(group.chance.mean()), colours)
+        head.set_title(f"{plural(beyond.sum(), 'pair')} beyond chance")
+        _links(head, matrix, sheet.channels, places, beyond, colours)
     bar = sheet.figure.colorbar(colours, ax=panels, label="mean τ", shrink=0.5)
     _chance_line(sheet, bar.ax, rows, "#D55E00")
 
@@ -118,7 +125,7 @@ def _links(
     matrix: np.ndarray,
     channels: Sequence[str],
     places: dict[str, np.ndarray],
-    chance: float,
+    beyond: np.ndarray,
     colours: Colours,
 ) -> None:
     from matplotlib.collections import LineCollection
@@ -129,7 +136,7 @@ def _links(
         return
     links = sorted(
         (matrix[a, b], channels[a], channels[b])
-        for a, b in np.argwhere(np.triu(matrix > chance, 1))
+        for a, b in np.argwhere(beyond)
         if channels[a] in places and channels[b] in places
     )[-MOST_LINKS:]
     segments = [[places[first], places[second]] for _, first, second in links]
@@ -161,7 +168,7 @@ def _heat_maps(sheet: Sheet, parts: list[str], most_types: int) -> None:
         shown = own[own.band == band]
         if index < len(columns):
             which = "" if part == "all" else f"{part} "
-            axes.set_title(f"{kind}\n{which}{max(own.events, default=0)} event(s)")
+            axes.set_title(f"{kind}\n{which}{plural(max(own.events, default=0), 'event')}")
         axes.set_ylabel(f"τ, {band}" if index % len(columns) == 0 else "")
         axes.set_xlabel("since onset (s)" if band == bands[-1] else "")
         axes.set_facecolor("0.8")

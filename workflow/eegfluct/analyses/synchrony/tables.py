@@ -1,7 +1,6 @@
 """Tables of τ: means for every pair, and time courses and T(τ, t) for the chosen pairs."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -20,14 +19,13 @@ from eegfluct.analyses.synchrony.compute import (
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.event_locked import event_counts, event_rows
-from eegfluct.measures.synchrony import chance_level
+from eegfluct.measures.synchrony_chance import Chance
 from eegfluct.records.edf_data import Event
 from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import IDENTITY, origin, record_rows, stack
 from eegfluct.values import typed
 
 _CHANCE = ["chance", "chance_95", "data"]
-_chance = cache(chance_level)
 # One event of one pair: its type, the lags it covers, and τ at those lags.
 Locked = tuple[str, Ints, NDArray[np.float32]]
 
@@ -49,25 +47,26 @@ def synchrony_tables(
         for band in method.bands:
             name = band_name(band)
             locked: dict[tuple[str, ...], list[Locked]] = {tuple(pair): [] for pair in chosen}
+            levels: dict[tuple[str, ...], list[Floats]] = {key: [] for key in locked}
             for entry in group:
-                level, upper = _chance(
-                    entry.rate, tuple(band), method.window_cycles, method.step_seconds
-                )
-                shared = {"band": name, "chance": level, "chance_95": upper}
+                chance = Chance(*entry.array(f"{name}/chance").astype(float))
                 times, tau = entry.array(f"{name}/times"), entry.array(f"{name}/tau")
-                means += [record_rows(entry, shared | rows) for rows in _means(entry, times, tau)]
+                parts = _means(entry, times, tau, chance, method.step_seconds)
+                means += [record_rows(entry, rows | {"band": name}) for rows in parts]
                 for index, pair in enumerate(combinations(entry.channels, 2)):
                     for key in (key for key in locked if set(key) == set(pair)):
-                        course = {"reference": key[0], "channel": key[1], "seconds": times}
+                        levels[key].append(np.array([chance.mean[index], chance.upper[index]]))
                         values = tau[:, index].copy()
-                        courses.append(
-                            record_rows(entry, shared | course | {"tau": values}).dropna()
-                        )
+                        course = _about(name, key, levels[key][-1]) | {
+                            "seconds": times,
+                            "tau": values,
+                        }
+                        courses.append(record_rows(entry, course).dropna())
                         locked[key] += _locked(entry, times, values, method.step_seconds)
                 del tau  # a long record's takes hundreds of MB
-            pooled = {"subject": subject, "condition": condition, "data": origin(group)} | shared
+            pooled = {"subject": subject, "condition": condition, "data": origin(group)}
             distributions += [
-                rows.assign(reference=pair[0], channel=pair[1], **pooled)
+                rows.assign(**pooled | _about(name, pair, np.mean(levels[pair], axis=0)))
                 for pair, events in locked.items()
                 for rows in _distributions(events, method)
             ]
@@ -83,7 +82,17 @@ def synchrony_tables(
     lag_columns = ["event_type", "part", "seconds", "tau_low", "tau_high", "share", "events"]
     return {
         "synchrony": stack(
-            means, [*IDENTITY, *pair_columns, "event_type", "tau", "times", *_CHANCE]
+            means,
+            [
+                *IDENTITY,
+                *pair_columns,
+                "event_type",
+                "tau",
+                "times",
+                *_CHANCE[:2],
+                "chance_limit",
+                "data",
+            ],
         ),
         "synchrony_time": stack(courses, [*IDENTITY, *pair_columns, "seconds", "tau", *_CHANCE]),
         "synchrony_distribution": stack(
@@ -93,11 +102,18 @@ def synchrony_tables(
     }
 
 
+def _about(band: str, pair: Sequence[str], levels: Floats) -> dict[str, object]:
+    names = ("band", "reference", "channel", "chance", "chance_95")
+    return dict(zip(names, (band, *pair, *levels), strict=True))
+
+
 def _events(entry: Entry) -> list[Event]:
     return typed(Details, entry.details).events
 
 
-def _means(entry: Entry, times: Floats, tau: NDArray[np.float32]) -> Iterator[dict[str, object]]:
+def _means(
+    entry: Entry, times: Floats, tau: NDArray[np.float32], chance: Chance, step: float
+) -> Iterator[dict[str, object]]:
     during = {WHOLE_RECORD: np.ones(len(times), dtype=bool)}
     for onset, duration, kind in _events(entry):
         inside = during.setdefault(kind, np.zeros(len(times), dtype=bool))
@@ -115,6 +131,9 @@ def _means(entry: Entry, times: Floats, tau: NDArray[np.float32]) -> Iterator[di
             "event_type": kind,
             "tau": total[has] / count[has],
             "times": count[has],
+            "chance": chance.mean[has],
+            "chance_95": chance.upper[has],
+            "chance_limit": chance.limit(np.maximum(count, 1) * step)[has],
         }
 
 

@@ -1,0 +1,106 @@
+"""Groups from sheets, conditions and participants.tsv."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import literal
+from eegfluct.errors import InputError
+from helpers import plan, saved, snakemake, table, touch, write_edf
+
+
+def test_a_planted_difference_and_a_planted_change_are_found_but_not_one_of_age(tmp_path):
+    rng, lines = np.random.default_rng(0), ["File;Subject;Condition;Group;Age"]
+    for subject in range(14):
+        ill = subject >= 8
+        age = round(rng.normal(40 + 15 * ill, 8), 1)
+        for condition in ("rest", "task"):
+            alphas = [0.6 + 0.4 * ill, 0.6 + 0.4 * ill * (condition == "task"), age / 60]
+            signals = np.array([literal.power_law(rng, alpha, (3000,)) for alpha in alphas])
+            write_edf(
+                tmp_path / f"{subject}{condition}.edf", np.round(300 * signals / signals.std())
+            )
+            cells = [
+                f"{subject}{condition}.edf",
+                subject,
+                condition,
+                "patient" if ill else "control",
+                age,
+            ]
+            lines.append(";".join(map(str, cells)).replace(f"{age}", f"{age}".replace(".", ",")))
+    saved(tmp_path / "sheet.csv", "\n".join(lines))
+    options = {"fit_ranges": "0.1-2", "curve_tables": "false", "covariates": "age"}
+    snakemake(
+        tmp_path, "custom", recordings="sheet.csv", figures="[{kind: group_curves}]", **options
+    )
+
+    rows = table(tmp_path, "custom", "contrasts")
+    assert rows.groupby("design").measure.nunique().to_dict() == {"groups": 6, "paired": 6}
+    found = rows.query("measure == 'alpha' and design == 'groups' and p_corrected < 0.05")
+    assert found.groupby("contrast").channel.agg(list).to_dict() == {
+        "patient minus control, in rest": ["F3"],
+        "patient minus control, in task": ["F3", "T7"],
+        "patient minus control, in task minus rest": ["T7"],
+    }
+    assert found.difference.tolist() == pytest.approx([0.4] * 4, abs=0.1)
+    alpha = (
+        table(tmp_path, "custom", "exponents")
+        .query("condition == 'rest' and channel == 'Cz'")
+        .alpha
+    )
+    assert stats.ttest_ind(alpha[8:], alpha[:8]).pvalue < 0.01  # Age would have passed for illness.
+    means = table(tmp_path, "custom", "cohort_groups").query(
+        "measure == 'alpha' and channel == 'Cz'"
+    )
+    assert means.query("condition == 'rest'")["mean"].tolist() == pytest.approx(
+        [alpha[:8].mean(), alpha[8:].mean()]
+    )
+
+
+def sheet_plan(folder, text, **config):
+    touch(folder, *(f"{name}.edf" for name in "abcd"))
+    return plan("custom", recordings=saved(folder / "sheet.csv", text), **config)
+
+
+def test_conditions_that_share_no_subject_are_groups(tmp_path):
+    study = sheet_plan(tmp_path, "file,subject,condition\na.edf,1,ill\nb.edf,2,well\nc.edf,2,tired")
+    designs = {contrast.name: contrast.design for contrast in study.cohort.contrasts}
+    assert designs == {
+        "well minus ill": "groups",
+        "tired minus ill": "groups",
+        "tired minus well": "paired",
+    }
+
+
+def test_groups_come_from_participants_tsv_and_can_be_named_in_contrasts(tmp_path):
+    touch(tmp_path, *(f"sub-{n}/eeg/sub-{n}_task-rest_eeg.edf" for n in (1, 2, 3)))
+    saved(tmp_path / "participants.tsv", "participant_id\tGroup\nsub-1\tA\nsub-2\tC\nsub-3\tn/a\n")
+    study = plan("custom", recordings=tmp_path, contrasts="[[A, C]]")
+    assert [contrast.name for contrast in study.cohort.contrasts] == ["A minus C, in rest"]
+    assert "In no group" in study.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("rows", "covariates", "message"),
+    [
+        (
+            "a.edf,1,x,20\nb.edf,1,y,20",
+            "",
+            "line 3: Subject 1 has the group 'y' here and 'x' above",
+        ),
+        ("a.edf,1,x,20\nb.edf,2,X,20", "", "Use one spelling"),
+        ("a.edf,1,x,20\nb.edf,2,y,n/a", "age", "age is missing for 2"),
+        ("a.edf,1,x,20\nb.edf,2,y,2o", "age", "line 3: age '2o' is not a plain number"),
+        ("a.edf,1,x,20\nb.edf,2,y,30", "sex", "has no column sex"),
+        ("a.edf,1,x,20\nb.edf,2,y,30", "Group", "is the group itself"),
+        (
+            "a.edf,1,x,old\nb.edf,2,x,old\nc.edf,3,y,young\nd.edf,4,y,young",
+            "age",
+            "repeats the group",
+        ),
+        ("a.edf,1,x,20\nb.edf,2,x,30", "age", "this study has none"),
+    ],
+)
+def test_faulty_groups_and_covariates_get_a_message(tmp_path, rows, covariates, message):
+    with pytest.raises(InputError, match=message):
+        sheet_plan(tmp_path, f"file,subject,group,age\n{rows}", covariates=covariates)

@@ -1,0 +1,41 @@
+"""warnings.csv: what needs attention, gathered from every table for the report and the terminal."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from eegfluct.errors import listing, plural
+from eegfluct.store.tables import stack
+
+_COLUMNS = ["kind", "where", "warning", "count", "data"]
+_PLACES = ("record", "contrast")
+
+
+def warning_table(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    return stack(_gathered(tables), _COLUMNS)
+
+
+def _gathered(tables: Mapping[str, pd.DataFrame]) -> Iterator[pd.DataFrame]:
+    records = tables["records"]
+    for status in ("left out", "partly used"):
+        rows = records[records.status == status]
+        yield _grouped(f"Records {status}", rows.assign(warning=rows.note), "record")
+    for name, rows in tables.items():
+        place = next((column for column in _PLACES if column in rows), None)
+        if place and "warning" in rows:
+            if place == "contrast":
+                rows = rows.assign(contrast=rows.measure + " of " + rows.contrast)
+            yield _grouped(f"{name}.csv", rows[rows.warning != ""], place)
+
+
+def _grouped(kind: str, rows: pd.DataFrame, place: str) -> pd.DataFrame:
+    found = []
+    for warning, same in rows.groupby("warning", sort=False):
+        places = same[place].unique()
+        where = (
+            listing(places, 3)
+            if len(places) <= 3
+            else f"{plural(len(places), place)}, such as {places[0]}"
+        )
+        found.append([kind, where, warning, len(same), same.data.max()])
+    return pd.DataFrame(found, columns=_COLUMNS)
