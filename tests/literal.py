@@ -74,3 +74,19 @@ def fractional_noise(rng, hurst, shape):
     gain = np.sqrt(np.fft.rfft(np.concatenate([covariance, covariance[-2:0:-1]])).real.clip(0))
     white = np.fft.rfft(rng.normal(size=(*shape[:-1], 2 * shape[-1])))
     return np.fft.irfft(white * gain)[..., : shape[-1]]
+
+
+def over_stretches(signals, keep, scales, boxes, order):
+    """F and ρ: the mean over all boxes of all stretches."""
+    cuts = np.flatnonzero(np.diff(keep)) + 1
+    parts = [
+        p for p, k in zip(np.split(signals, cuts, 1), np.split(keep, cuts), strict=True) if k[0]
+    ]
+    products = []
+    for n in scales:
+        counts = [p.shape[1] // n if boxes == "disjoint" else p.shape[1] - n for p in parts]
+        used = [(count, p) for count, p in zip(counts, parts, strict=True) if count > 0]
+        total = sum(count * covariance(p, n, boxes, order) for count, p in used)
+        products.append(total / sum(count for count, _ in used))
+    f = np.sqrt(np.diagonal(products, axis1=1, axis2=2))
+    return f.astype(float), (products / f[:, :, None] / f[:, None, :]).astype(float)

@@ -12,7 +12,7 @@ from scipy import signal, stats
 import literal
 from eegfluct import dfa, dmc, partial_rho, rho_dcca
 from eegfluct.layout import PACKAGE
-from eegfluct.measures import sliding
+from eegfluct.measures import overhang, sliding
 from eegfluct.measures.exponents import find_crossovers, fit_exponents
 from eegfluct.measures.scales import paper_scales
 
@@ -67,6 +67,7 @@ def test_any_length_and_any_order_of_scales(boxes, samples, order, seed, data):
 
 def test_working_in_pieces_changes_nothing(monkeypatch):
     monkeypatch.setattr(sliding, "VALUES_AT_ONCE", 500)
+    monkeypatch.setattr(overhang, "VALUES_AT_ONCE", 500)
     assert_literal(coupled(), [5, 104, 1000], "sliding", 2)
 
 

@@ -75,7 +75,9 @@ def test_the_surrogate_band_holds_its_level_on_independent_pink_noise():
     for _ in range(200):
         signals = literal.power_law(rng, 1, (5, 1000))
         rho = rho_dcca(signals, scales)
-        rho_band, dmc_band = significance_band(signals, np.array(scales), "sliding", 1, 19, rng)
+        rho_band, dmc_band = significance_band(
+            signals, np.array([1000]), np.array(scales), "sliding", 1, 19, rng
+        )
         rho_hits.append((np.abs(rho) > rho_band)[:, *np.triu_indices(5, 1)].mean(axis=1))
         dmc_hits.append((dmc(rho) > dmc_band).mean(axis=1))
     assert np.mean(rho_hits, axis=0) == pytest.approx(0.05, abs=0.015)
@@ -85,5 +87,7 @@ def test_the_surrogate_band_holds_its_level_on_independent_pink_noise():
 def test_coupled_channels_leave_the_band():
     rng = np.random.default_rng(6)
     a, b = literal.power_law(rng, 1, (2, 4000))
-    band, _ = significance_band(np.array([a, a + b]), np.array(SCALES), "sliding", 1, 99, rng)
+    band, _ = significance_band(
+        np.array([a, a + b]), np.array([4000]), np.array(SCALES), "sliding", 1, 99, rng
+    )
     assert (rho_dcca([a, a + b], SCALES)[:, 0, 1] > band[:, 0, 1]).all()

@@ -45,9 +45,17 @@ def test_a_locked_pair_gives_one_at_any_lag_and_amplitude(lag, log_amplitude):
 def test_independent_noise_gives_the_chance_level_despite_an_offset(band, alpha):
     signals = literal.power_law(np.random.default_rng(1), alpha, (6, 20_000))
     _, tau = pair_synchrony(signals + 1e6, 160, band, 8, 0.1)
-    chance = own_chance(signals + 1e6, 160, band, 8, np.random.default_rng(0))
+    chance = own_chance(signals + 1e6, np.array([20_000]), 160, band, 8, np.random.default_rng(0))
     level, upper = chance.mean.mean(), chance.upper
-    assert level == pytest.approx(0.44, abs=0.01)
+    white = own_chance(
+        np.random.default_rng(2).normal(size=signals.shape),
+        np.array([20_000]),
+        160,
+        band,
+        8,
+        np.random.default_rng(0),
+    )
+    assert white.mean.mean() == pytest.approx(0.44, abs=0.01)
     assert tau.mean() == pytest.approx(level, abs=0.015)
     assert (tau > upper).mean() == pytest.approx(0.05, abs=0.02)
 

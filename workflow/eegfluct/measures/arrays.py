@@ -1,12 +1,15 @@
 """Array types, and the checks that every measure makes on its input."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from eegfluct.errors import InputError
+from eegfluct.errors import ChannelError, InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+T = TypeVar("T", bound=np.generic)
 
 
 def as_signals(signals: ArrayLike) -> Floats:
@@ -20,20 +23,64 @@ def as_signals(signals: ArrayLike) -> Floats:
     if not (finite := np.isfinite(lowest) & np.isfinite(highest)).all():
         row = int(np.argmin(finite))
         sample = int(np.argmin(np.isfinite(values[row])))
-        raise InputError(
-            f"Channel {row} has a NaN or infinite value at sample {sample}. "
-            "Pass a stretch without missing values."
-        )
+        fault = f"has a NaN or infinite value at sample {sample}. Leave it out with keep=."
+        raise ChannelError(row, fault)
     if (constant := lowest == highest).any():
-        raise InputError(f"Channel {np.argmax(constant)} is constant (flat). Leave it out.")
+        raise ChannelError(int(np.argmax(constant)), "is constant (flat). Leave it out.")
     return values
+
+
+def as_stretches(signals: ArrayLike, keep: ArrayLike | None) -> tuple[Floats, Ints]:
+    """The kept samples side by side, and the length of each unbroken stretch among them."""
+    if keep is None:
+        values = as_signals(signals)
+        return values, np.array([values.shape[1]])
+    every, mask = np.atleast_2d(np.asanyarray(signals)), np.asarray(keep)
+    if mask.dtype != bool or mask.shape != every.shape[-1:] or not mask.any():
+        raise InputError(
+            f"keep must hold one boolean for each of {every.shape[-1]} samples, some of them True."
+        )
+    if every.ndim == 2 and (missing := mask & ~np.isfinite(every)).any():
+        bad = np.argwhere(missing)
+        raise ChannelError(
+            bad[0, 0], f"has a NaN or infinite value at the kept sample {bad[0, 1]}."
+        )
+    return as_signals(every.compress(mask, axis=-1)), np.diff(true_runs(mask))[:, 0]
+
+
+def true_runs(mask: NDArray[np.bool_]) -> Ints:
+    """Start and stop of each run of True, shaped (runs, 2)."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def stretches_of(signals: NDArray[T], lengths: Ints) -> list[NDArray[T]]:
+    """Views of each stretch."""
+    return np.split(signals, np.cumsum(lengths)[:-1], axis=-1)
+
+
+def box_counts(lengths: Ints, scales: Ints) -> Ints:
+    """How many disjoint boxes each scale has."""
+    return (lengths // scales[:, None]).sum(axis=1)
+
+
+def box_starts(lengths: Ints, n: int, from_end: bool = False) -> Ints:
+    """Where the boxes that tile each stretch begin."""
+    counts = lengths // n
+    firsts = np.cumsum(lengths) - (counts * n if from_end else lengths)
+    return np.repeat(firsts - n * (np.cumsum(counts) - counts), counts) + n * np.arange(
+        counts.sum()
+    )
 
 
 def constant_runs(signal: Floats, shortest: int) -> Ints:
     """Start and stop of each run of at least `shortest` equal samples, shaped (runs, 2)."""
-    repeats = np.concatenate([[False], signal[1:] == signal[:-1], [False]])
-    runs = np.flatnonzero(repeats[1:] != repeats[:-1]).reshape(-1, 2) + np.array([0, 1])
+    runs = true_runs(signal[1:] == signal[:-1]) + np.array([0, 1])
     return runs[runs[:, 1] - runs[:, 0] >= shortest]
+
+
+def bin_hertz(length: int, rate: float) -> Floats:
+    """The frequencies of a real FFT."""
+    return np.arange(length // 2 + 1, dtype=np.float64) * (rate / length)
 
 
 def fft_length(shortest: int) -> int:
@@ -60,11 +107,18 @@ def polynomial_basis(points: int, degree: int) -> Floats:
     return basis
 
 
-def without_trend(signals: Floats, degree: int) -> Floats:
-    """A copy of the signals less their least-squares polynomial."""
-    centred: Floats = signals - signals.mean(axis=1, keepdims=True)
-    if degree > 0:
-        basis = polynomial_basis(signals.shape[1], degree)
-        for row in centred:
-            row -= (basis @ row) @ basis
-    return centred
+def without_trend(signals: Floats, degree: int, lengths: Ints) -> Floats:
+    """A copy of the signals less each stretch's least-squares polynomial, of degree 0 to 2."""
+    firsts = np.cumsum(lengths) - lengths
+
+    def spread(values: Floats) -> Floats:
+        return values if len(lengths) == 1 else np.repeat(values, lengths, axis=-1)
+
+    rest = signals - spread(np.add.reduceat(signals, firsts, axis=1) / lengths)
+    for rank in range(1, degree + 1):
+        time = np.arange(signals.shape[1]) - spread(firsts + (lengths - 1) / 2)
+        shape = time if rank == 1 else time**2 - spread((lengths**2.0 - 1) / 12)
+        size = np.maximum(np.add.reduceat(shape**2, firsts), 1e-9)
+        for row in rest:
+            row -= shape * spread(np.add.reduceat(row * shape, firsts) / size)
+    return rest

@@ -30,14 +30,18 @@ def weight_blocks(length: int, scales: tuple[int, ...], order: int) -> Iterable[
     The weighted sum of a cross-spectrum is the mean residual product per point of a box,
     summed over every position of the box on the zero-extended signal.
     """
-    if len(scales) * length // 2 <= LARGEST_KEPT_TABLE:
-        return _kept_blocks(length, scales, order)
+    if (size := len(scales) * length // 2) <= LARGEST_KEPT_TABLE:
+        return (_small_tables if size <= LARGEST_KEPT_TABLE // 32 else _large_tables)(
+            length, scales, order
+        )
     return _blocks(length, scales, order)
 
 
-@lru_cache(maxsize=4)
-def _kept_blocks(length: int, scales: tuple[int, ...], order: int) -> tuple[Floats, ...]:
+def _table(length: int, scales: tuple[int, ...], order: int) -> tuple[Floats, ...]:
     return tuple(_blocks(length, scales, order))
+
+
+_large_tables, _small_tables = lru_cache(maxsize=4)(_table), lru_cache(maxsize=64)(_table)
 
 
 def _blocks(length: int, scales: tuple[int, ...], order: int) -> Iterator[Floats]:
@@ -46,7 +50,7 @@ def _blocks(length: int, scales: tuple[int, ...], order: int) -> Iterator[Floats
     couplings = np.sqrt(np.maximum(points**2.0 - ranks**2, 0) / (4 * ranks**2 - 1))
     unit = np.pi / length
     # Whole turns are dropped in integers, and angles are added rather than recomputed.
-    within_block = np.exp(1j * unit * (points * np.arange(BLOCK) % (2 * length)))
+    within_block = np.exp(1j * unit * (points * np.arange(min(BLOCK, length // 2)) % (2 * length)))
     last = length // 2
     for first in range(1, last + 1, BLOCK):
         h = unit * np.arange(first, min(first + BLOCK, last + 1))

@@ -10,7 +10,7 @@ from eegfluct.measures.fluctuation import Boxes
 _POINTS = 192  # of the box that stands for all
 
 
-def dmc_chance(samples: int, scales: Ints, channels: int, boxes: Boxes, order: int) -> Floats:
+def dmc_chance(lengths: Ints, scales: Ints, channels: int, boxes: Boxes, order: int) -> Floats:
     """The mean DMCx² of independent pink noises, per scale.
 
     F²xy is a weighted sum of independent terms, most of the weight in a few per box. Regression
@@ -19,7 +19,10 @@ def dmc_chance(samples: int, scales: Ints, channels: int, boxes: Boxes, order: i
     """
     weights, per_box = _terms(boxes, order)
     # Sliding boxes see the record's ends less often than its middle.
-    count = samples // scales if boxes == "disjoint" else (samples - 0.45 * scales) / scales
+    n = scales[:, None]
+    count = np.sum(
+        lengths // n if boxes == "disjoint" else (lengths / n - 0.45) * (lengths > n), axis=1
+    )
     terms = count[:, None] * per_box * (np.arange(len(weights)) * per_box < scales[:, None] - order)
     low, high = np.full((2, len(scales), 1), [[[-20.0]], [[40.0]]])
     for _ in range(30):  # bisection of log t

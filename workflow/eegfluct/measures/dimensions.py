@@ -9,12 +9,12 @@ from eegfluct.measures.arrays import Floats
 ROUNDING_LIMIT = 4
 
 
-def lost_combination(steps: Floats) -> list[int]:
+def lost_combination(stored: Floats, steps: Floats) -> list[int]:
     """The rows of a combination that holds nothing but rounding, or none.
 
-    `steps` holds the signals in units of their stored step, shaped (rows, samples).
+    `stored` is shaped (rows, samples), and `steps` holds each row's step between stored values.
     """
-    covariance = 12 * np.atleast_2d(np.cov(steps))
+    covariance = 12 * np.atleast_2d(np.cov(stored)) / np.outer(steps, steps)
     # A channel that is itself little more than rounding says nothing about the others.
     rows = np.flatnonzero(np.diag(covariance) > 100 * ROUNDING_LIMIT)
     if len(rows) < 2:

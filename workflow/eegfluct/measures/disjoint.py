@@ -1,94 +1,155 @@
-"""F²xy(n) over floor(N/n) boxes of n points."""
+"""F²xy(n) over boxes of n points that tile each stretch from its start."""
 
 from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
 
-from eegfluct.measures.arrays import Floats, Ints, polynomial_basis, without_trend
+from eegfluct.measures.arrays import (
+    Floats,
+    Ints,
+    box_counts,
+    box_starts,
+    polynomial_basis,
+    without_trend,
+)
 
-CACHED_VALUES = 80_000  # A block this size and its residuals stay in the processor's cache.
-SHORT_BOX = 16  # Up to here, projecting on what the fit leaves is the quicker way.
+CACHED_VALUES = 160_000  # A block this size stays in the processor's cache.
+SHORT_BOX = 11  # Up to here, projecting on what the fit leaves is the quicker way.
 MOST_CANCELLATION = 1e6  # loses six of a difference's sixteen digits
 BLOCKS = 10  # of time, for the jackknife
 
 
-def disjoint_covariance(signals: Floats, scales: Ints, order: int) -> Floats:
+def disjoint_covariance(signals: Floats, scales: Ints, order: int, lengths: Ints) -> Floats:
     """F²xy for every pair, shaped (scales, channels, channels)."""
-    channels, samples = signals.shape
-    profile = _profile(signals, order)
+    channels, profile = len(signals), _profile(signals, order, lengths)
     total = np.zeros((len(scales), channels, channels))
     for index, n in enumerate(scales.tolist()):
-        boxes, step = _tiles(profile, n), max(1, max(CACHED_VALUES // channels, 1024) // n)
+        boxes, step = (
+            _tiles(profile, n, _starts(lengths, n, False)),
+            max(1, max(CACHED_VALUES // 4 // channels, 1024) // n),
+        )
         for first in range(0, boxes.shape[1], step):
             residuals = _residuals(boxes[:, first : first + step], order).reshape(channels, -1)
             total[index] += residuals @ residuals.T
-    return total / (samples // scales * scales)[:, None, None]
+    return total / (box_counts(lengths, scales) * scales)[:, None, None]
 
 
-def disjoint_variance(signals: Floats, scales: Ints, order: int) -> Floats:
+def disjoint_variance(signals: Floats, scales: Ints, order: int, lengths: Ints) -> Floats:
     """F²xx alone, shaped (scales, channels)."""
-    sums, boxes = block_sums(signals, scales, order)
-    return sums.sum(axis=0) / (boxes.sum(axis=0) * scales)[:, None]
+    counts, total = box_counts(lengths, scales), np.empty((len(scales), len(signals)))
+    for rows, index, boxes in _each_scale(signals, scales, order, lengths, (False,)):
+        total[index, rows] = _squares(boxes, order, boxes.shape[1])[:, 0]
+    return total / (counts * scales)[:, None]
 
 
-def block_sums(signals: Floats, scales: Ints, order: int) -> tuple[Floats, Ints]:
+def block_sums(signals: Floats, scales: Ints, order: int, lengths: Ints) -> tuple[Floats, Ints]:
     """Squared residuals in each tenth of the boxes (blocks, scales, channels), and the counts."""
-    counts = signals.shape[1] // scales
-    edges = np.ceil(np.arange(BLOCKS + 1)[:, None] * counts / BLOCKS - 0.5).astype(np.int64)
-    boxes = np.diff(edges, axis=0)
-    filled = [np.flatnonzero(column) for column in boxes.T]
-    firsts = [edges[blocks, index] for index, blocks in enumerate(filled)]
+    counts = box_counts(lengths, scales)
+    # Many boxes are cut into equal blocks, the last taking the rest. Few go by their centres.
+    size = np.where(counts >= BLOCKS**2, counts // BLOCKS, 1)
+    tenths = np.arange(BLOCKS + 1)[:, None]
+    edges = np.where(size > 1, tenths * size, np.ceil(tenths * counts / BLOCKS - 0.5)).astype(
+        np.int64
+    )
+    edges[-1] = counts
+    boxes = [np.arange(count)[:, None] for count in np.minimum(counts, BLOCKS**2)]
+    members = [
+        (box >= edge[:-1]) & (box < edge[1:]) for box, edge in zip(boxes, edges.T, strict=True)
+    ]
     sums = np.zeros((len(scales), len(signals), BLOCKS))
-    for rows, index, squares in box_squares(signals, scales, order):
-        sums[index][rows, filled[index]] = np.add.reduceat(squares, firsts[index], axis=1)
-    return np.moveaxis(sums, 2, 0), boxes
+    for rows, index, tiles in _each_scale(signals, scales, order, lengths, (False,)):
+        if size[index] == 1:
+            sums[index, rows] = _squares(tiles, order, 1) @ members[index]
+            continue
+        sums[index, rows] = _squares(tiles[:, : BLOCKS * size[index]], order, size[index])
+        if (rest := tiles[:, BLOCKS * size[index] :]).size:
+            residuals = _residuals(rest, order).reshape(len(rest), -1)
+            sums[index, rows, -1] += np.vecdot(residuals, residuals)
+    return np.moveaxis(sums, 2, 0), np.diff(edges, axis=0)
 
 
-def box_squares(signals: Floats, scales: Ints, order: int) -> Iterator[tuple[slice, int, Floats]]:
-    """Some channels, a scale's index, and each box's sum of squared residuals (channels, boxes)."""
+def box_variances(
+    signals: Floats, scales: Ints, order: int, lengths: Ints
+) -> Iterator[tuple[slice, int, Floats]]:
+    """Some channels, a scale's index, and each box's mean squared residual (channels, boxes).
+
+    Each scale comes twice in a row: with boxes from the start of each stretch, then from its end.
+    """
+    for rows, index, boxes in _each_scale(signals, scales, order, lengths, (False, True)):
+        yield rows, index, _squares(boxes, order, 1) / boxes.shape[2]
+
+
+def _each_scale(
+    signals: Floats, scales: Ints, order: int, lengths: Ints, ends: tuple[bool, ...]
+) -> Iterator[tuple[slice, int, Floats]]:
     group = max(1, CACHED_VALUES // signals.shape[1])
-    for first in range(0, len(signals), group):
-        rows = slice(first, first + group)
-        profile = _profile(signals[rows], order)
+    starts = [[_starts(lengths, n, from_end) for from_end in ends] for n in scales.tolist()]
+    for rows in (slice(first, first + group) for first in range(0, len(signals), group)):
+        profile = _profile(signals[rows], order, lengths)
         for index, n in enumerate(scales.tolist()):
-            yield rows, index, _squares(_tiles(profile, n), order)
+            for where in starts[index]:
+                yield rows, index, _tiles(profile, n, where)
 
 
-def _squares(boxes: Floats, order: int) -> Floats:
-    n = boxes.shape[-1]
+def _squares(boxes: Floats, order: int, size: int) -> Floats:
+    """The squared residuals of every `size` boxes in a row, shaped (channels, boxes / size)."""
+    (channels, count, n), flat = boxes.shape, (len(boxes), boxes.shape[1] // size, -1)
     if n <= SHORT_BOX:
-        left = _complement(n, order) @ boxes.mT
-        return np.einsum("cjb,cjb->cb", left, left)
-    total, fitted = np.vecdot(boxes, boxes), _basis(n, order) @ boxes.mT
-    squares = total - np.einsum("cjb,cjb->cb", fitted, fitted)
+        return _energy((boxes @ _complement(n, order)).reshape(flat))
+    total = _energy(boxes.reshape(flat))
+    squares = total - _energy((boxes @ _basis(n, order)).reshape(flat))
     if (inexact := total > MOST_CANCELLATION * squares).any():
-        residuals = _residuals(boxes[inexact], order)
-        squares[inexact] = np.vecdot(residuals, residuals)
+        residuals = _residuals(boxes.reshape(channels, count // size, size, n)[inexact], order)
+        squares[inexact] = _energy(residuals.reshape(len(residuals), -1))
     return squares
 
 
-def _profile(signals: Floats, order: int) -> Floats:
+def _energy(values: Floats) -> Floats:
+    """The sum of squares along the last axis. A dot product is slow to start."""
+    terms = values.shape[-1]
+    return np.vecdot(values, values) if terms > 20 else (values * values) @ np.ones(terms)
+
+
+def _profile(signals: Floats, order: int, lengths: Ints) -> Floats:
     # Each box's fit removes this trend anyway; taking it out first keeps the profile small.
-    profile = without_trend(signals, order - 1)
+    profile = np.ascontiguousarray(without_trend(signals, order - 1, lengths))
     return np.cumsum(profile, axis=1, out=profile)
 
 
-def _tiles(profile: Floats, n: int) -> Floats:
+def _starts(lengths: Ints, n: int, from_end: bool) -> Ints | slice:
+    """One stretch's boxes lie side by side, and need no copy."""
+    if len(lengths) > 1:
+        return box_starts(lengths, n, from_end)
+    rest = int(lengths[0]) % n
+    return slice(rest, None) if from_end else slice(int(lengths[0]) - rest)
+
+
+def _tiles(profile: Floats, n: int, starts: Ints | slice) -> Floats:
     """Shaped (channels, boxes, n)."""
-    return profile[:, : profile.shape[1] // n * n].reshape(len(profile), -1, n)
+    if isinstance(starts, slice):
+        return profile[:, starts].reshape(len(profile), -1, n)
+    # Taken as single items of n values, short boxes are copied several times faster.
+    shape, item = (profile.size - n + 1,), np.dtype((np.void, 8 * n))
+    every = np.ndarray(shape, item, profile, strides=(8,))
+    rows = np.arange(len(profile))[:, None] * profile.shape[1]
+    return every[rows + starts].view(np.float64).reshape(len(profile), -1, n)
 
 
 def _residuals(boxes: Floats, order: int) -> Floats:
     basis = _basis(boxes.shape[-1], order)
-    trend = (boxes @ basis.T) @ basis
+    trend = (boxes @ basis) @ basis.T
     return np.subtract(boxes, trend, out=trend)
 
 
-_basis = lru_cache(maxsize=128)(polynomial_basis)
+@lru_cache(maxsize=128)
+def _basis(n: int, order: int) -> Floats:
+    """Polynomials as columns, laid out as BLAS multiplies fastest."""
+    basis = polynomial_basis(n, order).T
+    return np.ascontiguousarray(basis) if n < 200 else basis
 
 
 @lru_cache(maxsize=64)
 def _complement(n: int, order: int) -> Floats:
-    """Orthonormal rows that span what a fit leaves."""
-    return np.ascontiguousarray(np.linalg.qr(_basis(n, order).T, "complete")[0].T[order + 1 :])
+    """Orthonormal columns that span what a fit leaves."""
+    return np.ascontiguousarray(np.linalg.qr(_basis(n, order), "complete")[0][:, order + 1 :])

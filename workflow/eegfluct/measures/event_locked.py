@@ -14,13 +14,14 @@ def event_rows(times: Floats, onset: float, duration: float, step: float) -> tup
 
     Lags at which the record has no τ are left out.
     """
-    hop = times[1] - times[0] if len(times) > 1 else step
+    hop = np.diff(times).min() if len(times) > 1 else step
     first = max(0, int((times[0] - hop - onset) / step))
     last = min(ceil(duration / step - 1e-9), int((times[-1] + hop - onset) / step) + 1)
     lags = np.arange(first, max(first, last))
     # The small shift settles exact ties the same way whatever the rounding.
-    rows = np.floor((onset + lags * step - times[0]) / hop + 0.5 + 1e-6).astype(np.int64)
-    inside = (rows >= 0) & (rows < len(times))
+    wanted = onset + lags * step + (0.5 + 1e-6) * hop
+    rows = np.searchsorted(times, wanted, side="right") - 1
+    inside = (rows >= 0) & (wanted - times[rows] < hop * (1 + 1e-7))
     return lags[inside], rows[inside]
 
 

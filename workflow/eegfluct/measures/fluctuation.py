@@ -6,53 +6,71 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eegfluct.errors import InputError
-from eegfluct.measures.arrays import Floats, Ints, as_signals
+from eegfluct.errors import ChannelError, InputError
+from eegfluct.measures.arrays import Floats, Ints, as_stretches
 from eegfluct.measures.disjoint import block_sums, disjoint_covariance, disjoint_variance
 from eegfluct.measures.sliding import sliding_covariance, sliding_variance
 
 Boxes = Literal["disjoint", "sliding"]
-Kernel = Callable[[Floats, Ints, int], Floats]
+Kernel = Callable[[Floats, Ints, int, Ints], Floats]
 ROUNDING = 1e-14  # F below this share of amplitude × n is rounding error, not signal.
 
 
-def dfa(signals: ArrayLike, scales: ArrayLike, boxes: Boxes = "disjoint", order: int = 1) -> Floats:
+def dfa(
+    signals: ArrayLike,
+    scales: ArrayLike,
+    boxes: Boxes = "disjoint",
+    order: int = 1,
+    keep: ArrayLike | None = None,
+) -> Floats:
     """F_DFA(n) in the unit of the signals, shaped (scales, channels).
 
     F is the root mean square of the profile (the cumulative sum of the mean-removed signal)
     after a polynomial of degree `order` (1 to 3) is removed from each box. Scale n means
     floor(N/n) `disjoint` boxes of n points, or N - n `sliding` boxes of n + 1 points.
-    `signals` is shaped (channels, samples).
+    `signals` is shaped (channels, samples). `keep` holds one boolean per sample: boxes then lie
+    within the unbroken stretches of kept samples, and the others may be NaN.
 
     >>> noise = np.random.default_rng(0).normal(size=(2, 100_000))
     >>> f = dfa(noise, [10, 100])
     >>> np.log10(f[1] / f[0]).round(1)  # α of white noise
     array([0.5, 0.5])
     """
+    return stretch_dfa(*as_stretches(signals, keep), scales, boxes, order)
+
+
+def stretch_dfa(
+    signals: Floats, lengths: Ints, scales: ArrayLike, boxes: Boxes, order: int
+) -> Floats:
+    """`dfa` of checked stretches that lie side by side."""
     kernels = {"disjoint": disjoint_variance, "sliding": sliding_variance}
-    return np.sqrt(_run(kernels, signals, scales, boxes, order))
+    return np.sqrt(_run(kernels, signals, lengths, scales, boxes, order))
 
 
 def dfa_with_shifts(
-    signals: Floats, scales: Ints, boxes: Boxes, order: int
+    signals: Floats, lengths: Ints, scales: Ints, boxes: Boxes, order: int
 ) -> tuple[Floats, Floats]:
     """`dfa` on ascending scales, and how log F moves as each tenth of the record is left out.
 
     Disjoint boxes give the latter for both conventions; sliding ones scatter a little less.
     """
-    sums, counts = block_sums(as_signals(signals), np.maximum(scales, order + 2), order)
+    sums, counts = block_sums(signals, np.maximum(scales, order + 2), order, lengths)
     total, count = sums.sum(axis=0), counts.sum(axis=0)
     kernels: dict[str, Kernel] = {
         "disjoint": lambda *_: total / (count * scales)[:, None],
         "sliding": sliding_variance,
     }
-    fluctuation = np.sqrt(_run(kernels, signals, scales, boxes, order))
+    fluctuation = np.sqrt(_run(kernels, signals, lengths, scales, boxes, order))
     with np.errstate(divide="ignore", invalid="ignore"):
         return fluctuation, np.log10((1 - sums / total) / (1 - counts / count)[..., None]) / 2
 
 
 def rho_dcca(
-    signals: ArrayLike, scales: ArrayLike, boxes: Boxes = "sliding", order: int = 1
+    signals: ArrayLike,
+    scales: ArrayLike,
+    boxes: Boxes = "sliding",
+    order: int = 1,
+    keep: ArrayLike | None = None,
 ) -> Floats:
     """ρDCCA(n) = F²xy / (Fx Fy) for every pair, shaped (scales, channels, channels).
 
@@ -63,8 +81,14 @@ def rho_dcca(
     array([[ 1. , -0.6],
            [-0.6,  1. ]])
     """
+    return stretch_rho(*as_stretches(signals, keep), scales, boxes, order)
+
+
+def stretch_rho(
+    signals: Floats, lengths: Ints, scales: ArrayLike, boxes: Boxes, order: int
+) -> Floats:
     kernels = {"disjoint": disjoint_covariance, "sliding": sliding_covariance}
-    rho = _run(kernels, signals, scales, boxes, order)
+    rho = _run(kernels, signals, lengths, scales, boxes, order)
     diagonal = np.arange(rho.shape[1])
     fluctuation = np.sqrt(rho[:, diagonal, diagonal])
     rho /= fluctuation[:, :, None] * fluctuation[:, None, :]
@@ -78,28 +102,34 @@ def smallest_scale(boxes: Boxes, order: int) -> int:
 
 
 def _run(
-    kernels: Mapping[str, Kernel], signals: ArrayLike, scales: ArrayLike, boxes: Boxes, order: int
+    kernels: Mapping[str, Kernel],
+    values: Floats,
+    lengths: Ints,
+    scales: ArrayLike,
+    boxes: Boxes,
+    order: int,
 ) -> Floats:
-    if boxes not in kernels:
-        raise InputError(f"boxes is {boxes!r}. Use 'disjoint' or 'sliding'.")
-    if order not in (1, 2, 3):
-        raise InputError(f"order is {order!r}. Use 1, 2 or 3.")
-    values = as_signals(signals)
-    checked = _as_scales(scales, values.shape[1], boxes, order)
+    checked = as_scales(scales, int(lengths.max()), boxes, order)
     ascending, asked = np.unique(checked, return_inverse=True)
-    result = kernels[boxes](values, ascending, int(order))
+    result = kernels[boxes](values, ascending, int(order), lengths)
     variance = result if result.ndim == 2 else np.diagonal(result, axis1=1, axis2=2)
     floor = (ROUNDING * ascending[:, None] * np.ptp(values, axis=1)) ** 2
     if not (usable := np.isfinite(variance) & (variance > floor)).all():
         scale, channel = np.argwhere(~usable)[0]
-        raise InputError(
-            f"Channel {channel} has no fluctuation left at n = {ascending[scale]}: it is constant "
-            "or a polynomial within every box. Leave it out."
+        raise ChannelError(
+            channel,
+            f"has no fluctuation left at n = {ascending[scale]}: it is constant "
+            "or a polynomial within every box. Leave it out.",
         )
     return result[asked]
 
 
-def _as_scales(scales: ArrayLike, samples: int, boxes: Boxes, order: int) -> Ints:
+def as_scales(scales: ArrayLike, samples: int, boxes: Boxes, order: int) -> Ints:
+    """`samples` is the length of the longest stretch."""
+    if boxes not in ("disjoint", "sliding"):
+        raise InputError(f"boxes is {boxes!r}. Use 'disjoint' or 'sliding'.")
+    if order not in (1, 2, 3):
+        raise InputError(f"order is {order!r}. Use 1, 2 or 3.")
     values = np.atleast_1d(np.asarray(scales, dtype=np.float64))
     if values.ndim != 1 or values.size == 0 or (values != np.round(values)).any():
         raise InputError("The scales must be a non-empty list of whole numbers of samples.")
@@ -110,7 +140,7 @@ def _as_scales(scales: ArrayLike, samples: int, boxes: Boxes, order: int) -> Int
         )
     if values.max() > samples - (boxes == "sliding"):
         raise InputError(
-            f"Scale {values.max():.0f} is too long for {samples} samples. Use scales up to a "
+            f"Scale {values.max():.0f} is too long for {samples} samples in a row. Use up to a "
             "quarter of the length, and check that the signals are shaped (channels, samples)."
         )
     return values.astype(np.int64)

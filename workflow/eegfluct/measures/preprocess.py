@@ -7,9 +7,9 @@ from scipy import signal
 
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats, fft_length
+from eegfluct.measures.bands import BUTTERWORTH_ORDER
 
 NOTCH_QUALITY = 30
-BUTTERWORTH_ORDER = 4
 
 
 def apply_notch(signals: Floats, rate: float, frequency: float) -> None:
@@ -29,7 +29,7 @@ def apply_envelope(signals: Floats) -> None:
 
 def _filter(signals: Floats, sections: Floats) -> None:
     for row in signals:
-        row[:] = signal.sosfiltfilt(sections, row)
+        row[:] = signal.sosfiltfilt(sections, row, padlen=None if len(row) > 30 else len(row) - 1)
 
 
 def _require_below_nyquist(setting: str, frequency: float, rate: float) -> None:

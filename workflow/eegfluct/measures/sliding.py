@@ -1,113 +1,128 @@
-"""F²xy(n) over N - n boxes of n + 1 points, without visiting the boxes.
+"""F²xy(n) over the L - n boxes of n + 1 points in each stretch, without visiting the boxes.
 
 Summed over every position of the box on the zero-extended signal, the residual product is a
 weighted sum of the cross-spectrum. The boxes that hang over either end are then subtracted.
 Scales must be ascending. docs/methods.md has the derivation.
 """
 
-from functools import lru_cache
-from math import comb, perm, prod
+from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eegfluct.measures.arrays import Floats, Ints, fft_length, without_trend
 from eegfluct.measures.box_response import BLOCK, weight_blocks
+from eegfluct.measures.overhang import overhang, runs_of_scales, short_overhang
 
 VALUES_AT_ONCE = 2**21  # bounds the working memory on long records
+PAIRS_AT_ONCE = 128  # enough for BLAS's full speed, and still in the processor's cache
+SHORT_REACH = 1024  # Up to here, a table of weights for every step of the ends stays small.
+Spectra = NDArray[np.complex128]  # (channels, stretches, bins)
 
 
-def sliding_covariance(signals: Floats, scales: Ints, order: int) -> Floats:
+def sliding_covariance(signals: Floats, scales: Ints, order: int, lengths: Ints) -> Floats:
     """F²xy for every pair, shaped (scales, channels, channels)."""
-    return _mean_products(signals, scales, order, pairs=True)
+    return _mean_products(signals, scales, order, lengths, pairs=True)
 
 
-def sliding_variance(signals: Floats, scales: Ints, order: int) -> Floats:
+def sliding_variance(signals: Floats, scales: Ints, order: int, lengths: Ints) -> Floats:
     """F²xx alone, shaped (scales, channels)."""
-    return _mean_products(signals, scales, order, pairs=False)
+    group = max(1, VALUES_AT_ONCE // 2 // signals.shape[1]) if len(lengths) > 1 else len(signals)
+    parts = np.split(signals, range(group, len(signals), group))
+    return np.hstack([_mean_products(part, scales, order, lengths, pairs=False) for part in parts])
 
 
-def _mean_products(signals: Floats, scales: Ints, order: int, pairs: bool) -> Floats:
-    channels, samples = signals.shape
-    reach = int(scales[-1]) - 1
-    length = fft_length(samples - 1 + reach)
-    spectra = np.empty((channels, length // 2 + 1), dtype=np.complex128)
-    ends = np.empty((2, channels, reach))
-    group = max(1, VALUES_AT_ONCE // length)
-    for first in range(0, channels, group):
-        rows = slice(first, first + group)
-        # The first sample only shifts the profile, and each box's fit removes this trend anyway.
-        steps = without_trend(signals[rows, 1:], order - 1)
-        np.fft.rfft(steps, length, out=spectra[rows])
-        ends[0, rows], ends[1, rows] = steps[:, :reach], steps[:, : -reach - 1 : -1]
-
-    total = np.zeros((channels, channels if pairs else 1, len(scales)))
-    for index, weights in enumerate(weight_blocks(length, tuple(scales.tolist()), order)):
-        block = spectra[:, 1 + index * BLOCK : 1 + (index + 1) * BLOCK]
-        real, imaginary = block.real.copy(), block.imag.copy()
-        if not pairs:
-            total[:, 0] += (real**2 + imaginary**2) @ weights
+def _mean_products(signals: Floats, scales: Ints, order: int, lengths: Ints, pairs: bool) -> Floats:
+    channels = len(signals)
+    total = np.zeros((len(scales), channels, channels if pairs else 1))
+    reached = np.searchsorted(scales, lengths)  # how many of the scales fit in each stretch
+    ends: dict[int, list[Floats]] = {}
+    for length, members in _batches(lengths, scales, reached):
+        counts = reached[members]
+        reach = int(scales[counts[-1] - 1]) - 1
+        spectra, heads = _transforms(signals, lengths, members, length, reach, order)
+        own = _weighted(spectra, length, scales[: counts[-1]], counts, order, pairs)
+        total[: counts[-1]] += own
+        del spectra
+        if not pairs and reach <= SHORT_REACH:
+            total[: counts[-1], :, 0] -= short_overhang(heads, scales[: counts[-1]], counts, order)
             continue
-        for row in range(channels):
-            cross = real[row] * real[row:]
-            cross += imaginary[row] * imaginary[row:]
-            total[row, row:] += cross @ weights
-    del spectra, block
-
-    inside = np.moveaxis(total, 2, 0) - _overhang(ends, scales, order, pairs)
-    inside /= (samples - scales)[:, None, None]
-    return np.triu(inside) + np.triu(inside, 1).mT if pairs else inside[:, :, 0]
-
-
-def _overhang(ends: Floats, scales: Ints, order: int, pairs: bool) -> Floats:
-    """What the n - 1 boxes over each end add to the sum of mean residual products.
-
-    A box that covers the first e steps holds zeros and the profile up to e. Its fit depends on
-    the profile's repeated running sums at e, and those are the same for every scale. So one
-    pass over the longest scale serves them all.
-    """
-    channels, terms = ends.shape[1], order + 2
-    width = channels if pairs else 1
-    carried = np.zeros((terms, 2, channels, 1))
-    squares, weighted_squares = np.zeros((2, channels, width))
-    moments = np.zeros((order + 1, order + 1, channels, width))
-    result = np.empty((len(scales), channels, width))
-    done, piece = 0, max(1, VALUES_AT_ONCE // (2 * channels * terms))
-    for index, n in enumerate(scales.tolist()):
-        while done < n - 1:
-            stop = min(done + piece, n - 1)
-            sums = np.empty((terms, 2, channels, stop - done))
-            for term in range(terms):
-                np.cumsum(sums[term - 1] if term else ends[..., done:stop], axis=2, out=sums[term])
-                sums[term] += carried[term]
-            carried = sums[..., -1:]
-            profile = sums[0]
-            squares += _products(profile, profile, pairs)
-            weighted_squares += _products(profile * np.arange(done + 1, stop + 1), profile, pairs)
-            moments += _products(sums[1:, None], sums[None, 1:], pairs)
-            done = stop
-        fitted = _fit_form(n + 1, order) @ moments.reshape(-1, channels * width)
-        result[index] = n * squares - weighted_squares - fitted.reshape(channels, width)
-    return result / (scales + 1)[:, None, None]
+        for count in np.unique(counts).tolist():
+            chosen = slice(*np.searchsorted(counts, [count, count + 1]))
+            ends.setdefault(count, []).append(heads[:, chosen].reshape(channels, -1, reach).mT)
+    for some, parts in runs_of_scales(ends):
+        shared = np.empty((channels, scales[some][-1] - 1, sum(part.shape[2] for part in parts)))
+        np.concatenate([part[:, : shared.shape[1]] for part in parts], axis=2, out=shared)
+        total[some] -= overhang(shared, scales[some], order, pairs)
+    total /= np.maximum(lengths - scales[:, None], 0).sum(axis=1)[:, None, None]
+    return np.triu(total) + np.triu(total, 1).mT if pairs else total[:, :, 0]
 
 
-def _products(left: Floats, right: Floats, pairs: bool) -> Floats:
-    """Sum over both ends and over time; the inputs end in (2, channels, time)."""
-    products: Floats = left @ right.mT if pairs else np.vecdot(left, right)[..., None]
-    return products[..., 0, :, :] + products[..., 1, :, :]
+def _batches(lengths: Ints, scales: Ints, reached: Ints) -> Iterator[tuple[int, Ints]]:
+    """An FFT length, and the stretches that share it, shortest first."""
+    used = np.flatnonzero(reached)[np.argsort(lengths[reached > 0], kind="stable")]
+    needed = lengths[used] + scales[reached[used] - 1] - 2
+    classes = np.ceil(2 * np.log2(needed))  # half an octave wide
+    for kind in np.unique(classes):
+        yield fft_length(int(needed[classes == kind][-1])), used[classes == kind]
 
 
-@lru_cache(maxsize=1024)
-def _fit_form(points: int, order: int) -> Floats:
-    """The fitted polynomials' product as a quadratic form in the running sums, flattened.
+def _transforms(
+    signals: Floats, lengths: Ints, members: Ints, length: int, reach: int, order: int
+) -> tuple[Spectra, Floats]:
+    """The stretches' spectra, and their steps from both ends (channels, stretches, 2, reach)."""
+    # The first sample only shifts the profile, and each box's fit removes a trend anyway.
+    sizes, firsts = lengths[members] - 1, (np.cumsum(lengths) - lengths)[members] + 1
+    spectra = np.empty((len(signals), len(members), length // 2 + 1), dtype=np.complex128)
+    heads = np.zeros((len(signals), len(members), 2, reach))
+    group = max(1, VALUES_AT_ONCE // (length * len(members)))
+    for rows in (slice(first, first + group) for first in range(0, len(signals), group)):
+        parts = [
+            signals[rows, first : first + size] for first, size in zip(firsts, sizes, strict=True)
+        ]
+        steps = without_trend(np.hstack(parts) if parts[1:] else parts[0], order - 1, sizes)
+        padded = np.zeros((len(steps), len(members), length))
+        for index, (stop, size) in enumerate(
+            zip(np.cumsum(sizes).tolist(), sizes.tolist(), strict=True)
+        ):
+            padded[:, index, :size] = own = steps[:, stop - size : stop]
+            heads[rows, index, 1, :size] = own[:, : -reach - 1 : -1]
+        heads[rows, :, 0] = padded[..., :reach]
+        np.fft.rfft(padded, out=spectra[rows])
+    return spectra, heads
 
-    Running sum j + 1 weighs the point d places before the box's end by C(d + j, j). The rows
-    below write each orthonormal (discrete Chebyshev) polynomial in that basis.
-    """
-    rows = np.zeros((order + 1, order + 1))
-    for rank in range(order + 1):
-        norm = prod(range(points - rank, points + rank + 1))
-        for j in range(rank + 1):
-            value = (-1) ** j * comb(rank + j, j) * perm(rank, j) * perm(points + rank, rank - j)
-            rows[rank, j] = value * ((2 * rank + 1) / norm) ** 0.5
-    form: Floats = (rows.T @ rows).ravel()
-    return form
+
+def _weighted(
+    spectra: Spectra, length: int, scales: Ints, counts: Ints, order: int, pairs: bool
+) -> Floats:
+    """The sum over every position of the box. A stretch adds to its first `counts` scales only."""
+    channels = len(spectra)
+    total = np.zeros((channels * (channels + 1) // 2 if pairs else channels, len(scales)))
+    fits = np.arange(len(scales)) < counts[:, None]
+    for index, weights in enumerate(weight_blocks(length, tuple(scales.tolist()), order)):
+        block = spectra[..., 1 + index * BLOCK : 1 + (index + 1) * BLOCK]
+        if not pairs:
+            power = (block.real**2 + block.imag**2).reshape(-1, len(weights))
+            total += ((power @ weights).reshape(channels, *fits.shape) * fits).sum(axis=1)
+            continue
+        for count in np.unique(counts).tolist():
+            chosen = block[:, slice(*np.searchsorted(counts, [count, count + 1]))]
+            for some, cross in _cross_spectra(np.concatenate([chosen.real, chosen.imag], axis=1)):
+                total[some, :count] += cross @ weights[:, :count]
+    if not pairs:
+        return total.T[..., None]
+    upper = np.zeros((len(scales), channels, channels))
+    upper[:, *np.triu_indices(channels)] = total.T
+    return upper
+
+
+def _cross_spectra(parts: Floats) -> Iterator[tuple[slice, Floats]]:
+    """From (channels, real parts, bins), for the pairs of the upper triangle, a batch at a time."""
+    channels, done, filled = len(parts), 0, 0
+    batch = np.empty((min(PAIRS_AT_ONCE, channels**2) + channels, parts.shape[2]))
+    for row in range(channels):
+        np.einsum("pk,cpk->ck", parts[row], parts[row:], out=batch[filled:][: channels - row])
+        filled += channels - row
+        if filled >= PAIRS_AT_ONCE or row == channels - 1:
+            yield slice(done, done + filled), batch[:filled]
+            done, filled = done + filled, 0

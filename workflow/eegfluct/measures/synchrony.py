@@ -9,7 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from eegfluct.errors import InputError
-from eegfluct.measures.arrays import Floats, as_signals, constant_runs, fft_length
+from eegfluct.measures.arrays import (
+    Floats,
+    Ints,
+    as_stretches,
+    constant_runs,
+    fft_length,
+    stretches_of,
+    true_runs,
+)
 
 Singles = NDArray[np.float32]
 Complexes = NDArray[np.complex64]
@@ -19,30 +27,68 @@ MARGINS_PER_PIECE = 6  # Longer pieces waste less on their overlap.
 
 
 def wavelet_synchrony(
-    signals: ArrayLike, rate: float, band: Sequence[float], cycles: float = 8, step: float = 0.1
+    signals: ArrayLike,
+    rate: float,
+    band: Sequence[float],
+    cycles: float = 8,
+    step: float = 0.1,
+    keep: ArrayLike | None = None,
 ) -> tuple[Floats, Singles]:
     """Times in s, and τ(t) shaped (times, channels, channels).
 
     τ(f, t) is the modulus of the mean of W_i conj(W_j) / |W_i W_j| over a centred window of
     `cycles` cycles, where W is the Morlet transform. It is averaged over `band` (low, high in Hz)
     and given about every `step` seconds. Times that the edges spoil are left out, and τ is NaN
-    near a flat stretch. Independent noise gives about 0.44 with 8 cycles, not 0.
+    near a flat stretch. Independent noise gives about 0.44 with 8 cycles, not 0. With `keep`, one
+    boolean per sample, each unbroken stretch of kept samples has edges of its own.
 
     >>> noise = np.random.default_rng(0).normal(size=20_000)
     >>> times, tau = wavelet_synchrony([noise, -3 * noise], 250, (9, 12))
     >>> round(float(tau[:, 0, 1].min()), 3)
     1.0
     """
-    values = as_signals(signals)
-    times, pairs = pair_synchrony(values, rate, band, cycles, step)
+    values, lengths = as_stretches(signals, keep)
+    firsts = np.zeros(1) if keep is None else true_runs(np.asarray(keep))[:, 0]
+    _check_settings(len(values), rate, band, cycles, step)
+    times, pairs = stretch_synchrony(values, lengths, firsts / rate, rate, band, cycles, step)
     first, second = np.triu_indices(len(values), 1)
     tau = np.ones((len(times), len(values), len(values)), dtype=np.float32)
     tau[:, first, second] = tau[:, second, first] = pairs
     return times, tau
 
 
+def stretch_synchrony(
+    signals: Floats,
+    lengths: Ints,
+    onsets: Floats,
+    rate: float,
+    band: Sequence[float],
+    cycles: float,
+    step: float,
+) -> tuple[Floats, Singles]:
+    """`pair_synchrony` of the stretches that are long enough, which begin at `onsets` seconds."""
+    parts, too_short = [], []
+    for stretch, onset in zip(stretches_of(signals, lengths), onsets, strict=True):
+        try:
+            times, tau = pair_synchrony(stretch, rate, band, cycles, step)
+            parts.append((times + onset, tau))
+        except _TooShort as error:
+            too_short.append((stretch.shape[1], str(error)))
+    if not parts:
+        raise InputError(max(too_short)[1])
+    return (
+        parts[0]
+        if len(parts) == 1
+        else (np.concatenate([t for t, _ in parts]), np.vstack([tau for _, tau in parts]))
+    )
+
+
+class _TooShort(InputError):
+    pass
+
+
 def pair_synchrony(
-    signals: ArrayLike,
+    values: Floats,
     rate: float,
     band: Sequence[float],
     cycles: float,
@@ -50,7 +96,6 @@ def pair_synchrony(
     piece_samples: int = PIECE_SAMPLES,
 ) -> tuple[Floats, Singles]:
     """Times in s, and τ shaped (times, pairs) with the pairs of `numpy.triu_indices(n, 1)`."""
-    values = as_signals(signals)
     _check_settings(len(values), rate, band, cycles, step)
     frequencies = band_frequencies(band)
     wavelets = [morlet(frequency, rate) for frequency in frequencies]
@@ -59,7 +104,7 @@ def pair_synchrony(
     hop = max(1, round(step * rate))
     centres = np.arange(ceil(margin / hop) * hop, values.shape[1] - margin, hop)
     if not len(centres):
-        raise InputError(
+        raise _TooShort(
             f"{values.shape[1] / rate:.3g} s is too short for the band {band[0]:g}-{band[1]:g} Hz, "
             f"which needs {(2 * margin + hop) / rate:.3g} s. Use a longer record or a higher band."
         )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eegfluct.measures.arrays import Floats, fft_length
+from eegfluct.measures.arrays import Floats, Ints, bin_hertz, box_starts, fft_length
 from eegfluct.measures.synchrony import SUPPORT_CYCLES, pair_synchrony
 
 WINDOWS = 160  # of surrogate signal. They fix each pair's level to about 0.01.
@@ -36,7 +36,12 @@ class Chance(NamedTuple):
 
 
 def own_chance(
-    signals: Floats, rate: float, band: Sequence[float], cycles: float, rng: np.random.Generator
+    signals: Floats,
+    lengths: Ints,
+    rate: float,
+    band: Sequence[float],
+    cycles: float,
+    rng: np.random.Generator,
 ) -> Chance:
     """From noise with the channels' spectra and independent phases."""
     window = cycles / band[0]
@@ -45,10 +50,12 @@ def own_chance(
     hertz = np.fft.rfftfreq(length, 1 / own_rate)
     noise = np.empty((len(signals), length))
     for row, signal in zip(noise, signals, strict=True):
-        amplitude = np.sqrt(np.interp(hertz, *_spectrum(signal, rate, 10 * window)))
+        amplitude = np.sqrt(np.interp(hertz, *_spectrum(signal, lengths, rate, 10 * window)))
         amplitude[hertz < band[0] / 4] = 0
         row[:] = np.fft.irfft(amplitude * np.exp(2j * np.pi * rng.random(len(hertz))), length)
-    times, tau = pair_synchrony(noise, own_rate, band, cycles, window / STEPS_PER_WINDOW)
+    # A window is a sample longer than its cycles, which counts for more at a lower rate.
+    own_cycles = cycles + (band[0] + band[1]) / 2 * (1 / rate - 1 / own_rate)
+    times, tau = pair_synchrony(noise, own_rate, band, own_cycles, window / STEPS_PER_WINDOW)
     size = STEPS_PER_WINDOW * BATCH_WINDOWS
     batches = tau[: len(tau) // size * size].reshape(-1, size, tau.shape[1]).mean(axis=1)
     step, deviation = times[1] - times[0], tau.std(axis=0)
@@ -62,13 +69,18 @@ def own_chance(
     )
 
 
-def _spectrum(signal: Floats, rate: float, seconds: float) -> tuple[Floats, Floats]:
+def _spectrum(signal: Floats, lengths: Ints, rate: float, seconds: float) -> tuple[Floats, Floats]:
     """Welch's mean over segments of this length, spread over the record."""
-    size = min(len(signal), fft_length(round(seconds * rate)))
-    count = min(MOST_SEGMENTS, 2 * len(signal) // size - 1)
-    starts = np.linspace(0, len(signal) - size, count).astype(int)
+    typical = np.sort(lengths)[np.searchsorted(np.cumsum(np.sort(lengths)), len(signal) / 2)]
+    size = min(int(typical), fft_length(round(seconds * rate)))
+    tiles = box_starts(lengths, size)
+    between = tiles[:-1][
+        np.isin(tiles[1:], np.cumsum(lengths), invert=True) & (np.diff(tiles) == size)
+    ]
+    starts = np.unique(
+        [*tiles, *(between + size // 2), *box_starts(lengths, size, from_end=True)[-1:]]
+    )
+    starts = starts[:: -(-len(starts) // MOST_SEGMENTS)]
     segments = np.lib.stride_tricks.sliding_window_view(signal, size)[starts]
     segments = (segments - segments.mean(axis=1, keepdims=True)) * np.hanning(size)
-    return np.arange(size // 2 + 1.0) * (rate / size), (np.abs(np.fft.rfft(segments)) ** 2).mean(
-        axis=0
-    )
+    return bin_hertz(size, rate), (np.abs(np.fft.rfft(segments)) ** 2).mean(axis=0)

@@ -1,0 +1,43 @@
+"""Zero-phase Butterworth filters by FFT, for jobs that should not wait for SciPy to load."""
+
+import numpy as np
+
+from eegfluct.measures.arrays import Floats, Ints, bin_hertz, fft_length, stretches_of
+
+BUTTERWORTH_ORDER = 4
+VALUES_AT_ONCE = 2**18
+
+
+def butterworth_gain(hertz: Floats, rate: float, low: float, high: float | None) -> Floats:
+    """Of the filter run forwards and backwards. Without `high` it is a high-pass."""
+    warped, below = (
+        np.tan(np.pi * np.clip(hertz / rate, 1e-12, 0.5 - 1e-12)),
+        np.tan(np.pi * low / rate),
+    )
+    distance = below / warped
+    if high is not None:
+        above = np.tan(np.pi * high / rate)
+        distance = (warped**2 - below * above) / (warped * (above - below))
+    return 1 / (1 + np.minimum(distance**2, 1e30) ** BUTTERWORTH_ORDER)
+
+
+def band_passed(
+    signals: Floats, lengths: Ints, rate: float, low: float, high: float | None
+) -> Floats:
+    """Each stretch on its own, turned about its end points so that it starts without a jump."""
+    result = np.empty_like(signals)
+    for part, out in zip(
+        stretches_of(signals, lengths), stretches_of(result, lengths), strict=True
+    ):
+        samples, margin = part.shape[1], round(3 * rate / low)
+        length = fft_length(samples + 2 * margin)
+        gain = butterworth_gain(bin_hertz(length, rate), rate, low, high)
+        group = max(1, VALUES_AT_ONCE // length)
+        for rows in (slice(first, first + group) for first in range(0, len(part), group)):
+            own = part[rows]
+            rest = own - own[:, :1] - (own[:, -1:] - own[:, :1]) * np.linspace(0, 1, samples)
+            padded = np.pad(rest, ((0, 0), (margin, margin)), "reflect", reflect_type="odd")
+            out[rows] = np.fft.irfft(np.fft.rfft(padded, length) * gain, length)[
+                :, margin : margin + samples
+            ]
+    return result
