@@ -10,8 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from eegfluct.errors import InputError
-from eegfluct.records.edf_data import read_annotations
-from eegfluct.records.labels import is_eeg, standard_label
+from eegfluct.records.labels import named_kind, standard_label
 from helpers import noise, read, time_stamps, write_edf
 
 CLEAN = noise() / 10
@@ -47,14 +46,14 @@ def test_ordinary_files_give_the_clean_numbers(tmp_path, fields, note):
     recording = read(write_edf(tmp_path / "a.edf", **fields))
     np.testing.assert_allclose(recording.signals, CLEAN, atol=1e-9)
     assert (list(recording.channels), recording.rate) == (["F3", "T7", "Cz"], 100)
-    assert note in "; ".join(recording.notes) if note else not recording.notes
+    assert note in "; ".join(recording.remarks.notes) if note else not recording.remarks.notes
 
 
 def test_trailing_bytes_are_ignored_with_a_note(tmp_path):
     path = write_edf(tmp_path / "a.edf")
     path.write_bytes(path.read_bytes() + b"junk")
     np.testing.assert_allclose(read(path).signals, CLEAN, atol=1e-9)
-    assert "4 trailing bytes" in read(path).notes[0]
+    assert "4 trailing bytes" in read(path).remarks.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -73,14 +72,14 @@ def test_trailing_bytes_are_ignored_with_a_note(tmp_path):
 )
 def test_labels_are_standardised(label, standard):
     assert standard_label(label) == standard
-    assert is_eeg(label)
+    assert named_kind(label) is None
 
 
 @pytest.mark.parametrize(
     "label", ["Status", "ECG ECG", "EEG EKG1-REF", "HEOG", "EXG3", "DC01", "SpO2", "LOC-A2"]
 )
 def test_other_signals_are_not_eeg(label):
-    assert not is_eeg(label)
+    assert named_kind(label)
 
 
 FLAT = np.vstack([noise()[:1], np.full((1, 2000), 5), noise()[2:]])
@@ -91,7 +90,7 @@ CHANNEL_FAULTS = [
     ({"units": ["uV", "", "uV"]}, "unknown unit ''"),
     ({"units": ["uV", "counts", "uV"]}, "unknown unit 'counts'"),
 ]
-GAP = time_stamps(5) + time_stamps(15, start=7)
+BACKWARDS = time_stamps(5) + time_stamps(15, start=3)
 
 
 @pytest.mark.parametrize(
@@ -107,7 +106,7 @@ GAP = time_stamps(5) + time_stamps(15, start=7)
         ({"count": 9999}, "limit is 1 to 2048"),
         ({"duration": 0}, "no valid length"),
         ({"header_bytes": 512}, "does not fit"),
-        ({"reserved": "EDF+D", "annotations": GAP}, "gap of 2 s after 5 s"),
+        ({"reserved": "EDF+D", "annotations": BACKWARDS}, "overlap in time at 3 s"),
         ({"reserved": "EDF+D"}, "gaps cannot be ruled out"),
         ({"labels": ["EDF Annotations"] * 3}, "annotations only"),
         ({"version": "<!DOCTYP"}, "HTML"),
@@ -124,8 +123,8 @@ def test_a_fault_costs_only_its_channel_unless_that_is_asked_for(tmp_path, field
     path = write_edf(tmp_path / "a.edf", **fields)
     for recording in (read(path, ["F3", "3"]), read(path)):
         np.testing.assert_allclose(recording.signals, CLEAN[[0, 2]], atol=1e-9)
-    assert cause in recording.notes[0]
-    assert recording.lost_channels
+    assert cause in recording.remarks.notes[0]
+    assert recording.remarks.incomplete
 
 
 def test_a_duplicated_label_can_be_chosen_by_position(tmp_path):
@@ -141,7 +140,7 @@ def test_padding_is_trimmed_alike_whichever_channels_are_asked(tmp_path):
     path = write_edf(tmp_path / "a.edf", digital)
     assert read(path).signals.shape == (3, 1750)
     assert read(path, ["F3"]).signals.shape == (1, 1750)
-    assert read(path).notes == ["250 samples of constant padding trimmed from the end"]
+    assert read(path).remarks.notes == ["250 samples of constant padding trimmed from the end"]
 
 
 def test_256_channels_pass(tmp_path):
@@ -159,8 +158,8 @@ def test_a_record_past_the_limits_is_refused_without_reading_it(tmp_path):
 def test_annotations_are_timed_from_the_first_sample(tmp_path):
     stamps = time_stamps(start=0.5)
     stamps[3] += "+3.5\x151.25\x14go\x14é\x14\0+4\x14mark\x14\0".encode()
-    header = read(write_edf(tmp_path / "a.edf", annotations=stamps)).header
-    assert read_annotations(header) == [(3, 1.25, "go"), (3, 1.25, "é"), (3.5, 0, "mark")]
+    file = read(write_edf(tmp_path / "a.edf", annotations=stamps)).file
+    assert file.annotations() == [(3, 1.25, "go"), (3, 1.25, "é"), (3.5, 0, "mark")]
 
 
 def test_filters_and_envelope_keep_what_they_should(tmp_path):
@@ -207,7 +206,7 @@ def test_a_damaged_file_gives_finite_numbers_or_a_message(tmp_path_factory, edit
         recording = read(path)
         assert np.isfinite(recording.signals).all()
         assert 0 < recording.rate < np.inf
-        assert all(event.duration >= 0 for event in read_annotations(recording.header))
+        assert all(event.duration >= 0 for event in recording.file.annotations())
 
 
 @pytest.mark.parametrize(
@@ -227,7 +226,7 @@ def test_samples_and_annotations_agree_with_pyedflib(edf_samples, name, channels
                 ours, reader.readSignal(signal.number - 1)[: len(ours)], atol=1e-8
             )
         onsets, _, texts = reader.readAnnotations()
-    events = read_annotations(recording.header)
+    events = recording.file.annotations()
     assert [event.type for event in events] == list(texts)
     assert [event.onset for event in events] == pytest.approx(onsets, abs=1e-6)
 
@@ -237,4 +236,4 @@ def test_a_dimension_that_is_only_rounding_or_only_the_heart_is_lost(tmp_path):
     labels = ["F3", "T7", "Cz", "ECG"]
     for third, expected in ((-a - b, 3), (heart / 3 - a - b, 3), (c - a - b, 0)):
         path = write_edf(tmp_path / "a.edf", np.round([a, b, third, heart]), labels=labels)
-        assert len(read(path).lost_dimension) == expected
+        assert len(read(path).lost_dimension()) == expected

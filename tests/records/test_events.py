@@ -1,10 +1,11 @@
 """Events tables as people really save them."""
 
+import numpy as np
 import pytest
 
 from eegfluct.errors import InputError
-from eegfluct.records.events import read_events_table
-from helpers import saved
+from eegfluct.records.events import read_events_table, record_events
+from helpers import noise, read, saved, time_stamps, write_edf
 
 
 @pytest.mark.parametrize(
@@ -33,3 +34,25 @@ def test_events_tables_read_alike(tmp_path, content):
 def test_doubtful_events_are_refused(tmp_path, row, cause):
     with pytest.raises(InputError, match=rf"events\.tsv, line 2: .*{cause}"):
         read_events_table(saved(tmp_path / "events.tsv", f"onset\tduration\ttype\n{row}\n"))
+
+
+def own_events(path):
+    recording = read(path)
+    return record_events(recording.source, recording.file)[0]
+
+
+def test_annotation_lists_without_their_closing_byte_are_told_apart(tmp_path):
+    stamps = time_stamps()
+    stamps[1] = b"+1.0\x14\x14+1.25\x14eyes shut\x14+1.5\x152\x14task\x14\0+1.75\x14+5\x14"
+    events = own_events(write_edf(tmp_path / "a.edf", annotations=stamps))
+    assert events == [(1.25, 0, "eyes shut"), (1.5, 2, "task"), (1.75, 0, "+5")]
+
+
+def test_a_status_channel_gives_events_whatever_its_high_bits(tmp_path):
+    status = np.where(np.arange(2000) < 700, -(2**23) + 2**20, 2**16)
+    status[300:310] += 1
+    status[1200:1210] += 200
+    path = write_edf(
+        tmp_path / "a.bdf", [*noise(2), status], labels=["F3", "Cz", "Status"], bdf=True
+    )
+    assert own_events(path) == [(3, 0, "1"), (12, 0, "200")]

@@ -58,3 +58,4 @@ def test_folders_give_unique_records_and_bids_names(tmp_path):
     assert (sources[-1].subject, sources[-1].condition) == ("sub-01", "rest")
     assert sources[-1].events == str(tmp_path / f"{bids}_events.tsv")
     assert "derivatives" in notes[0]
+    assert "notes.txt" in notes[1]

@@ -1,99 +1,153 @@
-"""Which of a file's signals a study uses."""
+"""Which of a file's channels a study uses."""
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from eegfluct.errors import InputError, listing
-from eegfluct.records.edf_header import Header, Signal
-from eegfluct.records.labels import is_eeg, microvolts_per, standard_label
+from eegfluct.records.formats.file import Channel, File
+from eegfluct.records.labels import microvolts_per, standard_label
+from eegfluct.records.montage import Montage
+from eegfluct.records.remarks import Remarks
+
+_NO_UNIT = ("", "n/a", "?", "-")
 
 
 class ChannelChoice:
-    """The chosen signals by name.
+    """The chosen channels by name.
 
     With `required`, a faulty channel is an error. Without, it is left out with a note.
-    `wanted` holds labels or 1-based positions; None takes every EEG channel.
     """
 
-    def __init__(self, header: Header, wanted: Sequence[str] | None, required: bool) -> None:
-        self.required = required
-        self.lost_any = False
-        self.notes: list[str] = []
-        self.signals: dict[str, Signal] = {}
-        self.to_microvolts: dict[Signal, tuple[float, float]] = {}  # gain and offset
-        self._available = [s for s in header.signals if not s.is_annotations and s.per_record]
-        self._names = {s: standard_label(s.label) or f"#{s.number}" for s in self._available}
+    def __init__(self, file: File, unit: str | None, required: bool, remarks: Remarks) -> None:
+        self._file, self.required, self._remarks = file, required, remarks
+        self.montage = Montage(
+            [replace(c, unit=unit) if unit and c.unit in _NO_UNIT else c for c in file.channels]
+        )
+        self._names = self.montage.names
         self._uses = Counter(name.casefold() for name in self._names.values())
+        self.chosen: dict[str, Channel] = {}
+        self._remedies: dict[str, None] = {}
+
+    def choose(self, wanted: Sequence[str] | None, excluded: Sequence[str]) -> None:
+        """`wanted` holds labels or 1-based positions; None takes every good EEG channel."""
+        shunned = [channel for name in excluded for channel in self._find(name)]
+        if unknown := [name for name in excluded if not self._find(name)]:
+            self._remarks.notice(
+                f"exclude_channels names {listing(unknown)}, which it does not have"
+            )
         if wanted is None:
-            wanted = list(dict.fromkeys(self._names[s] for s in self._available if is_eeg(s.label)))
-            if others := [s.label for s in self._available if not is_eeg(s.label)]:
-                self.notes.append(f"not EEG, left out: {listing(others, 99)}")
-            for name in wanted:
-                self._take_named(name)
-        else:
-            for name in wanted:
-                self._take_position(name) if name.isdecimal() else self._take_named(name)
+            eeg = [channel for channel in self.montage.of_kind("eeg") if channel not in shunned]
+            if others := [
+                c.label or f"#{c.number}" for c in self._names if self.montage.kinds[c] != "eeg"
+            ]:
+                self._remarks.notice(f"not EEG, left out: {listing(others, 99)}")
+            if bad := [self._names[channel] for channel in eeg if channel.bad]:
+                self._remarks.notice(f"marked bad, left out: {listing(bad, 99)}")
+            good = [channel for channel in eeg if not channel.bad]
+            for name in dict.fromkeys(self._names[channel] for channel in good):
+                self._take_one_of(
+                    name, [c for c in good if self._names[c].casefold() == name.casefold()]
+                )
+        for name in wanted or []:
+            if not (found := self._find(name)):
+                valid = listing((f"{label} ({c.number})" for c, label in self._names.items()), 300)
+                self.reject(name, "is missing", f"Choose with channels= from: {valid}.")
+            elif found := [channel for channel in found if channel not in shunned]:
+                self._take_one_of(name, found)
         self.require_any()
-        self._require_one_rate(header)
+        self._keep_one_rate()
+
+    def companions(self, excluded: Sequence[str]) -> dict[str, Channel]:
+        """The file's other usable EEG at the same rate, against which the chosen can be judged."""
+        rate = next(iter(self.chosen.values())).rate
+        shunned = {*self.chosen.values(), *(c for name in excluded for c in self._find(name))}
+        return {
+            self._names[c]: c
+            for c in self.montage.of_kind("eeg")
+            if c not in shunned and c.rate == rate and c.gain and microvolts_per(c.unit)
+            if not c.bad and self._uses[self._names[c].casefold()] == 1
+        }
 
     def reject(self, name: str, fault: str, remedy: str) -> None:
         if self.required:
             raise InputError(f"Channel {name} {fault}. {remedy}")
-        self.signals.pop(name, None)
-        self.lost_any = True
-        self.notes.append(f"channel {name} left out: it {fault}")
+        self.chosen.pop(name, None)
+        self._remedies[f"{name} {fault}. {remedy}"] = None
+        self._remarks.caveat(f"channel {name} left out: it {fault}")
 
     def require_any(self) -> None:
-        if not self.signals:
+        if not self.chosen:
+            labels = listing(channel.label for channel in self._names) or "no samples"
+            cause = next(iter(self._remedies), f"It has {labels}. Name the EEG with channels=.")
+            raise InputError(f"No usable EEG channel: {cause}")
+
+    def _find(self, name: str) -> list[Channel]:
+        """`position:2` and `label:2` tell apart what a bare 2 could mean."""
+        meaning, _, text = (
+            name.partition(":") if name.startswith(("position:", "label:")) else ("", "", name)
+        )
+        spellings = {text.casefold(), standard_label(text, with_reference=True).casefold()}
+        named = [c for c, own in self._names.items() if own.casefold() in spellings]
+        if meaning == "label" or not text.isdecimal():
+            plain = standard_label(text).casefold()
+            return (
+                named
+                or [c for c, own in self._names.items() if own.casefold() == plain]
+                or [c for c in self._names if (self.montage.site(c) or "").casefold() == plain]
+            )
+        placed = [channel for channel in self._names if channel.number == int(text)]
+        if named and named != placed and not meaning:
             raise InputError(
-                f"No usable EEG channel ({'; '.join(self.notes) or 'the file has no samples'}). "
-                "Name the channels with channels=, or export the recording again."
+                f"Channel {text} is ambiguous: the label {named[0].label} is at position "
+                f"{named[0].number}. Write label:{text} or position:{text}."
             )
+        return placed
 
-    def _take_position(self, position: str) -> None:
-        found = [signal for signal in self._available if signal.number == int(position)]
-        if not found:
-            self._reject_missing(position)
-        for signal in found:
-            name = self._names[signal]
-            self._take(name if self._uses[name.casefold()] == 1 else f"{name}#{position}", signal)
-
-    def _take_named(self, name: str) -> None:
-        spellings = (name.casefold(), standard_label(name).casefold())
-        found = [s for s in self._available if self._names[s].casefold() in spellings]
-        if not found:
-            self._reject_missing(name)
-        elif len(found) > 1:
-            positions = listing(signal.number for signal in found)
-            self.reject(
-                name,
-                f"is duplicated, at positions {positions}",
-                f"Choose one by position, as in channels={found[0].number}.",
-            )
-        else:
-            self._take(self._names[found[0]], found[0])
-
-    def _take(self, name: str, signal: Signal) -> None:
+    def _take_one_of(self, asked: str, found: Sequence[Channel]) -> None:
+        first, name = found[0], self._names[found[0]]
+        if found[1:] and not self._are_copies(found):
+            positions = listing(channel.number for channel in found)
+            remedy = f"Choose one by position, as in channels={first.number}."
+            return self.reject(asked, f"is duplicated, at positions {positions}", remedy)
+        if found[1:]:
+            self._remarks.note(f"{name} is stored {len(found)} times alike, and used once")
+        elif self._uses[name.casefold()] > 1:
+            name = f"{name}#{first.number}"
         remedy = "Correct the header, or leave the channel out with channels=."
-        if signal.gain is None:
-            self.reject(name, "has no valid digital or physical range", remedy)
-        elif (unit := microvolts_per(signal.unit)) is None:
-            self.reject(name, f"has the unknown unit '{signal.unit}', not nV, uV, mV or V", remedy)
-        else:
-            self.signals[name] = signal
-            self.to_microvolts[signal] = (signal.gain * unit, signal.offset * unit)
+        if first.gain is None:
+            return self.reject(name, "has no valid digital or physical range", remedy)
+        if microvolts_per(first.unit) is None:
+            remedy = "Give it with unit=uV, or nV, mV or V." if first.unit in _NO_UNIT else remedy
+            return self.reject(
+                name, f"has the unknown unit '{first.unit}', not nV, uV, mV or V", remedy
+            )
+        if first.bad:
+            self._remarks.notice(f"{name} is marked bad, but used since channels= names it")
+        self.chosen[name] = first
+        return None
 
-    def _reject_missing(self, name: str) -> None:
-        valid = listing((f"{label} ({s.number})" for s, label in self._names.items()), 300)
-        self.reject(name, "is missing", f"Choose with channels= from: {valid}.")
+    def _are_copies(self, found: Sequence[Channel]) -> bool:
+        if len({(c.rate, c.unit, c.gain, c.offset) for c in found}) > 1:
+            return False
+        stored = self._file.read(found, 0, found[0].samples)
+        return bool(np.all(stored == stored[0]))
 
-    def _require_one_rate(self, header: Header) -> None:
+    def _keep_one_rate(self) -> None:
         by_rate: dict[float, list[str]] = {}
-        for name, signal in self.signals.items():
-            by_rate.setdefault(header.rate(signal), []).append(name)
-        if len(by_rate) > 1:
+        for name, channel in self.chosen.items():
+            by_rate.setdefault(channel.rate, []).append(name)
+        if len(by_rate) > 1 and self.required:
             rates = "; ".join(f"{rate:g} Hz: {listing(names)}" for rate, names in by_rate.items())
             raise InputError(
                 f"The channels have unequal sampling rates ({rates}), so they cannot be compared. "
                 "Choose channels of one rate with channels=."
             )
+        usual = max(by_rate, key=lambda rate: (len(by_rate[rate]), rate))
+        for name, channel in list(self.chosen.items()):
+            if channel.rate != usual:
+                self.reject(
+                    name, f"has {channel.rate:g} Hz, unequal to the others' {usual:g} Hz", ""
+                )

@@ -1,11 +1,15 @@
 """SHA-256 hashes, and PhysioNet's lists of them."""
 
 import hashlib
+import os
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from eegfluct.errors import InputError
+from eegfluct.records.source import Source
 
 _LINE = re.compile(r"^([0-9a-fA-F]{64})[ \t]+\*?(?:\./)?(.+?)\s*$", re.MULTILINE)
 
@@ -15,18 +19,53 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+class Fingerprint(NamedTuple):
+    sha256: str  # of the file; with companions, of all their hashes in a row
+    verified: bool
+    companions: dict[str, str]  # each file's own hash, if there are several
+
+
+def fingerprint(source: Source) -> Fingerprint:
+    hashes = {
+        name: _unchanged(name, os.stat(name).st_ctime_ns)
+        for name in (source.path, *source.companions)
+    }
+    if source.companions:
+        return Fingerprint(
+            hashlib.sha256("".join(hashes.values()).encode()).hexdigest(), False, hashes
+        )
+    digest, expected = hashes[source.path], None
+    if source.checksums and (listing := Path(source.checksums)).exists():
+        expected = listed_hashes(listing).get(
+            Path(source.path).relative_to(listing.parent).as_posix()
+        )
+    if expected not in (None, digest):
+        raise InputError(
+            f"Its SHA-256 hash differs from the one in {listing}, so it is damaged or another "
+            "version. Replace it with a good copy."
+        )
+    return Fingerprint(digest, expected is not None, {})
+
+
+@lru_cache(maxsize=8)
+def _unchanged(name: str, *_stamp: object) -> str:
+    """A file that is split by its events is hashed once."""
+    return sha256(Path(name))
+
+
 def listed_hashes(checksum_list: Path) -> dict[str, str]:
     """Hashes by path, relative to the list's folder."""
-    text = checksum_list.read_bytes().decode("utf-8-sig", errors="replace")
-    if not (hashes := {name: digest.lower() for digest, name in _LINE.findall(text)}):
+    if not (hashes := _parsed(checksum_list.read_bytes())):
         raise InputError(
             f"{checksum_list} is not a list of SHA-256 hashes. Replace it with PhysioNet's."
         )
     return hashes
 
 
-def listed_hash(checksum_list: Path, file: Path) -> str | None:
-    return listed_hashes(checksum_list).get(file.relative_to(checksum_list.parent).as_posix())
+@lru_cache(maxsize=2)
+def _parsed(content: bytes) -> dict[str, str]:
+    text = content.decode("utf-8-sig", errors="replace")
+    return {name: digest.lower() for digest, name in _LINE.findall(text)}
 
 
 def list_source(checksum_list: Path) -> Path:

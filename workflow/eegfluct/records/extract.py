@@ -5,67 +5,125 @@ milliseconds, while the whole cohort's signals would take 13 GB on disk.
 """
 
 import os
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eegfluct.errors import LASTING_FAULTS, InputError, listing
-from eegfluct.measures.arrays import Floats, constant_runs
-from eegfluct.measures.dimensions import lost_combination
-from eegfluct.measures.filtering import Passband, find_passband
+from eegfluct.measures.arrays import Floats, stretches_of
+from eegfluct.measures.filtering import Passband
 from eegfluct.records.channels import ChannelChoice
-from eegfluct.records.checksums import listed_hash, sha256
-from eegfluct.records.edf_data import constant_tail, read_digital, require_no_gaps
-from eegfluct.records.edf_header import Header, Signal, read_header
-from eegfluct.records.labels import is_eeg, microvolts_per
+from eegfluct.records.checksums import Fingerprint, fingerprint
+from eegfluct.records.formats.edf import EdfFile
+from eegfluct.records.formats.file import Channel, File
+from eegfluct.records.formats.registry import open_file
+from eegfluct.records.inspection import (
+    SHORTEST_PADDING,
+    constant_tail,
+    fault_of,
+    file_passband,
+    flat_stretches,
+    lost_dimension,
+    read_stretches,
+)
+from eegfluct.records.labels import microvolts_per
+from eegfluct.records.montage import Montage
+from eegfluct.records.remarks import Remarks
+from eegfluct.records.sidecars import with_sidecars
 from eegfluct.records.source import Source
+from eegfluct.records.stretches import Stretches, chosen_stretches, whole_record
 
 FEWEST_SAMPLES = 100
 MOST_SAMPLES = 100_000_000  # per channel: 55 hours at 500 Hz
 MOST_CHANNELS = 1024
 MOST_VALUES = 8_000_000_000  # channels × samples: 256 channels for 17 hours at 500 Hz
+MOST_CONTEXT = 250_000_000  # values; past that, channels are judged without the unasked ones
 BYTES_PER_VALUE = 18  # a signal and its spectrum
-SHORTEST_PADDING = 16  # Fewer equal samples at the end can be chance.
-LONG_FLAT_SECONDS = 0.5
-MOST_SAMPLES_JUDGED = 100_000
 
 
 @dataclass(frozen=True)
 class Extraction:
     channels: Sequence[str] | None = None
     channels_required: bool = False
+    exclude_channels: Sequence[str] | None = None
+    unit: str | None = None
+    allow_truncated: bool = False
+    crop: tuple[float, float] | None = None
+    exclude_events: Sequence[str] | None = None
     samples: int | None = None
     average_reference: bool = False
     notch: float | None = None
     bandpass: Sequence[float] | None = None
     envelope: bool = False
+    with_context: bool = False  # Read the file's other EEG too, for judging and cleaning.
+
+
+@dataclass(frozen=True)
+class Cleaning:
+    """What earlier jobs found, to be taken out of a record."""
+
+    bad: Mapping[str, str] = field(default_factory=dict)  # each channel's flag
+    keep: NDArray[np.bool_] | None = None
+    sources: Floats | None = None  # (components, samples)
+    mixing: Mapping[str, Floats] = field(default_factory=dict)  # their weights in each channel
+    note: str = ""
+    fingerprint: Fingerprint | None = None  # so that a file is hashed once
 
 
 @dataclass(frozen=True)
 class Recording:
     source: Source
-    header: Header
-    channels: dict[str, Signal]
-    signals: Floats  # µV, shaped (channels, samples)
-    rate: float
-    stored_samples: int
-    sha256: str
-    verified: bool
-    average_reference: bool
-    lost_channels: bool
-    envelope: bool
-    passband: Passband  # of the file's filters and ours together
-    lost_dimension: list[str]  # the channels that take part in it
-    notes: list[str]
+    file: File
+    montage: Montage
+    channels: dict[str, Channel]
+    signals: Floats  # µV, shaped (channels, samples), the stretches side by side
+    stretches: Stretches
+    fingerprint: Fingerprint
+    extraction: Extraction
+    remarks: Remarks
+    context: list[str]  # the channels that were not asked for
+    dead: dict[str, str]  # the channels that had nothing to measure, and why
+    whole: Stretches
+
+    @property
+    def rate(self) -> float:
+        return self.stretches.rate
+
+    def passband(self) -> Passband:
+        """Of the file's filters and ours together."""
+        band = file_passband(self.file, list(self.channels.values()), self.whole)
+        return band.within(Passband(*self.extraction.bandpass or ()))
+
+    def lost_dimension(self) -> list[str]:
+        """The channels that take part in it. Their envelopes are no longer collinear."""
+        if self.extraction.envelope:
+            return []
+        return lost_dimension(
+            self.file, self.channels, self.montage.of_kind("heart"), self.stretches
+        )
+
+    def eye_leads(self) -> Floats:
+        """The file's EOG at the same rate, in µV."""
+        leads = [
+            c
+            for c in self.montage.of_kind("eye")
+            if c.rate == self.rate and c.gain and microvolts_per(c.unit) and not c.bad
+        ]
+        signals = (
+            _in_microvolts(read_stretches(self.file, leads, self.stretches), leads)
+            if leads
+            else self.signals[:0]
+        )
+        return signals[np.array([not fault_of(signal) for signal in signals], dtype=bool)]
 
 
-def extract(source: Source, extraction: Extraction) -> Recording:
-    """Read, check, trim and preprocess one record. Errors name the file."""
+def extract(source: Source, extraction: Extraction, cleaning: Cleaning | None = None) -> Recording:
+    """Read, check, cut, clean and preprocess one record. Errors name the file."""
     try:
-        return _extract(source, extraction)
+        return _extract(source, extraction, cleaning or Cleaning())
     except InputError as error:
         raise InputError(f"{source.path}: {error}") from None
     except LASTING_FAULTS as error:
@@ -77,47 +135,80 @@ def extract(source: Source, extraction: Extraction) -> Recording:
         raise
 
 
-def _extract(source: Source, extraction: Extraction) -> Recording:
-    header = read_header(Path(source.path))
-    choice = ChannelChoice(header, extraction.channels, extraction.channels_required)
-    first = next(iter(choice.signals.values()))
-    rate, stored = header.rate(first), header.records * first.per_record
-    _require_within_limits(len(choice.signals), min(stored, extraction.samples or stored))
-    notes = list(header.repairs)
-    digest = sha256(header.path)
-    verified = _verify(source, digest, notes)
-    if header.discontinuous:
-        require_no_gaps(header, rate)
-        notes.append("EDF+D without gaps, read as continuous")
+def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording:
+    file, remarks = open_file(Path(source.path), asked.allow_truncated), Remarks()
+    file.channels = with_sidecars(file.channels, source, file.notes)
+    choice = ChannelChoice(file, asked.unit, asked.channels_required, remarks)
+    choice.choose(asked.channels, asked.exclude_channels or [])
+    first = next(iter(choice.chosen.values()))
+    part = (
+        first.samples if asked.crop is None else round((asked.crop[1] - asked.crop[0]) * first.rate)
+    )
+    _require_within_limits(len(choice.chosen), min(first.samples, part, asked.samples or part))
+    hashes = cleaning.fingerprint or fingerprint(source)
+    if source.checksums and not hashes.verified:
+        file.notes.append(
+            f"unverified: the mirror has no {Path(source.checksums).name} that lists it"
+        )
+    whole = whole_record(file, first.rate, _unpadded_samples(file, choice, remarks))
+    remarks.notes[:0] = file.notes
+    stretches = chosen_stretches(whole, source, file, asked.crop, asked.exclude_events, remarks)
+    stretches = _limited(
+        stretches if cleaning.keep is None else stretches.where(cleaning.keep),
+        asked.samples,
+        remarks,
+    )
 
-    used = _usable_samples(header, choice, extraction.samples, notes)
-    signals = read_digital(header, list(choice.signals.values()), used)
-    signals = _without_flat_channels(signals, choice)
-    notes += _flat_stretches(signals, list(choice.signals), rate)
-    lost_dimension = [] if extraction.envelope else _lost_dimension(header, choice, signals)
-    passband = _passband(signals, rate, choice, extraction)
-    for row, signal in zip(signals, choice.signals.values(), strict=True):
-        gain, offset = choice.to_microvolts[signal]
-        row *= gain
-        row += offset
-    if units := {s.unit for s in choice.signals.values() if microvolts_per(s.unit) != 1}:
-        notes.append(f"converted from {listing(sorted(units))} to µV")
-    _preprocess(signals, rate, extraction)
+    for name in (name for name in list(choice.chosen) if name in cleaning.bad):
+        del choice.chosen[name]
+        remarks.caveat(f"channel {name} left out: it is flagged as {cleaning.bad[name]}")
+    choice.require_any()
+    context = choice.companions(asked.exclude_channels or []) if asked.with_context else {}
+    context = context if len(context) * stretches.lengths.sum() <= MOST_CONTEXT else {}
+    channels = choice.chosen | context
+    signals = read_stretches(file, list(channels.values()), stretches)
+    dead = {}
+    for row, name in enumerate(list(channels)):
+        if fault := fault_of(signals[row]):
+            dead[name] = fault
+            del channels[name]
+            if name not in context:
+                choice.reject(name, fault, "Leave it out with channels=.")
+        elif dead:  # moved up in place, since a night's signals are too big to copy
+            signals[row - len(dead)] = signals[row]
+    choice.require_any()
+    signals = signals[: len(channels)]
+    remarks.notes += flat_stretches(signals, list(channels), first.rate)
+    _in_microvolts(signals, list(channels.values()))
+    if units := {
+        c.unit
+        for c in channels.values()
+        if microvolts_per(c.unit) != 1 and isinstance(file, EdfFile)
+    }:
+        remarks.note(f"converted from {listing(sorted(units))} to µV")
+    remarks.notes += filter(None, [cleaning.note])
+    if cleaning.sources is not None:
+        for signal, name in zip(signals, channels, strict=True):
+            signal -= (
+                cleaning.mixing[name] @ cleaning.sources[:, : len(signal)]
+                if name in cleaning.mixing
+                else 0
+            )
+    for stretch in stretches_of(signals, stretches.lengths):
+        _preprocess(stretch, first.rate, asked)
     return Recording(
-        source=source,
-        header=header,
-        channels=choice.signals,
-        signals=signals,
-        rate=rate,
-        stored_samples=stored,
-        sha256=digest,
-        verified=verified,
-        average_reference=extraction.average_reference,
-        lost_channels=choice.lost_any,
-        envelope=extraction.envelope,
-        passband=passband,
-        lost_dimension=lost_dimension,
-        notes=notes + choice.notes,
+        source,
+        file,
+        choice.montage,
+        channels,
+        signals,
+        stretches,
+        hashes,
+        asked,
+        remarks,
+        list(context),
+        dead,
+        whole,
     )
 
 
@@ -126,107 +217,45 @@ def _require_within_limits(channels: int, samples: int) -> None:
         raise InputError(
             f"{channels} channels of {samples} samples are past the limit of {MOST_CHANNELS} "
             f"channels, {MOST_SAMPLES:,} samples each and {MOST_VALUES:,} in all. "
-            "Take a part with channels= or samples=."
+            "Take a part with channels=, crop= or samples=."
         )
     # The system would kill the job without a word, and only after a long wait.
-    if BYTES_PER_VALUE * channels * samples > os.sysconf("SC_PHYS_PAGES") * os.sysconf(
-        "SC_PAGE_SIZE"
-    ):
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    if BYTES_PER_VALUE * channels * samples > memory:
         raise MemoryError
 
 
-def _verify(source: Source, digest: str, notes: list[str]) -> bool:
-    if source.checksums is None:
-        return False
-    listing_path = Path(source.checksums)
-    expected = listed_hash(listing_path, Path(source.path)) if listing_path.exists() else None
-    if expected is None:
-        notes.append(f"unverified: the mirror has no {listing_path.name} that lists it")
-    elif expected != digest:
-        raise InputError(
-            f"Its SHA-256 hash differs from the one in {listing_path}, so it is damaged or "
-            "another version. Replace it with a good copy."
-        )
-    return expected is not None
+def _unpadded_samples(file: File, choice: ChannelChoice, remarks: Remarks) -> int:
+    """Judged on all the EEG, so that the length does not depend on the channels asked for."""
+    channels = [*choice.chosen.values(), *choice.companions([]).values()]
+    tail, stored = constant_tail(file, channels), channels[0].samples
+    if not SHORTEST_PADDING <= tail < stored:
+        return stored
+    remarks.note(f"{tail} samples of constant padding trimmed from the end")
+    return stored - tail
 
 
-def _usable_samples(
-    header: Header, choice: ChannelChoice, most: int | None, notes: list[str]
-) -> int:
-    chosen = list(choice.signals.values())
-    per_record = chosen[0].per_record
-    used = stored = header.records * per_record
-    # Padding is judged on all the EEG, so the length does not depend on which channels are asked.
-    eeg = [
-        signal
-        for signal in header.signals
-        if signal.per_record == per_record and is_eeg(signal.label) and microvolts_per(signal.unit)
-    ]
-    tail = constant_tail(header, eeg + [signal for signal in chosen if signal not in eeg])
-    if SHORTEST_PADDING <= tail < stored:
-        used -= tail
-        notes.append(f"{tail} samples of constant padding trimmed from the end")
+def _limited(stretches: Stretches, most: int | None, remarks: Remarks) -> Stretches:
+    used = int(stretches.lengths.sum())
     if most and used != most:
-        notes.append(
+        remarks.note(
             f"first {most} samples used" if used > most else f"shorter than samples={most}"
         )
-        used = min(used, most)
-    if used < FEWEST_SAMPLES:
+    if min(used, most or used) < FEWEST_SAMPLES:
         raise InputError(
-            f"The record is too short: {used} usable samples, and at least {FEWEST_SAMPLES} are "
-            "needed. Use a longer recording."
+            f"The record is too short: {min(used, most or used)} usable samples, and at least "
+            f"{FEWEST_SAMPLES} are needed. Use a longer recording, or leave less of it out."
         )
-    return used
+    return stretches.first(most) if most and used > most else stretches
 
 
-def _without_flat_channels(signals: Floats, choice: ChannelChoice) -> Floats:
-    kept = 0
-    for name, row in zip(list(choice.signals), signals, strict=True):
-        # The first sample only shifts the profile, so a change there alone is no fluctuation.
-        if row[1:].min() == row[1:].max():
-            choice.reject(name, "is flat (constant)", "Leave it out with channels=.")
-            continue
-        signals[kept] = row  # moved up in place, since a night's signals are too big to copy
-        kept += 1
-    choice.require_any()
-    return signals[:kept]
-
-
-def _flat_stretches(signals: Floats, names: list[str], rate: float) -> list[str]:
-    shortest = max(SHORTEST_PADDING, round(LONG_FLAT_SECONDS * rate))
-    runs = {name: constant_runs(row, shortest) for name, row in zip(names, signals, strict=True)}
-    longest = {name: (run[:, 1] - run[:, 0]).max() for name, run in runs.items() if len(run)}
-    if not longest:
-        return []
-    where = "every channel" if len(longest) == len(names) else listing(longest)
-    return [f"a constant stretch of up to {max(longest.values()) / rate:.1f} s is kept in {where}"]
-
-
-def _lost_dimension(header: Header, choice: ChannelChoice, steps: Floats) -> list[str]:
-    """ICA of EEG and ECG together leaves a combination of the EEG that is only the heart."""
-    rate = next(iter(choice.signals.values())).per_record
-    hearts = [
-        s for s in header.signals if s.per_record == rate and re.search("(?i)E[CK]G", s.label)
-    ]
-    hearts = [signal for signal in hearts if signal not in choice.signals.values()]
-    steps = steps[:, :MOST_SAMPLES_JUDGED]
-    rows = np.vstack([steps, read_digital(header, hearts, steps.shape[1])]) if hearts else steps
-    lost = lost_combination(rows)
-    names = [name for row, name in enumerate(choice.signals) if row in lost]
-    return names if len(names) > 1 else []
-
-
-def _passband(
-    signals: Floats, rate: float, choice: ChannelChoice, extraction: Extraction
-) -> Passband:
-    band = find_passband(signals, rate)
-    for stated in {signal.passband for signal in choice.signals.values()}:
-        low, high = (
-            (0 if stated.low >= rate / 2 else stated.low),
-            stated.high if stated.high < 0.4 * rate else 0,
-        )
-        band = band.within(Passband(low, high))
-    return band.within(Passband(*extraction.bandpass or ()))
+def _in_microvolts(stored: Floats, channels: Sequence[Channel]) -> Floats:
+    for row, channel in zip(stored, channels, strict=True):
+        unit = microvolts_per(channel.unit) or 1
+        row *= (channel.gain or 1) * unit
+        if channel.offset:
+            row += channel.offset * unit
+    return stored
 
 
 def _preprocess(signals: Floats, rate: float, extraction: Extraction) -> None:

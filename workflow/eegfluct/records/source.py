@@ -1,4 +1,4 @@
-"""One record of a study: who it is of, and where its file lies."""
+"""One record of a study: who it is of, and where its files lie."""
 
 from dataclasses import dataclass
 
@@ -9,5 +9,16 @@ class Source:
     record: str
     condition: str
     path: str
-    events: str | None = None  # a table that replaces the file's annotations
+    events: str | None = None  # a table or an annotation file that replaces the file's own events
     checksums: str | None = None  # the SHA256SUMS.txt that should list it
+    companions: tuple[str, ...] = ()  # that hold its data or markers
+    channel_table: str | None = None  # BIDS' channels.tsv
+    electrodes: str | None = None  # BIDS' electrodes.tsv
+    coordinates: str | None = None  # BIDS' coordsystem.json
+    during: str | None = None  # the type of event whose time alone is used
+
+    @property
+    def files(self) -> list[str]:
+        """All that its results depend on, the checksum list aside."""
+        sidecars = (self.events, self.channel_table, self.electrodes, self.coordinates)
+        return [self.path, *self.companions, *filter(None, sidecars)]

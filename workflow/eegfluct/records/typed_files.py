@@ -5,7 +5,8 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import isfinite
 from pathlib import Path
@@ -15,6 +16,7 @@ from eegfluct.errors import LASTING_FAULTS, InputError, listing
 MISSING = ("", "n/a", "na", "nan")
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_ROWS = 50
+Lines = list[tuple[int, list[str]]]  # each one's number and cells
 
 
 def read_text(path: Path) -> tuple[str, list[str]]:
@@ -24,7 +26,7 @@ def read_text(path: Path) -> tuple[str, list[str]]:
     except LASTING_FAULTS as error:
         raise InputError(f"{path} cannot be read ({error.strerror}). Check the path.") from None
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path} is a spreadsheet workbook. Save it as 'CSV UTF-8'.")
+        raise InputError(f"{path} is a spreadsheet workbook, not text. Save it as UTF-8 text.")
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -92,13 +94,10 @@ class Table:
 
 def read_table(path: Path, columns: Mapping[str, Sequence[str]], required: Sequence[str]) -> Table:
     """Read the `columns`, each under any of its spellings. Rows above the header are skipped."""
-    text, notes = read_text(path)
-    for delimiter in sorted(_DELIMITERS, key=lambda mark: -text.count(mark)):
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        try:
-            lines = [(reader.line_num, [_clean(cell) for cell in row]) for row in reader]
-        except csv.Error:
-            continue
+    notes: list[str] = []
+    looks_like_samples = False
+    for delimiter, lines in _workbook_sheets(path, notes) or _readings_as_text(path, notes):
+        looks_like_samples |= _are_samples([cells for _, cells in lines[1:20]])
         lines = [(line, cells) for line, cells in lines if any(cells)]
         for index, (line, cells) in enumerate(lines[:_HEADER_WITHIN_ROWS]):
             header = [column_key(cell) for cell in cells]
@@ -117,19 +116,68 @@ def read_table(path: Path, columns: Mapping[str, Sequence[str]], required: Seque
                     notes.append(f"{path}: columns not used: {listing(unused)}")
                 _fill(table, lines[index + 1 :], header, dict.fromkeys(columns, "") | found)
                 return table
+    if looks_like_samples and "file" in required:
+        raise InputError(
+            f"{path} looks like the samples of a recording, not a sample sheet. Text holds no rate "
+            "or unit, so convert it: in Python, mne.io.RawArray(volts, mne.create_info(labels, "
+            "rate, 'eeg')).save('name_raw.fif'). Or pass the array to eegfluct.dfa."
+        )
     raise InputError(
         f"{path} has no header row with the columns {listing(required)}. Add one, and separate "
         "the cells by commas, semicolons or tabs."
     )
 
 
+def _readings_as_text(path: Path, notes: list[str]) -> Iterator[tuple[str, Lines]]:
+    """With each delimiter in turn, the commonest first."""
+    text, encoding_notes = read_text(path)
+    notes += encoding_notes
+    for delimiter in sorted(_DELIMITERS, key=lambda mark: -text.count(mark)):
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        with suppress(csv.Error):
+            yield delimiter, [(reader.line_num, [_clean(cell) for cell in row]) for row in reader]
+
+
+def _workbook_sheets(path: Path, notes: list[str]) -> list[tuple[str, Lines]]:
+    if path.suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".ods"):
+        return []
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
+            sheets = [
+                book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+                for name in book.sheet_names
+            ]
+    except (CalamineError, *LASTING_FAULTS) as error:
+        raise InputError(
+            f"{path} cannot be read as a workbook ({error}). Save it again, or as CSV."
+        ) from None
+    notes += [f"{path}: only the first sheet with the needed columns is read"] if sheets[1:] else []
+    return [
+        ("", [(line, list(map(_cell_text, row))) for line, row in enumerate(rows, 1)])
+        for rows in sheets
+    ]
+
+
+def _cell_text(value: object) -> str:
+    """A workbook keeps the subject 7 as 7.0."""
+    if not isinstance(value, float):
+        return _clean(str(value))
+    return str(int(value)) if value.is_integer() else repr(value)
+
+
+def _are_samples(rows: Sequence[list[str]]) -> bool:
+    cells = [cell for row in rows for cell in row if cell]
+    numbers = [cell for cell in cells if re.fullmatch(r"[+-]?[\d.,]+([eE][+-]?\d+)?", cell)]
+    return len(rows) >= 10 and len(numbers) > 0.7 * len(cells)
+
+
 def column_key(heading: str) -> str:
     return re.sub(r"[\s_-]+", "_", heading.casefold())
 
 
-def _fill(
-    table: Table, lines: list[tuple[int, list[str]]], header: list[str], found: dict[str, str]
-) -> None:
+def _fill(table: Table, lines: Lines, header: list[str], found: dict[str, str]) -> None:
     named = max(index for index, name in enumerate(header) if name) + 1
     for line, cells in lines:
         if any(cells[named:]):

@@ -60,7 +60,7 @@ EEGMAT = DataSet(
 )
 SIMULATED = DataSet(
     name="simulated",
-    subjects={number: f"Sim{number:02}" for number in range(1, 100)},
+    subjects={number: f"Sim{number:02}" for number in range(1, 103)},
     conditions={run: EEGMMIDB.conditions[run] for run in range(3, 7)},
     file_pattern=EEGMMIDB.file_pattern,
     channels=EEGMMIDB.channels,

@@ -26,6 +26,8 @@ class Selection(Model):
     subjects: Names
     runs: Names
     covariates: Names | None
+    sessions_as_conditions: bool
+    split_events: Names | None
 
 
 class Supply:
@@ -45,6 +47,12 @@ class Supply:
             self.sources = _mirrored_sources(chosen, mirror)
         else:
             self.sources = _listed_sources(chosen, DOWNLOADS / DATA_SETS[chosen.dataset].folder)
+        data_set = DATA_SETS.get(chosen.dataset)
+        # Those that contrasts may name, whether or not these records have them.
+        self.conditions = list(data_set.conditions.values()) if data_set else []
+        if kinds := list(dict.fromkeys(chosen.split_events or [])):
+            self.sources = _split(self.sources, kinds)
+        self.conditions += [source.condition for source in self.sources if source.condition]
         self.register = _register(chosen, self.sources)
 
     def register_files(self) -> list[str]:
@@ -53,7 +61,7 @@ class Supply:
     def simulated_files(self, sources: Sequence[Source]) -> list[str]:
         """As their rule names them."""
         names = [SIMULATIONS / source.subject / Path(source.path).name for source in sources]
-        return list(map(str, names)) if self._is_simulated else []
+        return list(dict.fromkeys(map(str, names))) if self._is_simulated else []
 
     def files_to_fetch(self) -> list[str]:
         """Those that will be fetched although no stamp has changed."""
@@ -71,13 +79,28 @@ class Supply:
 
 def watched_files(sources: Sequence[Source]) -> list[str]:
     """The files of these records, their checksum list last."""
-    files = [file for source in sources for file in (source.path, source.events)]
+    files = [file for source in sources for file in source.files]
     return list(dict.fromkeys(filter(None, files + [source.checksums for source in sources])))
 
 
 def download_sources(mirror: str | None) -> list[str]:
     """A mirror replaces the public sources, which are then never contacted."""
     return [mirror.rstrip("/")] if mirror else list(PUBLIC_SOURCES)
+
+
+def _split(sources: Sequence[Source], kinds: Sequence[str]) -> list[Source]:
+    """A record for each file and type of event, which joins or replaces its condition."""
+    several = len({source.condition for source in sources}) > 1
+    return [
+        replace(
+            source,
+            record=f"{source.record}_{kind}",
+            condition=f"{source.condition} {kind}".strip() if several else kind,
+            during=kind,
+        )
+        for source in sources
+        for kind in kinds
+    ]
 
 
 def _register(chosen: Selection, sources: Sequence[Source]) -> Register | None:
@@ -129,7 +152,9 @@ def _own_sources(chosen: Selection) -> tuple[list[Source], list[str]]:
             "columns file, subject, condition."
         )
     place = Path(os.path.expanduser(chosen.recordings))
-    sources, notes = find_recordings(place, [DOWNLOADS, SIMULATIONS], chosen.covariates or [])
+    sources, notes = find_recordings(
+        place, [DOWNLOADS, SIMULATIONS], chosen.covariates or [], chosen.sessions_as_conditions
+    )
     subjects = list(dict.fromkeys(source.subject for source in sources))
     names = choose_own_subjects(chosen.subjects, subjects)
     return [source for subject in names for source in sources if source.subject == subject], notes

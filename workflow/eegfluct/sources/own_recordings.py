@@ -9,79 +9,102 @@ from dataclasses import replace
 from pathlib import Path
 
 from eegfluct.errors import InputError, listing
+from eegfluct.records.formats.registry import FORMATS, REFUSED, companions, format_of, suffix_of
 from eegfluct.records.source import Source
 from eegfluct.records.typed_files import Table, column_key, read_table
+from eegfluct.sources.bids import Sidecars, entities, root_of
+from eegfluct.sources.folders import find_files
+from eegfluct.sources.people import SUBJECT
 
-_SUFFIXES = (".edf", ".bdf")
-_BIDS_COPIES = ("derivatives", "sourcedata")
-_COLUMNS = {name: [name] for name in ("file", "subject", "condition", "events", "group")}
+_COLUMNS = {name: [name] for name in ("condition", "events", "group")}
+_COLUMNS |= {"file": ["file", "filename", "file_name", "path"], "subject": list(SUBJECT)}
+_KNOWN = listing(dict.fromkeys(FORMATS.values()))
 
 
 def find_recordings(
-    place: Path, generated: Sequence[Path] = (), covariates: Sequence[str] = ()
+    place: Path,
+    generated: Sequence[Path] = (),
+    covariates: Sequence[str] = (),
+    sessions_as_conditions: bool = False,
 ) -> tuple[list[Source], list[str]]:
     """The records, and notes on what was passed over. `generated` folders are not searched."""
-    if place.is_dir():
-        files, notes = _walk(place, [folder.resolve() for folder in generated])
-        sources = [_from_name(file) for file in files]
-    elif not place.exists():
+    if not os.path.lexists(place):
         raise InputError(
-            f"recordings: {place} does not exist. Name a folder of EDF or BDF files, or a sample "
+            f"recordings: {place} does not exist. Name a folder of recordings, or a sample "
             "sheet with the columns file, subject, condition."
         )
-    elif place.suffix.lower() in _SUFFIXES:
-        sources, notes = [_from_name(place)], []
-    else:
-        sheet = read_table(
-            place,
-            {name: [column_key(name)] for name in covariates} | _COLUMNS,
-            required=["file", "subject"],
-        )
+    if _is_sheet(place):
+        columns = {name: [column_key(name)] for name in covariates} | _COLUMNS
+        sheet = read_table(place, columns, required=["file", "subject"])
         sources, notes = _from_sheet(sheet), sheet.notes
+    else:
+        files, notes = find_files(place, generated) if place.is_dir() else ([place], [])
+        sources = _from_names(files, sessions_as_conditions, notes)
     if not sources:
-        raise InputError(f"recordings: {place} holds no EDF or BDF file. Check the path.")
-    return _with_unique_names(sources), notes
+        hint = "; ".join(notes) or "check the path"
+        raise InputError(f"recordings: {place} holds no recording ({_KNOWN}): {hint}.")
+    sidecars = Sidecars()
+    return _with_unique_names([_with_its_files(source, sidecars) for source in sources]), notes
 
 
 def find_register(place: Path) -> Path | None:
     """The table that may give the subjects' groups: the sample sheet, or BIDS' participants.tsv."""
-    if place.is_dir():
-        return table if (table := place / "participants.tsv").is_file() else None
-    return None if place.suffix.lower() in _SUFFIXES else place
+    if _is_sheet(place):
+        return place
+    table = (root_of(place) or place) / "participants.tsv"
+    return table if table.is_file() else None
 
 
-def _walk(folder: Path, generated: list[Path]) -> tuple[list[Path], list[str]]:
-    files, skipped, seen = [], [], set()
-
-    def refuse(error: OSError) -> None:
-        raise InputError(f"{error.filename} cannot be read ({error.strerror}). Check permissions.")
-
-    for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
-        here = Path(parent)
-        seen.add(here.resolve())
-        is_bids = "dataset_description.json" in names
-        folders.sort()
-        for name in list(folders):
-            resolved = (here / name).resolve()
-            is_copy = is_bids and name in _BIDS_COPIES
-            if name.startswith(".") or resolved in seen or resolved in generated or is_copy:
-                folders.remove(name)
-                skipped += [here / name] if is_copy else []
-        # Names with a leading dot are hidden files, such as macOS's "._" companions.
-        files += [here / n for n in names if n.lower().endswith(_SUFFIXES) and n[0] != "."]
-    return sorted(files), [f"not searched: {listing(skipped)}"] if skipped else []
+def _is_sheet(place: Path) -> bool:
+    return not (place.is_dir() or format_of(place) or suffix_of(place) in REFUSED)
 
 
-def _from_name(file: Path) -> Source:
-    entities = dict(re.findall(r"(?:^|_)(sub|task)-([^_]+)", _text(file.stem)))
-    subject = f"sub-{entities['sub']}" if "sub" in entities else ""
-    return Source(subject, "", entities.get("task", ""), str(file), _events_beside(file))
+def _from_names(files: Sequence[Path], by_session: bool, notes: list[str]) -> list[Source]:
+    named = [entities(_text(_stem(file))) for file in files]
+    sessions = {(found.get("sub"), found.get("task"), found.get("ses")) for found in named}
+    if by_session and not any(session for _, _, session in sessions):
+        raise InputError(
+            "sessions_as_conditions: no file has ses- in its name. Use a sample sheet."
+        )
+    if not by_session and len(sessions) > len({key[:2] for key in sessions}):
+        notes.append(
+            "A subject's sessions are averaged. sessions_as_conditions=true contrasts them."
+        )
+    keys = ["task", "ses"] if by_session else ["task"]
+    keys = keys[-1:] if len({task for _, task, _ in sessions}) == 1 else keys
+    return [
+        Source(
+            f"sub-{found['sub']}" if "sub" in found else "",
+            "",
+            " ".join(found[key] for key in keys if key in found),
+            str(file),
+        )
+        for file, found in zip(files, named, strict=True)
+    ]
 
 
-def _events_beside(file: Path) -> str | None:
-    stem = re.sub(r"_i?eeg$", "", file.stem, flags=re.IGNORECASE)
-    candidates = (file.with_name(f"{stem}_events.{end}") for end in ("tsv", "csv", "TSV", "CSV"))
-    return next((str(path) for path in candidates if path.is_file()), None)
+def _with_its_files(source: Source, sidecars: Sidecars) -> Source:
+    file = Path(source.path)
+    stem = re.sub(r"_i?eeg$", "", _stem(file), flags=re.IGNORECASE)
+
+    def sidecar(kind: str, *ends: str) -> str | None:
+        beside = (file.with_name(f"{stem}_{kind}.{end}") for end in ends)
+        return next((str(p) for p in beside if os.path.lexists(p)), None) or sidecars.find(
+            file, f"{kind}.{ends[0]}"
+        )
+
+    electrodes = sidecar("electrodes", "tsv")
+    system = (electrodes or "").replace("electrodes.tsv", "coordsystem.json")
+    return replace(
+        source,
+        events=source.events or sidecar("events", "tsv", "csv", "TSV", "CSV"),
+        companions=tuple(map(str, companions(file))),
+        channel_table=sidecar("channels", "tsv"),
+        electrodes=electrodes,
+        coordinates=system
+        if os.path.isfile(system)
+        else electrodes and sidecar("coordsystem", "json"),
+    )
 
 
 def _from_sheet(sheet: Table) -> list[Source]:
@@ -101,10 +124,12 @@ def _from_sheet(sheet: Table) -> list[Source]:
         file = _listed_file(sheet, line, row["file"])
         if (earlier := first_line.setdefault(file.resolve(), line)) != line:
             raise sheet.error(line, f"{row['file']} is also on line {earlier}. List it once.")
-        events = str(_listed_file(sheet, line, row["events"])) if row["events"] else None
-        sources.append(
-            Source(row["subject"], "", row["condition"], str(file), events or _events_beside(file))
+        events = (
+            str(_listed_file(sheet, line, row["events"]))
+            if row["events"] not in ("", "n/a")
+            else None
         )
+        sources.append(Source(row["subject"], "", row["condition"], str(file), events))
     return sources
 
 
@@ -112,7 +137,8 @@ def _listed_file(sheet: Table, line: int, name: str) -> Path:
     # Windows writes backslashes, and macOS stores accents apart from their letters.
     for spelling in (name, name.replace("\\", "/")):
         for form in (spelling, unicodedata.normalize("NFD", spelling)):
-            if os.path.isfile(path := sheet.path.parent / os.path.expanduser(form)):
+            path = sheet.path.parent / os.path.expanduser(form)
+            if os.path.isfile(path) or os.path.islink(path):
                 return path
     raise sheet.error(line, f"There is no file '{name}'. Give its path from the sheet's folder.")
 
@@ -122,8 +148,8 @@ def _with_unique_names(sources: list[Source]) -> list[Source]:
     paths = [Path(os.path.abspath(source.path)) for source in sources]
     common = Path(os.path.commonpath([path.parent for path in paths]))
     relative = [path.relative_to(common) for path in paths]
-    names = [path.stem for path in relative]
-    for longer in ([path.with_suffix("") for path in relative], relative):
+    names = [_stem(path) for path in relative]
+    for longer in ([path.with_name(_stem(path)) for path in relative], relative):
         uses = Counter(map(_text, names))
         names = [
             name if uses[_text(name)] == 1 else path.as_posix()
@@ -133,6 +159,10 @@ def _with_unique_names(sources: list[Source]) -> list[Source]:
         replace(source, record=_text(name), subject=source.subject or _text(name))
         for source, name in zip(sources, names, strict=True)
     ]
+
+
+def _stem(file: Path) -> str:
+    return file.name[: len(file.name) - len(suffix_of(file))]
 
 
 def _text(name: str) -> str:

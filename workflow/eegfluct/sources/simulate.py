@@ -4,6 +4,7 @@
 - Channels are correlated by `planted_correlation` at every frequency.
 - During T1 events, and only from 8 to 13 Hz, C4 follows C3.
 - Oz has a crossover.
+- Sim100 to Sim102 blink.
 """
 
 import zlib
@@ -16,8 +17,7 @@ import pyedflib
 
 from eegfluct.measures.arrays import Floats, fft_length
 from eegfluct.records.checksums import sha256
-from eegfluct.records.edf_data import Event
-from eegfluct.records.edf_header import SIMULATED_MARK
+from eegfluct.records.formats.file import SIMULATED_MARK, Event
 from eegfluct.records.labels import RENAMED
 from eegfluct.records.positions import scalp_positions
 from eegfluct.sources.catalogue import CHECKSUM_LIST, EEGMAT, SIMULATED, DataSet
@@ -28,6 +28,7 @@ EFFECT_CHANNELS = ("Fp1", "Fp2", "Fz")
 CROSSOVER_CHANNEL, CROSSOVER_HERTZ, CROSSOVER_ALPHAS = "Oz", 3.0, (1.5, 0.5)
 LOCKED_PAIR, LOCKED_BAND, LOCKED_EVENT = ("C3", "C4"), (8, 13), "T1"
 EVENT_SECONDS = 4.1
+BLINKERS = ("Sim100", "Sim101", "Sim102")
 _SLOW_SUBJECTS, _SHORT_RUN = ("S088", "S092", "S100"), ("S106", 5)
 
 
@@ -46,25 +47,44 @@ def planted_correlation(channels: Sequence[str]) -> Floats:
     return correlation
 
 
+def simulated_blinks(
+    rng: np.random.Generator, channels: Sequence[str], rate: int, samples: int
+) -> Floats:
+    """About fifteen a minute, of 0.4 s and some 250 µV at Fpz, fading towards the back."""
+    pulses = rng.uniform(170, 330, samples) * (rng.random(samples) < 0.25 / rate)
+    away = [np.linalg.norm(scalp_positions()[name] - scalp_positions()["Fpz"]) for name in channels]
+    return np.outer(
+        np.exp(-np.array(away) / 0.45), np.convolve(pulses, np.hanning(round(0.4 * rate)), "same")
+    )
+
+
 def write_mirror(
     root: Path,
     data_set: DataSet,
     subjects: Iterable[str],
     runs: Sequence[int],
     seconds: int | None = None,
+    blinks: bool = False,
 ) -> None:
     """Add simulated records to a PhysioNet-shaped mirror, and list their checksums."""
     folder = root / data_set.folder
     for subject in subjects:
         for run in runs:
-            write_record(folder / data_set.file(subject, run), data_set, subject, run, seconds)
+            write_record(
+                folder / data_set.file(subject, run), data_set, subject, run, seconds, blinks
+            )
     files = sorted(folder.rglob("*.edf"))
     lines = (f"{sha256(file)} {file.relative_to(folder).as_posix()}\n" for file in files)
     (folder / CHECKSUM_LIST).write_text("".join(lines))
 
 
 def write_record(
-    path: Path, data_set: DataSet, subject: str, run: int, seconds: int | None = None
+    path: Path,
+    data_set: DataSet,
+    subject: str,
+    run: int,
+    seconds: int | None = None,
+    blinks: bool = False,
 ) -> None:
     """One EDF+ file with the real record's rate, labels, padding and, by default, length."""
     rng = np.random.default_rng(zlib.crc32(f"{subject} {run}".encode()))
@@ -72,6 +92,8 @@ def write_record(
     samples = (seconds or usual_seconds) * rate
     events = [] if data_set is EEGMAT else _events((samples - padding) / rate)
     signals = _signals(rng, data_set.channels, data_set.conditions[run], rate, samples, events)
+    if blinks or subject in BLINKERS:
+        signals += simulated_blinks(rng, data_set.channels, rate, samples)
     if data_set is EEGMAT:
         old_names = {new: old for old, new in RENAMED.items()}
         labels = [f"EEG {old_names.get(name, name)}" for name in data_set.channels]

@@ -2,69 +2,48 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats
-from eegfluct.records.edf_header import Header, Signal, decode
+from eegfluct.records.formats.edf_header import Header, Signal, decode
+from eegfluct.records.formats.file import Event, Segment
 
 BYTES_AT_ONCE = 2**24
 _TIMING = re.compile(rb"([+-]\d+(?:[.,]\d*)?)(?:\x15(\d+(?:[.,]\d*)?)?)?")
+# Some recorders leave out the zero byte between two lists. A title that is a signed number, and
+# the last of its list, stays a title.
+_UNCLOSED = re.compile(rb"\x14(?=[+-]\d+[.,]?\d*(?:\x15[\d.,]*)?\x14[^\0])")
 
 
-class Event(NamedTuple):
-    onset: float  # seconds after the first sample
-    duration: float  # 0 for a marker
-    type: str
-
-
-def read_digital(header: Header, signals: Sequence[Signal], samples: int) -> Floats:
-    """The first `samples` stored integers of signals that share one rate."""
+def read_digital(header: Header, signals: Sequence[Signal], start: int, stop: int) -> Floats:
+    """The stored integers of signals that share one rate."""
     per_record = signals[0].per_record
-    records = -(-samples // per_record)
-    values = np.empty((len(signals), records, per_record))
-    for first, block in _blocks(header, range(records)):
+    records = range(start // per_record, -(-stop // per_record))
+    values = np.empty((len(signals), len(records), per_record))
+    for first, block in _blocks(header, records):
         for row, signal in zip(values, signals, strict=True):
-            row[first : first + len(block)] = _integers(header, block, signal)
-    return values.reshape(len(signals), -1)[:, :samples]
+            row[first - records.start :][: len(block)] = _integers(header, block, signal)
+    return values.reshape(len(signals), -1)[:, start % per_record :][:, : stop - start]
 
 
-def constant_tail(header: Header, signals: Sequence[Signal]) -> int:
-    """How many samples at the end are constant in every one of these same-rate signals."""
-    per_record, records = signals[0].per_record, 1
-    while True:  # Look back twice as far until some signal changes.
-        start = max(0, header.records - records)
-        changes = [0]
-        ((_, final),) = _blocks(header, range(header.records - 1, header.records))
-        for first, block in _blocks(header, range(start, header.records)):
-            for signal in signals:
-                last_value = _integers(header, final, signal)[0, -1]
-                differing = np.flatnonzero(_integers(header, block, signal) != last_value)
-                if len(differing):
-                    changes.append(first * per_record + int(differing[-1]) + 1)
-        if max(changes) or start == 0:
-            return header.records * per_record - max(changes)
-        records *= 2
-
-
-def require_no_gaps(header: Header, rate: float) -> None:
-    """Refuse an EDF+D file unless each data record starts where the one before ends."""
+def find_segments(header: Header, rate: float) -> list[Segment]:
+    """Of an EDF+D file: a new one begins where a data record is late by half a sample or more."""
     starts = np.array([lists[0].onset if lists else np.nan for lists in _annotation_lists(header)])
     if len(starts) != header.records or np.isnan(starts).any():
         raise InputError(
             "The file is marked discontinuous (EDF+D) but does not time its data records, so "
             "gaps cannot be ruled out. Export it as continuous EDF+C."
         )
-    late = starts - starts[0] - np.arange(header.records) * header.record_seconds
-    if (off := np.abs(late) > 0.5 / rate).any():
-        record = int(np.argmax(off))
-        raise InputError(
-            f"The recording is discontinuous (EDF+D): there is a gap of {late[record]:g} s after "
-            f"{record * header.record_seconds:g} s. Export each continuous part as its own file."
-        )
+    segments, per_record = [Segment(0, 0)], round(header.record_seconds * rate)
+    for record, seconds in enumerate((starts - starts[0]).tolist()):
+        late = (seconds - segments[-1].seconds) * rate - (record * per_record - segments[-1].sample)
+        if late < -0.5:
+            raise InputError(f"Its data records overlap in time at {seconds:g} s. Export it again.")
+        segments += [Segment(record * per_record, seconds)] if late > 0.5 else []
+    return segments
 
 
 def read_annotations(header: Header) -> list[Event]:
@@ -91,7 +70,7 @@ def _annotation_lists(header: Header) -> Iterator[list[Event]]:
         for number, record in enumerate(block, first + 1):
             events = []
             text = b"\0".join(record[span].tobytes().rstrip(b"\0") for span in spans)
-            for entry in filter(bytes.strip, text.split(b"\0")):
+            for entry in filter(bytes.strip, _UNCLOSED.sub(b"\x14\0", text).split(b"\0")):
                 timing, *titles = entry.removesuffix(b"\x14").split(b"\x14")
                 if not (match := _TIMING.fullmatch(timing)):
                     raise InputError(

@@ -6,14 +6,15 @@ broken channel), so the few fields that matter are read here. Patient fields are
 
 import re
 from dataclasses import dataclass
+from datetime import datetime
 from math import isfinite, pi
 from pathlib import Path
 
 from eegfluct.errors import InputError
 from eegfluct.measures.filtering import Passband
+from eegfluct.records.formats.file import SIMULATED_MARK
 
 MOST_SIGNALS = 2048
-SIMULATED_MARK = "SIMULATED_by_eegfluct"
 _SIGNAL_FIELDS = {
     "label": 16,
     "transducer": 80,
@@ -56,6 +57,7 @@ class Header:
     discontinuous: bool
     simulated: bool
     repairs: tuple[str, ...]
+    start: datetime | None  # only to align an annotation file; it appears in no output
 
     @property
     def data_start(self) -> int:
@@ -66,7 +68,9 @@ class Header:
         return float(f"{signal.per_record / self.record_seconds:.12g}")
 
 
-def read_header(path: Path) -> Header:
+def read_header(
+    path: Path, allow_truncated: bool = False, annotations_only: bool = False
+) -> Header:
     """Parse the header and check it against the size of the file."""
     size = path.stat().st_size
     with path.open("rb") as file:
@@ -88,9 +92,11 @@ def read_header(path: Path) -> Header:
     repairs = _oddities(fixed, table[104 * count : 136 * count])
     signals = _signals(table, count, sample_bytes)
     record_bytes = sample_bytes * sum(signal.per_record for signal in signals)
-    if all(signal.is_annotations for signal in signals):
-        raise InputError("The file holds annotations only. Use the recording that it belongs to.")
-    seconds = _number(fixed[244:252])
+    if not annotations_only and all(signal.is_annotations for signal in signals):
+        raise InputError(
+            "The file holds annotations only. Name it in the column events of a sample sheet."
+        )
+    seconds = 1 if annotations_only else _number(fixed[244:252])
     if seconds is None or not 1e-6 <= seconds <= 1e8 or record_bytes == 0:
         raise InputError(f"The header gives its data records no valid length. {_EXPORT_AGAIN}")
 
@@ -102,7 +108,14 @@ def read_header(path: Path) -> Header:
         raise InputError(f"The file holds no data records. {_EXPORT_AGAIN}")
     expected = data_start + records * record_bytes
     if size < expected:
-        raise _truncated(expected, size, "its header promises")
+        whole = (size - data_start) // record_bytes
+        if not (allow_truncated and whole):
+            offer = f" To use its {whole * seconds:g} whole seconds, add allow_truncated=true."
+            raise InputError(
+                f"{_truncated(expected, size, 'its header promises')}{offer if whole else ''}"
+            )
+        repairs.append(f"truncated: {whole} of {records} data records are there, and used")
+        records = whole
     if size > expected:
         repairs.append(f"{size - expected} trailing bytes after data record {records} ignored")
     return Header(
@@ -115,6 +128,7 @@ def read_header(path: Path) -> Header:
         discontinuous=fixed[192:197] in (b"EDF+D", b"BDF+D"),
         simulated=SIMULATED_MARK.encode() in fixed[88:168],
         repairs=tuple(repairs),
+        start=_start(fixed[168:184]),
     )
 
 
@@ -139,6 +153,13 @@ def stated_passband(text: str) -> Passband:
             1 / (2 * pi * value) if value and unit == "s" else value * (1000 if unit == "k" else 1)
         )
     return Passband(*edges)
+
+
+def _start(field: bytes) -> datetime | None:
+    try:
+        return datetime.strptime(decode(field), "%d.%m.%y%H.%M.%S")
+    except ValueError:
+        return None
 
 
 def _sample_bytes(fixed: bytes) -> int:

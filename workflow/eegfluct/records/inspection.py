@@ -1,0 +1,99 @@
+"""Checks on a record's stored values: padding, dead channels, filters and lost dimensions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from eegfluct.errors import listing
+from eegfluct.measures.arrays import Floats, constant_runs
+from eegfluct.measures.dimensions import lost_combination
+from eegfluct.measures.filtering import MOST_CHANNELS, MOST_SAMPLES, Passband, find_passband
+from eegfluct.records.formats.file import Channel, File
+from eegfluct.records.stretches import Stretches
+
+SHORTEST_PADDING = 16  # Fewer equal samples at the end can be chance.
+LONG_FLAT_SECONDS = 0.5
+JUDGED_SAMPLES = 10_000
+BYTES_PER_READ = 2**27
+
+
+def read_stretches(file: File, channels: Sequence[Channel], stretches: Stretches) -> Floats:
+    """Side by side. Near ones are read together, and a night never twice into memory."""
+    firsts, lengths = stretches.firsts, stretches.lengths
+    if len(lengths) == 1:
+        return file.read(channels, int(firsts[0]), int(firsts[0] + lengths[0]))
+    signals, places = np.empty((len(channels), lengths.sum())), np.cumsum(lengths) - lengths
+    step, stops = BYTES_PER_READ // 8 // len(channels), firsts + lengths
+    for start in range(int(firsts[0]), int(stops[-1]), step):
+        if len(inside := np.flatnonzero((firsts < start + step) & (stops > start))):
+            block = file.read(channels, start, int(min(start + step, stops[inside[-1]])))
+        for index in inside:
+            first, stop = max(firsts[index], start), min(stops[index], start + step)
+            place = places[index] + first - firsts[index]
+            signals[:, place : place + stop - first] = block[:, first - start : stop - start]
+    return signals
+
+
+def constant_tail(file: File, channels: Sequence[Channel]) -> int:
+    """How many samples at the end are constant in every one of these channels."""
+    stop, size = channels[0].samples, 512
+    last = file.read(channels, stop - 1, stop)
+    while stop > 0:
+        start = max(0, stop - size)
+        if len(changes := np.flatnonzero((file.read(channels, start, stop) != last).any(axis=0))):
+            return channels[0].samples - start - int(changes[-1]) - 1
+        stop, size = start, min(2 * size, BYTES_PER_READ // 8 // len(channels))
+    return channels[0].samples
+
+
+def fault_of(stored: Floats) -> str | None:
+    """Why a channel has no fluctuation to measure."""
+    # The first sample only shifts the profile, so a change there alone is no fluctuation.
+    lowest, highest = stored[1:].min(), stored[1:].max()
+    if not np.isfinite([stored[0], lowest, highest]).all():
+        return "has missing values"
+    if lowest == highest:
+        return "is flat (constant)"
+    if np.count_nonzero(np.diff(stored[:1000])) < 334:  # Only then is the rest worth a look.
+        changes = np.flatnonzero(np.diff(stored)) + 1
+        if len(changes) < 8 or np.gcd.reduce(np.diff(changes)) > 2:
+            return "is flat but for steps, as a counter or a slower signal is"
+    return None
+
+
+def flat_stretches(signals: Floats, names: Sequence[str], rate: float) -> list[str]:
+    shortest = max(SHORTEST_PADDING, round(LONG_FLAT_SECONDS * rate))
+    # A run that long holds four equal samples on any grid of a quarter of its length.
+    same = np.diff(signals[:, :: shortest // 4]) == 0
+    suspects = np.flatnonzero((same[:, :-2] & same[:, 1:-1] & same[:, 2:]).any(axis=1))
+    runs = {names[row]: constant_runs(signals[row], shortest) for row in suspects.tolist()}
+    longest = {name: (run[:, 1] - run[:, 0]).max() for name, run in runs.items() if len(run)}
+    if not longest:
+        return []
+    where = "every channel" if len(longest) == len(names) else listing(longest)
+    return [f"a constant stretch of up to {max(longest.values()) / rate:.1f} s is kept in {where}"]
+
+
+def lost_dimension(
+    file: File, chosen: dict[str, Channel], hearts: Sequence[Channel], stretches: Stretches
+) -> list[str]:
+    """ICA of EEG and ECG together leaves a combination of the EEG that is only the heart."""
+    hearts = [c for c in hearts if c.rate == stretches.rate and c not in chosen.values()]
+    steps = np.array([channel.step for channel in (*chosen.values(), *hearts)])
+    if not steps.all():
+        return []
+    stored = read_stretches(file, [*chosen.values(), *hearts], stretches.first(JUDGED_SAMPLES))
+    lost = lost_combination(stored, steps)
+    names = [name for row, name in enumerate(chosen) if row in lost]
+    return names if len(names) > 1 else []
+
+
+def file_passband(file: File, channels: Sequence[Channel], whole: Stretches) -> Passband:
+    """Judged on the longest part of the file, since a short stretch would hide a high-pass."""
+    some, longest = channels[:: -(-len(channels) // MOST_CHANNELS)], np.argmax(whole.lengths)
+    first, rate = int(whole.firsts[longest]), whole.rate
+    signals = file.read(some, first, first + min(int(whole.lengths[longest]), MOST_SAMPLES))
+    band = find_passband(np.nan_to_num(signals), rate)
+    for low, high in {channel.passband for channel in channels}:
+        band = band.within(Passband(low if low < rate / 2 else 0, high if high < 0.4 * rate else 0))
+    return band

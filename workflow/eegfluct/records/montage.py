@@ -1,0 +1,151 @@
+"""What each of a file's channels is, and where it lies, by positive evidence."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from eegfluct.records.formats.file import Channel, Kind
+from eegfluct.records.labels import (
+    ROWS,
+    is_electrode,
+    microvolts_per,
+    named_kind,
+    site,
+    standard_label,
+)
+
+STANDARD = "spherical_1005"
+# A cap is known by its whole set of labels. Its first 32 or 64 could be those of any cap.
+_CAPS = {
+    **{
+        f"biosemi{32 * len(letters)}": {f"{letter}{n}" for letter in letters for n in range(1, 33)}
+        for letters in ("ABCD", "ABCDE", "ABCDEFGH")
+    },
+    **{f"GSN-HydroCel-{size + 1}": {f"E{n}" for n in range(1, size + 1)} for size in (128, 256)},
+}
+_EGI_VERTEX = {"Cz", "VREF", "E129", "E257"}
+
+
+class Place(NamedTuple):
+    """An electrode of one of MNE's montages, or else a point on the map."""
+
+    montage: str = ""
+    electrode: str = ""
+    x: float | None = None
+    y: float | None = None
+
+
+class Montage:
+    def __init__(self, channels: Sequence[Channel]) -> None:
+        self.names = _names(channels)
+        self.kinds: dict[Channel, Kind] = {}
+        for channel in channels:
+            # Converters call everything EEG, so a label that names another signal outweighs that.
+            said = channel.kind if channel.kind != "eeg" else None
+            if kind := said or named_kind(channel.label) or channel.kind:
+                self.kinds[channel] = kind
+        open_ = [channel for channel in channels if channel not in self.kinds]
+        labels = {self.names[c] for c in channels if self.kinds.get(c, "eeg") == "eeg"}
+        self._is_lettered = _is_lettered(labels)
+        self._cap = next(
+            (cap for cap, own in _CAPS.items() if own <= labels and not _more_of(own, labels)), ""
+        )
+        eeg = self._plausible(open_)
+        for channel in open_:  # Sleep laboratories call their eye leads E1 and E2.
+            self.kinds[channel] = (
+                "eeg"
+                if channel in eeg
+                else "eye"
+                if self.names[channel] in ("E1", "E2")
+                else "other"
+            )
+
+    def of_kind(self, kind: Kind) -> list[Channel]:
+        return [channel for channel in self.names if self.kinds[channel] == kind]
+
+    def site(self, channel: Channel) -> str | None:
+        """Its 10-05 electrode. Where all channels share a second one, that is their reference."""
+        if self._is_lettered:
+            return None
+        first, _, second = self.names[channel].partition("-")
+        shared = second and all(self.names[c].endswith(f"-{second}") for c in self.of_kind("eeg"))
+        return site(first if shared and len(self.of_kind("eeg")) > 2 else self.names[channel])
+
+    def places(self) -> dict[Channel, Place]:
+        """The file's own positions, else those of a known cap, else the standard ones."""
+        if len(placed := [c for c in self.of_kind("eeg") if c.position]) >= 4:
+            points = _seen_from_above(np.array([channel.position for channel in placed]))
+            return {
+                c: Place("", "", x, y) for c, (x, y) in zip(placed, points.tolist(), strict=True)
+            }
+        if self._cap:
+            return {
+                c: Place(self._cap, "Cz" if name in _EGI_VERTEX - _CAPS[self._cap] else name)
+                for c, name in self.names.items()
+            }
+        return {c: Place(STANDARD, name) for c in self.names if (name := self.site(c))}
+
+    def _plausible(self, channels: Sequence[Channel]) -> list[Channel]:
+        electrodes = [c for c in channels if is_electrode(self.names[c]) and not self._is_lettered]
+        numbered = [
+            c
+            for c in channels
+            if c not in electrodes and re.fullmatch(r"(?!POL)\D{0,8}\d+", self.names[c])
+        ]
+        if electrodes:  # A net of E1 … E128 may still call one electrode Cz.
+            return electrodes + numbered if len(numbered) > len(electrodes) else electrodes
+        if self._is_lettered:
+            return numbered
+        stated = [channel for channel in channels if channel.label.upper().startswith("EEG")]
+        voltages = [c for c in channels if microvolts_per(c.unit) or not c.unit]
+        return stated or voltages or list(channels)
+
+
+@cache
+def front_to_back(place: Place) -> float | None:
+    """A key that sorts electrodes row by row, from left to right."""
+    if place.x is not None and place.y is not None:
+        return round(100 * round(12 - 5 * place.y) + 50 + 20 * place.x, 1)
+    found = (
+        re.fullmatch(r"(\D+?)(z|\d+)(h?)", place.electrode) if place.montage == STANDARD else None
+    )
+    rows = [
+        index for index, names in enumerate(ROWS) if found and found[1].upper() in names.split("|")
+    ]
+    if not (found and rows):
+        return None
+    number = 0 if found[2] == "z" else int(found[2]) + (10 if found[1] in ("A", "M") else 0)
+    return 100 * rows[0] + 50 + (number - 0.5 * bool(found[3])) * (-1 if number % 2 else 1)
+
+
+def _names(channels: Sequence[Channel]) -> dict[Channel, str]:
+    """F3-LE and F3-REF in one file keep their references, or they could not be told apart."""
+    names = {c: standard_label(c.label) or f"#{c.number}" for c in channels}
+    whole = {c: standard_label(c.label, with_reference=True) for c in channels}
+    spellings = Counter(name for name, _ in {(names[c], whole[c].casefold()) for c in channels})
+    return {c: name if spellings[name] == 1 else whole[c] for c, name in names.items()}
+
+
+def _is_lettered(labels: set[str]) -> bool:
+    """A1, A2, A3 … B1, B2 … are a cap's own names, though C3 and F4 are among them."""
+    runs = [letter for letter in "ABDGH" if {f"{letter}{n}" for n in (1, 2, 3, 4)} <= labels]
+    lettered = [label for label in labels if re.fullmatch(r"[A-H]\d{1,2}", label)]
+    return bool(runs) and len(lettered) > len(labels) / 2
+
+
+def _more_of(cap: set[str], labels: set[str]) -> bool:
+    return any(re.fullmatch(r"[A-H]\d+", label) for label in labels - cap - _EGI_VERTEX)
+
+
+def _seen_from_above(points: np.ndarray) -> np.ndarray:
+    """Angles from the vertex of the sphere that fits best, scaled as the standard positions are."""
+    design = np.column_stack([2 * points, np.ones(len(points))])
+    fitted, _, rank, _ = np.linalg.lstsq(design, (points**2).sum(axis=1))
+    x, y, z = (points - fitted[:3] if rank == 4 and len(points) >= 10 else points).T
+    # A real head's widest circle passes through Fpz and T7, which lie at 0.8 on the map.
+    radius, azimuth = 0.8 * np.arctan2(np.hypot(x, y), z) / (np.pi / 2), np.arctan2(y, x)
+    return np.column_stack([radius * np.cos(azimuth), radius * np.sin(azimuth)]).round(4)
