@@ -19,6 +19,7 @@ report: "workflow/report/workflow.rst"
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/records.smk"
+include: "workflow/rules/cleaning.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/papers.smk"
 include: "workflow/rules/report.smk"

@@ -19,16 +19,25 @@ defaults:
 
   # Records
   dataset: files            # eegmmidb, eegmat, simulated, or files for your own
-  recordings: null          # for files: a folder of EDF or BDF files, or a sample sheet
+  recordings: null          # for files: a folder of recordings, or a sample sheet
+  sessions_as_conditions: false  # for BIDS names: contrast sessions instead of averaging them
   subjects: all             # S001,S015 or 1-20 or all
   runs: all                 # 3,4 or 3-14 or all
   covariates: null          # columns of the sheet or participants.tsv to adjust groups for: age,sex
   channels: all             # labels or 1-based positions; all is every EEG channel
+  exclude_channels: null    # labels to leave out of channels
+  unit: null                # of channels whose file gives none, such as uV
   references: null          # reference channels of Δlog F and ρ; null for the first channel
-  samples: null             # use at most this many, from the start
+  crop: null                # seconds to use, such as 10-130
+  exclude_events: null      # event types whose time is left out; null for BAD…, or none
+  split_events: null        # event types that each become a condition, such as T0,T1,T2
+  samples: null             # use at most this many of what is left, from the start
+  allow_truncated: false    # use the whole part of a file that was cut short
   skip_bad_records: false   # leave a bad record out, with its reason, instead of stopping
 
-  # Preprocessing, applied in this order. The papers use none.
+  # Cleaning and preprocessing, applied in this order. The papers use none.
+  bad_channels: flag        # or drop, to leave out those that quality.csv flags
+  eyes: keep                # or ica, or mask
   average_reference: false  # subtract the mean of the analysed channels
   notch: null               # Hz, such as 50
   bandpass: null            # [low, high] in Hz
@@ -66,6 +75,9 @@ defaults:
   event_seconds: null       # give every event this length; null for its own duration
   pairs: null               # [[C3, C4], …] for the CSV tables and figures; null for the first two
 
+  # Eye movement
+  eye_effects: false        # F and DMCx² as recorded, after ICA and with blinks masked
+
   # Figures are drawn when the study computes what they show. Each has a kind and may have
   # paper (its numbers there), channels, statistic, and limit (draw at most this many).
   figures:
@@ -81,6 +93,9 @@ defaults:
     - {kind: tau_distribution, limit: 6}
     - {kind: tau_first_last, limit: 6}
     - {kind: tau_network, limit: 6}
+    - {kind: frontal_excess}
+    - {kind: eye_maps}
+    - {kind: eye_dmc}
 
 studies:
   motor_s003: &motor
@@ -199,6 +214,16 @@ studies:
     fit_unit: samples
     contrasts: [[during, before]]
 
+  motor_eyes: &eyes
+    title: The frontal findings with and without eye movement
+    paper: motor_eyes
+    dataset: eegmmidb
+    runs: 3-14
+    skip_bad_records: true
+    fluctuation: false
+    cross_correlation: false
+    eye_effects: true
+
   custom:
     title: Your recordings
     skip_bad_records: true
@@ -249,3 +274,10 @@ studies:
       - {kind: tau_distribution, limit: 1}
       - {kind: tau_first_last, limit: 1}
       - {kind: tau_network, limit: 1}
+
+  demo_eyes:
+    <<: *eyes
+    title: Eye movement, on simulated recordings with blinks
+    dataset: simulated
+    subjects: 100-102
+    runs: 3

@@ -21,8 +21,8 @@ import numpy as np
 import pyedflib
 
 from eegfluct.layout import ROOT
-from eegfluct.records.edf_header import SIMULATED_MARK
 from eegfluct.records.extract import Extraction, extract
+from eegfluct.records.formats.file import SIMULATED_MARK
 from eegfluct.records.source import Source
 from eegfluct.sources.catalogue import CHECKSUM_LIST, EEGMMIDB
 from eegfluct.sources.simulate import write_mirror
@@ -61,12 +61,18 @@ def run(label: str, folder: Path, study: str, cores: int = 2, **config: object) 
     return cpu
 
 
-def full_mirror(scratch: Path) -> Path:
-    mirror = scratch / "mirror"
+def full_mirror(scratch: Path, blinks: bool = False) -> Path:
+    mirror = scratch / ("blinking" if blinks else "mirror")
     if not (mirror / EEGMMIDB.folder / CHECKSUM_LIST).exists():
         with ProcessPoolExecutor(1) as pool:  # apart, or its memory would count as each run's
             pool.submit(
-                write_mirror, mirror, EEGMMIDB, list(EEGMMIDB.subjects.values()), range(3, 15)
+                write_mirror,
+                mirror,
+                EEGMMIDB,
+                list(EEGMMIDB.subjects.values()),
+                range(3, 15),
+                None,
+                blinks,
             ).result()
     return mirror
 
@@ -117,6 +123,11 @@ def split(logs: Path, mirror: Path, total: float) -> None:
         print(f"| {name} | {value:.0f} s, {value / total:.0%} |")
 
 
+def eyes(scratch: Path) -> None:
+    mirror = full_mirror(scratch, blinks=True)
+    run("`motor_eyes`, 109 subjects", scratch / "work", "motor_eyes", mirror=mirror)
+
+
 def long_records(scratch: Path) -> None:
     for minutes, channels, options in [
         (9, 31, {"synchrony": True, "fluctuation": False, "cross_correlation": False}),
@@ -151,7 +162,7 @@ def _write_long_record(path: Path, channels: int, seconds: int) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (demo, downloads, cohorts, long_records)}
+    parts = {part.__name__: part for part in (demo, downloads, cohorts, eyes, long_records)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--scratch", type=Path, help="a folder to keep; by default a temporary one")

@@ -44,3 +44,8 @@ def serve(monkeypatch):
     yield start
     for server in servers:
         server.stop()
+
+
+@pytest.fixture(scope="session")
+def format_samples():
+    return _folder("EEGFLUCT_FORMAT_SAMPLES", "the test files of MNE and EEGLAB's tutorial")

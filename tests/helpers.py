@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+from dataclasses import replace
 from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -15,7 +16,7 @@ from eegfluct.config.load import Config
 from eegfluct.layout import ROOT
 from eegfluct.plan.plan import Plan
 from eegfluct.records.extract import Extraction, extract
-from eegfluct.records.source import Source
+from eegfluct.sources.own_recordings import find_recordings
 from eegfluct.store.tables import read_table
 
 REPEATS = int(os.environ.get("EEGFLUCT_REPEATS", 1))  # of each null input
@@ -55,8 +56,8 @@ def snakemake(folder, *arguments, succeeds=True, env=None, **options):
     return run(snakemake_command(*arguments, **options), folder, succeeds, env)
 
 
-def table(folder, study, name):
-    return read_table(Path(folder, "results", study, "tables", f"{name}.csv"))
+def table(folder, study, name, results="results"):
+    return read_table(Path(folder, results, study, "tables", f"{name}.csv"))
 
 
 def table_bytes(folder, study):
@@ -71,9 +72,11 @@ def plan(study, *files, **config):
     return Plan(study, Config([ROOT / "config.yaml", *files], arguments))
 
 
-def read(path, channels=None, **options):
+def read(path, channels=None, during=None, **options):
+    """As the study custom would, with the files that belong to it."""
     extraction = Extraction(channels, channels_required=channels is not None, **options)
-    return extract(Source("s", "r", "", str(path)), extraction)
+    (source,), _ = find_recordings(Path(path))
+    return extract(replace(source, during=during), extraction)
 
 
 def noise(channels=3, samples=2000, seed=0):

@@ -105,7 +105,7 @@ def test_adding_subjects_on_one_core_computes_only_those_and_gives_the_same_tabl
 ):
     snakemake(tmp_path, "motor_all", cores=1, mirror=mirror, subjects="1-3,88", **SMALL)
     output = snakemake(tmp_path, "motor_all", cores=1, mirror=mirror, subjects=SUBJECTS, **SMALL)
-    assert output.count("rule measure_") == output.count("subject=S106") == 2
+    assert output.count("rule measure_") == output.count("subject=S106") == 3
     assert table_bytes(tmp_path, "motor_all") == table_bytes(whole[0], "motor_all")
 
 
@@ -125,7 +125,7 @@ def started(folder, options, until):
 
 def test_a_run_killed_twice_resumes_to_identical_tables(tmp_path, mirror, whole):
     options = {"mirror": mirror, "subjects": SUBJECTS, **SMALL}
-    with started(tmp_path, options, until="3 of 2"):
+    with started(tmp_path, options, until="3 of "):
         pass
     with started(tmp_path, options, until="rule cohort_tables") as process:
         while not (tmp_path / "results/motor_all/logs/cohort.log").exists():

@@ -5,12 +5,13 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from eegfluct.analyses.eye_effects.compute import FOUR
 from eegfluct.measures.scales import paper_scales
 from eegfluct.papers.claims import claims_table
 from eegfluct.papers.paper import load_paper
 from eegfluct.papers.shares import exact_interval, share_of_subjects
 from eegfluct.papers.subject_criteria import SUBJECT_CRITERIA, Run
-from eegfluct.records.edf_header import SIMULATED_MARK
+from eegfluct.records.formats.file import SIMULATED_MARK
 from helpers import noise, snakemake, table, write_edf
 
 N = paper_scales(1200)
@@ -24,7 +25,8 @@ def runs(used, alpha=0.8, raised=(), imagining=0.0):
         log_f = alpha * np.log10(N)[:, None] + rng.normal(0, 0.01, (len(N), len(used.channels)))
         log_f += 0.3 * np.isin(used.channels, raised)
         log_f[:, 0] += imagining * condition.endswith("imagined")
-        made.append(Run(condition, N, N.astype(float), log_f))
+        dmc = np.tile(0.5 + 0.1 * np.isin(FOUR, raised), (len(N), 1))
+        made.append(Run(condition, N, N.astype(float), log_f, dmc))
     return made
 
 
@@ -33,6 +35,8 @@ CASES = {
     "lowest_curve": ({"raised": ["Fp2", "F3"]}, {"raised": ["Fp1"]}),
     "largest_fluctuation": ({"raised": ["F3", "F6"]}, {"raised": ["F3", "Fp1"]}),
     "real_imagined_distance": ({}, {"imagining": 0.1}),
+    "frontal_excess": ({"raised": ["F3"]}, {"raised": ["P6"]}),
+    "highest_for_most_subjects": ({"raised": ["F3"]}, {"raised": ["P3"]}),
     "exponents_above": ({"alpha": 1.1}, {"alpha": 0.95}),
     "exponents_mostly_between": ({"alpha": 0.8}, {"alpha": 1.05}),
     "mean_delta_positive": ({"raised": ["Cz"]}, {"raised": ["P3"]}),
@@ -41,7 +45,7 @@ CASES = {
 
 @pytest.mark.parametrize("name", SUBJECT_CRITERIA)
 def test_a_criterion_holds_and_fails(name):
-    papers = (MOTOR, load_paper("arithmetic_all"))
+    papers = (MOTOR, load_paper("arithmetic_all"), load_paper("motor_eyes"))
     paper, claim = next((p, c) for p in papers for c in p.claims if c.criterion == name)
     used = paper.cohort.electrodes[0]
     found = [

@@ -126,7 +126,7 @@ def test_other_subjects_are_announced_and_results_keeps_both(tmp_path, recording
     assert "not from these settings" in refusal
     assert "replaces" not in snakemake(tmp_path, "custom", subjects=2, results="my b/", **options)
     assert results(tmp_path) == kept
-    assert [path.name for path in tmp_path.glob("my b/custom/arrays/*")] == ["s2.fluctuation.npz"]
+    assert {path.name[:2] for path in tmp_path.glob("my b/custom/arrays/*")} == {"s2"}
 
 
 @pytest.mark.parametrize("change", ["swap", "overwrite", "permissions", "owner"])

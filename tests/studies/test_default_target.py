@@ -24,8 +24,8 @@ def test_the_default_target_runs_over_http(tmp_path, serve):
     for study, count in FIGURES.items():
         folder = work / "results" / study
         assert Counter(file.suffix for file in (folder / "figures").iterdir()) == {
-            ".png": count,
-            ".pdf": count,
+            ".png": count + 1,  # and the overview of quality
+            ".pdf": count + 1,
         }
         assert table(work, study, "records").verified.all()
         claims = table(work, study, "claims")
@@ -63,7 +63,7 @@ def test_damaged_and_deleted_downloads_come_back_and_outlive_the_results(tmp_pat
     target, folder = "results/dmc_all/tables/records.csv", tmp_path / "resources/physionet"
     snakemake(tmp_path, target, subjects=1, **options)
     output = snakemake(tmp_path, target, subjects="1-2", **options)
-    assert output.count("rule measure_") == output.count("subject=S002") == 1
+    assert output.count("rule measure_") == output.count("subject=S002") == 2
 
     first, second, *others = sorted(folder.rglob("*.edf"))
     first.write_bytes(first.read_bytes()[:-1] + b"!")

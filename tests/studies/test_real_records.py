@@ -85,7 +85,7 @@ def test_motor_s003_gives_the_checked_values_and_verdicts(tmp_path, physionet):
         in claims.measured[0]
     )
     assert claims.measured[1] == "Fp1 and Fp2 lead in 4 of 4 runs"
-    assert len(list(tmp_path.glob("results/motor_s003/figures/*.png"))) == 3
+    assert len(list(tmp_path.glob("results/motor_s003/figures/fig*.png"))) == 3
 
     entries = read_usable([tmp_path / "results/motor_s003/arrays/S003.fluctuation.npz"])
     findings = cohort_claim_tables(load_paper("motor_all"), entries)["cohort_claims"]
@@ -94,7 +94,9 @@ def test_motor_s003_gives_the_checked_values_and_verdicts(tmp_path, physionet):
 
 def test_motor_s010_plans_nine_figures_for_another_subject(physionet):
     figures = plan("motor_s010", mirror=physionet, subjects="S015").figures.values()
-    assert [figure.label for figure in figures] == [f"Fig. {number}" for number in range(1, 10)]
+    assert [figure.label for figure in figures if figure.label] == [
+        f"Fig. {number}" for number in range(1, 10)
+    ]
 
 
 def test_arithmetic_matches_83_of_table_1_to_the_printed_digit(tmp_path, physionet):
@@ -132,11 +134,12 @@ def test_every_sample_file_gives_results_or_a_reason(tmp_path, edf_samples):
     records = table(tmp_path, "custom", "records").set_index("record")
     refused = {
         "SC4001EC-Hypnogram": "annotations only",
-        "test_uneven_samp": "unequal",
-        "test_generator": "unequal",
     }
     assert len(records) == len(list(edf_samples.glob("*/*.?df")))
     assert set(table(tmp_path, "custom", "fluctuation").record) == set(records.index) - set(refused)
+    assert all(
+        "unequal" in records.warning[name] for name in ("test_uneven_samp", "test_generator")
+    )
     for record, cause in refused.items():
         assert cause in records.note[record]
         assert records.note[record] in output
@@ -148,11 +151,11 @@ def test_lost_dimensions_and_filters_are_found_in_eegmat_and_not_in_eegmmidb(phy
     lost = set()
     for path in sorted(physionet.glob("eegmat/1.0.0/*.edf")):
         recording = read(path, list(EEGMAT.channels), samples=30_000)
-        assert recording.passband == pytest.approx((0.5, 36), rel=0.3)
-        lost |= {path.stem[-4:]} if recording.lost_dimension else set()
+        assert recording.passband() == pytest.approx((0.5, 36), rel=0.3)
+        lost |= {path.stem[-4:]} if recording.lost_dimension() else set()
     # In these three, what is left of the dimension is the ECG.
     assert {"04_2", "06_1", "07_2"} < lost
     assert not {"00_2", "03_1", "08_2", "10_2"} & lost
     for path in sorted(physionet.glob("eegmmidb/1.0.0/*/*.edf")):
         recording = read(path)
-        assert (recording.passband, recording.lost_dimension) == ((0, 0), []), path
+        assert (recording.passband(), recording.lost_dimension()) == ((0, 0), []), path

@@ -13,6 +13,17 @@ class InputError(ValueError):
     """Input that cannot give a right answer. The message names the cause and the remedy."""
 
 
+class ChannelError(InputError):
+    """A fault of one row of the signals, which a caller that knows its label can word better."""
+
+    def __init__(self, row: int, fault: str) -> None:
+        super().__init__(f"Channel {row} {fault}")
+        self.row, self.fault = row, fault
+
+    def __reduce__(self) -> tuple[type, tuple[int, str]]:
+        return type(self), (self.row, self.fault)
+
+
 def did_you_mean(word: str, valid: Iterable[str]) -> str:
     """A sentence with a leading space that suggests the nearest valid word, or nothing."""
     by_folded = {name.casefold(): name for name in valid}

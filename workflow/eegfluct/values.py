@@ -38,7 +38,7 @@ def _decimal_comma(value: object) -> object:
     return value
 
 
-def _split_commas(value: object) -> object:
+def split_commas(value: object) -> object:
     if isinstance(value, str):
         return [part.strip() for part in re.split("[,;]", value) if part.strip()]
     return value
@@ -62,7 +62,7 @@ def _distinct(spans: list[T]) -> list[T]:
     return spans
 
 
-Listed = Annotated[list[T], BeforeValidator(_split_commas), Field(min_length=1)]
+Listed = Annotated[list[T], BeforeValidator(split_commas), Field(min_length=1)]
 Positive = Annotated[float, BeforeValidator(_decimal_comma), Field(gt=0, allow_inf_nan=False)]
 Count = Annotated[int, Field(gt=0)]
 Seed = Annotated[int, Field(ge=0)]
@@ -70,5 +70,7 @@ Names = Listed[str]
 Range = Annotated[
     tuple[Positive, Positive], BeforeValidator(_split_range), AfterValidator(_ascending)
 ]
+Seconds = Annotated[float, BeforeValidator(_decimal_comma), Field(ge=0, allow_inf_nan=False)]
+Span = Annotated[tuple[Seconds, Seconds], BeforeValidator(_split_range), AfterValidator(_ascending)]
 Ranges = Annotated[Listed[Range], AfterValidator(_distinct)]
-Pairs = list[Annotated[tuple[str, str], BeforeValidator(_split_commas)]]
+Pairs = list[Annotated[tuple[str, str], BeforeValidator(split_commas)]]

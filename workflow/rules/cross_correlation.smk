@@ -5,7 +5,7 @@ from eegfluct.analyses.grid import Pooling
 
 rule measure_cross_correlation:
     input:
-        per_subject(Plan.record_files),
+        per_subject(Plan.measure_inputs),
     output:
         f"{STUDY}/arrays/{{subject}}.cross_correlation.npz",
     log:

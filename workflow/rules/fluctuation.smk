@@ -6,7 +6,7 @@ from eegfluct.analyses.scaling import Scaling
 
 rule measure_fluctuation:
     input:
-        per_subject(Plan.record_files),
+        per_subject(Plan.measure_inputs),
     output:
         f"{STUDY}/arrays/{{subject}}.fluctuation.npz",
     log:

@@ -20,7 +20,7 @@ rule published_tables:
 rule cohort_claims:
     input:
         records=tables("records"),
-        arrays=planned(lambda plan: plan.array_files(["fluctuation"])),
+        arrays=planned(lambda plan: plan.array_files([plan.paper.cohort.analysis])),
     output:
         tables(*SUBJECT_TABLES),
     log:

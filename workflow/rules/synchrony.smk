@@ -4,7 +4,7 @@ from eegfluct.analyses.synchrony.declaration import Synchrony
 
 rule measure_synchrony:
     input:
-        per_subject(Plan.record_files),
+        per_subject(Plan.measure_inputs),
     output:
         f"{STUDY}/arrays/{{subject}}.synchrony.npz",
     log:

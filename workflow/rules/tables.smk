@@ -46,7 +46,7 @@ rule curve_table:
 rule trace_table:
     input:
         records=f"{STUDY}/tables/records.csv",
-        files=planned(lambda plan: plan.record_files(plan.traced_sources)),
+        files=planned(lambda plan: plan.measure_inputs(plan.traced_sources)),
     output:
         tables("traces"),
     log:

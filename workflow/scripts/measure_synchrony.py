@@ -1,10 +1,10 @@
 from functools import partial
 
-from _job import job, outputs, param
+from _job import inputs, job, outputs, param
 
 from eegfluct.analyses.subject import Reading, measure_subject
 from eegfluct.analyses.synchrony.compute import Method, measure_synchrony
 
 with job():
     measure = partial(measure_synchrony, param("method", Method))
-    measure_subject(param("reading", Reading), measure, outputs[0])
+    measure_subject(param("reading", Reading), measure, inputs, outputs[0])

@@ -1,9 +1,12 @@
-from _job import job, outputs, param, snakemake
+from _job import inputs, job, outputs, param, snakemake
 
+from eegfluct.analyses.cleaning import Findings
 from eegfluct.analyses.subject import Reading
 from eegfluct.overview.traces import trace_table
 from eegfluct.store.tables import read_table, write_table
 
 with job():
-    table = trace_table(param("reading", Reading), read_table(snakemake.input.records))
+    table = trace_table(
+        param("reading", Reading), Findings(inputs), read_table(snakemake.input.records)
+    )
     write_table([table], outputs[0])

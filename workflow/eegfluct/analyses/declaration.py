@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
+from eegfluct.analyses.cleaning import Eyes
 from eegfluct.analyses.kinds import Kinds
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.store.arrays import Entry
@@ -70,6 +71,7 @@ class Analysis(Model):
     name: ClassVar[str]
     title: ClassVar[str]
     fewest_channels: ClassVar[int] = 1
+    cleanings: ClassVar[tuple[Eyes, ...]] = ()  # that it applies itself, whatever `eyes` is
     tables: ClassVar[tuple[str, ...]] = ()
     pooled_tables: ClassVar[tuple[str, ...]] = ()  # made only if a figure or a claim needs one
     curve_tables: ClassVar[Mapping[str, CurveTable]] = {}

@@ -16,13 +16,13 @@ class Pooling(Model):
 
 
 class Grid:
-    """The scales of the longest record at the commonest rate."""
+    """The scales of the record that has most, at the commonest rate."""
 
     def __init__(self, entries: Sequence[Entry], pooling: Pooling) -> None:
         self.by_seconds = pooling.pool_by == "seconds"
         self.rate = commonest_rate(entries)
         candidates = [entry for entry in entries if entry.rate == self.rate or not self.by_seconds]
-        self.n: Ints = max(candidates, key=lambda entry: entry.samples_used).array("n")
+        self.n: Ints = max(candidates, key=_reach).array("n")
         self.seconds: Floats = self.n / self.rate
 
     def keep_nearest(self, seconds: Sequence[float]) -> None:
@@ -47,6 +47,11 @@ class Grid:
 
     def stretch(self, entry: Entry) -> float:
         return self.rate / entry.rate if self.by_seconds else 1.0
+
+
+def _reach(entry: Entry) -> int:
+    """The longest scale that has four boxes."""
+    return int(np.sort((entry.lengths[:, None] // np.arange(1, 5)).ravel())[-4])
 
 
 def commonest_rate(entries: Sequence[Entry]) -> float:

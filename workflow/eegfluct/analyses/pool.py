@@ -27,12 +27,14 @@ class Pool:
     def conditions(self) -> list[str]:
         return list(self._sums)
 
-    def add(self, entry: Entry, keys: Sequence[Key], values: Floats) -> None:
+    def add(
+        self, entry: Entry, keys: Sequence[Key], values: Floats, condition: str | None = None
+    ) -> None:
         """Add one record's (rows, keys) values; NaN is a value it does not have."""
         shape = (len(self._keys), len(self.rows))
-        total, count = self._sums.setdefault(entry.condition, {}).setdefault(
-            entry.subject, (np.zeros(shape), np.zeros(shape, dtype=np.int32))
-        )
+        total, count = self._sums.setdefault(
+            entry.condition if condition is None else condition, {}
+        ).setdefault(entry.subject, (np.zeros(shape), np.zeros(shape, dtype=np.int32)))
         places, present = [self._keys[key] for key in keys], np.isfinite(values.T)
         total[places] += np.where(present, values.T, 0)
         count[places] += present

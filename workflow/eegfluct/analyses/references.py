@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from eegfluct.errors import InputError, listing
 from eegfluct.plotting.sheet import Rows
-from eegfluct.records.labels import standard_label
+from eegfluct.records.labels import site, standard_label
 from eegfluct.store.arrays import Entry
 
 References = dict[str, list[str]]  # by record
@@ -12,13 +12,23 @@ References = dict[str, list[str]]  # by record
 
 def find_channel(name: str, entry: Entry) -> str | None:
     """The record's channel with this label or file position."""
-    for channel, number in zip(entry.channels, entry.numbers, strict=True):
-        if name == str(number) or channel.casefold() in (
-            name.casefold(),
-            standard_label(name).casefold(),
-        ):
-            return channel
-    return None
+    meaning, text = name.split(":", 1) if name.startswith(("position:", "label:")) else ("", name)
+    spellings = (text.casefold(), standard_label(text).casefold())
+    named = [channel for channel in entry.channels if channel.casefold() in spellings]
+    if meaning == "label" or not text.isdecimal():
+        sites = zip(
+            entry.channels, (site(channel) or "" for channel in entry.channels), strict=True
+        )
+        return next(iter(named or [c for c, at in sites if at.casefold() in spellings]), None)
+    placed = [
+        c for c, number in zip(entry.channels, entry.numbers, strict=True) if number == int(text)
+    ]
+    if named and named != placed and not meaning:
+        raise InputError(
+            f"{entry.path}: channel {text} is ambiguous, as that label is at another position. "
+            f"Write label:{text} or position:{text}."
+        )
+    return next(iter(placed), None)
 
 
 def resolve_channels(names: Sequence[str], entries: Sequence[Entry], setting: str) -> list[str]:

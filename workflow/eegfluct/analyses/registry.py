@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 from eegfluct.analyses.cross_correlation.declaration import CrossCorrelation
 from eegfluct.analyses.declaration import Analysis
+from eegfluct.analyses.eye_effects.declaration import EyeEffects
 from eegfluct.analyses.fluctuation.declaration import Fluctuation
 from eegfluct.analyses.synchrony.declaration import Synchrony
 
-_DECLARED: list[type[Analysis]] = [Fluctuation, CrossCorrelation, Synchrony]
+_DECLARED: list[type[Analysis]] = [Fluctuation, CrossCorrelation, Synchrony, EyeEffects]
 
 ANALYSES = {analysis.name: analysis for analysis in _DECLARED}
 MEASURES = {measure.name: measure for analysis in _DECLARED for measure in analysis.measures}

@@ -7,11 +7,13 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from eegfluct.errors import InputError, listing
-from eegfluct.measures.arrays import Ints
+from eegfluct.measures.arrays import Ints, box_counts
 from eegfluct.measures.fluctuation import Boxes, smallest_scale
 from eegfluct.measures.scales import paper_scales
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Count, Listed, Model
+
+FEWEST_BOXES = 4
 
 
 class Scaling(Model):
@@ -21,22 +23,24 @@ class Scaling(Model):
     max_scale: Annotated[int, Field(ge=9)] | None
 
     def scales_for(self, entry: Entry) -> Ints:
-        """Up to a quarter of the record. Asked-for scales beyond that get a note."""
+        """Those with four boxes or more. Asked-for scales beyond that get a note."""
+        lengths = entry.lengths
         if self.scales:
             asked = np.unique(self.scales)
             asked = asked[asked <= (self.max_scale or asked[-1])]
         else:
-            asked = paper_scales(self.max_scale or entry.samples_used // 4)
+            asked = paper_scales(self.max_scale or lengths.sum() // FEWEST_BOXES)
             asked = asked[asked >= smallest_scale("disjoint", self.order)]  # the same for both
-        supported = asked[asked <= entry.samples_used // 4]
+        supported = asked[(box_counts(lengths, asked) >= FEWEST_BOXES) & (asked < lengths.max())]
         if not len(supported):
             raise InputError(
-                f"Every scale is too long: {entry.samples_used} samples support up to "
-                f"n = {min(entry.samples_used // 4, self.max_scale or entry.samples_used)}. "
-                "Use shorter scales."
+                f"Every scale is too long for {FEWEST_BOXES} boxes in {lengths.sum()} samples, "
+                f"at most {lengths.max()} of them in a row. Use shorter scales."
             )
-        if len(supported) < len(asked):
+        if len(supported) < len(asked) and (self.scales or self.max_scale):
             entry.caveat(f"too short for the scales {listing(asked[len(supported) :], 4)}")
+        elif len(supported) < len(asked):
+            entry.note(f"scales above n = {supported[-1]} have too few boxes within the stretches")
         return supported
 
 

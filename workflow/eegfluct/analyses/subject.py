@@ -8,7 +8,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from eegfluct.errors import InputError
+from eegfluct.analyses.cleaning import Eyes, Findings
+from eegfluct.errors import ChannelError, InputError
 from eegfluct.records.extract import Extraction, Recording, extract
 from eegfluct.records.source import Source
 from eegfluct.store.arrays import Entry, write_array, write_entries
@@ -24,24 +25,32 @@ class Reading:
     sources: list[Source]
     extraction: Extraction
     skip_bad_records: bool
+    drop_bad_channels: bool = False
+    eyes: Eyes = "keep"
+
+    def read(self, source: Source, findings: Findings) -> Recording:
+        cleaning = findings.cleaning(source.record, self.drop_bad_channels, self.eyes)
+        return extract(source, self.extraction, cleaning)
 
 
-def measure_subject(reading: Reading, measure: Measure, output: Path) -> None:
+def measure_subject(reading: Reading, measure: Measure, inputs: list[Path], output: Path) -> None:
     """Arrays are written as they come, to bound the memory."""
-    entries = []
+    entries, findings = [], Findings(inputs)
     with zipfile.ZipFile(output, "w") as archive:
         for index, source in enumerate(reading.sources):
             entry = Entry(source.subject, source.record, source.condition, source.path, str(index))
             entries.append(entry)
             try:
-                _measure_record(extract(source, reading.extraction), entry, measure, archive)
+                _measure_record(reading.read(source, findings), entry, measure, archive)
+            except ChannelError as error:
+                entry.error = f"Channel {entry.channels[error.row]} {error.fault}"
             except InputError as error:
                 entry.error = str(error).removeprefix(f"{source.path}: ")
             except MemoryError:
                 # Not a fault of the record, so it must not be left out for good.
                 raise InputError(
                     f"{source.path}: It does not fit in memory. Use fewer --cores, or take a "
-                    "part with channels= or samples=."
+                    "part with channels= or crop=."
                 ) from None
             if entry.error and not reading.skip_bad_records:
                 raise InputError(
@@ -54,14 +63,17 @@ def measure_subject(reading: Reading, measure: Measure, output: Path) -> None:
 def _measure_record(
     recording: Recording, entry: Entry, measure: Measure, archive: zipfile.ZipFile
 ) -> None:
-    entry.rate, entry.samples = recording.rate, recording.stored_samples
+    channels, places = recording.channels.values(), recording.montage.places()
+    entry.rate, entry.samples = recording.rate, next(iter(channels)).samples
     entry.samples_used = recording.signals.shape[1]
-    entry.sha256, entry.verified = recording.sha256, recording.verified
-    entry.simulated = recording.header.simulated
+    entry.stretches = recording.stretches.lengths.tolist()
+    entry.end = float(recording.whole.onsets[-1] + recording.whole.lengths[-1] / entry.rate)
+    entry.sha256, entry.verified, entry.companions = recording.fingerprint
+    entry.simulated, entry.envelope = recording.file.simulated, recording.extraction.envelope
     entry.channels = list(recording.channels)
-    entry.numbers = [signal.number for signal in recording.channels.values()]
-    entry.labels = [signal.label for signal in recording.channels.values()]
-    entry.envelope, entry.passband = recording.envelope, recording.passband
-    entry.notes, entry.incomplete = list(recording.notes), recording.lost_channels
+    entry.numbers = [channel.number for channel in channels]
+    entry.labels = [channel.label for channel in channels]
+    entry.places = [places.get(channel, ("", "", None, None)) for channel in channels]
+    vars(entry).update(vars(recording.remarks))
     for name, values in measure(recording, entry):
         write_array(archive, f"{entry.key}/{name}", values)

@@ -31,9 +31,9 @@ class Contrast:
 
 
 def conditions_named(name: str, conditions: Iterable[str]) -> list[str]:
-    """The condition of this name, or else all that have it as a word: `real` in `top/down real`."""
+    """The condition of this name, or else all that have it as words: `real` in `top/down real`."""
     known = list(dict.fromkeys(conditions))
-    return [name] if name in known else [c for c in known if name in c.split()]
+    return [name] if name in known else [c for c in known if f" {name} " in f" {c} "]
 
 
 def subjects_in(name: str, sources: Sequence[Source]) -> list[str]:

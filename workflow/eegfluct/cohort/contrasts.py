@@ -1,14 +1,16 @@
 """contrasts.csv: one test for each contrast and measure, corrected over that measure's cells."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from eegfluct.analyses.pool import Pool
 from eegfluct.cohort.conditions import Contrast, conditions_named
-from eegfluct.cohort.pool import Pool
 from eegfluct.cohort.settings import CohortSettings
-from eegfluct.errors import listing
+from eegfluct.errors import listing, plural
 from eegfluct.measures.arrays import Floats
 from eegfluct.measures.groups import group_test
 from eegfluct.measures.permutation import FEWEST_SUBJECTS, paired_test
@@ -17,6 +19,7 @@ from eegfluct.sources.people import People
 # This much more data lowers the chance level of a multiple correlation by 0.01 at most.
 EQUAL_WITHIN = 0.025
 MOST_LEFT_OUT = 0.1  # More unequal subjects than this are the design, and no accident.
+_UNEQUAL = "it rises as data get fewer, and the amounts are unequal; equalise them with samples="
 _TOO_FEW = {
     "paired": f"too few subjects with both conditions for a test, which needs {FEWEST_SUBJECTS}",
     "groups": "too few subjects in the groups for a test, which needs about 4 in each",
@@ -37,18 +40,16 @@ def contrast_rows(
         note = "not tested: the source lacks the table of the subjects' groups"
         return _blank(cells).assign(subjects=0, note=note, warning=note)
     values = {subject: row for subject, row in values.items() if np.isfinite(row).any()}
-    if pool.amount and values:
-        odd = _unequal(contrast, [pool.amount.subject_means(side) for side in sides], list(values))
-        if len(odd) > MOST_LEFT_OUT * len(values):
-            note = "withheld: it rises as data get fewer, and the amounts are unequal"
-            note += "; make the records equally long with samples="
-            return _blank(cells).assign(subjects=len(values), note=note, warning=note)
-        values = {subject: row for subject, row in values.items() if subject not in odd}
-        cells["warning"] = (
-            f"without {listing(odd, 4)}, whose amounts of data are unequal" if odd else ""
-        )
-
     table = np.reshape(list(values.values()), (len(values), len(cells)))
+    if pool.amount and values:
+        amounts = [pool.amount.subject_means(side) for side in sides]
+        table, cells["warning"] = _of_equal_amounts(
+            table, _unequal(contrast, amounts, list(values)), list(values)
+        )
+        if np.isnan(table).all():
+            note = f"withheld: {_UNEQUAL}"
+            return _blank(cells).assign(subjects=len(values), note=note, warning=note)
+
     if contrast.design == "paired":
         test = paired_test(table, settings.permutations, settings.seed)
     else:
@@ -74,22 +75,34 @@ def _per_subject(contrast: Contrast, sides: Sequence[Mapping[str, Floats]]) -> d
 
 def _unequal(
     contrast: Contrast, sides: Sequence[Mapping[str, Floats]], subjects: Sequence[str]
-) -> list[str]:
-    """The subjects whose amount of data differs from their yardstick.
+) -> NDArray[np.bool_]:
+    """Whose amount of data differs from their yardstick at which scale, shaped (subjects, scales).
 
-    In a paired test that is their other condition. Between groups it is everybody else.
+    In a paired test that is their other condition. Between groups it is the median subject.
     """
-    odd: set[str] = set()
-    amounts = [{s: side[s] for s in subjects if s in side} for side in sides]
-    every = np.array([row for side in amounts for row in side.values()])
-    for subject in subjects:
-        own = np.array([side[subject] for side in amounts if subject in side])
-        yardstick = (
-            own[:1] if contrast.design == "paired" else np.sort(every, axis=0)[[len(every) // 2]]
-        )
-        if np.nanmax(np.abs(own / yardstick - 1), initial=0) > EQUAL_WITHIN:
-            odd.add(subject)
-    return sorted(odd)
+    amounts = [
+        np.array([side[subject] for side in sides if subject in side]) for subject in subjects
+    ]
+    median = pd.DataFrame(np.vstack(amounts)).quantile(0.5, interpolation="lower").to_numpy()
+    ratios = (own / (own[0] if contrast.design == "paired" else median) for own in amounts)
+    return np.array([(np.abs(ratio - 1) > EQUAL_WITHIN).any(axis=0) for ratio in ratios])
+
+
+def _of_equal_amounts(
+    table: Floats, unequal: NDArray[np.bool_], subjects: Sequence[str]
+) -> tuple[Floats, str]:
+    """The (subjects, cells) values without the unequal ones, and what was left out."""
+    cube = table.reshape(len(table), -1, unequal.shape[1])
+    present = np.isfinite(cube).any(axis=1)
+    withheld = (unequal & present).sum(axis=0) > MOST_LEFT_OUT * present.sum(axis=0)
+    warnings = (
+        [f"withheld at {plural(withheld.sum(), 'scale')}: {_UNEQUAL}"] if withheld.any() else []
+    )
+    if odd := list(compress(subjects, (unequal & present & ~withheld).any(axis=1))):
+        warnings.append(f"without {listing(odd, 4)} where their amounts of data are unequal")
+    return np.where((unequal | withheld)[:, None], np.nan, cube).reshape(table.shape), "; ".join(
+        warnings
+    )
 
 
 def _blank(rows: pd.DataFrame) -> pd.DataFrame:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from eegfluct.analyses.kinds import Kinds, Scope, Topic, once
+from eegfluct.analyses.maps import MapRow, draw_maps
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import colour_scale, name_ticks, scale_axis, well_supported
-from eegfluct.plotting.sheet import MOST_CONDITIONS, Axes, Colours, NothingToDraw, Rows, Sheet
+from eegfluct.plotting.sheet import Axes, Colours, NothingToDraw, Rows, Sheet
 from eegfluct.plotting.style import Style, condition_style
-from eegfluct.records.positions import scalp_positions
 
 FIGURES = Kinds("Cohort")
 _LABELS = {name: measure.label for name, measure in MEASURES.items()}
@@ -73,47 +73,8 @@ def _mean_curves(sheet: Sheet, rows: Rows) -> None:
 @FIGURES.kind("Scalp maps", once, "cohort_curves", "cohort_exponents")
 def scalp_maps(sheet: Sheet) -> None:
     """Means over subjects, seen from above, nose up. Dots are electrodes, and the colour between
-    them is interpolated. Channels without a standard position are not on the maps."""
-    from mne.viz import plot_topomap  # slow to load, so only for this figure
-
-    places = {name: scalp_positions()[name] for name in sheet.channels if name in scalp_positions()}
-    if len(places) < 4:
-        raise NothingToDraw("Scalp maps need four channels or more with standard 10-05 names.")
-    if len(places) < len(sheet.channels):
-        sheet.remarks.append(f"{len(sheet.channels) - len(places)} channels have no known position")
-    maps = [
-        (label, rows[rows.channel.isin(places)], signed) for label, rows, signed in _map_rows(sheet)
-    ]
-    conditions = sheet.first(
-        list(sheet.tables["cohort_curves"].condition.unique()), MOST_CONDITIONS, "conditions"
-    )
-    panels = sheet.panels(len(maps) * len(conditions), len(conditions), 1.4)
-    sheet.figure.set_figwidth(min(7.2, 2.2 + 1.4 * len(conditions)))
-    for index, (label, rows, signed) in enumerate(maps):
-        row = panels[index * len(conditions) : (index + 1) * len(conditions)]
-        largest = rows["mean"].abs().max()
-        limits = (-largest, largest) if signed else (rows["mean"].min(), rows["mean"].max())
-        colours = colour_scale(*limits) if signed else colour_scale(*limits, "viridis")
-        for axes, condition in zip(row, conditions, strict=True):
-            values = rows[rows.condition == condition]
-            points = np.array([places[name] for name in values.channel])
-            axes.set_title(condition if index == 0 else "")
-            if len(points) < 4 or np.linalg.matrix_rank(points - points[0], tol=1e-3) < 2:
-                axes.set_axis_off()
-                axes.text(0.5, 0.5, "too few\nelectrodes", ha="center", va="center")
-                continue
-            plot_topomap(
-                values["mean"].to_numpy(),
-                points * 0.095,
-                axes=axes,
-                sphere=(0, 0, 0, 0.095),
-                cmap=colours.get_cmap(),
-                vlim=limits,
-                contours=0,
-                image_interp="linear",  # Cubic overshoots, and would show values nobody measured.
-                show=False,
-            )
-        sheet.figure.colorbar(colours, ax=row, label=label, shrink=0.85, aspect=10)
+    them is interpolated. Channels without a known position are not on the maps."""
+    draw_maps(sheet, list(_map_rows(sheet)))
 
 
 @FIGURES.kind("Contrast", lambda scope: list(map(Topic, scope.contrasts)), "contrasts")
@@ -178,7 +139,7 @@ def _effect_panel(sheet: Sheet, axes: Axes, rows: Rows, across: str, colours: Co
     name_ticks(axes, "y", [sheet.name(name) for name in sheet.channels], 64)
 
 
-def _map_rows(sheet: Sheet) -> Iterator[tuple[str, Rows, bool]]:
+def _map_rows(sheet: Sheet) -> Iterator[MapRow]:
     """Each map's label and values, and whether they are differences from the reference."""
     for (name, scales), rows in sheet.tables["cohort_exponents"].groupby(
         ["measure", "range"], sort=False

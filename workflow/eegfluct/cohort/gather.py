@@ -8,8 +8,8 @@ import pandas as pd
 
 from eegfluct.analyses.declaration import Analysis, single_keys
 from eegfluct.analyses.grid import Grid, commonest_rate, same_channels
+from eegfluct.analyses.pool import Pool
 from eegfluct.analyses.references import References
-from eegfluct.cohort.pool import Pool
 from eegfluct.cohort.settings import CohortSettings
 from eegfluct.store.arrays import Entry
 

@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping, Sequence
 import pandas as pd
 
 from eegfluct.analyses.declaration import Analysis
+from eegfluct.analyses.pool import Pool
 from eegfluct.analyses.references import References
 from eegfluct.cohort.contrasts import contrast_rows
 from eegfluct.cohort.gather import pool_curves, pool_exponents, pool_matrices
-from eegfluct.cohort.pool import Pool
 from eegfluct.cohort.settings import Cohort
 from eegfluct.store.arrays import Entry, usable
 from eegfluct.store.tables import origin, stack

@@ -3,13 +3,32 @@
 from functools import cache
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, create_model, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    create_model,
+    model_validator,
+)
 
+from eegfluct.analyses.cleaning import Eyes
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.registry import ANALYSES
 from eegfluct.cohort.settings import CohortSettings
+from eegfluct.records.labels import microvolts_per
 from eegfluct.sources.find import Selection
-from eegfluct.values import Count, Model, Names, Positive, Range
+from eegfluct.values import Count, Model, Names, Positive, Range, Span, split_commas
+
+
+def _voltage(unit: str) -> str:
+    if microvolts_per(unit) is None:
+        raise ValueError("use nV, uV, mV or V")
+    return unit
+
+
+def _types_or_none(value: object) -> object:
+    return [] if value == "none" else split_commas(value)
 
 
 class FigureEntry(Model):
@@ -30,7 +49,14 @@ class Settings(Selection, CohortSettings):
 
     channels: Names
     references: Names | None
+    exclude_channels: Names | None
+    unit: Annotated[str, AfterValidator(_voltage)] | None
+    allow_truncated: bool
+    crop: Span | None
+    exclude_events: Annotated[list[str], BeforeValidator(_types_or_none)] | None
     samples: Count | None
+    bad_channels: Literal["flag", "drop"]
+    eyes: Eyes
     skip_bad_records: bool
 
     average_reference: bool
@@ -54,6 +80,8 @@ class Settings(Selection, CohortSettings):
             and not self.bandpass,
             f"nothing to compute: switch on one of {', '.join(ANALYSES)}": not self.analyses,
             "recordings: is for your own files; name the study custom": self.recordings
+            and self.dataset != "files",
+            "sessions_as_conditions: is for your own files": self.sessions_as_conditions
             and self.dataset != "files",
             "runs: your own recordings have no runs; choose them in a sample sheet": (
                 self.dataset == "files" and self.runs != ["all"]

@@ -5,23 +5,23 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from eegfluct.analyses.cleaning import Findings
 from eegfluct.analyses.subject import Reading
-from eegfluct.records.extract import Extraction, extract
-from eegfluct.records.source import Source
+from eegfluct.records.extract import Recording
 from eegfluct.store.tables import data_column, stack
 
 STEPS = 1000
 _COLUMNS = ["subject", "record", "condition", "channel", "seconds", "low", "high", "data"]
 
 
-def trace_table(reading: Reading, records: pd.DataFrame) -> pd.DataFrame:
+def trace_table(reading: Reading, findings: Findings, records: pd.DataFrame) -> pd.DataFrame:
     used = set(records.record[records.status != "left out"])
-    sources = [source for source in reading.sources if source.record in used]
-    return stack((rows for s in sources for rows in _traces(s, reading.extraction)), _COLUMNS)
+    recordings = (reading.read(s, findings) for s in reading.sources if s.record in used)
+    return stack((rows for recording in recordings for rows in _traces(recording)), _COLUMNS)
 
 
-def _traces(source: Source, extraction: Extraction) -> Iterator[pd.DataFrame]:
-    recording = extract(source, extraction)
+def _traces(recording: Recording) -> Iterator[pd.DataFrame]:
+    source = recording.source
     samples = recording.signals.shape[1]
     starts = np.arange(0, samples, -(-samples // STEPS))
     for channel, signal in zip(recording.channels, recording.signals, strict=True):
@@ -31,9 +31,9 @@ def _traces(source: Source, extraction: Extraction) -> Iterator[pd.DataFrame]:
                 "record": source.record,
                 "condition": source.condition,
                 "channel": channel,
-                "seconds": starts / recording.rate,
+                "seconds": recording.stretches.seconds(starts),
                 "low": np.minimum.reduceat(signal, starts),
                 "high": np.maximum.reduceat(signal, starts),
-                "data": data_column(recording.header.simulated),
+                "data": data_column(recording.file.simulated),
             }
         )

@@ -8,6 +8,7 @@ from eegfluct.errors import listing, plural
 from eegfluct.store.tables import stack
 
 _COLUMNS = ["kind", "where", "warning", "count", "data"]
+_STATUSES = {"left out": "Records left out", "partly used": "Records partly used", "used": "Notes"}
 _PLACES = ("record", "contrast")
 
 
@@ -17,12 +18,24 @@ def warning_table(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 def _gathered(tables: Mapping[str, pd.DataFrame]) -> Iterator[pd.DataFrame]:
     records = tables["records"]
-    for status in ("left out", "partly used"):
-        rows = records[records.status == status]
-        yield _grouped(f"Records {status}", rows.assign(warning=rows.note), "record")
+    for status, kind in _STATUSES.items():
+        yield _grouped(
+            kind, records[(records.status == status) & (records.warning != "")], "record"
+        )
+    flagged = tables["quality"][tables["quality"].flag != ""]
+    names = flagged.groupby("flag").channel.transform(
+        lambda channels: listing(channels.unique(), 8)
+    )
+    yield _grouped(
+        "Channels flagged in quality.csv",
+        flagged.assign(warning=flagged.flag + ": " + names)
+        if len(flagged)
+        else flagged.assign(warning=""),
+        "record",
+    )
     for name, rows in tables.items():
         place = next((column for column in _PLACES if column in rows), None)
-        if place and "warning" in rows:
+        if place and "warning" in rows and name != "records":
             if place == "contrast":
                 rows = rows.assign(contrast=rows.measure + " of " + rows.contrast)
             yield _grouped(f"{name}.csv", rows[rows.warning != ""], place)

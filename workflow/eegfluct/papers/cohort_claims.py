@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eegfluct.analyses.grid import Grid, Pooling
-from eegfluct.cohort.pool import Pool
-from eegfluct.measures.arrays import Floats
+from eegfluct.analyses.pool import Pool
 from eegfluct.papers.criteria import NotMeasurable, require
 from eegfluct.papers.paper import Cohort, Electrodes, Paper
 from eegfluct.papers.subject_criteria import SUBJECT_CRITERIA, Run
@@ -35,22 +34,20 @@ def cohort_claim_tables(paper: Paper, entries: Sequence[Entry]) -> dict[str, pd.
     subjects: dict[str, list[Entry]] = {}
     for entry in entries:
         subjects.setdefault(entry.subject, []).append(entry)
-    log_f = {entry.record: np.log10(entry.array("f_dfa")) for entry in entries}
     findings: list[dict[str, object]] = []
     curves: list[pd.DataFrame] = []
     for used in cohort.electrodes:
         # A record that lacks one of the channels cannot say which of them leads.
         whole = [entry for entry in entries if set(used.channels) <= set(entry.channels)]
-        runs = {
-            entry.record: _run(entry, log_f[entry.record], used, cohort.rate) for entry in whole
-        }
+        whole = [entry for entry in whole if entry.has(_named("n", used))]
+        runs = {entry.record: _run(entry, used, cohort.rate) for entry in whole}
         for subject, own in subjects.items():
             found = [runs[entry.record] for entry in own if entry.record in runs]
             findings += [row | {"subject": subject} for row in _findings(paper, used, found)]
         curves += _mean_curves(whole, runs, used) if whole else []
     order = [claim.claim for claim in paper.claims]
     findings.sort(key=lambda row: order.index(str(row["claim"])))
-    ranks = (_ranks(own, log_f) for own in subjects.values())
+    ranks = (_ranks(own, _named("f_dfa", cohort.electrodes[0])) for own in subjects.values())
     tables = {
         "cohort_claims": pd.DataFrame(findings, columns=_FINDING).astype({"holds": "boolean"}),
         "cohort_delta": stack(curves, [*_CURVE, "subjects", "records"]),
@@ -59,9 +56,18 @@ def cohort_claim_tables(paper: Paper, entries: Sequence[Entry]) -> dict[str, pd.
     return {name: table.assign(data=origin(entries)) for name, table in tables.items()}
 
 
-def _run(entry: Entry, log_f: Floats, used: Electrodes, rate: float) -> Run:
-    n, columns = entry.array("n"), [entry.channels.index(name) for name in used.channels]
-    return Run(entry.condition, n, n * rate / entry.rate, log_f[:, columns])
+def _named(array: str, used: Electrodes) -> str:
+    return f"{used.cleaning}/{array}" if used.cleaning else array
+
+
+def _run(entry: Entry, used: Electrodes, rate: float) -> Run:
+    n, columns = (
+        entry.array(_named("n", used)),
+        [entry.channels.index(name) for name in used.channels],
+    )
+    log_f = np.log10(entry.array(_named("f_dfa", used))[:, columns])
+    dmc = entry.array(_named("dmc", used)) if used.cleaning else None
+    return Run(entry.condition, n, n * rate / entry.rate, log_f, dmc)
 
 
 def _findings(paper: Paper, used: Electrodes, runs: Sequence[Run]) -> Iterator[dict[str, object]]:
@@ -89,9 +95,11 @@ def _mean_curves(
     return [pool.summary(condition).assign(electrodes=used.name) for condition in pool.conditions]
 
 
-def _ranks(entries: Sequence[Entry], log_f: dict[str, Floats]) -> pd.DataFrame:
+def _ranks(entries: Sequence[Entry], array: str) -> pd.DataFrame:
     """By mean log F, each record's median channel taken as zero, since records differ in length."""
-    levels = [pd.Series(log_f[entry.record].mean(axis=0), entry.channels) for entry in entries]
+    levels = [
+        pd.Series(np.log10(entry.array(array)).mean(axis=0), entry.channels) for entry in entries
+    ]
     mean = pd.concat([level - level.median() for level in levels], axis=1).mean(axis=1)
     rank = mean.rank(ascending=False, method="min").astype(int)
     columns = {"subject": entries[0].subject, "rank": rank, "relative_log_f": mean}

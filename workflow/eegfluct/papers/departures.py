@@ -13,6 +13,11 @@ from eegfluct.values import typed
 # What every paper does unless its own settings say otherwise.
 _UNSTATED: dict[str, JsonValue] = {
     "samples": None,
+    "crop": None,
+    "exclude_events": None,
+    "split_events": None,
+    "bad_channels": "flag",
+    "eyes": "keep",
     "average_reference": False,
     "notch": None,
     "bandpass": None,

@@ -95,7 +95,7 @@ def claims_by_subject(sheet: Sheet) -> None:
         axes.set_title(textwrap.fill(str(claim), 56))
         axes.set_xlabel(f"subjects in order; it holds for {group.holds.sum()} of {len(group)}")
         axes.set(ylabel=textwrap.fill(group.quantity.iloc[0], 24), xticks=sorted({1, len(group)}))
-        if not group.is_ratio.all():
+        if not group.is_ratio.all() and group.needed.iloc[0]:  # a share
             axes.set_ylim(-0.07, 1.07)
 
 

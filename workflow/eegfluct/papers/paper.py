@@ -40,12 +40,16 @@ class Electrodes(_Strict):
     name: str = ""
     channels: list[str]
     references: list[str]
+    cleaning: str = ""  # of the eyes, in a study that compares them
+    wording: str = ""  # added to each claim
 
 
 class Cohort(_Strict):
     """The whole data set on which other papers' claims are judged."""
 
     papers: list[str] = []
+    criteria: list[str] = []  # of the claims that are taken; none for all that suit
+    analysis: str = "fluctuation"  # whose arrays hold F
     subjects: int = 0
     records: int = 0
     rate: float = 0  # at which the claims give n
@@ -85,11 +89,16 @@ def load_paper(name: str) -> Paper:
 def _with_borrowed_claims(paper: Paper, cohort: Cohort) -> Paper:
     """In their own words, once for each set of electrodes."""
     sources = [load_paper(name) for name in cohort.papers]
-    shared = {c.claim: c for source in sources for c in source.claims if c.each_subject}
+    shared = {
+        c.claim: c
+        for source in (paper, *sources)
+        for c in source.claims
+        if (c.criterion in cohort.criteria if cohort.criteria else c.each_subject)
+    }
     claims = []
     for text, claim in shared.items():
         for used in cohort.electrodes:
-            where = f" [on the {used.name} {', '.join(used.channels)}]" if used.name else ""
+            where = f" [{used.wording}]" if used.wording else ""
             claims.append(claim.model_copy(update={"claim": text + where, "electrodes": used.name}))
     citation = " ".join(source.citation for source in sources)
     return paper.model_copy(update={"claims": claims, "citation": citation})

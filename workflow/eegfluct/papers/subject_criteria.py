@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from eegfluct.analyses.eye_effects.compute import FOUR, FRONTAL, PARIETAL
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.exponents import FEWEST_SCALES, fit_exponents
 from eegfluct.papers.criteria import require
@@ -21,6 +22,7 @@ class Run(NamedTuple):
     n: Ints
     paper_n: Floats  # the same durations, in samples at the paper's rate
     log_f: Floats  # (scales, the electrodes' channels)
+    dmc: Floats | None = None  # (scales, the DMC paper's four channels)
 
 
 class Finding(NamedTuple):
@@ -101,6 +103,41 @@ def mean_delta_positive(runs: Sequence[Run], used: Electrodes, reference: str) -
     return _share(worst, "share positive, in the worse run", needed=0.75)
 
 
+def frontal_excess(runs: Sequence[Run], used: Electrodes, n: int) -> Finding:
+    """It holds for a subject if mean log F of F3 and F6 is above that of P3 and P6 at that scale,
+    in the mean over runs."""
+    reaching = [run for run in runs if run.paper_n[-1] >= n]
+    require(bool(reaching), "too few scales")
+    curves = (
+        sum(_delta(run, used, a, [b])[:, 0] for a, b in zip(FRONTAL, PARIETAL, strict=True))
+        for run in reaching
+    )
+    excess = (
+        float(
+            np.mean(
+                [
+                    np.interp(n, run.paper_n, curve)
+                    for run, curve in zip(reaching, curves, strict=True)
+                ]
+            )
+        )
+        / 2
+    )
+    return Finding(excess, excess > 0, "frontal excess in log F", 0)
+
+
+def highest_for_most_subjects(
+    runs: Sequence[Run], used: Electrodes, channel: str, subjects: int
+) -> Finding:
+    """It holds for a subject if the channel's DMCx² is the highest of the four, in the mean over
+    runs and over the paper's scales, as far as the run has them."""
+    parts = [run.dmc[run.paper_n <= 1570] for run in runs if run.dmc is not None]
+    require(bool(parts), "DMCx² was not computed")
+    means = np.vstack(parts).mean(axis=0)
+    lead = float(means[FOUR.index(channel)] - np.delete(means, FOUR.index(channel)).max())
+    return Finding(lead, lead > 0, "lead in DMCx²", 0)
+
+
 TASKS = {
     f"{task} {how}": task for task in ("left/right", "top/down") for how in ("real", "imagined")
 }
@@ -108,6 +145,7 @@ SUBJECT_CRITERIA: dict[str, Callable[..., Finding]] = {
     criterion.__name__: criterion
     for criterion in (
         *(lowest_curve, largest_fluctuation, real_imagined_distance),
+        *(frontal_excess, highest_for_most_subjects),
         *(exponents_above, exponents_mostly_between, mean_delta_positive),
     )
 }

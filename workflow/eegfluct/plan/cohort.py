@@ -4,7 +4,6 @@ from eegfluct.cohort.conditions import choose_contrasts, subjects_in
 from eegfluct.cohort.settings import Cohort, CohortSettings
 from eegfluct.config.settings import Settings
 from eegfluct.errors import InputError, listing
-from eegfluct.sources.catalogue import DATA_SETS
 from eegfluct.sources.find import Supply
 from eegfluct.sources.people import People
 
@@ -20,10 +19,12 @@ def plan_cohort(settings: Settings, supply: Supply) -> Cohort | None:
     groups = list(register.group_names.values()) if register else []
     groups = groups or people.group_names
     conditions = list(dict.fromkeys(source.condition for source in sources if source.condition))
-    data_set = DATA_SETS.get(settings.dataset)
-    possible = list(data_set.conditions.values()) if data_set else conditions
     is_wanted = settings.cohort or len(conditions) > 1 or len(groups) > 1
-    contrasts = choose_contrasts(settings.contrasts, sources, possible, groups) if is_wanted else []
+    contrasts = (
+        choose_contrasts(settings.contrasts, sources, supply.conditions, groups)
+        if is_wanted
+        else []
+    )
     between = [contrast for contrast in contrasts if contrast.design == "groups"]
     if settings.covariates and not (register and between):
         raise InputError(

@@ -27,6 +27,13 @@ def report_contents(plan: Plan) -> Contents:
 
 
 def _caveats(plan: Plan) -> Iterator[str]:
+    if plan.settings.eyes == "ica":
+        yield (
+            "ICA may remove frontal brain activity with the eyes. It also takes a dimension from "
+            "the whole montage, so DMCx² and partial ρ then suit only a part of the channels."
+        )
+    if plan.settings.eyes == "mask":
+        yield "Masking blinks cuts the records into stretches, which loses the long scales."
     for analysis in plan.analyses.values():
         yield from analysis.caveats()
     if any(set(a.curve_tables) - set(plan.tables) for a in plan.analyses.values()):

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from pydantic import JsonValue
 
+from eegfluct.analyses.cleaning import EYES, QUALITY
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.kinds import Scope
 from eegfluct.analyses.registry import ANALYSES
@@ -14,37 +16,50 @@ from eegfluct.analyses.subject import Reading
 from eegfluct.cohort.settings import COHORT_TABLES, Cohort, CohortSettings
 from eegfluct.config.kinds import OWNERS, kind_named
 from eegfluct.config.load import Config
+from eegfluct.config.settings import FigureEntry
 from eegfluct.layout import SIMULATIONS
+from eegfluct.overview.names import EYE_TABLES, IDENTITY_TABLES, OVERVIEW_TABLES
 from eegfluct.papers.departures import departures
 from eegfluct.papers.paper import PAPER_TABLES, load_paper
+from eegfluct.plan.channels import named_channels, plan_channels
 from eegfluct.plan.cohort import plan_cohort
 from eegfluct.plan.figures import PlannedFigure, plan_figures
 from eegfluct.plotting.sheet import Drawing
 from eegfluct.records.extract import Extraction
-from eegfluct.records.labels import standard_label
 from eegfluct.records.source import Source
 from eegfluct.sources.catalogue import DATA_SETS
 from eegfluct.sources.find import Supply
-from eegfluct.sources.selection import choose_channels, expand_positions, is_all
+from eegfluct.sources.selection import is_all
 from eegfluct.store.names import file_name
 
+_EVERY_STUDY = ("quality", "eye_cleaning")
 MOST_CURVES_AS_CSV = 20_000  # records × channels; about a million rows
-_ALWAYS = ("records", "channels")
+_UNPROCESSED: dict[str, Any] = {
+    "average_reference": False,
+    "notch": None,
+    "bandpass": None,
+    "envelope": False,
+}
 
 
 class Plan:
     def __init__(self, name: str, config: Config, simulations: Path = SIMULATIONS) -> None:
         self.name, self.folder = name, config.results / name
         self.settings = settings = config.settings(name)
-        # New channels alone must not drag the study's own references along.
-        typed = config.overrides
-        self._references_are_default = "channels" in typed and "references" not in typed
+        self._figure_entries = list(settings.figures)
+        if settings.figures and "figures" not in config.overrides:  # also for a study's own list
+            listed = {entry.kind for entry in settings.figures}
+            self._figure_entries += [
+                FigureEntry(kind=kind) for kind in _EVERY_STUDY if kind not in listed
+            ]
         self.data_set = DATA_SETS.get(settings.dataset)
         self.paper = load_paper(settings.paper) if settings.paper else None
         self.supply = Supply(settings, config.mirror, simulations)
         self.sources, self.notes = self.supply.sources, self.supply.notes
-        self.channels, self.references = self._channels_and_references()
+        self.channels, self.references = plan_channels(settings, config.overrides, self.notes)
         self.analyses = self._analyses()
+        wanted = [settings.eyes, *(way for a in self.analyses.values() for way in a.cleanings)]
+        self.cleanings = sorted(set(wanted) - {"keep"})
         self.pooled = {name: a for name, a in self.analyses.items() if a.measures}
         self.cohort = plan_cohort(settings, self.supply) if self.pooled else None
         self.limited: list[str] = []  # kinds of which only some figures are drawn
@@ -65,7 +80,7 @@ class Plan:
         as_csv = small if self.settings.curve_tables is None else self.settings.curve_tables
         needed = [table for figure in self.figures.values() for table in figure.kind.tables]
         needed += self.claim_tables
-        names = list(_ALWAYS)
+        names = [*IDENTITY_TABLES, "quality", *(EYE_TABLES if self.cleanings else [])]
         for analysis in self.analyses.values():
             names += [*(analysis.curve_tables if as_csv else []), *analysis.tables]
             if not set(needed).isdisjoint(analysis.pooled_tables):
@@ -87,15 +102,19 @@ class Plan:
     def table_files(self, names: Iterable[str]) -> list[str]:
         return [f"{self.folder}/tables/{name}.csv" for name in names]
 
-    def array_files(self, analyses: Iterable[str]) -> list[str]:
-        return [f"{self.folder}/arrays/{s}.{name}.npz" for s in self.subjects for name in analyses]
+    def array_files(self, jobs: Iterable[str], subjects: Iterable[str] | None = None) -> list[str]:
+        return [
+            f"{self.folder}/arrays/{s}.{name}.npz"
+            for s in (self.subjects if subjects is None else subjects)
+            for name in jobs
+        ]
 
     def figure_files(self) -> list[str]:
         names = self.figures
         return [f"{self.folder}/figures/{name}.{end}" for name in names for end in ("png", "pdf")]
 
     def figure_tables(self, figure: PlannedFigure) -> list[str]:
-        return self.table_files([*_ALWAYS, *figure.kind.tables])
+        return self.table_files([*IDENTITY_TABLES, *figure.kind.tables])
 
     def record_files(self, sources: Sequence[Source]) -> list[str]:
         """What the workflow must make before these records can be read."""
@@ -103,12 +122,33 @@ class Plan:
             return [f"{self.folder}/logs/downloads.done"]
         return self.supply.simulated_files(sources)
 
+    def measure_inputs(self, sources: Sequence[Source], cleans: bool = False) -> list[str]:
+        """What was found in these records. An analysis that `cleans` needs the eyes'."""
+        jobs = [QUALITY, EYES] if cleans or self.settings.eyes != "keep" else [QUALITY]
+        subjects = dict.fromkeys(file_name(source.subject) for source in sources)
+        return self.array_files(jobs, subjects)
+
     def reading(self, sources: Sequence[Source]) -> Reading:
-        required = not is_all(self.settings.channels)
-        extraction = self.settings.part(
-            Extraction, channels=self.channels, channels_required=required
+        settings, required = self.settings, not is_all(self.settings.channels)
+        excluded = self._labels(settings.exclude_channels) if settings.exclude_channels else None
+        extraction = settings.part(
+            Extraction,
+            channels=self.channels,
+            channels_required=required,
+            exclude_channels=excluded,
         )
-        return Reading(list(sources), extraction, self.settings.skip_bad_records)
+        drops = settings.bad_channels == "drop"
+        return Reading(list(sources), extraction, settings.skip_bad_records, drops, settings.eyes)
+
+    def raw_reading(self, sources: Sequence[Source]) -> Reading:
+        """For judging and cleaning, before any filter. The measures report any fault."""
+        extraction = replace(self.reading(sources).extraction, **_UNPROCESSED, with_context=True)
+        # A mask must cover the whole record, since `samples` counts what it leaves.
+        return Reading(
+            list(sources),
+            replace(extraction, samples=None) if "mask" in self.cleanings else extraction,
+            True,
+        )
 
     def analysis(self, name: str) -> Analysis:
         """Also one that is switched off, whose files may still be asked for by their paths."""
@@ -132,24 +172,7 @@ class Plan:
         return departures(self.paper, ours) if self.paper else []
 
     def _labels(self, typed: Sequence[str]) -> list[str]:
-        return choose_channels(typed, self.data_set) if self.data_set else expand_positions(typed)
-
-    def _channels_and_references(self) -> tuple[list[str] | None, list[str]]:
-        """No channels means every EEG channel of each file; no references, the first channel."""
-        settings = self.settings
-        references = self._labels(settings.references) if settings.references else []
-        if self.data_set is None and is_all(settings.channels):
-            return None, references
-        channels = self._labels(settings.channels)
-        known = [standard_label(name).casefold() for name in channels]
-        if outside := [r for r in references if standard_label(r).casefold() not in known]:
-            if self._references_are_default:
-                references = [name for name in references if name not in outside]
-                self.notes.append(f"Not among the channels, so no reference: {', '.join(outside)}")
-            else:
-                channels += outside
-                self.notes.append(f"References added to the channels: {', '.join(outside)}")
-        return channels, references or channels[:1]
+        return named_channels(typed, self.settings)
 
     def _analyses(self) -> dict[str, Analysis]:
         chosen = self.settings.analyses
@@ -159,7 +182,9 @@ class Plan:
 
     def _figures(self) -> dict[str, PlannedFigure]:
         available = {
-            *_ALWAYS,
+            *IDENTITY_TABLES,
+            "quality",
+            *(EYE_TABLES if self.cleanings else []),
             "traces",
             *self.claim_tables,
             *(COHORT_TABLES if self.cohort else []),
@@ -173,7 +198,7 @@ class Plan:
             marked=self.paper.cohort.marked if self.paper and self.paper.cohort else [],
         )
         figures: dict[str, PlannedFigure] = {}
-        for entry in self.settings.figures:
+        for entry in self._figure_entries:
             owner = OWNERS.get(entry.kind)
             if not available.issuperset(kind_named(entry.kind).tables) or (
                 owner and owner not in self.analyses
@@ -204,9 +229,11 @@ class Plan:
 
 def result_patterns() -> list[str]:
     """Every array file and table that any study can have."""
-    tables = [*_ALWAYS, "traces", "warnings", *COHORT_TABLES, *PAPER_TABLES]
+    tables = [*OVERVIEW_TABLES, *COHORT_TABLES, *PAPER_TABLES]
     tables += [table for analysis in ANALYSES.values() for table in _tables_of(analysis)]
-    return [f"arrays/*.{name}.npz" for name in ANALYSES] + [f"tables/{t}.csv" for t in tables]
+    return [f"arrays/*.{name}.npz" for name in (*ANALYSES, QUALITY, EYES)] + [
+        f"tables/{t}.csv" for t in tables
+    ]
 
 
 def _tables_of(analysis: type[Analysis]) -> list[str]:

@@ -81,9 +81,11 @@ def well_supported(rows: Rows, count: str = "subjects") -> Rows:
 
 
 def draw_trace(axes: Axes, rows: Rows, colour: str, shift: float = 0) -> None:
-    axes.fill_between(
-        rows.seconds, rows.low + shift, rows.high + shift, color=colour, linewidth=0.3
-    )
+    # A band across a gap would look like a signal.
+    steps = np.diff(rows.seconds)
+    gaps = np.flatnonzero(steps > 2.5 * np.median(steps)) + 1
+    x, low, high = (np.insert(rows[c].to_numpy(), gaps, np.nan) for c in ("seconds", "low", "high"))
+    axes.fill_between(x, low + shift, high + shift, color=colour, linewidth=0.3)
     axes.set_xlabel("time (s)")
     axes.margins(x=0)
 

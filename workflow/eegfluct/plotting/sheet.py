@@ -84,6 +84,11 @@ class Sheet:
         asked = self.drawing.channels
         return asked if asked and set(asked) <= set(self.channels) else self.channels
 
+    def front_to_back(self, names: Sequence[str]) -> list[str]:
+        """Row by row, left to right. Channels without a position follow in their own order."""
+        places = self.tables["channels"].groupby("channel").front_to_back.first()
+        return sorted(names, key=lambda name: np.nan_to_num(places.get(name, np.nan), nan=np.inf))
+
     def first(self, items: Sequence[T], most: int, what: str) -> Sequence[T]:
         if len(items) > most:
             self.remarks.append(f"the first {most} of {len(items)} {what}")
@@ -140,7 +145,9 @@ class Sheet:
         counts = rows.groupby(["measure", "condition"], sort=False).subjects.max()
         for (measure, condition), count in counts.items():
             if count < everyone[condition]:
-                self.remarks.append(f"{labels[measure]}, {condition}: {plural(count, 'subject')} only")
+                self.remarks.append(
+                    f"{labels[measure]}, {condition}: {plural(count, 'subject')} only"
+                )
 
     def panels(self, count: int, columns: int, height: float, **shared: Any) -> list[Axes]:
         """`count` panels in rows of `columns`, each row `height` inches high."""

@@ -7,6 +7,7 @@ from typing import Any
 Style = dict[str, Any]  # matplotlib's keyword arguments
 WIDTH = 7.2  # inches: two journal columns
 GUIDE: Style = {"color": "0.45", "linewidth": 0.7, "linestyle": "--"}
+TREATMENTS = {"keep": "as recorded", "ica": "after ICA", "mask": "blinks masked"}
 # Colour-blind-safe colours of Okabe & Ito and of Paul Tol, fixed for the papers' channels.
 _PAPER_COLOURS = {
     "F3": "#D55E00",

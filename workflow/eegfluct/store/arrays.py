@@ -3,7 +3,7 @@
 import json
 import zipfile
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +13,13 @@ from pydantic import JsonValue
 
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.filtering import Passband
+from eegfluct.records.remarks import Remarks
 
 FORMAT = 1
 
 
 @dataclass
-class Entry:
+class Entry(Remarks):
     """What one job found for one record."""
 
     subject: str
@@ -36,21 +37,29 @@ class Entry:
     channels: list[str] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    places: list[tuple[str, str, float | None, float | None]] = field(default_factory=list)
+    stretches: list[int] = field(default_factory=list)  # their lengths; none in version 1
+    end: float = 0.0  # of the whole record, in seconds
+    companions: dict[str, str] = field(default_factory=dict)
     envelope: bool = False
     passband: tuple[float, float] = (0, 0)  # see `Passband`
-    incomplete: bool = False  # a channel or a measure had to be left out
     details: dict[str, JsonValue] = field(default_factory=dict)
     archive: str = ""
 
     def array(self, name: str) -> NDArray[Any]:
-        with np.load(self.archive) as arrays:
-            values: NDArray[Any] = arrays[f"{self.key}/{name}"]
-        return values
+        with (
+            zipfile.ZipFile(self.archive) as archive,
+            archive.open(f"{self.key}/{name}.npy") as file,
+        ):
+            return np.lib.format.read_array(file, allow_pickle=False)
 
     def has(self, name: str) -> bool:
-        with np.load(self.archive) as arrays:
-            return f"{self.key}/{name}" in arrays
+        with zipfile.ZipFile(self.archive) as archive:
+            return f"{self.key}/{name}.npy" in archive.namelist()
+
+    @property
+    def lengths(self) -> Ints:
+        return np.array(self.stretches or [self.samples_used])
 
     @property
     def clear_seconds(self) -> tuple[float, float]:
@@ -58,7 +67,7 @@ class Entry:
 
     def seconds_in_boxes(self, n: Ints) -> Floats:
         """How much data each scale has: the time over which a box can start."""
-        return (self.samples_used - n) / self.rate
+        return np.maximum(self.lengths - n[:, None], 0).sum(axis=1) / self.rate
 
     def matrices(self, name: str) -> Floats:
         """An array stored as (…, pairs), unfolded to (…, channels, channels) with 1 between."""
@@ -68,21 +77,17 @@ class Entry:
         full[..., first, second] = full[..., second, first] = pairs
         return full
 
-    def caveat(self, note: str) -> None:
-        self.notes.append(note)
-        self.incomplete = True
-
 
 def write_array(archive: zipfile.ZipFile, name: str, values: NDArray[Any]) -> None:
     member = zipfile.ZipInfo(f"{name}.npy")  # a fixed date, so that equal results are equal files
-    # Event counts are mostly zeros; measured values do not compress.
+    # Event counts and masks are mostly zeros; measured values do not compress.
     member.compress_type = zipfile.ZIP_DEFLATED if values.dtype.kind == "u" else zipfile.ZIP_STORED
     with archive.open(member, "w", force_zip64=True) as file:
         np.lib.format.write_array(file, values, allow_pickle=False)
 
 
 def write_entries(archive: zipfile.ZipFile, entries: Iterable[Entry]) -> None:
-    about = {"format": FORMAT, "records": [asdict(entry) for entry in entries]}
+    about = {"format": FORMAT, "records": [vars(entry) for entry in entries]}
     write_array(archive, "about", np.array(json.dumps(about).encode()))
 
 

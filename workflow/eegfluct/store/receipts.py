@@ -7,12 +7,11 @@ not travel with the results. A receipt is written only once every output is whol
 import hashlib
 import json
 import os
+import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
-
-from eegfluct.records.checksums import sha256
 
 Stamps = dict[str, list[int] | None]
 STARTED, FINISHED, FAILED = "Started", "CPU seconds after start-up", "Error"  # how a log begins
@@ -37,7 +36,7 @@ class Job:
         return cast(list[str], self.params.get("watched", []))
 
     def write_receipt(self, watched: Stamps) -> None:
-        outputs = {path.name: sha256(path) for path in self.outputs}
+        outputs = {path.name: _checksum(path) for path in self.outputs}
         content = {"recipe": self._recipe(), "watched": watched, "outputs": outputs}
         self.receipt.write_text(json.dumps(content))
 
@@ -52,7 +51,7 @@ class Job:
     def edited_outputs(self) -> list[Path]:
         hashes = self._read_receipt().get("outputs", {})
         written = [path for path in self.outputs if path.name in hashes and path.is_file()]
-        return [path for path in written if sha256(path) != hashes[path.name]]
+        return [path for path in written if _checksum(path) != hashes[path.name]]
 
     def _recipe(self) -> str:
         # Names alone, so that a results folder can be moved.
@@ -82,6 +81,15 @@ def stamps(paths: Iterable[str]) -> Stamps:
     a copy over the file and a new owner all move one of them.
     """
     return {path: _stamp(path) for path in paths}
+
+
+def _checksum(path: Path) -> int:
+    """Against accidents only, and several times faster than a hash."""
+    value = 0
+    with path.open("rb") as file:
+        while block := file.read(2**20):
+            value = zlib.crc32(block, value)
+    return value
 
 
 def _stamp(path: str) -> list[int] | None:

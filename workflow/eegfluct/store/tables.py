@@ -12,7 +12,19 @@ IDENTITY = ("subject", "record", "condition")
 TEXT_COLUMNS = (
     *("subject", "record", "condition", "channel", "reference", "label", "event_type"),
     *("contrast", "task", "range", "note", "sha256", "file", "published", "measured", "reason"),
-    *("highest", "electrodes", "quantity", "warning", "group", "where"),
+    *(
+        "highest",
+        "electrodes",
+        "quantity",
+        "warning",
+        "group",
+        "where",
+        "flag",
+        "cleaning",
+        "montage",
+        "electrode",
+        "companions",
+    ),
 )
 # A spreadsheet runs a cell that starts with one of these. A leading ' makes it text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")

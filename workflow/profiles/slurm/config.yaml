@@ -16,6 +16,8 @@ default-resources:
 # Most jobs take seconds, so they are submitted in batches.
 group-components:
   simulate: 20
+  quality: 20
+  eyes: 20
   measure: 20
   table: 10
   figure: 30

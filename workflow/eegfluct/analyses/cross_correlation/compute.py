@@ -10,7 +10,7 @@ from eegfluct.analyses.subject import Arrays
 from eegfluct.errors import InputError, listing
 from eegfluct.measures.arrays import Floats
 from eegfluct.measures.chance import dmc_chance
-from eegfluct.measures.fluctuation import rho_dcca
+from eegfluct.measures.fluctuation import stretch_rho
 from eegfluct.measures.multiple import collinear_channels, dmc, invertible
 from eegfluct.measures.surrogates import significance_band
 from eegfluct.records.extract import Recording
@@ -31,20 +31,26 @@ def measure_cross_correlation(method: Method, recording: Recording, entry: Entry
     if len(entry.channels) < 2:
         raise InputError("ρDCCA and DMCx² need two channels or more, and the record has one.")
     scales = method.scales_for(entry)
-    rho = rho_dcca(recording.signals, scales, method.boxes, method.order)
+    rho = stretch_rho(recording.signals, entry.lengths, scales, method.boxes, method.order)
     first, second = np.triu_indices(len(entry.channels), 1)
     yield "n", scales
     yield "rho", rho[:, first, second]
     yield "dmc", _dmc_where_defined(rho, scales.tolist(), recording, entry)
     yield (
         "dmc_chance",
-        dmc_chance(entry.samples_used, scales, len(entry.channels), method.boxes, method.order),
+        dmc_chance(entry.lengths, scales, len(entry.channels), method.boxes, method.order),
     )
     if method.surrogates:
         # Seeded by the record's name, so that the band does not depend on the other records.
         rng = np.random.default_rng([method.seed, *entry.record.encode()])
         rho_band, dmc_band = significance_band(
-            recording.signals, scales, method.boxes, method.order, method.surrogates, rng
+            recording.signals,
+            entry.lengths,
+            scales,
+            method.boxes,
+            method.order,
+            method.surrogates,
+            rng,
         )
         entry.details["surrogates"] = method.surrogates
         yield "rho_band", rho_band[:, first, second]
@@ -56,7 +62,8 @@ def _dmc_where_defined(
 ) -> Floats:
     values = np.full(rho.shape[:2], np.nan)
     # Stored as integers, collinear channels still differ by their rounding.
-    rounding_only = bool(recording.lost_dimension) or all(
+    lost = recording.lost_dimension()
+    rounding_only = bool(lost) or all(
         np.linalg.eigvalsh(matrix)[0] < ROUNDING_EIGENVALUE for matrix in rho
     )
     fine = invertible(rho) & (not rounding_only)
@@ -64,8 +71,8 @@ def _dmc_where_defined(
     if fine.all():
         return values
     weakest = (entry.channels[i] for i in collinear_channels(rho[np.argmin(fine)]))
-    involved = listing(recording.lost_dimension or weakest)
-    if rounding_only and recording.average_reference:
+    involved = listing(lost or weakest)
+    if rounding_only and recording.extraction.average_reference:
         entry.caveat(
             "no DMCx² or partial ρ: after an average reference the channels add up to zero, so "
             "each is fully determined by the others and DMCx² would be 1 whatever the brain did. "

@@ -14,9 +14,11 @@ class Method(Scaling):
 
 
 def measure_fluctuation(method: Method, recording: Recording, entry: Entry) -> Arrays:
-    scales = method.scales_for(entry)
+    scales, entry.passband = method.scales_for(entry), recording.passband()
     yield "n", scales
-    fluctuation, shifts = dfa_with_shifts(recording.signals, scales, method.boxes, method.order)
+    fluctuation, shifts = dfa_with_shifts(
+        recording.signals, entry.lengths, scales, method.boxes, method.order
+    )
     if method.divide_by_n and method.boxes == "sliding":  # A disjoint box has n points anyway.
         fluctuation *= np.sqrt(1 + 1 / scales)[:, None]
     yield "f_dfa", fluctuation

@@ -22,7 +22,7 @@ from eegfluct.plotting.axes import (
 )
 from eegfluct.plotting.sheet import Axes, NothingToDraw, Rows, Sheet
 from eegfluct.plotting.style import GUIDE, WIDTH, Style
-from eegfluct.records.positions import scalp_positions
+from eegfluct.records.positions import channel_positions
 
 FIGURES = Kinds("Fluctuation")
 
@@ -211,7 +211,7 @@ def _delta_panel(sheet: Sheet, axes: Axes, rows: Rows, title: str) -> None:
 
 def _electrodes(sheet: Sheet, axes: Axes) -> None:
     head_outline(axes)
-    placed = {name: scalp_positions()[name] for name in sheet.channels if name in scalp_positions()}
+    placed = channel_positions(sheet.tables["channels"])
     for name, (x, y) in placed.items():
         axes.plot(x, y, markersize=5, **sheet.styles[name])
         if len(placed) <= 21:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 from typing import Annotated
 
 import numpy as np
@@ -10,11 +11,11 @@ from pydantic import Field
 from eegfluct.analyses.subject import Arrays
 from eegfluct.errors import listing
 from eegfluct.measures.event_locked import event_counts, event_rows
-from eegfluct.measures.synchrony import pair_synchrony
+from eegfluct.measures.synchrony import stretch_synchrony
 from eegfluct.measures.synchrony_chance import own_chance
-from eegfluct.records.edf_data import Event
 from eegfluct.records.events import record_events
 from eegfluct.records.extract import Recording
+from eegfluct.records.formats.file import Event
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Model, Names, Pairs, Positive, Ranges, Seed
 
@@ -54,15 +55,23 @@ def measure_synchrony(method: Method, recording: Recording, entry: Entry) -> Arr
     names = list(map(band_name, method.bands))
     entry.details |= Details(events=events, event_types=types, bands=names).plain()
     for band in method.bands:
-        times, tau = pair_synchrony(
-            recording.signals, recording.rate, band, method.window_cycles, method.step_seconds
+        times, tau = stretch_synchrony(
+            recording.signals,
+            entry.lengths,
+            recording.stretches.onsets,
+            recording.rate,
+            band,
+            method.window_cycles,
+            method.step_seconds,
         )
         if np.isnan(tau).any():
             entry.notes.append("τ is left out near constant stretches, which have no phase")
         yield f"{band_name(band)}/times", times
         yield f"{band_name(band)}/tau", tau
         rng = np.random.default_rng([method.seed, *entry.record.encode()])
-        chance = own_chance(recording.signals, recording.rate, band, method.window_cycles, rng)
+        chance = own_chance(
+            recording.signals, entry.lengths, recording.rate, band, method.window_cycles, rng
+        )
         yield f"{band_name(band)}/chance", np.array(chance, dtype=np.float32)
         for index, kind in enumerate(types):
             spans = [(event.onset, event.duration) for event in events if event.type == kind]
@@ -71,7 +80,7 @@ def measure_synchrony(method: Method, recording: Recording, entry: Entry) -> Arr
 
 
 def _chosen_events(recording: Recording, entry: Entry, method: Method) -> list[Event]:
-    events, notes = record_events(recording)
+    events, notes = record_events(recording.source, recording.file)
     entry.notes += notes
     if list(method.event_types) != ["all"]:
         present = sorted({event.type for event in events})
@@ -87,7 +96,7 @@ def _chosen_events(recording: Recording, entry: Entry, method: Method) -> list[E
             f"{markers.total()} events without a duration left out ({listing(markers)}); "
             "event_seconds gives them one"
         )
-    end = entry.samples_used / entry.rate
+    end = entry.end
     lasting = [event for event in events if event.duration > 0]
     inside = [event for event in lasting if -event.duration < event.onset < end]
     if len(inside) < len(lasting):
@@ -95,6 +104,8 @@ def _chosen_events(recording: Recording, entry: Entry, method: Method) -> list[E
             f"{len(lasting) - len(inside)} events outside the record's {end:g} s left out; "
             "onsets must be in seconds"
         )
+    spans = np.reshape([(e.onset, e.onset + e.duration) for e in inside], (-1, 2))
+    inside = list(compress(inside, np.diff(recording.stretches.samples_before(spans))[:, 0] > 0.5))
     if not inside:
         entry.notes.append("no events, so synchrony is given for the whole record only")
     return inside

@@ -10,7 +10,7 @@ from eegfluct.errors import plural
 from eegfluct.plotting.axes import colour_scale, head_outline, name_ticks, pair_matrix
 from eegfluct.plotting.sheet import Axes, Colours, NothingToDraw, Rows, Sheet
 from eegfluct.plotting.style import condition_style
-from eegfluct.records.positions import scalp_positions
+from eegfluct.records.positions import channel_positions
 from eegfluct.store.names import file_name
 
 FIGURES = Kinds("Synchrony")
@@ -62,8 +62,7 @@ def tau_time(sheet: Sheet) -> None:
             )
             sheet.key_area(f"event {kind}", color=colour, alpha=0.6)
         axes.set(ylim=(0, 1.02), ylabel=f"τ, {band}")
-    record = sheet.records.iloc[0]
-    panels[-1].set(xlabel="time (s)", xlim=(0, record.samples_used / record.rate))
+    panels[-1].set(xlabel="time (s)", xlim=(max(0, rows.seconds.min() - 4), rows.seconds.max() + 1))
 
 
 @FIGURES.kind("Event-locked distribution T(τ, t)", _each_pair, "synchrony_distribution")
@@ -93,7 +92,7 @@ def tau_network(sheet: Sheet) -> None:
     bands = list(rows.groupby("band", sort=False))
     panels = sheet.panels(2 * len(bands), 4, 1.95)
     colours = colour_scale(min(0.4, rows.tau.min()), max(0.6, rows.tau.max()), "viridis_r")
-    places = {name: scalp_positions()[name] for name in sheet.channels if name in scalp_positions()}
+    places = channel_positions(sheet.tables["channels"])
     for index, (band, group) in enumerate(bands):
         weighted = group.assign(
             total=group.tau * group.times,

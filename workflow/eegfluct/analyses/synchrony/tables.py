@@ -20,7 +20,7 @@ from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.event_locked import event_counts, event_rows
 from eegfluct.measures.synchrony_chance import Chance
-from eegfluct.records.edf_data import Event
+from eegfluct.records.formats.file import Event
 from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import IDENTITY, origin, record_rows, stack
 from eegfluct.values import typed

@@ -1,0 +1,141 @@
+"""Planted faults are flagged, and planted blinks are removed."""
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from eegfluct import load_record
+from eegfluct.measures.bands import band_passed
+from eegfluct.measures.quality import judge_quality
+from eegfluct.sources.catalogue import EEGMAT, SIMULATED
+from eegfluct.sources.simulate import simulated_blinks, write_record
+from helpers import noise, read, snakemake, table, write_edf
+
+NAMES, RATE = list(EEGMAT.channels), 160
+
+
+@pytest.fixture(scope="module")
+def brain(tmp_path_factory):
+    write_record(path := tmp_path_factory.mktemp("brain") / "a.edf", SIMULATED, "Sim01", 3, 91)
+    signals = read(path, NAMES).signals[:, : 90 * RATE]
+    return 0.6 * (signals + 0.8 * signals.mean(axis=0))  # with a shared reference, as real EEG has
+
+
+@pytest.fixture(scope="module")
+def blinks(brain):
+    return simulated_blinks(np.random.default_rng(0), NAMES, RATE, brain.shape[1])
+
+
+def judged(signals):
+    quality = judge_quality(signals, np.array([signals.shape[1]]), RATE)
+    return {name: flag for name, flag in zip(NAMES, quality.flags, strict=True) if flag}, quality
+
+
+def test_each_fault_gets_its_flag_and_blinks_get_none(brain, blinks):
+    rng, signals = np.random.default_rng(1), brain + 3 * blinks
+    assert judged(signals)[0] == {}
+    signals[2] = rng.normal(0, 0.4, brain.shape[1])
+    signals[4] = 0.15 * signals[[0, 6, 8]].mean(axis=0)
+    signals[8] = signals[8].clip(-25, 25)
+    signals[12] = 5 * signals[12]
+    signals[15] = brain[15, ::-1]
+    assert judged(signals)[0] == {
+        "F3": "flat",
+        "F7": "flat",
+        "C3": "clipped",
+        "P3": "noisy",
+        "O2": "uncorrelated",
+    }
+
+
+def test_line_noise_is_found_at_its_frequency(brain):
+    hum = 20 * np.sin(2 * np.pi * 60 * np.arange(brain.shape[1]) / RATE)
+    assert judged(brain)[1].line_decibels < 2
+    assert judged(brain + hum)[1][1:] == pytest.approx((60, 25), abs=8)
+
+
+def test_the_fft_filter_is_scipys_butterworth():
+    signals = noise(2, 4000) / 10
+    theirs = signal.sosfiltfilt(signal.butter(4, (1, 10), "band", fs=RATE, output="sos"), signals)
+    ours = band_passed(signals, np.array([4000]), RATE, 1, 10)
+    np.testing.assert_allclose(ours[:, 900:-900], theirs[:, 900:-900], atol=0.01)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory, brain, blinks):
+    made = tmp_path_factory.mktemp("eyes")
+    dead = brain + blinks
+    dead[0] = np.random.default_rng(2).normal(0, 0.4, brain.shape[1])
+    with_eog = np.vstack([(brain + blinks)[2:], blinks[0] + 0.2 * brain[0]])
+    for name, signals, labels in [
+        ("still", brain, NAMES),
+        ("blinking", brain + blinks, NAMES),
+        ("dead", dead, NAMES),
+        ("eog", with_eog, [*NAMES[2:], "VEOG"]),
+        ("blind", brain[2:], NAMES[2:]),
+    ]:
+        write_edf(made / f"in/{name}.edf", np.round(10 * signals), rate=RATE, labels=labels)
+    return made
+
+
+def delta_log_f(folder, results, record):
+    loaded = load_record(folder / results / "custom", record)
+    log_f = dict(zip(loaded["channels"], np.log10(loaded["f_dfa"][:25]).T, strict=True))
+    return np.array([log_f[name] - log_f["O1"] for name in ("F7", "F4", "Fz", "Cz")])
+
+
+def test_blinks_are_removed_and_a_record_without_is_left_alone(folder):
+    options = {
+        "recordings": "in",
+        "cross_correlation": "false",
+        "references": "O1",
+        "curve_tables": "false",
+    }
+    snakemake(folder, "keep/custom/tables/quality.csv", results="keep", **options)
+    quality = table(folder, "custom", "quality", "keep").set_index("record")
+    assert quality.query("flag != ''").channel.to_dict() == {"dead": "Fp1"}
+    assert quality.blinks_per_minute["still"].max() == 0
+    assert quality.blinks_per_minute["blinking"].max() == pytest.approx(15, abs=5)
+    truth = delta_log_f(folder, "keep", "still")
+    assert np.abs(delta_log_f(folder, "keep", "blinking") - truth).max() > 0.15
+
+    # What a mask leaves is other data, with few boxes of over half a second.
+    for eyes, scales in (("ica", 25), ("mask", 16)):
+        figures = "[{kind: eye_cleaning}]" if eyes == "ica" else "[]"
+        terminal = snakemake(
+            folder,
+            "custom",
+            results=eyes,
+            eyes=eyes,
+            bad_channels="drop",
+            figures=figures,
+            **options,
+        )
+        assert np.abs(delta_log_f(folder, eyes, "still") - truth).max() < 0.005
+        for record in ("blinking", "dead", "eog"):
+            assert np.abs(delta_log_f(folder, eyes, record) - truth)[:, :scales].max() < 0.06, (
+                eyes,
+                record,
+            )
+        assert "no EOG channel and no good Fp1" in terminal
+        assert "channel Fp1 left out: it is flagged as flat" in terminal
+    removed = table(folder, "custom", "eye_removal", "ica").set_index("record").components
+    assert removed.to_dict() == {"blinking": 1, "dead": 1, "eog": 1, "still": 0}
+
+
+def test_the_eye_study_sets_the_treatments_side_by_side(tmp_path):
+    snakemake(tmp_path, "demo_eyes", subjects=100, figures="[]")
+    rows = (
+        table(tmp_path, "demo_eyes", "eyes")
+        .query("n == 69")
+        .pivot(index="cleaning", columns="channel")
+    )
+    excess = (rows.log_f.F3 + rows.log_f.F6 - rows.log_f.P3 - rows.log_f.P6) / 2
+    assert excess["keep"] - 0.08 > max(excess["ica"], excess["mask"])
+    assert excess["ica"] == pytest.approx(excess["mask"], abs=0.05)
+    assert rows.dmc.count(axis=1).tolist() == [4] * 3
+    findings = table(tmp_path, "demo_eyes", "cohort_claims")
+    assert findings.measured[:3].astype(float).tolist() == pytest.approx(
+        excess[["keep", "ica", "mask"]].tolist()
+    )
+    assert len(table(tmp_path, "demo_eyes", "claims")) == 18

@@ -1,0 +1,49 @@
+"""F of every channel, and DMCx² of four, under each treatment of the eyes."""
+
+from dataclasses import replace
+from typing import get_args
+
+from eegfluct.analyses.cleaning import Eyes, Findings
+from eegfluct.analyses.scaling import Scaling
+from eegfluct.analyses.subject import Arrays, Reading
+from eegfluct.errors import InputError, listing
+from eegfluct.measures.chance import dmc_chance
+from eegfluct.measures.fluctuation import stretch_dfa, stretch_rho
+from eegfluct.measures.multiple import dmc
+from eegfluct.records.extract import Recording
+from eegfluct.store.arrays import Entry
+
+CLEANINGS: tuple[Eyes, ...] = get_args(Eyes)
+FRONTAL, PARIETAL = ("F3", "F6"), ("P3", "P6")  # the DMC paper's channels
+FOUR = (*FRONTAL, *PARIETAL)
+
+
+def measure_eye_effects(
+    scaling: Scaling, reading: Reading, findings: Findings, as_it_is: Recording, entry: Entry
+) -> Arrays:
+    if missing := [name for name in FOUR if name not in entry.channels]:
+        raise InputError(f"eye_effects compares {listing(FOUR)}, and it lacks {listing(missing)}.")
+    yield "n", scaling.scales_for(entry)
+    for cleaning in CLEANINGS:
+        try:
+            recording = (
+                as_it_is
+                if cleaning == "keep"
+                else replace(reading, eyes=cleaning).read(as_it_is.source, findings)
+            )
+            lengths = recording.stretches.lengths
+            scales = scaling.scales_for(
+                replace(entry, stretches=lengths.tolist(), notes=[], warnings=[])
+            )
+            if list(recording.channels) != entry.channels:
+                raise InputError("A channel is flat in what is left.")
+            f = stretch_dfa(recording.signals, lengths, scales, scaling.boxes, scaling.order)
+            four = recording.signals[[entry.channels.index(name) for name in FOUR]]
+            multiple = dmc(stretch_rho(four, lengths, scales, "sliding", scaling.order))
+        except InputError as error:
+            entry.caveat(f"nothing for {cleaning}: {str(error).removeprefix(f'{entry.path}: ')}")
+            continue
+        yield f"{cleaning}/n", scales
+        yield f"{cleaning}/f_dfa", f
+        yield f"{cleaning}/dmc", multiple
+        yield f"{cleaning}/chance", dmc_chance(lengths, scales, len(FOUR), "sliding", scaling.order)

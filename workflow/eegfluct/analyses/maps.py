@@ -1,0 +1,71 @@
+"""Scalp maps of any measure."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from eegfluct.errors import plural
+from eegfluct.plotting.axes import colour_scale, head_outline
+from eegfluct.plotting.sheet import MOST_CONDITIONS, Axes, Colours, NothingToDraw, Rows, Sheet
+from eegfluct.records.positions import channel_positions
+
+MapRow = tuple[
+    str, Rows, bool
+]  # a label; condition, channel and mean; and whether zero is the middle
+
+
+def draw_maps(sheet: Sheet, maps: Sequence[MapRow]) -> None:
+    """One row of heads for each of `maps`, and one column for each condition."""
+    places = channel_positions(sheet.tables["channels"])
+    if len(places) < 4 or not maps:
+        raise NothingToDraw(
+            "Scalp maps need values for four channels or more with a position: from the file, from "
+            "electrodes.tsv, from 10-05 names, or from the whole set of a known cap's labels."
+        )
+    if unplaced := len(sheet.channels) - len(places):
+        sheet.remarks.append(f"{plural(unplaced, 'channel')} without a known position")
+    every = dict.fromkeys(name for _, rows, _ in maps for name in rows.condition)
+    conditions = sheet.first(list(every), MOST_CONDITIONS, "conditions")
+    panels = sheet.panels(len(maps) * len(conditions), len(conditions), 1.4)
+    sheet.figure.set_figwidth(min(7.2, 2.2 + 1.4 * len(conditions)))
+    for index, (label, rows, signed) in enumerate(maps):
+        row, rows = (
+            panels[index * len(conditions) :][: len(conditions)],
+            rows[rows.channel.isin(places)],
+        )
+        values, largest = rows["mean"], rows["mean"].abs().max()
+        colours = (
+            colour_scale(-largest, largest)
+            if signed
+            else colour_scale(values.min(), values.max(), "viridis")
+        )
+        for axes, condition in zip(row, conditions, strict=True):
+            own = rows[rows.condition == condition]
+            _map(
+                axes,
+                np.array([places[name] for name in own.channel]),
+                own["mean"].to_numpy(),
+                colours,
+            )
+            axes.set_title(condition if index == 0 else "")
+        sheet.figure.colorbar(colours, ax=row, label=label, shrink=0.85, aspect=10)
+
+
+def _map(axes: Axes, points: np.ndarray, values: np.ndarray, colours: Colours) -> None:
+    """Linear between the electrodes and blank beyond them, so it shows no value nobody measured."""
+    from matplotlib.tri import LinearTriInterpolator, Triangulation
+
+    head_outline(axes)
+    if len(points) < 4 or np.linalg.matrix_rank(points - points[0], tol=1e-3) < 2:
+        axes.text(0, 0, "too few\nelectrodes", ha="center", va="center")
+        return
+    reach = max(1.2, np.abs(points).max())
+    across = np.linspace(-reach, reach, 240)
+    image = LinearTriInterpolator(Triangulation(*points.T), values)(*np.meshgrid(across, across))
+    shades = colours.to_rgba(image)
+    shades[..., 3] = ~np.ma.getmaskarray(image)
+    axes.imshow(
+        shades, origin="lower", extent=(-reach, reach, -reach, reach), interpolation="bilinear"
+    )
+    axes.plot(*points.T, "o", color="black", markersize=1.1)
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach))

@@ -1,0 +1,61 @@
+"""quality.csv, and the tables of what eye cleaning removed."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from eegfluct.analyses.cleaning import EyeDetails, Eyes, QualityDetails, blinked
+from eegfluct.store.arrays import Entry
+from eegfluct.store.tables import IDENTITY, record_rows, stack
+from eegfluct.values import typed
+
+_PER_RECORD = ["blinks_per_minute", "line_hz", "line_db"]
+_REMOVED = ["components", "variance_removed", "time_removed"]
+
+
+def quality_table(entries: Sequence[Entry]) -> pd.DataFrame:
+    parts = []
+    for entry in entries:
+        found = typed(QualityDetails, entry.details)
+        columns = {"channel": found.asked, "flag": [found.flags[name] for name in found.asked]}
+        parts.append(
+            record_rows(entry, columns | {name: getattr(found, name) for name in _PER_RECORD})
+        )
+    return stack(parts, [*IDENTITY, "channel", "flag", *_PER_RECORD, "data"])
+
+
+def eye_tables(entries: Sequence[Entry], methods: Sequence[Eyes]) -> dict[str, pd.DataFrame]:
+    removed, traces = list[pd.DataFrame](), list[pd.DataFrame]()
+    for entry in entries:
+        found = typed(EyeDetails, entry.details)
+        done = [method for method in methods if method not in found.refusals]
+        removed += [
+            record_rows(entry, {"channel": [found.shown], "cleaning": m} | _removed(entry, m))
+            for m in done
+        ]
+        # One record of each subject is enough to look at.
+        if entry is next(other for other in entries if other.subject == entry.subject):
+            traces += _traces(entry, found.shown, ["keep", *done])
+    return {
+        "eye_removal": stack(removed, [*IDENTITY, "cleaning", "channel", *_REMOVED, "data"]),
+        "eye_traces": stack(
+            traces, [*IDENTITY, "cleaning", "channel", "seconds", "microvolts", "data"]
+        ),
+    }
+
+
+def _removed(entry: Entry, method: Eyes) -> dict[str, object]:
+    if method == "mask":
+        return {"components": np.nan, "time_removed": blinked(entry).mean()}
+    components, share = entry.array("mixing").shape[1], float(entry.array("variance_removed"))
+    return {"components": components, "variance_removed": share}
+
+
+def _traces(entry: Entry, channel: str, methods: Sequence[str]) -> Iterator[pd.DataFrame]:
+    for method in methods:
+        values = {
+            "seconds": entry.array("trace/seconds"),
+            "microvolts": entry.array(f"trace/{method}"),
+        }
+        yield record_rows(entry, {"cleaning": method, "channel": channel} | values)

@@ -1,0 +1,9 @@
+from _job import inputs, job, outputs, param
+
+from eegfluct.analyses.cleaning import Eyes
+from eegfluct.overview.tables import eye_tables
+from eegfluct.store.arrays import read_usable
+from eegfluct.store.tables import write_tables
+
+with job():
+    write_tables(eye_tables(read_usable(inputs), param("methods", list[Eyes])), outputs)

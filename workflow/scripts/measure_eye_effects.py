@@ -1,0 +1,14 @@
+from dataclasses import replace
+from functools import partial
+
+from _job import inputs, job, outputs, param
+
+from eegfluct.analyses.cleaning import Findings
+from eegfluct.analyses.eye_effects.compute import measure_eye_effects
+from eegfluct.analyses.scaling import Scaling
+from eegfluct.analyses.subject import Reading, measure_subject
+
+with job():
+    reading = replace(param("reading", Reading), eyes="keep")
+    measure = partial(measure_eye_effects, param("scaling", Scaling), reading, Findings(inputs))
+    measure_subject(reading, measure, inputs, outputs[0])

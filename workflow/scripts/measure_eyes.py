@@ -1,0 +1,13 @@
+from functools import partial
+
+from _job import inputs, job, outputs, param
+
+from eegfluct.analyses.cleaning import Eyes, Findings
+from eegfluct.analyses.subject import Reading, measure_subject
+from eegfluct.overview.eyes import measure_eyes
+
+with job():
+    measure = partial(
+        measure_eyes, param("methods", list[Eyes]), param("seed", int), Findings(inputs)
+    )
+    measure_subject(param("reading", Reading), measure, inputs, outputs[0])
