@@ -75,6 +75,15 @@ defaults:
   event_seconds: null       # give every event this length; null for its own duration
   pairs: null               # [[C3, C4], …] for the CSV tables and figures; null for the first two
 
+  # Envelope DFA
+  band_dfa: false           # α of the amplitude envelope in each band
+  dfa_bands: [[1, 4], [4, 8], [8, 13], [13, 30], [30, 45]]  # Hz
+
+  # Multifractal DFA
+  multifractal: false       # Fq(n), h(q), the singularity spectrum and its width
+  multifractal_q: [-5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5]  # the powers q
+  multifractal_seconds: [0.1, 8]  # the scales that h(q) is fitted over
+
   # Eye movement
   eye_effects: false        # F and DMCx² as recorded, after ICA and with blinks masked
 
@@ -249,6 +258,9 @@ studies:
     bands: [[4, 8], [9, 12], [20, 30]]
     event_types: [T1, T2]
     pairs: [[C3, C4]]
+    band_dfa: true
+    dfa_bands: [[8, 13], [13, 30], [30, 45]]
+    multifractal: true
     figures:
       - {kind: steps, channels: [F3, F6], limit: 1}
       - {kind: signals, channels: [F3, F6, P3, P6], limit: 1}

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,10 @@ from machine import describe_machine
 SCALES = paper_scales(1570)
 BANDS = [(2, 4), (4, 8), (9, 12), (12, 20), (20, 30)]
 ANTROPY_SCALES = np.unique((4 * 1.2 ** np.arange(35)).astype(np.int64))  # 4 to N/10, as it chooses
+DFA_BANDS = list(pairwise(range(1, 46, 4)))
+DFA_RATE = 160
+MF_SCALES = np.unique(np.geomspace(16, 2000, 30).astype(np.int64))
+MF_Q = np.array([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5])
 Work = Callable[[Floats], Any]
 
 
@@ -53,6 +58,28 @@ def our_alpha(x: Floats) -> Floats:
 
 def our_synchrony(x: Floats) -> list[Any]:
     return [eegfluct.wavelet_synchrony(x, 250, band) for band in BANDS]
+
+
+def our_fq(x: Floats) -> Floats:
+    return eegfluct.mfdfa(x, MF_SCALES, MF_Q)
+
+
+def our_bands(x: Floats) -> list[Floats]:
+    return [eegfluct.envelope_dfa(x, DFA_RATE, band) for band in DFA_BANDS]
+
+
+def mfdfa_fq(x: Floats) -> Floats:
+    from MFDFA import MFDFA
+
+    return np.stack([MFDFA(row, lag=MF_SCALES, q=MF_Q, order=1)[1].T for row in x], axis=-1)
+
+
+def mne_bands(x: Floats) -> list[Floats]:
+    import mne
+
+    raw = mne.io.RawArray(x, mne.create_info(len(x), DFA_RATE, "eeg"), verbose=False)
+    filtered = (raw.copy().filter(*band, verbose=False) for band in DFA_BANDS)
+    return [antropy_alpha(one.apply_hilbert(envelope=True).get_data()) for one in filtered]
 
 
 def zebende_dmc(x: Floats) -> Floats:
@@ -164,10 +191,15 @@ def main() -> None:
     compare("The same, 16 channels: zebende", (16, short), our_dmc, peer, target=3000)
     compare("The same, 64 channels", (64, short), our_dmc)
     compare("ρDCCA, one pair: fathon", (2, short), our_pair, fathon_pair if slow else None)
-    compare("α, 64 channels: antropy", (64, long), our_alpha, antropy_alpha, rounds=7, target=3)
+    compare("α, 64 channels: antropy", (64, long), our_alpha, antropy_alpha, rounds=7, target=8)
     # MFDFA also takes boxes from the far end.
     compare("F_DFA, 64 channels: MFDFA", (64, long), our_dfa, mfdfa_f, rounds=2, agrees=False)
     compare("F_DFA, 64 channels: fathon", (64, long), our_dfa, fathon_f, rounds=2)
+    compare(
+        "Fq, 64 channels, 30 scales, ten q: MFDFA", (64, long), our_fq, mfdfa_fq, rounds=2, target=5
+    )
+    name = "Envelope α, 64 channels, eleven bands: MNE and antropy"
+    compare(name, (64, long), our_bands, mne_bands, rounds=2, target=5, agrees=False)
     name = "Synchrony, 31 channels, 60 s: mne-connectivity"
     compare(name, (31, 15_000), our_synchrony, mne_plv, rounds=4, target=10, agrees=False)
     growth()

@@ -47,6 +47,7 @@ class Exponents(NamedTuple):
     values: Floats
     any_rate: bool = True  # Does the range mean the same times at another sampling rate?
     warning: str = ""
+    amount: float | None = None  # of data, if the value moves with it; contrasts need it equal
 
 
 class CurveTable(NamedTuple):
@@ -71,12 +72,14 @@ class Analysis(Model):
     name: ClassVar[str]
     title: ClassVar[str]
     fewest_channels: ClassVar[int] = 1
+    per_scale: ClassVar[bool] = True  # Does the cohort pool curves of it, on one grid of scales?
     cleanings: ClassVar[tuple[Eyes, ...]] = ()  # that it applies itself, whatever `eyes` is
     tables: ClassVar[tuple[str, ...]] = ()
     pooled_tables: ClassVar[tuple[str, ...]] = ()  # made only if a figure or a claim needs one
     curve_tables: ClassVar[Mapping[str, CurveTable]] = {}
     measures: ClassVar[tuple[Measure, ...]] = ()
     figures: ClassVar[Kinds]
+    always_drawn: ClassVar[tuple[str, ...]] = ()  # kinds that a study need not list
 
     @staticmethod
     def load(entry: Entry) -> Mapping[str, object]:

@@ -9,9 +9,14 @@ from eegfluct.plotting.axes import colour_scale, head_outline
 from eegfluct.plotting.sheet import MOST_CONDITIONS, Axes, Colours, NothingToDraw, Rows, Sheet
 from eegfluct.records.positions import channel_positions
 
-MapRow = tuple[
-    str, Rows, bool
-]  # a label; condition, channel and mean; and whether zero is the middle
+# A label; rows of condition, channel and mean; and whether zero is the middle of the colours.
+MapRow = tuple[str, Rows, bool]
+
+
+def over_subjects(rows: Rows, column: str, *keys: str) -> Rows:
+    """For each value of the keys, the `mean` over subjects of each subject's mean."""
+    own = rows.groupby([*keys, "subject"], sort=False)[column].mean()
+    return own.groupby(list(keys), sort=False).mean().rename("mean").reset_index()
 
 
 def draw_maps(sheet: Sheet, maps: Sequence[MapRow]) -> None:

@@ -2,13 +2,22 @@
 
 from collections.abc import Mapping
 
+from eegfluct.analyses.band_dfa.declaration import BandDfa
 from eegfluct.analyses.cross_correlation.declaration import CrossCorrelation
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.eye_effects.declaration import EyeEffects
 from eegfluct.analyses.fluctuation.declaration import Fluctuation
+from eegfluct.analyses.multifractal.declaration import Multifractal
 from eegfluct.analyses.synchrony.declaration import Synchrony
 
-_DECLARED: list[type[Analysis]] = [Fluctuation, CrossCorrelation, Synchrony, EyeEffects]
+_DECLARED: list[type[Analysis]] = [
+    Fluctuation,
+    CrossCorrelation,
+    Synchrony,
+    EyeEffects,
+    BandDfa,
+    Multifractal,
+]
 
 ANALYSES = {analysis.name: analysis for analysis in _DECLARED}
 MEASURES = {measure.name: measure for analysis in _DECLARED for measure in analysis.measures}

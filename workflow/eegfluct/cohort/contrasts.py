@@ -19,7 +19,9 @@ from eegfluct.sources.people import People
 # This much more data lowers the chance level of a multiple correlation by 0.01 at most.
 EQUAL_WITHIN = 0.025
 MOST_LEFT_OUT = 0.1  # More unequal subjects than this are the design, and no accident.
-_UNEQUAL = "it rises as data get fewer, and the amounts are unequal; equalise them with samples="
+_UNEQUAL = (
+    "it moves with the amount of data, and the amounts are unequal; equalise them with samples="
+)
 _TOO_FEW = {
     "paired": f"too few subjects with both conditions for a test, which needs {FEWEST_SUBJECTS}",
     "groups": "too few subjects in the groups for a test, which needs about 4 in each",
@@ -43,9 +45,9 @@ def contrast_rows(
     table = np.reshape(list(values.values()), (len(values), len(cells)))
     if pool.amount and values:
         amounts = [pool.amount.subject_means(side) for side in sides]
-        table, cells["warning"] = _of_equal_amounts(
-            table, _unequal(contrast, amounts, list(values)), list(values)
-        )
+        unequal = _unequal(contrast, amounts, list(values))
+        table, left_out = _of_equal_amounts(table, unequal, list(values))
+        cells["warning"] = (cells.warning + f"; {left_out}").str.strip("; ")
         if np.isnan(table).all():
             note = f"withheld: {_UNEQUAL}"
             return _blank(cells).assign(subjects=len(values), note=note, warning=note)

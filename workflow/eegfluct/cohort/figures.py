@@ -7,7 +7,7 @@ import numpy as np
 from eegfluct.analyses.kinds import Kinds, Scope, Topic, once
 from eegfluct.analyses.maps import MapRow, draw_maps
 from eegfluct.analyses.registry import MEASURES
-from eegfluct.errors import plural
+from eegfluct.errors import listing, plural
 from eegfluct.plotting.axes import colour_scale, name_ticks, scale_axis, well_supported
 from eegfluct.plotting.sheet import Axes, Colours, NothingToDraw, Rows, Sheet
 from eegfluct.plotting.style import Style, condition_style
@@ -87,8 +87,9 @@ def contrast(sheet: Sheet) -> None:
     rows = _first_reference(sheet, rows[rows.contrast == sheet.drawing.about])
     if rows.effect_size.isna().all():
         raise NothingToDraw(f"No effect size: {'; '.join(rows.note.unique())}.")
-    for (measure, scales), own in rows.groupby(["measure", "range"], sort=False):
-        sheet.warn(f"{_LABELS[measure]}{f' at {scales}' if scales else ''}:", own)
+    for measure, own in rows[rows.warning != ""].groupby("measure", sort=False):
+        ranges = listing(filter(None, own["range"].unique()), 2)
+        sheet.warn(f"{_LABELS[measure]}{f' at {ranges}' if ranges else ''}:", own)
     rows = rows[rows.channel != ""]
     untested = "" if rows.p_corrected.notna().any() else ", too few for a test"
     sheet.remarks.append(f"{rows.subjects.max()} subjects{untested}")
@@ -144,8 +145,9 @@ def _map_rows(sheet: Sheet) -> Iterator[MapRow]:
     for (name, scales), rows in sheet.tables["cohort_exponents"].groupby(
         ["measure", "range"], sort=False
     ):
-        sheet.warn(f"{_LABELS[name]} at {scales} is", rows)
-        yield f"{_LABELS[name]}\n{scales}", rows, False
+        if MEASURES[name].mapped:
+            sheet.warn(f"{_LABELS[name]} at {scales} is", rows)
+            yield f"{_LABELS[name]}\n{scales}", rows, False
     curves = well_supported(_first_reference(sheet, sheet.rows("cohort_curves")))
     present = [MEASURES[name] for name in curves.measure.unique()]
     sheet.remark_fewer_subjects(

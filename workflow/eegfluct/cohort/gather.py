@@ -67,6 +67,10 @@ def pool_exponents(
             values = np.full((len(ranges), len(entry.channels)), np.nan)
             values[ranges.index(fitted.range)] = fitted.values
             pool.add(entry, single_keys(entry), values)
+            if fitted.amount is not None:
+                pool.amount = pool.amount or Pool(pool.rows, [_WHOLE])
+                amounts = np.where(np.array(ranges) == fitted.range, fitted.amount, np.nan)
+                pool.amount.add(entry, [_WHOLE], amounts[:, None])
             if fitted.warning:
                 pool.warn(entry, ranges.index(fitted.range), fitted.warning)
     return pools

@@ -38,9 +38,10 @@ def cohort_tables(
     for analysis in analyses:
         if used := usable(entries[analysis.name]):
             everything += used
-            curves |= pool_curves(analysis, used, references, settings)
             exponents |= pool_exponents(analysis, used, settings)
-            matrices |= pool_matrices(analysis, used, settings)
+            if analysis.per_scale:
+                curves |= pool_curves(analysis, used, references, settings)
+                matrices |= pool_matrices(analysis, used, settings)
     people = cohort.people(list(dict.fromkeys(entry.subject for entry in everything)))
     pools = curves | exponents
     tests = (

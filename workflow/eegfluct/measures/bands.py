@@ -1,11 +1,17 @@
 """Zero-phase Butterworth filters by FFT, for jobs that should not wait for SciPy to load."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from eegfluct.measures.arrays import Floats, Ints, bin_hertz, fft_length, stretches_of
 
 BUTTERWORTH_ORDER = 4
 VALUES_AT_ONCE = 2**18
+
+
+def band_name(band: Sequence[float]) -> str:
+    return f"{band[0]:g}-{band[1]:g} Hz"
 
 
 def butterworth_gain(hertz: Floats, rate: float, low: float, high: float | None) -> Floats:

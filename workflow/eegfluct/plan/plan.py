@@ -49,9 +49,8 @@ class Plan:
         self._figure_entries = list(settings.figures)
         if settings.figures and "figures" not in config.overrides:  # also for a study's own list
             listed = {entry.kind for entry in settings.figures}
-            self._figure_entries += [
-                FigureEntry(kind=kind) for kind in _EVERY_STUDY if kind not in listed
-            ]
+            always = [*(kind for a in settings.analyses for kind in a.always_drawn), *_EVERY_STUDY]
+            self._figure_entries += [FigureEntry(kind=k) for k in always if k not in listed]
         self.data_set = DATA_SETS.get(settings.dataset)
         self.paper = load_paper(settings.paper) if settings.paper else None
         self.supply = Supply(settings, config.mirror, simulations)

@@ -117,7 +117,7 @@ class Sheet:
         """Put the rows' warnings on the figure's face."""
         texts = {part for text in rows.warning.unique() for part in text.split("; ")}
         self.remarks += [
-            f"WARNING: {what} {text}"
+            " ".join(filter(None, ["WARNING:", what, text]))
             for text in sorted(texts)
             if text and "records.csv" not in text
         ]

@@ -1,7 +1,6 @@
 """τ(t) and the event-locked counts of one record, for every pair and band."""
 
 from collections import Counter
-from collections.abc import Sequence
 from itertools import compress
 from typing import Annotated
 
@@ -10,6 +9,7 @@ from pydantic import Field
 
 from eegfluct.analyses.subject import Arrays
 from eegfluct.errors import listing
+from eegfluct.measures.bands import band_name
 from eegfluct.measures.event_locked import event_counts, event_rows
 from eegfluct.measures.synchrony import stretch_synchrony
 from eegfluct.measures.synchrony_chance import own_chance
@@ -43,10 +43,6 @@ class Details(Model):
     events: list[Event]
     event_types: list[str]
     bands: list[str]
-
-
-def band_name(band: Sequence[float]) -> str:
-    return f"{band[0]:g}-{band[1]:g} Hz"
 
 
 def measure_synchrony(method: Method, recording: Recording, entry: Entry) -> Arrays:

@@ -14,10 +14,10 @@ from eegfluct.analyses.synchrony.compute import (
     Details,
     Method,
     Shown,
-    band_name,
 )
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats, Ints
+from eegfluct.measures.bands import band_name
 from eegfluct.measures.event_locked import event_counts, event_rows
 from eegfluct.measures.synchrony_chance import Chance
 from eegfluct.records.formats.file import Event

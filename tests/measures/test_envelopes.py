@@ -1,0 +1,89 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy import signal
+
+import eegfluct
+import literal
+from eegfluct.errors import InputError
+from eegfluct.measures.envelopes import envelope_fluctuations, plan_band, white_noise_alpha
+from eegfluct.measures.exponents import slopes
+from eegfluct.measures.intervals import exponent_interval
+from helpers import measured, plan
+
+RATE, SAMPLES = 160, 96_000
+BANDS = plan("demo_eyes").settings.dfa_bands
+WHOLE = np.array([SAMPLES])
+
+
+def planted(exponent, band, channels=40, seed=0):
+    slow = literal.fractional_noise(np.random.default_rng(seed), exponent, (channels, SAMPLES))
+    slow = signal.sosfiltfilt(signal.butter(2, np.ptp(band) / 2, fs=RATE, output="sos"), slow)
+    carrier = np.sin(2 * np.pi * np.sqrt(np.prod(band)) * np.arange(SAMPLES) / RATE)
+    return (6 + slow / slow.std()) * carrier
+
+
+@pytest.mark.parametrize("band", BANDS)
+def test_white_noise_gives_a_half_and_the_level_that_is_drawn(band):
+    alpha = eegfluct.envelope_dfa(np.random.default_rng(1).normal(size=(96, SAMPLES)), RATE, band)
+    assert measured(f"white, {band}", alpha.mean()) == pytest.approx(0.5, abs=0.06)
+    assert white_noise_alpha(RATE, plan_band(WHOLE, RATE, band)) == pytest.approx(
+        alpha.mean(), abs=0.02
+    )
+
+
+@pytest.mark.parametrize("exponent", [0.6, 0.75, 0.9])
+@pytest.mark.parametrize("band", [(1, 4), (8, 13), (30, 45)])
+def test_a_planted_exponent_comes_back_and_lies_in_the_interval(exponent, band):
+    signals, chosen = planted(exponent, band), plan_band(WHOLE, RATE, band)
+    ((f, shifts),) = envelope_fluctuations(signals, WHOLE, RATE, [chosen])
+    alpha, memory = slopes(chosen.scales, np.log10(f)), RATE / chosen.step / np.ptp(band)
+    assert measured(f"{exponent}, {band}", alpha.mean()) == pytest.approx(exponent, abs=0.05)
+    low, high = exponent_interval(
+        chosen.scales, alpha, shifts, chosen.lengths.sum(), "disjoint", 1, memory
+    )
+    assert measured("covered", np.mean((low <= exponent) & (exponent <= high))) >= 0.85
+
+
+@pytest.mark.parametrize("band", BANDS)
+def test_it_agrees_with_scipys_filter_and_hilbert_at_the_full_rate(band):
+    signals = 5000 + literal.power_law(np.random.default_rng(2), 1.0, (4, SAMPLES))
+    chosen = plan_band(WHOLE, RATE, band)
+    sections = signal.butter(4, band, "bandpass", fs=RATE, output="sos")
+    envelope = np.abs(signal.hilbert(signal.sosfiltfilt(sections, signals)))
+    edge, scales = chosen.edge * chosen.step, chosen.scales * chosen.step
+    expected = slopes(scales, np.log10(eegfluct.dfa(envelope[:, edge:-edge], scales)))
+    np.testing.assert_allclose(eegfluct.envelope_dfa(signals, RATE, band), expected, atol=0.005)
+
+
+def test_nothing_from_a_dropped_part_reaches_the_result():
+    signals, keep = planted(0.75, (8, 13)), np.arange(SAMPLES) % 24_000 > 500
+    signals += 1000 * (np.arange(SAMPLES) // 24_000)
+    alpha = eegfluct.envelope_dfa(np.where(keep, signals, np.nan), RATE, (8, 13), keep=keep)
+    assert alpha.mean() == pytest.approx(0.75, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("samples", "band", "keep", "message"),
+    [
+        (3200, (8, 13), None, "Too short for 8-13 Hz, which needs about 50 s"),
+        (SAMPLES, (8, 13), np.arange(SAMPLES) % 400 > 0, "without a break"),
+        (SAMPLES, (60, 80), None, "Nyquist"),
+        (SAMPLES, (13, 8), None, "lower first"),
+    ],
+)
+def test_what_cannot_be_fitted_is_refused(samples, band, keep, message):
+    with pytest.raises(InputError, match=message):
+        eegfluct.envelope_dfa(np.random.default_rng(0).normal(size=samples), RATE, band, keep)
+
+
+def test_memory_does_not_grow_with_the_bands():
+    signals, peaks = np.random.default_rng(0).normal(size=(4, SAMPLES)), []
+    for count in (2, 20):
+        plans = [plan_band(WHOLE, RATE, (low, low + 10)) for low in range(5, 5 + count)]
+        tracemalloc.start()
+        envelope_fluctuations(signals, WHOLE, RATE, plans)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.1 * peaks[0]

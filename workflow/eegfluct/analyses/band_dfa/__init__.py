@@ -1,0 +1,1 @@
+"""The DFA exponent of the amplitude envelope, for every channel and band."""

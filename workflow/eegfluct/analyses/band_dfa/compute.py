@@ -1,0 +1,71 @@
+"""One record's α in each band, with its interval."""
+
+import numpy as np
+
+from eegfluct.analyses.subject import Arrays
+from eegfluct.errors import InputError
+from eegfluct.measures.bands import band_name
+from eegfluct.measures.envelopes import (
+    BandPlan,
+    envelope_fluctuations,
+    plan_band,
+    white_noise_alpha,
+)
+from eegfluct.measures.exponents import slopes
+from eegfluct.measures.filtering import Passband
+from eegfluct.measures.intervals import exponent_interval
+from eegfluct.records.extract import Recording
+from eegfluct.store.arrays import Entry
+from eegfluct.values import Model, Ranges
+
+
+class Method(Model):
+    dfa_bands: Ranges
+
+
+class Band(Model):
+    hertz: tuple[float, float]
+    warning: str
+    seconds: tuple[float, float] | None = None  # of the fit, if there is one
+    white_noise: float | None = None
+
+
+class Details(Model):
+    bands: dict[str, Band]
+
+
+def measure_band_dfa(method: Method, recording: Recording, entry: Entry) -> Arrays:
+    entry.passband = passband = recording.passband()
+    rate, plans, bands = recording.rate, list[BandPlan](), {}
+    for band in method.dfa_bands:
+        try:
+            plans.append(plan := plan_band(entry.lengths, rate, band))
+        except InputError as reason:
+            bands[band_name(band)] = Band(hertz=band, warning=f"no α: {reason}")
+            continue
+        first, last = plan.scales[[0, -1]] * plan.step / rate
+        bands[band_name(band)] = Band(
+            hertz=band,
+            warning=_filtered(band, passband),
+            seconds=(first, last),
+            white_noise=white_noise_alpha(rate, plan),
+        )
+    entry.details |= Details(bands=bands).plain()
+    results = envelope_fluctuations(recording.signals, entry.lengths, rate, plans) if plans else []
+    for plan, (fluctuation, shifts) in zip(plans, results, strict=True):
+        name, alpha = band_name(plan.band), slopes(plan.scales, np.log10(fluctuation))
+        memory = rate / plan.step / (plan.band[1] - plan.band[0])
+        low, high = exponent_interval(
+            plan.scales, alpha, shifts, int(plan.lengths.sum()), "disjoint", 1, memory
+        )
+        yield f"{name}/seconds", plan.scales * plan.step / rate
+        yield f"{name}/f_dfa", fluctuation * plan.step  # as if summed at the record's rate
+        yield from {f"{name}/alpha": alpha, f"{name}/low": low, f"{name}/high": high}.items()
+
+
+def _filtered(band: tuple[float, float], passband: Passband) -> str:
+    """A band that another filter has narrowed remembers for longer than the fit allows for."""
+    lost = max(passband.low - band[0], 0) + max(band[1] - (passband.high or np.inf), 0)
+    if lost < (band[1] - band[0]) / 4:
+        return ""
+    return f"much of {band_name(band)} was filtered out before, so its α may be the filter's"

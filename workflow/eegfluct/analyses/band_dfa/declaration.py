@@ -1,0 +1,35 @@
+from collections.abc import Iterable, Mapping
+
+from eegfluct.analyses.band_dfa.compute import Details, Method
+from eegfluct.analyses.band_dfa.figures import FIGURES
+from eegfluct.analyses.declaration import Analysis, Exponents, Measure
+from eegfluct.store.arrays import Entry
+from eegfluct.values import typed
+
+
+class BandDfa(Analysis, Method):
+    name = "band_dfa"
+    title = "envelope DFA"
+    per_scale = False
+    tables = ("band_exponents",)
+    measures = (Measure("band_alpha", "envelope α", mapped=False),)
+    figures = FIGURES
+    always_drawn = tuple(FIGURES)
+
+    envelope: bool
+
+    @staticmethod
+    def load(entry: Entry) -> Mapping[str, object]:
+        names = ("seconds", "f_dfa", "alpha", "low", "high")
+        fitted = [name for name, b in typed(Details, entry.details).bands.items() if b.seconds]
+        return {"band_dfa": {b: {n: entry.array(f"{b}/{n}") for n in names} for b in fitted}}
+
+    def problems(self) -> Iterable[str]:
+        if self.envelope:
+            yield "band_dfa: takes its own envelopes, so switch envelope off"
+
+    def exponents(self, entry: Entry) -> Iterable[Exponents]:
+        for name, band in typed(Details, entry.details).bands.items():
+            if band.seconds:
+                alpha = entry.array(f"{name}/alpha")
+                yield Exponents("band_alpha", name, alpha, True, band.warning, band.seconds[1])

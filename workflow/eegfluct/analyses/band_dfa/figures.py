@@ -1,0 +1,60 @@
+"""α against frequency, and on the scalp."""
+
+import numpy as np
+
+from eegfluct.analyses.kinds import Kinds, once
+from eegfluct.analyses.maps import draw_maps, over_subjects
+from eegfluct.errors import listing, plural
+from eegfluct.plotting.sheet import MOST_CONDITIONS, NothingToDraw, Rows, Sheet
+from eegfluct.plotting.style import condition_style
+
+FIGURES = Kinds("Envelope DFA")
+
+
+@FIGURES.kind("Envelope α by band", once, "band_exponents")
+def band_spectrum(sheet: Sheet) -> None:
+    """Means over subjects: each grey line is a channel, and the coloured one their mean. The dotted
+    line is what white noise gives through the same filter and fit, which is above 0.5."""
+    rows = _fitted(sheet)
+    rows = rows.assign(hertz=np.sqrt(rows.hertz_from * rows.hertz_to))
+    groups = sheet.first(list(rows.groupby("condition", sort=False)), MOST_CONDITIONS, "conditions")
+    ticks = rows.groupby("band").hertz.first()
+    panels = sheet.panels(len(groups), 2, 2.4, sharex=True, sharey=True)
+    for index, (axes, (condition, own)) in enumerate(zip(panels, groups, strict=True)):
+        alpha, noise = (
+            over_subjects(own, column, "hertz", "channel").pivot(
+                index="hertz", columns="channel", values="mean"
+            )
+            for column in ("alpha", "white_noise")
+        )
+        axes.plot(alpha, ".-", color="0.75", linewidth=0.5)
+        axes.plot(alpha.mean(axis=1), marker="o", markersize=4, lw=1.6, **condition_style(index))
+        (sheet.legend["white noise"],) = axes.plot(noise.mean(axis=1), "x:", color="0.2", mew=1)
+        subjects = plural(own.subject.nunique(), "subject")
+        axes.set(xscale="log", xlabel="band (Hz)", ylabel="α of the envelope")
+        axes.set_title(f"{condition}, {subjects}".removeprefix(", "))
+        axes.set_xticks(ticks, ticks.index.str.removesuffix(" Hz"), rotation=45 * (len(ticks) > 6))
+        axes.minorticks_off()
+
+
+@FIGURES.kind("Envelope α on the scalp", once, "band_exponents")
+def band_maps(sheet: Sheet) -> None:
+    """Means over subjects, seen from above, nose up. Each band has its own colour scale."""
+    maps = []
+    for band, rows in _fitted(sheet).groupby("band", sort=False):
+        label = f"α, {band}\nwhite noise {rows.white_noise.mean():.2f}"
+        maps.append((label, over_subjects(rows, "alpha", "condition", "channel"), False))
+    draw_maps(sheet, maps)
+
+
+def _fitted(sheet: Sheet) -> Rows:
+    rows = sheet.rows("band_exponents")
+    fitted = rows.alpha.notna()
+    if not fitted.any():
+        raise NothingToDraw(" ".join(rows.warning.unique()))
+    if not fitted.all():
+        sheet.remarks.append(
+            f"no α in some or all records for {listing(rows.band[~fitted].unique())}"
+        )
+    sheet.warn("", rows[fitted])
+    return rows[fitted]

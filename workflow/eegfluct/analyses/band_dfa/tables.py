@@ -1,0 +1,28 @@
+"""band_exponents.csv."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from eegfluct.analyses.band_dfa.compute import Details
+from eegfluct.store.arrays import Entry
+from eegfluct.store.tables import record_rows
+from eegfluct.values import typed
+
+
+def band_tables(entries: Sequence[Entry]) -> dict[str, pd.DataFrame]:
+    return {"band_exponents": pd.concat(rows for entry in entries for rows in _rows(entry))}
+
+
+def _rows(entry: Entry) -> Iterator[pd.DataFrame]:
+    for name, band in typed(Details, entry.details).bands.items():
+        fit = {
+            column: entry.array(f"{name}/{column}") if band.seconds else np.nan
+            for column in ("alpha", "low", "high")
+        }
+        columns = {"channel": entry.channels, "band": name, **fit, "warning": band.warning}
+        columns["white_noise"] = band.white_noise or np.nan
+        columns["seconds_from"], columns["seconds_to"] = band.seconds or (np.nan, np.nan)
+        columns["hertz_from"], columns["hertz_to"] = band.hertz
+        yield record_rows(entry, columns)

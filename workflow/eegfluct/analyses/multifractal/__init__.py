@@ -1,0 +1,1 @@
+"""Multifractal DFA, beside what monofractal surrogates give."""

@@ -1,0 +1,81 @@
+"""One record's Fq(n) and h(q), and h(q) of its surrogates."""
+
+import zlib
+from typing import Annotated
+
+import numpy as np
+from pydantic import AfterValidator, Field
+
+from eegfluct.analyses.fit_ranges import filter_warning
+from eegfluct.analyses.subject import Arrays
+from eegfluct.measures.arrays import Ints, box_counts
+from eegfluct.measures.exponents import slopes
+from eegfluct.measures.multifractal import COARSE, FLAT, is_coarse, moments, surrogate_exponents
+from eegfluct.records.extract import Recording
+from eegfluct.store.arrays import Entry
+from eegfluct.values import Listed, Model, Range, Seed
+
+SURROGATES = 9  # Their mean then scatters a third as much as the record's own width.
+SHORTEST_BOX = 16  # In shorter ones, negative q finds the boxes that a fit matches by chance.
+FEWEST_BOXES, LEAST_SPAN, SCALES_PER_DECADE = 10, 4, 10
+
+
+def _ascending_powers(q: list[float]) -> list[float]:
+    if len(set(q)) < 3:
+        raise ValueError("a spectrum needs three different values or more")
+    return sorted(set(q))
+
+
+class Method(Model):
+    multifractal_q: Annotated[
+        Listed[Annotated[float, Field(ge=-20, le=20)]], AfterValidator(_ascending_powers)
+    ]
+    multifractal_seconds: Range
+    order: Annotated[int, Field(ge=1, le=3)]
+    seed: Seed
+
+
+class Details(Model):
+    q: list[float]
+    fitted: bool
+    warnings: list[str]  # per channel
+
+
+def measure_multifractal(method: Method, recording: Recording, entry: Entry) -> Arrays:
+    entry.passband = recording.passband()
+    q, scales = np.array(method.multifractal_q), _scales(method, entry)
+    if not len(scales) or scales[-1] < LEAST_SPAN * scales[0]:
+        reason = (
+            f"no h: too short for scales that span a factor of {LEAST_SPAN}, with {FEWEST_BOXES} "
+            f"boxes of {SHORTEST_BOX} samples or more; use longer records or other "
+            "multifractal_seconds"
+        )
+        warnings = [reason] * len(entry.channels)
+        entry.details |= Details(q=q.tolist(), fitted=False, warnings=warnings).plain()
+        return
+    signals, lengths = recording.signals, entry.lengths
+    found = moments(signals, lengths, scales, q, method.order)
+    shaped = filter_warning(entry, scales[0], scales[-1])
+    warnings = [
+        "; ".join(filter(None, [FLAT * flat, COARSE * coarse, shaped]))
+        for flat, coarse in zip(
+            found.flat.tolist(), is_coarse(signals, scales, found).tolist(), strict=True
+        )
+    ]
+    entry.details |= Details(q=q.tolist(), fitted=True, warnings=warnings).plain()
+    rng = np.random.default_rng([method.seed, zlib.crc32(entry.record.encode(errors="replace"))])
+    yield "n", scales
+    yield "fq", found.fq
+    yield "h", slopes(scales, np.log10(found.fq))
+    yield (
+        "surrogate_h",
+        surrogate_exponents(signals, lengths, scales, q, method.order, SURROGATES, rng),
+    )
+
+
+def _scales(method: Method, entry: Entry) -> Ints:
+    first, last = np.array(method.multifractal_seconds) * entry.rate
+    count = round(SCALES_PER_DECADE * np.log10(last / first)) + 1
+    scales = np.unique(np.geomspace(first, last, count).round().astype(np.int64))
+    scales = scales[scales >= SHORTEST_BOX]
+    return scales[box_counts(entry.lengths, scales) >= FEWEST_BOXES]

@@ -1,0 +1,52 @@
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from eegfluct.analyses.declaration import Analysis, Cost, Exponents, Measure
+from eegfluct.analyses.multifractal.compute import Method
+from eegfluct.analyses.multifractal.figures import FIGURES
+from eegfluct.analyses.multifractal.results import results
+from eegfluct.store.arrays import Entry
+
+
+class Multifractal(Analysis, Method):
+    name = "multifractal"
+    title = "multifractal DFA"
+    per_scale = False
+    tables = ("multifractal", "multifractal_widths", "multifractal_curves")
+    measures = (
+        Measure("h", "h(q)", mapped=False),
+        Measure("width", "spectrum width", mapped=False),
+        Measure("excess_width", "width above surrogates", mapped=False),
+    )
+    figures = FIGURES
+    always_drawn = tuple(FIGURES)
+
+    @staticmethod
+    def load(entry: Entry) -> Mapping[str, object]:
+        details, by_q, by_channel = results(entry)
+        curves = {name: entry.array(name) for name in ("n", "fq") if details.fitted}
+        return {"multifractal": {"q": np.array(details.q), **curves, **by_q, **by_channel}}
+
+    def cost(self) -> Cost:
+        return Cost(passes=10)
+
+    def caveats(self) -> Iterable[str]:
+        yield (
+            "Every finite record has a multifractal width, so read it against its surrogates'. "
+            "Blinks and other rare, large events widen it as well."
+        )
+
+    def exponents(self, entry: Entry) -> Iterable[Exponents]:
+        details, by_q, by_channel = results(entry)
+        if not details.fitted:
+            return
+        texts = (text for warning in details.warnings for text in warning.split("; ") if text)
+        warning = "; ".join(dict.fromkeys(texts))
+        # All of them move with the number of boxes, which decides how extreme the extremes are.
+        seconds = float(entry.seconds_in_boxes(entry.array("n")[-1:])[0])
+        for q, h in zip(details.q, by_q["h"], strict=True):
+            yield Exponents("h", f"q = {q:g}", h, True, warning, seconds)
+        span = "{:g}-{:g} s".format(*self.multifractal_seconds)
+        for name in ("width", "excess_width"):
+            yield Exponents(name, span, by_channel[name], True, warning, seconds)

@@ -1,0 +1,72 @@
+"""Fq(n), h(q), the singularity spectrum, and its width on the scalp."""
+
+from eegfluct.analyses.kinds import Kinds, once
+from eegfluct.analyses.maps import draw_maps, over_subjects
+from eegfluct.errors import plural
+from eegfluct.plotting.axes import colour_scale, record_scale_axis
+from eegfluct.plotting.sheet import MOST_CONDITIONS, NothingToDraw, Rows, Sheet
+from eegfluct.plotting.style import Style, condition_style
+
+FIGURES = Kinds("Multifractal DFA")
+_WIDTHS = {"width": "width", "surrogate_width": "surrogates' width", "excess_width": "difference"}
+
+
+@FIGURES.kind("Multifractal spectrum", once, "multifractal", "multifractal_curves")
+def multifractal_spectrum(sheet: Sheet) -> None:
+    """Means over channels. Left: Fq(n) of the first record; h(q) means little unless these lines
+    are straight. Middle and right: means over subjects, beside Gaussian noise with the same spectra
+    and lengths, which is monofractal. Only width beyond theirs is evidence of more."""
+    rows = sheet.rows("multifractal")
+    rows = _fitted(
+        sheet, rows, rows.groupby(["record", "channel"]).h.transform("count") == rows.q.nunique()
+    )
+    left, middle, right = sheet.panels(3, 3, 2.6)
+    curves = sheet.rows("multifractal_curves")
+    curves = curves[curves.record == curves.record.iloc[0]]
+    colours = colour_scale(curves.q.min(), curves.q.max(), "viridis")
+    for q, curve in curves.groupby("q"):
+        (line,) = left.plot(curve.n, curve.log_fq, color=colours.to_rgba(q))
+        if q in (curves.q.min(), curves.q.max()):
+            sheet.legend[f"q = {q:g}"] = line
+    record_scale_axis(left, curves)
+    sheet.shade_filtered(left, curves.record.iloc[0])
+    left.set(ylabel="log Fq (Fq in µV)", title=curves.record.iloc[0])
+    groups = sheet.first(list(rows.groupby("condition", sort=False)), MOST_CONDITIONS, "conditions")
+    for index, (condition, own) in enumerate(groups):
+        colour = condition_style(index)["color"]
+        styles: dict[str, Style] = {"surrogate_": {"linestyle": ":"}, "": {"marker": "o"}}
+        for prefix, style in styles.items():
+            h, singularity, dimension = (
+                over_subjects(own, prefix + column, "q").sort_values("q").set_index("q")["mean"]
+                for column in ("h", "singularity", "dimension")
+            )
+            (line,) = middle.plot(h, color=colour, **style)
+            right.plot(singularity, dimension, color=colour, **style)
+        sheet.legend[f"{condition} ({plural(own.subject.nunique(), 'subject')})".strip()] = line
+    sheet.key("surrogates", color="0.3", linestyle=":")
+    middle.set(xlabel="q", ylabel="h(q)")
+    right.set(xlabel="singularity strength dτ/dq", ylabel="dimension f")
+
+
+@FIGURES.kind("Multifractal width on the scalp", once, "multifractal_widths")
+def multifractal_maps(sheet: Sheet) -> None:
+    """Means over subjects, seen from above, nose up: the width of the singularity spectrum, that of
+    the surrogates, and their difference."""
+    rows = sheet.rows("multifractal_widths")
+    rows = _fitted(sheet, rows, rows.width.notna())
+    maps = [
+        (label, over_subjects(rows, name, "condition", "channel"), name == "excess_width")
+        for name, label in _WIDTHS.items()
+    ]
+    draw_maps(sheet, maps)
+
+
+def _fitted(sheet: Sheet, rows: Rows, whole: Rows) -> Rows:
+    if not whole.any():
+        raise NothingToDraw(f"{'; '.join(rows.warning.unique())}.")
+    if lost := len(rows[~whole].drop_duplicates(["record", "channel"])):
+        sheet.remarks.append(f"without {plural(lost, 'channel')} of records too short or flat")
+    sheet.warn("", rows[whole])
+    if rows.warning[whole].str.contains("shaped by").any():
+        sheet.remarks.append("WARNING: a filter shapes some of the fitted scales")
+    return rows[whole]
