@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 .PHONY: demo test test-wheel calibrate lint bench bench-workflow pins
 
 demo: .venv/installed
-	$(BIN)/snakemake demo demo_eyes --cores $(CORES) --scheduler greedy --quiet rules
+	$(BIN)/snakemake demo demo_eyes --cores $(CORES)
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile

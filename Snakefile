@@ -43,11 +43,3 @@ for study in session.config.studies:
             study
         input:
             lambda _, study=study: session.reports([study]),
-
-
-onsuccess:
-    session.announce_results()
-
-
-onerror:
-    session.announce_errors()

@@ -114,7 +114,9 @@ def test_the_report_refers_to_nothing_outside_itself(clone):
 
     Links().feed((clone / "results/demo/report.html").read_text())
     assert sum(link.startswith("data:image/png") for link in links) == len(plan("demo").figures)
-    assert all(link.startswith(("data:", "#")) for link in links)
+    files = {link for link in links if not link.startswith(("data:", "#"))}
+    made = [*clone.glob("results/demo/tables/*"), *clone.glob("results/demo/figures/*.pdf")]
+    assert {clone / "results/demo" / link for link in files} == set(made)
 
 
 def test_snakemakes_own_report_has_the_figures_in_categories(clone):
@@ -132,7 +134,15 @@ def test_a_second_run_does_nothing(clone):
     [
         ("plotting/style.py", set()),
         ("measures/multiple.py", {"measure_cross_correlation"}),
-        ("measures/box_response.py", {"measure_cross_correlation", "measure_fluctuation"}),
+        (
+            "measures/box_response.py",
+            {
+                "measure_cross_correlation",
+                "measure_fluctuation",
+                "measure_band_dfa",
+                "measure_multifractal",
+            },
+        ),
         ("measures/synchrony.py", {"measure_synchrony"}),
     ],
 )

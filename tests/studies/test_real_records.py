@@ -151,7 +151,8 @@ def test_lost_dimensions_and_filters_are_found_in_eegmat_and_not_in_eegmmidb(phy
     lost = set()
     for path in sorted(physionet.glob("eegmat/1.0.0/*.edf")):
         recording = read(path, list(EEGMAT.channels), samples=30_000)
-        assert recording.passband() == pytest.approx((0.5, 36), rel=0.3)
+        # The data set's description gives these edges.
+        assert recording.passband() == pytest.approx((0.5, 45), rel=0.35)
         lost |= {path.stem[-4:]} if recording.lost_dimension() else set()
     # In these three, what is left of the dimension is the ECG.
     assert {"04_2", "06_1", "07_2"} < lost

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -10,10 +11,11 @@ from eegfluct import __version__
 from eegfluct.config.load import Config, standing_files
 from eegfluct.errors import InputError
 from eegfluct.layout import ROOT
+from eegfluct.plan.engine import run_snakemake
 from eegfluct.records.typed_files import read_text
 
 USAGE = """\
-usage: eegfluct [STUDY ...] --cores N [--config KEY=VALUE ...] [--configfile FILE]
+usage: eegfluct [STUDY ...] [--cores N] [--config KEY=VALUE ...] [--configfile FILE]
        eegfluct --write-config [FILE]    write every setting, explained, to edit (config.yaml)
 
 Writes results/STUDY/report.html, with figures and tables, in the current folder.
@@ -23,12 +25,13 @@ studies (* runs when none is named):
 
 common settings:
   mirror=FOLDER_OR_URL  a copy of the PhysioNet data, instead of downloading it
-  recordings=PATH       for custom: a folder of EDF or BDF files, or a sample sheet
+  recordings=PATH       for custom: a folder of recordings, or a sample sheet
   results=FOLDER        instead of results, to keep an earlier run's
   subjects=S001,S015  runs=3-6  channels=F3,F6  references=F3  synchrony=true
 
+All cores are used unless you say otherwise. --verbose shows Snakemake's whole log.
 Other flags, such as -n, go to Snakemake. --profile slurm submits the jobs to Slurm.
-example: eegfluct custom --cores 4 --config recordings=my_eeg
+example: eegfluct custom --config recordings=my_eeg
 """
 
 
@@ -43,8 +46,8 @@ def main() -> None:
             _write_config(Path(arguments[1] if arguments[1:] else "config.yaml"))
         else:
             _require_space()
-            command = [sys.executable, "-m", "snakemake", *_prepared(arguments)]
-            os.execv(sys.executable, [*command, "--snakefile", str(ROOT / "Snakefile")])
+            snakefile = ["--snakefile", str(ROOT / "Snakefile")]
+            run_snakemake([*_cores(arguments), *_prepared(arguments), *snakefile])
     except InputError as error:
         sys.exit(f"Error: {error}")
 
@@ -81,6 +84,12 @@ def _write_config(path: Path) -> None:
     print(f"Wrote {path}. {use}.")
 
 
+def _cores(arguments: list[str]) -> list[str]:
+    told = re.compile(r"-[nFkp]*[cje]|--(cores|jobs|profile|workflow-profile|executor)\b")
+    is_told = "SNAKEMAKE_PROFILE" in os.environ or any(map(told.match, arguments))
+    return [] if is_told else ["--cores=all"]
+
+
 def _prepared(arguments: list[str]) -> list[str]:
     """The arguments as Snakemake can take them: profiles by path, and configs as UTF-8."""
     prepared, flag = [], ""
@@ -88,6 +97,11 @@ def _prepared(arguments: list[str]) -> list[str]:
         value = argument
         if argument.startswith("-"):
             flag, _, value = argument.partition("=")
+        if flag in ("--config", "-C") and value and "=" not in value:
+            raise InputError(
+                f"'{value}' follows --config, which takes only KEY=VALUE. Name a study before "
+                "--config, and put a value with spaces in quotes."
+            )
         packaged = ROOT / "workflow" / "profiles" / value
         replacement = value
         if value and flag in ("--configfile", "--configfiles"):

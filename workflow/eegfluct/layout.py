@@ -5,7 +5,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parent
 # A wheel carries them inside the package; in a clone they are two folders up.
 ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
-REPORT_TEMPLATE = ROOT / "workflow" / "report" / "report.html.j2"
+TEMPLATES = ROOT / "workflow" / "report"
 
 # Relative to the folder that the workflow runs in.
 DOWNLOADS = Path("resources/physionet")

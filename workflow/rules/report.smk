@@ -1,4 +1,4 @@
-from eegfluct.layout import REPORT_TEMPLATE
+from eegfluct.layout import TEMPLATES
 from eegfluct.plan.contents import report_contents
 
 
@@ -37,6 +37,7 @@ rule report_page:
             lambda plan: plan.table_files([*plan.tables, "claims", "warnings"])
         ),
         figures=planned(Plan.figure_files),
+        arrays=planned(lambda plan: plan.array_files(plan.explored_alone)),
     output:
         report(
             f"{STUDY}/report.html",
@@ -49,6 +50,8 @@ rule report_page:
         "../../envs/environment.yaml"
     params:
         about=planned(report_contents),
-        code=code_digest("report_page.py", REPORT_TEMPLATE),
+        analyses=planned(lambda plan: plan.explored_alone),
+        cohort=planned(Plan.means_only),
+        code=code_digest("report_page.py", *sorted(TEMPLATES.iterdir())),
     script:
         "../scripts/report_page.py"

@@ -15,7 +15,7 @@ sys.path.insert(0, str(_SCRIPTS.parent))
 
 from eegfluct.errors import InputError, system_fault  # noqa: E402
 from eegfluct.locks import join_run  # noqa: E402
-from eegfluct.store.receipts import FAILED, FINISHED, STARTED, Job, stamps  # noqa: E402
+from eegfluct.store.receipts import FAILED, FINISHED, REPEATED, STARTED, Job, stamps  # noqa: E402
 from eegfluct.values import typed  # noqa: E402
 
 T = TypeVar("T")
@@ -50,7 +50,10 @@ def job(writes_watched: bool = False) -> Iterator[None]:
 
 
 def _fail(log: Path, message: str) -> NoReturn:
+    is_repeated = False
     with suppress(OSError):  # The disk may be full.
         log.write_text(f"{FAILED}: {message}\n", encoding="utf-8", errors="backslashreplace")
-    print(f"{FAILED}: {message}", file=sys.stderr, flush=True)
+        is_repeated = REPEATED in os.environ
+    if not is_repeated:
+        print(f"{FAILED}: {message}", file=sys.stderr, flush=True)
     os._exit(1)  # A half-written file would complain again as it is closed.

@@ -78,12 +78,17 @@ class Analysis(Model):
     pooled_tables: ClassVar[tuple[str, ...]] = ()  # made only if a figure or a claim needs one
     curve_tables: ClassVar[Mapping[str, CurveTable]] = {}
     measures: ClassVar[tuple[Measure, ...]] = ()
+    works: ClassVar[Mapping[str, str]] = {}  # by the name that `described` cites them under
     figures: ClassVar[Kinds]
     always_drawn: ClassVar[tuple[str, ...]] = ()  # kinds that a study need not list
 
     @staticmethod
     def load(entry: Entry) -> Mapping[str, object]:
         """Its part of `load_record`."""
+        raise NotImplementedError
+
+    def described(self) -> str:
+        """Its part of the methods paragraph."""
         raise NotImplementedError
 
     def problems(self) -> Iterable[str]:

@@ -114,16 +114,19 @@ def contrast(sheet: Sheet) -> None:
 
 
 def _effect_panel(sheet: Sheet, axes: Axes, rows: Rows, across: str, colours: Colours) -> None:
+    channels = sheet.front_to_back(sheet.channels)
     steps = list(rows[across].unique()) if across == "range" else sorted(rows.seconds.unique())
     effect, p = (
         rows.pivot(index="channel", columns=across, values=column)
-        .reindex(index=sheet.channels, columns=steps)
+        .reindex(index=channels, columns=steps)
         .to_numpy(dtype=float)
         for column in ("effect_size", "p_corrected")
     )
     if across == "range":
         x, edges = np.arange(len(steps), dtype=float), np.arange(len(steps) + 1) - 0.5
-        axes.set_xticks(x, [str(name).replace(" ", "\n") for name in steps])
+        crowded = len(steps) > 4
+        names = [str(name) if crowded else str(name).replace(" ", "\n") for name in steps]
+        axes.set_xticks(x, names, rotation=90 * crowded)
     else:
         x = np.array(steps) * sheet.rate
         edges = np.concatenate([x[:1] / 1.1, np.sqrt(x[1:] * x[:-1]), x[-1:] * 1.1])
@@ -137,7 +140,7 @@ def _effect_panel(sheet: Sheet, axes: Axes, rows: Rows, across: str, colours: Co
     axes.set(xlim=edges[[0, -1]], ylim=heights[[-1, 0]])
     if across != "range":
         scale_axis(axes, sheet.rate, pooled=True)
-    name_ticks(axes, "y", [sheet.name(name) for name in sheet.channels], 64)
+    name_ticks(axes, "y", [sheet.name(name) for name in channels], 64)
 
 
 def _map_rows(sheet: Sheet) -> Iterator[MapRow]:

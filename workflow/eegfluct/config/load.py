@@ -87,7 +87,7 @@ class Config:
             self._add(read_yaml(path), str(path))
         self._add(dict(map(_argument, arguments)), "--config")
         for name in self.default_studies:
-            self._require_study(name)
+            self.require_study(name)
 
     def add_module(self, config: Mapping[str, object], arguments: Iterable[str]) -> None:
         """The other workflow's --config is its own, but a mirror there is never passed over."""
@@ -96,7 +96,7 @@ class Config:
         self.add([])
 
     def settings(self, study: str) -> Settings:
-        self._require_study(study)
+        self.require_study(study)
         merged = self._defaults | self.studies[study] | self.overrides
         try:
             settings = schema().model_validate(merged)
@@ -138,7 +138,7 @@ class Config:
             merged.update(values)
             self._origins |= {(block, key): origin for key in values}
 
-    def _require_study(self, name: str) -> None:
+    def require_study(self, name: str) -> None:
         if name not in self.studies:
             raise InputError(
                 f"There is no study '{name}'.{did_you_mean(name, self.studies)} "

@@ -16,7 +16,7 @@ from eegfluct.measures.arrays import (
 
 CACHED_VALUES = 160_000  # A block this size stays in the processor's cache.
 SHORT_BOX = 11  # Up to here, projecting on what the fit leaves is the quicker way.
-MOST_CANCELLATION = 1e6  # loses six of a difference's sixteen digits
+MOST_CANCELLATION = 1e7  # loses seven of a difference's sixteen digits
 BLOCKS = 10  # of time, for the jackknife
 
 
@@ -38,8 +38,8 @@ def disjoint_covariance(signals: Floats, scales: Ints, order: int, lengths: Ints
 def disjoint_variance(signals: Floats, scales: Ints, order: int, lengths: Ints) -> Floats:
     """F²xx alone, shaped (scales, channels)."""
     counts, total = box_counts(lengths, scales), np.empty((len(scales), len(signals)))
-    for rows, index, boxes in _each_scale(signals, scales, order, lengths, (False,)):
-        total[index, rows] = _squares(boxes, order, boxes.shape[1])[:, 0]
+    for rows, index, boxes, cancels in _each_scale(signals, scales, order, lengths, (False,)):
+        total[index, rows] = _squares(boxes, order, boxes.shape[1], cancels)[:, 0]
     return total / (counts * scales)[:, None]
 
 
@@ -58,11 +58,11 @@ def block_sums(signals: Floats, scales: Ints, order: int, lengths: Ints) -> tupl
         (box >= edge[:-1]) & (box < edge[1:]) for box, edge in zip(boxes, edges.T, strict=True)
     ]
     sums = np.zeros((len(scales), len(signals), BLOCKS))
-    for rows, index, tiles in _each_scale(signals, scales, order, lengths, (False,)):
+    for rows, index, tiles, cancels in _each_scale(signals, scales, order, lengths, (False,)):
         if size[index] == 1:
-            sums[index, rows] = _squares(tiles, order, 1) @ members[index]
+            sums[index, rows] = _squares(tiles, order, 1, cancels) @ members[index]
             continue
-        sums[index, rows] = _squares(tiles[:, : BLOCKS * size[index]], order, size[index])
+        sums[index, rows] = _squares(tiles[:, : BLOCKS * size[index]], order, size[index], cancels)
         if (rest := tiles[:, BLOCKS * size[index] :]).size:
             residuals = _residuals(rest, order).reshape(len(rest), -1)
             sums[index, rows, -1] += np.vecdot(residuals, residuals)
@@ -76,27 +76,35 @@ def box_variances(
 
     Each scale comes twice in a row: with boxes from the start of each stretch, then from its end.
     """
-    for rows, index, boxes in _each_scale(signals, scales, order, lengths, (False, True)):
-        yield rows, index, _squares(boxes, order, 1) / boxes.shape[2]
+    for rows, index, boxes, cancels in _each_scale(signals, scales, order, lengths, (False, True)):
+        yield rows, index, _squares(boxes, order, 1, cancels) / boxes.shape[2]
 
 
 def _each_scale(
     signals: Floats, scales: Ints, order: int, lengths: Ints, ends: tuple[bool, ...]
-) -> Iterator[tuple[slice, int, Floats]]:
+) -> Iterator[tuple[slice, int, Floats, bool]]:
+    """Some channels, a scale's index, its boxes, and whether their squares are bound to cancel."""
     group = max(1, CACHED_VALUES // signals.shape[1])
     starts = [[_starts(lengths, n, from_end) for from_end in ends] for n in scales.tolist()]
     for rows in (slice(first, first + group) for first in range(0, len(signals), group)):
         profile = _profile(signals[rows], order, lengths)
+        # Only a guess, from the F² of white noise with the same short steps. It saves time alone.
+        bends = np.diff(profile[:, :1024], 2)
+        ratio = np.max(
+            _energy(profile) / profile.shape[1] / (1e-300 + np.mean(bends**2, axis=1) / 30)
+        )
         for index, n in enumerate(scales.tolist()):
             for where in starts[index]:
-                yield rows, index, _tiles(profile, n, where)
+                yield rows, index, _tiles(profile, n, where), ratio > MOST_CANCELLATION * n**1.3
 
 
-def _squares(boxes: Floats, order: int, size: int) -> Floats:
+def _squares(boxes: Floats, order: int, size: int, cancels: bool) -> Floats:
     """The squared residuals of every `size` boxes in a row, shaped (channels, boxes / size)."""
     (channels, count, n), flat = boxes.shape, (len(boxes), boxes.shape[1] // size, -1)
-    if n <= SHORT_BOX:
+    if n <= SHORT_BOX * (2 if cancels else 1):
         return _energy((boxes @ _complement(n, order)).reshape(flat))
+    if cancels:
+        return _energy(_residuals(boxes, order).reshape(flat))
     total = _energy(boxes.reshape(flat))
     squares = total - _energy((boxes @ _basis(n, order)).reshape(flat))
     if (inexact := total > MOST_CANCELLATION * squares).any():
@@ -137,15 +145,18 @@ def _tiles(profile: Floats, n: int, starts: Ints | slice) -> Floats:
 
 
 def _residuals(boxes: Floats, order: int) -> Floats:
-    basis = _basis(boxes.shape[-1], order)
-    trend = (boxes @ basis) @ basis.T
+    n = boxes.shape[-1]
+    trend = (boxes @ _basis(n, order)) @ _rows(n, order)
     return np.subtract(boxes, trend, out=trend)
+
+
+_rows = lru_cache(maxsize=128)(polynomial_basis)
 
 
 @lru_cache(maxsize=128)
 def _basis(n: int, order: int) -> Floats:
     """Polynomials as columns, laid out as BLAS multiplies fastest."""
-    basis = polynomial_basis(n, order).T
+    basis = _rows(n, order).T
     return np.ascontiguousarray(basis) if n < 200 else basis
 
 

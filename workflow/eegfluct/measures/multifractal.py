@@ -73,7 +73,8 @@ def moments(signals: Floats, lengths: Ints, scales: Ints, q: Floats, order: int)
     fq, least = np.empty((len(q), len(scales), len(signals))), np.empty((len(scales), len(signals)))
     halves = box_variances(signals, scales, order, lengths)
     for (rows, index, forwards), (*_, backwards) in zip(halves, halves, strict=True):
-        variances = np.maximum(np.hstack([forwards, backwards]), np.finfo(float).tiny)
+        variances = np.concatenate([forwards, backwards], axis=1)
+        variances += np.finfo(float).tiny
         least[index, rows] = variances.min(axis=1)
         fq[:, index, rows] = _power_means(np.log(variances) / 2, q)
     reach = np.array([np.abs(np.cumsum(row - row.mean())).max() for row in signals])

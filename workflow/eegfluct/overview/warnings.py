@@ -4,11 +4,13 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from eegfluct.analyses.registry import MEASURES
 from eegfluct.errors import listing, plural
 from eegfluct.store.tables import stack
 
 _COLUMNS = ["kind", "where", "warning", "count", "data"]
 _STATUSES = {"left out": "Records left out", "partly used": "Records partly used", "used": "Notes"}
+_LABELS = {name: measure.label for name, measure in MEASURES.items()}
 _PLACES = ("record", "contrast")
 
 
@@ -35,10 +37,10 @@ def _gathered(tables: Mapping[str, pd.DataFrame]) -> Iterator[pd.DataFrame]:
     )
     for name, rows in tables.items():
         place = next((column for column in _PLACES if column in rows), None)
-        if place and "warning" in rows and name != "records":
+        if place and "warning" in rows and len(rows) and name != "records":
             if place == "contrast":
-                rows = rows.assign(contrast=rows.measure + " of " + rows.contrast)
-            yield _grouped(f"{name}.csv", rows[rows.warning != ""], place)
+                rows = rows.assign(contrast=rows.measure.map(_LABELS) + " of " + rows.contrast)
+            yield _grouped(f"Warnings in {name}.csv", rows[rows.warning != ""], place)
 
 
 def _grouped(kind: str, rows: pd.DataFrame, place: str) -> pd.DataFrame:

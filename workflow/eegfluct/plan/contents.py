@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
+from eegfluct.plan.methods import methods
 from eegfluct.plan.plan import Plan
 from eegfluct.report.contents import Contents, Illustration
 
 
 def report_contents(plan: Plan) -> Contents:
     own_pooling = any(set(a.pooled_tables) & set(plan.tables) for a in plan.analyses.values())
+    paragraph, works = methods(plan)
     return Contents(
         study=plan.name,
         title=plan.settings.title or plan.name,
@@ -17,6 +19,8 @@ def report_contents(plan: Plan) -> Contents:
         settings=dict(sorted(plan.effective_settings().items())),
         notes=[*plan.notes, *_caveats(plan)],
         pooled_by=plan.settings.pool_by if plan.cohort or own_pooling else None,
+        methods=paragraph,
+        works=works,
         limited=plan.limited,
         tables=[*plan.tables, "claims", "warnings"],
         figures=[

@@ -23,10 +23,11 @@ TESTED_WITH = "9.27"
 # Setting a misspelt attribute fails in silence, so each is looked up before it is relied on.
 WHEN_READ = """_build_dag execute create_report is_main_process dryrun touch executor_plugin
     default_target config_settings.configfiles config_settings.config_args modifier.skip_configfile
-    modifier.is_main_snakefile modifier.path_modifier.replace_prefix""".split()
+    modifier.is_main_snakefile modifier.path_modifier.replace_prefix
+    output_settings.quiet output_settings.verbose logger_manager.logger""".split()
 WHEN_PLANNED = """dag_settings.force_incomplete dag_settings.allowed_rules dag_settings.targets
     dag.check_incomplete dag.postprocess dag.update dag.file2jobs dag.cleanup dag.forcefiles
-    dag.needrun_jobs dag._dependencies dag.depending""".split()
+    dag.needrun_jobs dag._dependencies dag.depending group_settings""".split()
 
 
 class Overseer(Protocol):
@@ -37,6 +38,7 @@ class Overseer(Protocol):
     def whole_studies(self) -> list[str]: ...
     def review(self, jobs: Sequence[Job]) -> Iterable[Path]: ...
     def begin(self, to_run: Sequence[Job]) -> None: ...
+    def finish(self, succeeded: bool) -> bool: ...
 
 
 class Engine:
@@ -48,12 +50,14 @@ class Engine:
         self.config_files: list[Path] = list(workflow.config_settings.configfiles)
         self.config_arguments: list[str] = list(workflow.config_settings.config_args or [])
         module = workflow.modifier
-        self.is_configured_module: bool = not module.is_main_snakefile() and module.skip_configfile
+        self.is_main: bool = module.is_main_snakefile()
+        self.is_configured_module: bool = not self.is_main and module.skip_configfile
         self._with_prefix = module.path_modifier.replace_prefix
         self._reporting = False
+        self._hush: _Hush | None = None
         logging.raiseExceptions = False  # or a full disk gives a traceback for each line of the log
         self._build_dag, workflow._build_dag = workflow._build_dag, self._build
-        workflow.execute = self._guard(workflow.execute, reporting=False)
+        workflow.execute = self._guard(self._watched(workflow.execute), reporting=False)
         workflow.create_report = self._guard(workflow.create_report, reporting=True)
 
     @property
@@ -69,9 +73,38 @@ class Engine:
     def targets(self) -> list[str]:
         return list(self._workflow.dag_settings.targets or [self._workflow.default_target])
 
+    @property
+    def rules(self) -> list[str]:
+        return [rule.name for rule in self._workflow.rules]
+
+    @property
+    def speaks_for_snakemake(self) -> bool:
+        """Are Snakemake's own messages held back, and no --quiet given?"""
+        quiet = {str(part) for part in self._workflow.output_settings.quiet or []}
+        return self._hush is not None and quiet.isdisjoint({"all", "progress"})
+
     def locate(self, path: Path) -> Path:
         """Where a rule's file really lies, given a module's `prefix:`."""
         return Path(self._with_prefix(f"{path}/"))
+
+    def _watched(self, execute: Callable[..., Any]) -> Callable[..., Any]:
+        def watched(executor_plugin: Any, *arguments: Any, **options: Any) -> Any:
+            workflow, kind = self._workflow, executor_plugin.common_settings
+            is_plain_run = workflow.is_main_process and not (kind.dryrun_exec or kind.touch_exec)
+            if is_plain_run and self.is_main and not workflow.output_settings.verbose:
+                self._hush = _Hush(workflow.logger_manager.logger)
+            try:
+                result = execute(executor_plugin, *arguments, **options)
+            except BaseException:
+                if not self._overseer.finish(succeeded=False) and self._hush:
+                    self._hush.release()
+                raise
+            self._overseer.finish(succeeded=result is not False)
+            if self._hush and result is False:
+                self._hush.release()
+            return result
+
+        return watched
 
     def _guard(self, method: Callable[..., Any], reporting: bool) -> Callable[..., Any]:
         def guarded(*arguments: Any, **options: Any) -> Any:
@@ -130,6 +163,9 @@ class Engine:
         if claim(Path(".snakemake/eegfluct-alive")):
             for lock in Path(".snakemake/locks").glob("*"):  # left by a run that was killed
                 lock.unlink()
+        if workflow.dryrun and not workflow.group_settings.group_components:
+            for rule in workflow.rules:  # or it would list a cluster's batches for a local run
+                rule.group = None if _is_ours(rule.params) else rule.group
         if workflow.scheduling_settings and workflow.local_exec:
             # The rate limit protects cluster schedulers. It also leaves a repeating timer behind
             # for every finished job, which makes the cost of a cohort grow with its square.
@@ -146,6 +182,37 @@ class Engine:
                 f"Snakemake's Slurm plugin needs the command {needed}, even on a cluster without "
                 "accounting, and it is not on the PATH. Load or install Slurm's client commands."
             )
+
+
+def run_snakemake(arguments: list[str]) -> None:
+    from snakemake.cli import main
+    from snakemake.logging import logger
+
+    # It says this before it reads the Snakefile.
+    logger.addFilter(lambda record: not str(record.msg).startswith("Assuming unrestricted"))
+    main(arguments)
+
+
+class _Hush:
+    """Keeps Snakemake's talk off the terminal, but for its warnings. Its log file gets it all."""
+
+    def __init__(self, logger: logging.Logger) -> None:
+        self._handlers = [h for h in logger.handlers if h.name == "DefaultStreamHandler"]
+        self._errors: list[logging.LogRecord] = []
+        for handler in self._handlers:
+            handler.addFilter(self)
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.ERROR:
+            self._errors.append(record)
+        return record.levelno == logging.WARNING
+
+    def release(self) -> None:
+        """For a failure that only Snakemake can explain."""
+        for handler in self._handlers:
+            handler.removeFilter(self)
+            for record in self._errors:
+                handler.handle(record)
 
 
 def _spare_current_jobs(dag: Any) -> None:

@@ -86,6 +86,11 @@ class Plan:
                 names += analysis.pooled_tables
         return list(dict.fromkeys([*names, *(COHORT_TABLES if self.cohort else []), *needed]))
 
+    @property
+    def explored_alone(self) -> dict[str, Analysis]:
+        """Own recordings without a cohort still get an explorer, from means made for it."""
+        return {} if self.cohort or self.data_set else self.pooled
+
     @cached_property
     def claim_tables(self) -> list[str]:
         by_analysis = self.paper.tables if self.paper else {}
@@ -154,7 +159,7 @@ class Plan:
         return self.analyses.get(name) or self.settings.part(ANALYSES[name]).resolved(self._labels)
 
     def means_only(self) -> Cohort:
-        """For a cohort table that is asked for by its path, although the study has none."""
+        """For a study without a cohort: its explorer, or a table that is asked for by its path."""
         return Cohort(self.settings.part(CohortSettings), [], None)
 
     def effective_settings(self) -> dict[str, JsonValue]:

@@ -1,8 +1,6 @@
 """One call of Snakemake: plans on demand, keeping their results current, and the messages."""
 
-import csv
 import os
-import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,7 +12,11 @@ from eegfluct.layout import EARLIER_REPORT, ROOT, SIMULATIONS
 from eegfluct.plan.engine import Engine
 from eegfluct.plan.freshness import StudyFolder, discard, stale_jobs, with_dependents
 from eegfluct.plan.plan import Plan, result_patterns
-from eegfluct.store.receipts import FAILED, STARTED, Job
+from eegfluct.plan.targets import check_targets
+from eegfluct.plan.terminal import Progress, failures, opening, results, say
+from eegfluct.report.index import write_index
+from eegfluct.report.outcome import Outcome
+from eegfluct.store.receipts import Job
 
 
 class Session:
@@ -25,6 +27,8 @@ class Session:
         self._asked: set[str] = set()
         self._jobs: Sequence[Job] = []
         self._stale: list[Job] = []
+        self._to_run: Sequence[Job] | None = None  # until the run begins
+        self._progress: Progress | None = None
         self._refusal: InputError | None = None
         self._reports_may_mislead = False
         with self.guarded():
@@ -57,13 +61,15 @@ class Session:
             message = str(error) if isinstance(error, InputError) else system_fault(error, Path())
             if message is None:
                 raise
-            _say([f"Error: {message}"])
+            say([f"Error: {message}"])
             os._exit(1)
 
     def before_planning(self) -> None:
         self._reports_may_mislead = self._engine.mode == "run"
         if self._refusal:
             raise self._refusal
+        if self._engine.is_main:
+            check_targets(self._engine.targets, self._engine.rules, self.config)
 
     def whole_studies(self) -> list[str]:
         return [str(self._folder(name).report) for name in self._plans]
@@ -103,43 +109,43 @@ class Session:
             if folder.report in planned:  # It is not with --allowed-rules.
                 folder.remove_strays(self._jobs, result_patterns())
             folder.note_settings(_compared(self._plans[name]))
+        self._to_run, plans = to_run, list(self._plans.values())
+        self._update_index()  # or a killed run would leave its old verdicts listed
+        if plans and self._engine.speaks_for_snakemake:
+            downloads = {f: size for p in plans for f, size in p.supply.missing_megabytes().items()}
+            say([opening(plans, to_run, downloads)])
+            self._progress = Progress(to_run, downloads) if to_run else None
 
-    def announce_results(self) -> None:
-        for name in self._plans:
-            folder = self._folder(name)
-            if (table := folder.path / "tables" / "warnings.csv").exists():
-                with table.open(encoding="utf-8", newline="") as file:
-                    rows = list(csv.DictReader(file))
-                _say(f"{name}: {row['kind']}: {row['where']}: {row['warning']}" for row in rows)
-            if folder.report.exists():
-                _say([f"Report: {folder.report.absolute()}"])
+    def finish(self, succeeded: bool) -> bool:
+        """Say how the run ended. False if it failed for a reason that no job of ours gives."""
+        if self._progress:
+            self._progress.end()
+        if self._to_run is None:
+            return succeeded
+        index = self._update_index()
+        if succeeded:
+            say(results([Outcome(self._folder(name).path) for name in self._plans]))
+            say([f"All studies: {index.absolute()}"] if index else [])
+            return True
+        say(filter(None, messages := failures(self._stale)))
+        return bool(messages)
 
-    def announce_errors(self) -> None:
-        """Repeat the failed jobs' messages last, where they are seen; on a cluster, at all."""
-        messages = []
-        for job in filter(lambda job: job.log.exists(), self._stale):
-            text = job.log.read_text(encoding="utf-8")
-            if text.startswith(STARTED):
-                text = (
-                    f"{FAILED}: The job for {job.outputs[0]} was killed, perhaps for its memory. "
-                    "Run again to resume, with fewer --cores."
-                )
-            messages += [f"\n{text}"] if text.startswith(FAILED) else []
-        _say(dict.fromkeys(messages))
+    def _update_index(self) -> Path | None:
+        return write_index(self._engine.locate(self.config.results))
 
     def _announce(self, edited: Sequence[Path]) -> None:
         for name, plan in self._plans.items():
-            _say(f"Study {name}: {note}" for note in plan.notes)
+            say(f"Study {name}: {note}" for note in plan.notes)
             folder = self._folder(name)
             if changes := list(folder.changes(_compared(plan))):
-                _say(
+                say(
                     [
                         f"Study {name}: this run replaces the earlier results in {folder.path} "
                         f"({'; '.join(changes)}). To keep both, add --config results=FOLDER."
                     ]
                 )
         if edited:
-            _say([f"Changed since they were written, so made again: {listing(edited)}"])
+            say([f"Changed since they were written, so made again: {listing(edited)}"])
 
     def _folder(self, name: str) -> StudyFolder:
         return StudyFolder(self._engine.locate(self.config.results / name))
@@ -169,15 +175,11 @@ class Session:
                 if folder.report.exists():
                     folder.lock()
                     folder.set_report_aside()
-                    _say([f"The earlier report is now {folder.path / EARLIER_REPORT}."])
+                    self._update_index()
+                    say([f"The earlier report is now {folder.path / EARLIER_REPORT}."])
 
 
 def _compared(plan: Plan) -> dict[str, object]:
     """The settings that a run is compared with the last one by."""
     subjects = list(dict.fromkeys(source.subject for source in plan.sources))
     return {**plan.effective_settings(), "subjects": subjects, "mirror": plan.supply.mirror}
-
-
-def _say(lines: Iterable[str]) -> None:
-    for line in lines:
-        print(line, file=sys.stderr, flush=True)

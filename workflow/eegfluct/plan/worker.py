@@ -16,6 +16,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from eegfluct.layout import PACKAGE
+from eegfluct.store.receipts import REPEATED
 
 _THREAD_LIMITS = (
     "OMP_NUM_THREADS",
@@ -37,7 +38,7 @@ def run_script(path: str, modules: Sequence[str]) -> None:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
-            env=os.environ | dict.fromkeys(_THREAD_LIMITS, "1"),
+            env=os.environ | dict.fromkeys([*_THREAD_LIMITS, REPEATED], "1"),
         )
         atexit.register(worker.communicate)
     assert worker.stdin and worker.stdout  # noqa: PT018

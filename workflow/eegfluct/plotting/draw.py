@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 from matplotlib import font_manager, rcParams
+from matplotlib.backends import backend_pdf  # noqa: F401 - so that a worker loads it once
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -45,9 +46,11 @@ def save(sheet: Sheet, paths: Iterable[Path]) -> None:
         ConstrainedLayoutEngine().execute(sheet.figure)
         sheet.figure.set_layout_engine(None)
         for path in paths:
-            undated = {"CreationDate": None} if path.suffix == ".pdf" else {}
-            mark = {"Keywords": figure_mark(path.stem)}
-            sheet.figure.savefig(path, metadata=about | undated | mark)
+            marked = about | {"Keywords": figure_mark(path.stem)}
+            if path.suffix == ".pdf":
+                sheet.figure.savefig(path, metadata=marked | {"CreationDate": None})
+            else:  # half the time, for a tenth more bytes
+                sheet.figure.savefig(path, metadata=marked, pil_kwargs={"compress_level": 3})
     no_font = "No installed font has some characters of its labels. Install Noto Sans CJK."
     messages = (str(warning.message) for warning in caught)
     for message in {no_font if text.startswith("Glyph") else text for text in messages}:

@@ -1,1 +1,1 @@
-"""The page of a study."""
+"""The page of a study, and the list of studies."""

@@ -25,6 +25,8 @@ class Contents:
     settings: dict[str, JsonValue]  # only to be shown
     notes: list[str]
     pooled_by: str | None  # None if nothing is pooled
+    methods: str
+    works: list[str]  # that it cites
     limited: list[str]
     tables: list[str]
     figures: list[Illustration]

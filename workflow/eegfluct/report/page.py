@@ -1,17 +1,18 @@
 """report.html: one page that needs no other file and no network."""
 
 import base64
-import json
+import hashlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.errors import listing
-from eegfluct.layout import EARLIER_REPORT, REPORT_TEMPLATE
+from eegfluct.layout import EARLIER_REPORT, TEMPLATES
 from eegfluct.report.contents import Contents
+from eegfluct.report.explorer import EXPLORED_TABLES, explorer_data
+from eegfluct.report.templates import render
 from eegfluct.versions import versions
 
 SHOWN_TABLES = (
@@ -21,35 +22,34 @@ SHOWN_TABLES = (
     "published_means",
     "contrasts",
     "warnings",
+    *EXPLORED_TABLES,
 )
 
 
 def write_report(about: Contents, tables: Mapping[str, pd.DataFrame], path: Path) -> None:
     records = tables["records"]
-    environment = Environment(
-        loader=FileSystemLoader(REPORT_TEMPLATE.parent),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["setting"] = lambda value: json.dumps(value, ensure_ascii=False)
-    environment.filters["embedded"] = lambda name: base64.b64encode(
-        (path.parent / "figures" / f"{name}.png").read_bytes()
-    ).decode()
-    page = environment.get_template(REPORT_TEMPLATE.name).render(
-        **vars(about),
-        simulated=(records.data == "simulated").any(),
-        warnings=_rows(tables["warnings"]),
-        claims=_rows(tables["claims"]),
-        records=_rows(records),
-        troubled=_rows(records[records.status != "used"]),
-        exponents=_rows(tables.get("published_exponents")),
-        means=_rows(tables.get("published_means")),
-        contrasts=_contrast_summary(tables.get("contrasts")),
-        caveats=[*_mixed_rates(records, about.pooled_by), *about.notes],
-        versions=versions(),
-    )
+    script = (TEMPLATES / "explorer.js").read_text(encoding="utf-8")
+    values = vars(about) | {
+        "simulated": (records.data == "simulated").any(),
+        "warnings": _rows(tables["warnings"]),
+        "claims": _rows(tables["claims"]),
+        "records": _rows(records),
+        "troubled": _rows(records[records.status != "used"]),
+        "exponents": _rows(tables.get("published_exponents")),
+        "means": _rows(tables.get("published_means")),
+        "contrasts": _contrast_summary(tables.get("contrasts")),
+        "caveats": [*_mixed_rates(records, about.pooled_by), *about.notes],
+        "versions": versions(),
+        "explorer": explorer_data(tables) if "cohort_groups" in tables else None,
+        "script": script,
+        # The browser then runs this script and no other.
+        "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    }
+
+    def embedded(name: str) -> str:
+        return base64.b64encode((path.parent / "figures" / f"{name}.png").read_bytes()).decode()
+
+    page = render("report.html.j2", values, embedded=embedded, hertz="{:g}".format)
     draft = path.parent / "logs" / "report.part"  # Half a page would pass for a whole one.
     draft.write_text(page, encoding="utf-8")
     draft.replace(path)

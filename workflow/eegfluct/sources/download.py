@@ -109,7 +109,6 @@ class Downloader:
                     if source != self._best:
                         self._best = source
                         self._hint.write_text(source)
-                    sys.stderr.write(f"Downloaded {name} ({target.stat().st_size / 1e6:.1f} MB)\n")
                     return
         tried = "".join(f"\n  {url}: {fault}" for url, fault in faults.items())
         raise InputError(

@@ -19,6 +19,8 @@ from eegfluct.sources.people import Register
 from eegfluct.sources.selection import choose_own_subjects, choose_runs, choose_subjects
 from eegfluct.values import Model, Names
 
+MEAN_RECORD_MB = 2.55  # in both public data sets
+
 
 class Selection(Model):
     dataset: Literal["eegmmidb", "eegmat", "simulated", "files"]
@@ -62,6 +64,11 @@ class Supply:
         """As their rule names them."""
         names = [SIMULATIONS / source.subject / Path(source.path).name for source in sources]
         return list(dict.fromkeys(map(str, names))) if self._is_simulated else []
+
+    def missing_megabytes(self) -> dict[str, float]:
+        """By record that is still to be downloaded."""
+        paths = (source.path for source in self.sources if self.is_downloaded)
+        return {path: MEAN_RECORD_MB for path in paths if not os.path.exists(path)}
 
     def files_to_fetch(self) -> list[str]:
         """Those that will be fetched although no stamp has changed."""

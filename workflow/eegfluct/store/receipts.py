@@ -15,6 +15,7 @@ from typing import Any, cast
 
 Stamps = dict[str, list[int] | None]
 STARTED, FINISHED, FAILED = "Started", "CPU seconds after start-up", "Error"  # how a log begins
+REPEATED = "EEGFLUCT_REPEATS_ERRORS"  # set where the run will end with a failed job's message
 
 
 @dataclass(frozen=True)

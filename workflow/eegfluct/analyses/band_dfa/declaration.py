@@ -3,6 +3,7 @@ from collections.abc import Iterable, Mapping
 from eegfluct.analyses.band_dfa.compute import Details, Method
 from eegfluct.analyses.band_dfa.figures import FIGURES
 from eegfluct.analyses.declaration import Analysis, Exponents, Measure
+from eegfluct.measures.bands import band_name
 from eegfluct.store.arrays import Entry
 from eegfluct.values import typed
 
@@ -13,6 +14,10 @@ class BandDfa(Analysis, Method):
     per_scale = False
     tables = ("band_exponents",)
     measures = (Measure("band_alpha", "envelope α", mapped=False),)
+    works = {
+        "Hardstone et al. 2012": "Detrended fluctuation analysis: a scale-free view on "
+        "neuronal oscillations. Frontiers in Physiology 3:450",
+    }
     figures = FIGURES
     always_drawn = tuple(FIGURES)
 
@@ -33,3 +38,11 @@ class BandDfa(Analysis, Method):
             if band.seconds:
                 alpha = entry.array(f"{name}/alpha")
                 yield Exponents("band_alpha", name, alpha, True, band.warning, band.seconds[1])
+
+    def described(self) -> str:
+        return (
+            f"In the bands {', '.join(map(band_name, self.dfa_bands))} (zero-phase Butterworth "
+            "filter of order 4), the DFA exponent of the amplitude envelope was fitted from 10 to "
+            "20 times the inverse bandwidth up to about a tenth of the record, and in long records "
+            "to 30 s (Hardstone et al. 2012)."
+        )

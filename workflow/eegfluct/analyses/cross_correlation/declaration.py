@@ -73,6 +73,13 @@ class CrossCorrelation(Analysis, Method):
         ),
         Measure("dmc", "DMCx²", bounds=(0, 1), joins_all_channels=True, chance="chance"),
     )
+    works = {
+        "Zebende 2011": "DCCA cross-correlation coefficient: quantifying level of "
+        "cross-correlation. Physica A 390:614-618",
+        "Zebende & da Silva Filho 2018": "Detrended multiple cross-correlation "
+        "coefficient. Physica A "
+        "510:91-97",
+    }
     figures = FIGURES
 
     rho_boxes: Boxes | None
@@ -115,3 +122,11 @@ class CrossCorrelation(Analysis, Method):
 
     def matrices(self, entry: Entry, scales: Ints) -> Mapping[str, Floats]:
         return _matrices(entry, scales)
+
+    def described(self) -> str:
+        band = f" Their 5 % limits came from {self.surrogates} phase-randomised surrogates."
+        return (
+            "The detrended cross-correlation ρDCCA (Zebende 2011) and the multiple coefficient "
+            "DMCx² of each channel on all others (Zebende & da Silva Filho 2018) used "
+            f"{self.boxes} boxes and polynomials of order {self.order}."
+        ) + (band if self.surrogates else "")

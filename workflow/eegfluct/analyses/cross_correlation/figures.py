@@ -146,19 +146,20 @@ def rho_matrices(sheet: Sheet) -> None:
         for seconds in sorted(rows.seconds.unique())
         for condition in conditions
     ]
+    channels = sheet.front_to_back(sheet.channels)
     side, colours = min(3.0, 6.4 / len(conditions)), colour_scale(-1, 1)
     panels = sheet.panels(len(cells), len(conditions), side + 0.35)
     for axes, (seconds, condition) in zip(panels, cells, strict=True):
         shown = rows[(rows.seconds == seconds) & (rows.condition == condition)]
         rho, partial = (
-            pair_matrix(shown[shown.measure == name], "mean", sheet.channels)
+            pair_matrix(shown[shown.measure == name], "mean", channels)
             for name in ("rho", "partial_rho")
         )
         matrix = np.where(np.tri(len(rho), dtype=bool), rho, partial)
         axes.imshow(matrix, colours.cmap, vmin=-1, vmax=1, interpolation="nearest")
         axes.set_title(f"{condition}\n{seconds:.3g} s, n = {seconds * sheet.rate:.0f}")
         for axis in "xy":
-            name_ticks(axes, axis, sheet.channels, int(side * 11))
+            name_ticks(axes, axis, channels, int(side * 11))
     sheet.figure.colorbar(colours, ax=panels, label="mean ρ", shrink=0.6)
 
 

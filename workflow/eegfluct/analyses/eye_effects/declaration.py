@@ -30,3 +30,11 @@ class EyeEffects(Analysis, Scaling):
             "Masking loses the long scales, keeps eye movement under 75 µV, and raises the chance "
             "level of DMCx²."
         )
+
+    def described(self) -> str:
+        return (
+            f"The DFA fluctuation ({self.boxes} boxes, order {self.order}) and DMCx² of "
+            f"{', '.join(FOUR)} (sliding boxes) were compared between the records as they were, "
+            "without their ocular components (Picard ICA; Ablin et al. 2018), and without the "
+            "time around blinks."
+        )

@@ -3,7 +3,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from eegfluct.analyses.declaration import Analysis, Cost, Exponents, Measure
-from eegfluct.analyses.multifractal.compute import Method
+from eegfluct.analyses.multifractal.compute import FEWEST_BOXES, SHORTEST_BOX, SURROGATES, Method
 from eegfluct.analyses.multifractal.figures import FIGURES
 from eegfluct.analyses.multifractal.results import results
 from eegfluct.store.arrays import Entry
@@ -19,6 +19,10 @@ class Multifractal(Analysis, Method):
         Measure("width", "spectrum width", mapped=False),
         Measure("excess_width", "width above surrogates", mapped=False),
     )
+    works = {
+        "Kantelhardt et al. 2002": "Multifractal detrended fluctuation analysis of nonstationary"
+        " time series. Physica A 316:87-114",
+    }
     figures = FIGURES
     always_drawn = tuple(FIGURES)
 
@@ -50,3 +54,12 @@ class Multifractal(Analysis, Method):
         span = "{:g}-{:g} s".format(*self.multifractal_seconds)
         for name in ("width", "excess_width"):
             yield Exponents(name, span, by_channel[name], True, warning, seconds)
+
+    def described(self) -> str:
+        q, (first, last) = self.multifractal_q, self.multifractal_seconds
+        return (
+            f"Multifractal DFA (Kantelhardt et al. 2002) of order {self.order} used q from "
+            f"{q[0]:g} to {q[-1]:g} and the scales from {first:g} to {last:g} s that had "
+            f"{FEWEST_BOXES} boxes of {SHORTEST_BOX} samples or more. The width of the singularity "
+            f"spectrum was compared with that of {SURROGATES} phase-randomised surrogates."
+        )

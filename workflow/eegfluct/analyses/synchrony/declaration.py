@@ -6,6 +6,7 @@ from eegfluct.analyses.declaration import Analysis, Cost, Labels
 from eegfluct.analyses.synchrony.compute import SAME_CHANNEL, Details, Method, Shown
 from eegfluct.analyses.synchrony.figures import FIGURES
 from eegfluct.errors import InputError
+from eegfluct.measures.bands import band_name
 from eegfluct.store.arrays import Entry
 from eegfluct.values import typed
 
@@ -14,6 +15,11 @@ class Synchrony(Analysis, Method, Shown):
     name = "synchrony"
     title = "synchrony"
     tables = ("synchrony", "synchrony_time", "synchrony_distribution", "events")
+    works = {
+        "Lachaux et al. 2002": "Estimating the time-course of coherence between single-trial"
+        " brain signals: an introduction to wavelet coherence. "
+        "Neurophysiologie Clinique 32:157-174",
+    }
     figures = FIGURES
 
     envelope: bool
@@ -54,4 +60,11 @@ class Synchrony(Analysis, Method, Shown):
             "recordings are not public. Its equations 3 to 5 are missing, so the unit phasor is "
             f"inferred. The averaging window of {self.window_cycles:g} cycles is our "
             "choice. The chance level comes from noise with each channel's own spectrum."
+        )
+
+    def described(self) -> str:
+        return (
+            "Synchrony was the phase coherence of Morlet wavelet transforms over windows of "
+            f"{self.window_cycles:g} cycles (after Lachaux et al. 2002), in the bands "
+            f"{', '.join(map(band_name, self.bands))}."
         )

@@ -93,6 +93,7 @@ def tau_network(sheet: Sheet) -> None:
     panels = sheet.panels(2 * len(bands), 4, 1.95)
     colours = colour_scale(min(0.4, rows.tau.min()), max(0.6, rows.tau.max()), "viridis_r")
     places = channel_positions(sheet.tables["channels"])
+    channels = sheet.front_to_back(sheet.channels)
     for index, (band, group) in enumerate(bands):
         weighted = group.assign(
             total=group.tau * group.times,
@@ -101,9 +102,7 @@ def tau_network(sheet: Sheet) -> None:
         )
         # Records may list a pair either way round.
         total, expected, margin, times = (
-            np.nansum(
-                [pair_matrix(r, c, sheet.channels) for _, r in weighted.groupby("record")], axis=0
-            )
+            np.nansum([pair_matrix(r, c, channels) for _, r in weighted.groupby("record")], axis=0)
             for c in ("total", "expected", "margin", "times")
         )
         matrix = total / np.where(times > 0, times, np.nan)
@@ -111,10 +110,10 @@ def tau_network(sheet: Sheet) -> None:
         square, head = panels[2 * index : 2 * index + 2]
         square.imshow(colours.to_rgba(matrix), interpolation="nearest")
         for side in "xy":
-            name_ticks(square, side, sheet.channels, 16)
+            name_ticks(square, side, channels, 16)
         square.set_title(str(band))
         head.set_title(f"{plural(beyond.sum(), 'pair')} beyond chance")
-        _links(head, matrix, sheet.channels, places, beyond, colours)
+        _links(head, matrix, channels, places, beyond, colours)
     bar = sheet.figure.colorbar(colours, ax=panels, label="mean τ", shrink=0.5)
     _chance_line(sheet, bar.ax, rows, "#D55E00")
 

@@ -1,0 +1,77 @@
+"""A methods paragraph for this run's settings, for a user to adapt."""
+
+from collections.abc import Iterator
+
+from eegfluct.errors import listing
+from eegfluct.plan.plan import Plan
+from eegfluct.versions import versions
+
+_WORKS = {
+    "Ablin et al. 2018": "Faster independent component analysis by preconditioning with Hessian "
+    "approximations. IEEE Transactions on Signal Processing 66:4040-4049",
+    "Nichols & Holmes 2002": "Nonparametric permutation tests for functional neuroimaging: a "
+    "primer with examples. Human Brain Mapping 15:1-25",
+    "Winkler et al. 2014": "Permutation inference for the general linear model. NeuroImage "
+    "92:381-397",
+    "Mölder et al. 2021": "Sustainable data analysis with Snakemake. F1000Research 10:33",
+}
+_EYES = {
+    "ica": "Ocular components were found by ICA (Picard; Ablin et al. 2018) and removed.",
+    "mask": "The time around blinks was left out.",
+}
+
+
+def methods(plan: Plan) -> tuple[str, list[str]]:
+    """The paragraph, and the works that it cites."""
+    sentences = [*_preparation(plan), *(a.described() for a in plan.analyses.values())]
+    text = " ".join([*sentences, *_statistics(plan)]) + (
+        f" All was computed with eegfluct {versions()['eegfluct']} in Snakemake "
+        "(Mölder et al. 2021)."
+    )
+    works = _WORKS | {key: work for a in plan.analyses.values() for key, work in a.works.items()}
+    return text, [f"{key}. {work}." for key, work in sorted(works.items()) if key in text]
+
+
+def _preparation(plan: Plan) -> Iterator[str]:
+    chosen = plan.settings
+    if chosen.crop:
+        yield "Seconds {:g} to {:g} of each record were used.".format(*chosen.crop)
+    if chosen.split_events:
+        yield f"Records were split by the events {listing(chosen.split_events)}."
+    if chosen.exclude_events != []:
+        kinds = listing(chosen.exclude_events or ["bad"])
+        yield f"Any time marked {kinds} was left out, and no measure reached across a break."
+    if chosen.samples:
+        yield f"At most the first {chosen.samples} samples were used."
+    if chosen.bad_channels == "drop":
+        yield "Flat, clipped, noisy and uncorrelated channels were left out."
+    yield _EYES.get(chosen.eyes, "Eye movement was not removed.")
+    if chosen.average_reference:
+        yield "The channels were referred to their average."
+    if chosen.notch:
+        yield f"A zero-phase notch removed {chosen.notch:g} Hz."
+    if chosen.bandpass:
+        low, high = chosen.bandpass
+        yield f"A zero-phase Butterworth filter of order 4 passed {low:g} to {high:g} Hz."
+    if chosen.envelope:
+        yield "The amplitude envelope was taken by the Hilbert transform."
+    if not (chosen.notch or chosen.bandpass):
+        yield "No filter was added to those of the recordings."
+
+
+def _statistics(plan: Plan) -> Iterator[str]:
+    if not plan.cohort:
+        return
+    yield "Values were averaged within subjects, and then over subjects with 95 % t intervals."
+    designs = {contrast.design for contrast in plan.cohort.contrasts}
+    if "paired" in designs:
+        yield "Conditions were compared within subjects by sign-flip permutation tests."
+    if "groups" in designs:
+        covariates = plan.settings.covariates
+        adjusted = f", adjusted for {listing(covariates)}" if covariates else ""
+        yield f"Groups were compared by Freedman-Lane permutation (Winkler et al. 2014){adjusted}."
+    if designs:
+        yield (
+            f"Each test used up to {plan.settings.permutations} permutations, and was corrected "
+            "over one measure's channels and scales by the largest |t| (Nichols & Holmes 2002)."
+        )

@@ -1,0 +1,116 @@
+"""What a run says on the terminal: what will run, how far it is, and how it ended."""
+
+import os
+import re
+import sys
+import threading
+import time
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from tqdm import tqdm
+
+from eegfluct.errors import listing, plural
+from eegfluct.plan.plan import Plan
+from eegfluct.report.outcome import Outcome
+from eegfluct.store.receipts import FAILED, STARTED, Job
+
+MOST_CLAIMS, MOST_WARNINGS = 10, 8  # lines for each study, and for each kind of warning
+# Rough shares of the time, against 1 for a job's start.
+RECORD_WEIGHT, FIGURE_WEIGHT, DOWNLOAD_WEIGHT = 0.3, 2, 1
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # A file's name must not steer a terminal.
+
+
+def say(lines: Iterable[str]) -> None:
+    for line in lines:
+        print(_CONTROLS.sub("\ufffd", line), file=sys.stderr, flush=True)
+
+
+def opening(plans: Sequence[Plan], jobs: Sequence[Job], downloads: dict[str, float]) -> str:
+    if not jobs:
+        return "Nothing to be done: the results are current."
+    size = sum(downloads.values())
+    amount = f"{size / 1000:.1f} GB" if size >= 1000 else f"{size:.0f} MB"
+    fetching = f"about {amount}" if downloads else "nothing"
+    records = plural(len({(s.path, s.during) for plan in plans for s in plan.sources}), "record")
+    return (
+        f"Running {listing(plan.name for plan in plans)}: {records}, {plural(len(jobs), 'job')}, "
+        f"{fetching} to download."
+    )
+
+
+class Progress:
+    """Watches for the jobs' receipts and the downloads, which works on a cluster too."""
+
+    def __init__(self, jobs: Sequence[Job], downloads: Iterable[str]) -> None:
+        self._awaited = {job.receipt: _weight(job) for job in jobs}
+        self._awaited |= dict.fromkeys(map(Path, downloads), DOWNLOAD_WEIGHT)
+        self._total, self._ended = sum(self._awaited.values()), threading.Event()
+        show = self._bar if sys.stderr.isatty() else self._lines
+        self._thread = threading.Thread(target=show, daemon=True)
+        self._thread.start()
+
+    def end(self) -> None:
+        self._ended.set()
+        self._thread.join()
+
+    def _shares(self) -> Iterator[float]:
+        while not self._ended.wait(0.5 + len(self._awaited) / 1000):
+            self._awaited = {p: w for p, w in self._awaited.items() if not os.path.exists(p)}
+            yield 1 - sum(self._awaited.values()) / self._total
+
+    def _bar(self) -> None:
+        shape = "{percentage:3.0f} % |{bar}| {elapsed}, about {remaining} left"
+        with tqdm(total=1, bar_format=shape, smoothing=0, leave=False, dynamic_ncols=True) as bar:
+            for share in self._shares():
+                bar.n = share
+                bar.refresh()
+
+    def _lines(self) -> None:
+        start, marks = time.monotonic(), [0.1, 0.35, 0.6, 0.85]
+        for share in self._shares():
+            if marks and marks[0] <= share < 1:
+                marks = [mark for mark in marks if mark > share]
+                left = tqdm.format_interval((time.monotonic() - start) * (1 - share) / share)
+                say([f"{100 * share:.0f} % done, about {left} left"])
+
+
+def results(outcomes: Sequence[Outcome]) -> Iterator[str]:
+    for outcome in outcomes:
+        if outcome.claims or outcome.warnings:
+            tally = ", ".join(f"{count} {verdict}" for verdict, count in outcome.verdicts.items())
+            name = f"{outcome.name}{' (SIMULATED DATA)' if outcome.simulated else ''}"
+            yield f"\n{name}: {tally}".rstrip()
+        if len(outcome.claims) <= MOST_CLAIMS:
+            width = max(map(len, outcome.verdicts), default=0)
+            yield from (f"  {row['verdict']:<{width}}  {row['claim']}" for row in outcome.claims)
+        for kind, count in Counter(row["kind"] for row in outcome.warnings).items():
+            yield f"  {kind}:"
+            rows = [row for row in outcome.warnings if row["kind"] == kind]
+            yield from (f"    {row['where']}: {row['warning']}" for row in rows[:MOST_WARNINGS])
+            if count > MOST_WARNINGS:
+                yield f"    and {count - MOST_WARNINGS} more, in the report and warnings.csv"
+    yield ""
+    yield from (f"Report: {o.report.absolute()}" for o in outcomes if o.report.exists())
+
+
+def failures(jobs: Iterable[Job]) -> list[str]:
+    """The failed jobs' messages. One that a full disk kept out of its log is blank."""
+    messages = []
+    for job in filter(lambda job: job.log.exists(), jobs):
+        text = job.log.read_text(encoding="utf-8", errors="replace").rstrip()
+        if text.startswith(STARTED):
+            text = (
+                f"{FAILED}: The job for {job.outputs[0]} was killed, by you or perhaps for its "
+                "memory. Run again to resume, with fewer --cores if memory was short."
+            )
+        messages += [text] if text.startswith(FAILED) or not text else []
+    return list(dict.fromkeys(messages))
+
+
+def _weight(job: Job) -> float:
+    output = job.outputs[0]
+    if output.suffix == ".npz":
+        return 1 + RECORD_WEIGHT * len(job.watched)
+    return FIGURE_WEIGHT if output.suffix == ".png" else 1

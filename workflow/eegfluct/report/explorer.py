@@ -1,0 +1,96 @@
+"""The explorer's data: the cohort's tables as flat arrays, which keeps the page small."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from eegfluct.analyses.registry import MEASURES
+from eegfluct.records.positions import channel_positions
+
+EXPLORED_TABLES = ("channels", "cohort_curves", "cohort_exponents", "cohort_groups")
+MOST_CELLS = 250_000  # of up to 40 bytes each; further references are left to the tables
+Axes = dict[str, Sequence[object]]
+
+
+def explorer_data(tables: Mapping[str, pd.DataFrame]) -> dict[str, object] | None:
+    groups = tables["cohort_groups"]
+    named = (groups.group + ", " + groups.condition).str.removesuffix(", ")
+    parts = [tables["cohort_curves"], tables["cohort_exponents"], groups.assign(condition=named)]
+    if not (parts := [part for part in parts if len(part)]):
+        return None
+    means = pd.concat(parts, ignore_index=True)
+    means = means.reindex(columns=means.columns.union(["reference", "range", "warning", "chance"]))
+    means = means.fillna({"reference": "", "range": "", "warning": ""})
+    references = list(means.reference[means.reference != ""].unique())
+    shown = references[: max(1, int(len(references) * MOST_CELLS / len(means)))]
+    means = means[means.reference.isin(["", *shown])]
+    rows, records = tables["channels"], tables["records"]
+    channels = list(rows.sort_values("front_to_back", kind="stable").channel.unique())
+    places, tests = channel_positions(rows), tables["contrasts"]
+    return {
+        "channels": channels,
+        "places": [places[name].round(3).tolist() if name in places else None for name in channels],
+        "clear": _numbers(np.array([records.clear_from.max(), records.clear_to.min()])),
+        "moreReferences": len(references) - len(shown),
+        "measures": [
+            _measure(str(name), own, tests[tests.measure == name], channels)
+            for name, own in means.groupby("measure", sort=False)
+        ],
+    }
+
+
+def _measure(
+    name: str, means: pd.DataFrame, tests: pd.DataFrame, channels: list[str]
+) -> dict[str, object]:
+    measure, by_range = MEASURES[name], bool((means["range"] != "").any())
+    step = "range" if by_range else "seconds"
+    steps = list(means[step].unique()) if by_range else sorted(means.seconds.unique().tolist())
+    axes: Axes = {"reference": list(means.reference.unique()), "channel": channels, step: steps}
+    conditions = [
+        {"name": condition, "warnings": _warnings(rows, step, steps)}
+        | _flat(rows, axes, ["mean", "low", "high", "subjects", "chance"])
+        for condition, rows in means.groupby("condition", sort=False)
+    ]
+    contrasts = [
+        {"name": contrast, "warnings": _warnings(rows, step, steps)}
+        | {"note": "" if rows.p_corrected.notna().any() else rows.note.iloc[0]}
+        # Decided here, since a rounded p could fall on the other side.
+        | _flat(
+            rows.assign(differs=rows.p_corrected < 0.05),
+            axes,
+            ["difference", "effect_size", "p_corrected", "subjects", "differs"],
+        )
+        for contrast, rows in tests.groupby("contrast", sort=False)
+    ]
+    return {
+        "label": measure.label + measure.unit,
+        "references": axes["reference"],
+        "steps": steps,
+        "conditions": conditions,
+        "contrasts": contrasts,
+    }
+
+
+def _flat(rows: pd.DataFrame, axes: Axes, columns: list[str]) -> dict[str, object]:
+    """Each column that has values, over references × channels × steps."""
+    places = np.array([pd.Index(values).get_indexer(rows[name]) for name, values in axes.items()])
+    inside, shape = (places >= 0).all(axis=0), tuple(map(len, axes.values()))
+    flat: dict[str, object] = {}
+    for column in (column for column in columns if rows[column].notna().any()):
+        values = np.full(shape, np.nan)
+        values[*places[:, inside]] = rows[column].to_numpy(dtype=float)[inside]
+        flat[column] = _numbers(values.ravel())
+    return flat
+
+
+def _numbers(values: np.ndarray) -> list[float | None]:
+    return [
+        None if not finite else int(value) if value.is_integer() else float(f"{value:.4g}")
+        for value, finite in zip(values.tolist(), np.isfinite(values).tolist(), strict=True)
+    ]
+
+
+def _warnings(rows: pd.DataFrame, step: str, steps: Sequence[object]) -> list[str]:
+    texts = rows[rows.warning != ""].groupby(step).warning.first()
+    return [texts.get(value, "") for value in steps]

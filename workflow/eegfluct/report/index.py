@@ -1,0 +1,30 @@
+"""index.html: every study in a results folder, as it stands."""
+
+import os
+from pathlib import Path
+
+from eegfluct.report.outcome import Outcome
+from eegfluct.report.templates import render
+
+_OURS = b'<meta name="generator" content="eegfluct">'
+
+
+def write_index(results: Path) -> Path | None:
+    """None if the name is taken by somebody's own page, or if there is no study."""
+    path = results / "index.html"
+    earlier = path.read_bytes() if path.exists() else _OURS
+    folders = filter(os.path.isdir, sorted(results.glob("*")))
+    studies = [Outcome(folder) for folder in folders if os.access(folder, os.R_OK | os.X_OK)]
+    studies = [study for study in studies if study.is_study]
+    if _OURS not in earlier or not studies:
+        return None
+    if (page := render("index.html.j2", {"studies": studies}).encode(errors="replace")) != earlier:
+        draft = results / f".index-{os.getpid()}"
+        try:
+            draft.write_bytes(page)
+            draft.replace(path)
+        except OSError:  # None is better than one that is out of date.
+            draft.unlink(missing_ok=True)
+            path.unlink(missing_ok=True)
+            return None
+    return path
