@@ -21,9 +21,7 @@ import numpy as np
 import pyedflib
 
 from eegfluct.layout import ROOT
-from eegfluct.records.extract import Extraction, extract
 from eegfluct.records.formats.file import SIMULATED_MARK
-from eegfluct.records.source import Source
 from eegfluct.sources.catalogue import CHECKSUM_LIST, EEGMMIDB
 from eegfluct.sources.simulate import write_mirror
 from machine import describe_machine
@@ -31,12 +29,14 @@ from machine import describe_machine
 HEADER = "\n| Run | Time | CPU time | Largest process | Results on disk |\n|---|---|---|---|---|"
 
 
-def run(label: str, folder: Path, study: str, cores: int = 2, **config: object) -> float:
+def run(
+    label: str, folder: Path, study: str, cores: int = 2, root: Path = ROOT, **config: object
+) -> float:
     """Run a study from scratch, print its row, and return its CPU time."""
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     settings = [f"{key}={value}" for key, value in ({"mirror": folder} | config).items()]
-    command = [sys.executable, "-m", "snakemake", "-s", str(ROOT / "Snakefile"), study]
+    command = [sys.executable, "-m", "snakemake", "-s", str(root / "Snakefile"), study]
     start = time.perf_counter()
     with (folder / "terminal.txt").open("w") as log:
         process = subprocess.Popen(
@@ -100,27 +100,28 @@ def cohorts(scratch: Path) -> None:
     work("`motor_all`, 11 subjects, one core", study="motor_all", subjects="1-11", cores=1)
     work("`motor_all`, 11 subjects", study="motor_all", subjects="1-11")
     cpu = work("`motor_all`, 109 subjects", study="motor_all")
-    split(scratch / "work/results/motor_all/logs", mirror, cpu)
+    split(scratch / "work/results/motor_all/logs", cpu)
 
 
-def split(logs: Path, mirror: Path, total: float) -> None:
+def split(logs: Path, total: float) -> None:
     """Each job logs its CPU time after start-up; the rest is start-up and Snakemake itself."""
-    stages = {"fluctuation": "measures", "cross_correlation": "measures", "figures": "figures"}
     seconds: defaultdict[str, float] = defaultdict(float)
     for log in logs.rglob("*.log"):
-        seconds[stages.get(log.parent.name, "tables and report")] += float(
-            log.read_text().split()[-1]
-        )
+        stage = "tables and report" if log.parent == logs else log.parent.name
+        seconds[stage] += float(log.read_text().split()[-1])
     seconds["job start-up and Snakemake"] = total - sum(seconds.values())
-    # Both measure jobs read each record, so reading is timed here and taken out of their time.
-    start, checksums = time.process_time(), str(mirror / EEGMMIDB.folder / CHECKSUM_LIST)
-    for path in mirror.rglob("*.edf"):
-        extract(Source("", "", "", str(path), checksums=checksums), Extraction())
-    seconds["reading"] = 2 * (time.process_time() - start)
-    seconds["measures"] -= seconds["reading"]
     print("\n| CPU time of `motor_all` | Share |\n|---|---|")
     for name, value in seconds.items():
         print(f"| {name} | {value:.0f} s, {value / total:.0%} |")
+
+
+def beside(scratch: Path, earlier: Path, subjects: str) -> None:
+    """This version and an earlier clone, in turn."""
+    work = partial(run, folder=scratch / "work", mirror=full_mirror(scratch))
+    for study, options in (("motor_s003", {}), ("motor_all", {"subjects": subjects})):
+        work(f"`{study}`, earlier", study=study, root=earlier, **options)
+        cpu = work(f"`{study}`", study=study, **options)
+    split(scratch / "work/results/motor_all/logs", cpu)
 
 
 def eyes(scratch: Path) -> None:
@@ -134,10 +135,11 @@ def long_records(scratch: Path) -> None:
         (90, 31, {"synchrony": True, "fluctuation": False, "cross_correlation": False}),
         (48, 32, {}),
         (480, 32, {}),
+        (480, 32, {"split_events": "nap"}),
     ]:
         path = scratch / f"long{minutes}.edf"
         _write_long_record(path, channels, minutes * 60)
-        what = "synchrony" if options else "fluctuation and ρDCCA"
+        what = next(iter(options), "fluctuation and ρDCCA")
         label = f"`custom`, {minutes} min, {channels} channels, 250 Hz, {what}"
         run(label, scratch / "work", "custom", recordings=path, **options)
 
@@ -166,11 +168,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--scratch", type=Path, help="a folder to keep; by default a temporary one")
+    parser.add_argument("--beside", type=Path, help="only compare with this earlier clone")
+    parser.add_argument("--subjects", default="all", help="of that comparison")
     arguments = parser.parse_args()
     print(f"Simulated records. {describe_machine()}")
     with tempfile.TemporaryDirectory() as temporary:
         scratch = (arguments.scratch or Path(temporary)).resolve()
         scratch.mkdir(exist_ok=True)
+        if arguments.beside:
+            print(HEADER)
+            beside(scratch, arguments.beside.resolve(), arguments.subjects)
+            return
         for name in arguments.parts or parts:
             print(HEADER, flush=True)
             parts[name](scratch)

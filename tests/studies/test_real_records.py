@@ -142,7 +142,7 @@ def test_every_sample_file_gives_results_or_a_reason(tmp_path, edf_samples):
     )
     for record, cause in refused.items():
         assert cause in records.note[record]
-        assert records.note[record] in output
+        assert records.warning[record] in output
     references = table(tmp_path, "custom", "delta_log_f").groupby("record").reference.first()
     assert (references["short_psg"], references["test"]) == ("Fpz-Cz", "Fp1")
 
