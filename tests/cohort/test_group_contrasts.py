@@ -6,6 +6,7 @@ from scipy import stats
 
 import literal
 from eegfluct.errors import InputError
+from eegfluct.sources.people import Register, read_people
 from helpers import plan, saved, snakemake, table, touch, write_edf
 
 
@@ -91,6 +92,7 @@ def test_groups_come_from_participants_tsv_and_can_be_named_in_contrasts(tmp_pat
         ("a.edf,1,x,20\nb.edf,2,X,20", "", "Use one spelling"),
         ("a.edf,1,x,20\nb.edf,2,y,n/a", "age", "age is missing for 2"),
         ("a.edf,1,x,20\nb.edf,2,y,2o", "age", "line 3: age '2o' is not a plain number"),
+        ("a.edf,1,x,20 y\nb.edf,2,y,30 y", "age", "line 2: age '20 y' is not a plain number"),
         ("a.edf,1,x,20\nb.edf,2,y,30", "sex", "has no column sex"),
         ("a.edf,1,x,20\nb.edf,2,y,30", "Group", "is the group itself"),
         (
@@ -104,3 +106,9 @@ def test_groups_come_from_participants_tsv_and_can_be_named_in_contrasts(tmp_pat
 def test_faulty_groups_and_covariates_get_a_message(tmp_path, rows, covariates, message):
     with pytest.raises(InputError, match=message):
         sheet_plan(tmp_path, f"file,subject,group,age\n{rows}", covariates=covariates)
+
+
+def test_covariates_are_numbers_in_any_spelling_and_bands_are_categories(tmp_path):
+    text = "subject,group,a,b,c\n1,x,3.15E+01,\u22122,20-25\n2,y,4e1,\u22123,25-30"
+    people = read_people(Register(str(saved(tmp_path / "p.csv", text)), list("abc")), ["1", "2"])
+    assert people.covariates == {"1": [31.5, -2, 0], "2": [40, -3, 1]}

@@ -104,7 +104,8 @@ def _as_numbers(
             f"{table.path}: the covariate {name} is missing for {listing(blank)}. Fill it in, or "
             "leave them out with subjects=."
         )
-    if any(re.fullmatch(r"[+-]?[\d.,]+", text) for text in texts.values()):
+    # What starts like a number must be one, or "31 y" would be a category. A band such as 20-25 is.
+    if any(re.match(r"(?!\d+-\d+$)[+\u2212-]?[.,]?\d", text) for text in texts.values()):
         own = table.only([lines[subject] for subject in subjects]).numbers([name], "a number")
         return {subject: [own[lines[subject], name]] for subject in subjects}
     levels = list(dict.fromkeys(text.casefold() for text in texts.values()))
