@@ -89,13 +89,12 @@ def _each_scale(
     for rows in (slice(first, first + group) for first in range(0, len(signals), group)):
         profile = _profile(signals[rows], order, lengths)
         # Only a guess, from the F² of white noise with the same short steps. It saves time alone.
-        bends = np.diff(profile[:, :1024], 2)
-        ratio = np.max(
-            _energy(profile) / profile.shape[1] / (1e-300 + np.mean(bends**2, axis=1) / 30)
-        )
+        white = np.mean(np.diff(profile[:, :1024], 2) ** 2, axis=1) / 30
+        excess = _energy(profile) / profile.shape[1] / MOST_CANCELLATION
+        ratio = np.divide(excess, white, out=np.zeros_like(white), where=white > 1e-200).max()
         for index, n in enumerate(scales.tolist()):
             for where in starts[index]:
-                yield rows, index, _tiles(profile, n, where), ratio > MOST_CANCELLATION * n**1.3
+                yield rows, index, _tiles(profile, n, where), bool(ratio > n**1.3)
 
 
 def _squares(boxes: Floats, order: int, size: int, cancels: bool) -> Floats:

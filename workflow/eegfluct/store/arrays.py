@@ -1,9 +1,11 @@
 """The per-subject array files: NumPy .npz archives, with one JSON entry that describes them."""
 
 import json
+import os
 import zipfile
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from pydantic import JsonValue
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.filtering import Passband
 from eegfluct.records.remarks import Remarks
+from eegfluct.store.receipts import stamps
 
 FORMAT = 1
 
@@ -47,15 +50,14 @@ class Entry(Remarks):
     archive: str = ""
 
     def array(self, name: str) -> NDArray[Any]:
-        with (
-            zipfile.ZipFile(self.archive) as archive,
-            archive.open(f"{self.key}/{name}.npy") as file,
-        ):
+        with self._opened().open(f"{self.key}/{name}.npy") as file:
             return np.lib.format.read_array(file, allow_pickle=False)
 
     def has(self, name: str) -> bool:
-        with zipfile.ZipFile(self.archive) as archive:
-            return f"{self.key}/{name}.npy" in archive.namelist()
+        return f"{self.key}/{name}.npy" in self._opened().namelist()
+
+    def _opened(self) -> zipfile.ZipFile:
+        return _archive(self.archive, str(stamps([self.archive])), os.getpid())
 
     @property
     def lengths(self) -> Ints:
@@ -76,6 +78,12 @@ class Entry(Remarks):
         full = np.ones((*pairs.shape[:-1], size, size))
         full[..., first, second] = full[..., second, first] = pairs
         return full
+
+
+@lru_cache(maxsize=2)
+def _archive(path: str, _stamp: str, _process: int) -> zipfile.ZipFile:
+    """Listing an archive takes longer than reading an array. A changed file is opened anew."""
+    return zipfile.ZipFile(path)
 
 
 def write_array(archive: zipfile.ZipFile, name: str, values: NDArray[Any]) -> None:
