@@ -12,7 +12,7 @@ from eegfluct.layout import ROOT
 from eegfluct.plan.targets import check_targets
 from eegfluct.plan.terminal import opening, say
 from eegfluct.report.index import write_index
-from helpers import plan, run, saved, touch, write_edf
+from helpers import plan, run, saved, snakemake, touch, write_edf
 
 QUICK = ["mirror=none", "recordings=in", "figures=[]", "curve_tables=false"]
 
@@ -61,9 +61,9 @@ def test_a_slip_gets_one_helpful_line(tmp_path, monkeypatch, target, advice):
     monkeypatch.chdir(tmp_path)
     touch(tmp_path, "my eeg/a.edf", "results/dmc/report.html")
     config = Config([ROOT / "config.yaml"])
-    check_targets(["dmc", "results/dmc/report.html"], ["dmc"], config)
+    check_targets(["results/dmc/report.html"], config)
     with pytest.raises(InputError, match=advice):
-        check_targets([target], ["dmc"], config)
+        check_targets([target], config)
 
 
 @pytest.mark.parametrize(
@@ -97,3 +97,10 @@ def test_somebodys_own_index_stays(tmp_path):
     own = saved(Path(tmp_path, "index.html"), "mine")
     assert write_index(tmp_path) is None
     assert own.read_text() == "mine"
+
+
+def test_a_users_own_rule_beside_ours_keeps_its_target(tmp_path):
+    rule = 'rule mine:\n    output: "mine.txt"\n    shell: "touch {output}"\n'
+    saved(tmp_path / "Snakefile", f'include: "{ROOT / "Snakefile"}"\n{rule}')
+    snakemake(tmp_path, "mine.txt", root=tmp_path)
+    assert (tmp_path / "mine.txt").exists()

@@ -74,8 +74,10 @@ class Engine:
         return list(self._workflow.dag_settings.targets or [self._workflow.default_target])
 
     @property
-    def rules(self) -> list[str]:
-        return [rule.name for rule in self._workflow.rules]
+    def unknown_targets(self) -> list[str]:
+        """Those that no rule has as its name or output, a user's own rules included."""
+        rules = self._workflow.rules
+        return [t for t in self.targets if not any(t == r.name or r.is_producer(t) for r in rules)]
 
     @property
     def speaks_for_snakemake(self) -> bool:

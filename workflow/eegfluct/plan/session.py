@@ -69,7 +69,7 @@ class Session:
         if self._refusal:
             raise self._refusal
         if self._engine.is_main:
-            check_targets(self._engine.targets, self._engine.rules, self.config)
+            check_targets(self._engine.unknown_targets, self.config)
 
     def whole_studies(self) -> list[str]:
         return [str(self._folder(name).report) for name in self._plans]

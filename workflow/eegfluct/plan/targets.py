@@ -2,18 +2,19 @@
 
 import os
 import shlex
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 from eegfluct.config.load import Config
 from eegfluct.errors import InputError
 from eegfluct.layout import DOWNLOADS, SIMULATIONS
 
 
-def check_targets(targets: Iterable[str], rules: Collection[str], config: Config) -> None:
+def check_targets(targets: Iterable[str], config: Config) -> None:
+    """Of targets that no rule makes. A path among the results is left to Snakemake."""
     made = [os.path.abspath(path) + os.sep for path in (config.results, DOWNLOADS, SIMULATIONS)]
     for target in targets:
         is_result = os.path.abspath(target).startswith(tuple(made)) and not os.path.isdir(target)
-        if target in rules or is_result:
+        if is_result:
             continue
         if os.path.exists(target):
             raise InputError(
