@@ -33,7 +33,9 @@ def mirror(tmp_path_factory):
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory, mirror):
     folder = tmp_path_factory.mktemp("whole")
-    return folder, snakemake(folder, "motor_all", mirror=mirror, subjects=SUBJECTS, **SMALL)
+    return folder, snakemake(
+        folder, "motor_all", cores=2, mirror=mirror, subjects=SUBJECTS, **SMALL
+    )
 
 
 def test_bad_records_are_left_out_with_their_reason_everywhere(whole):
@@ -104,7 +106,9 @@ def test_adding_subjects_on_one_core_computes_only_those_and_gives_the_same_tabl
     tmp_path, mirror, whole
 ):
     snakemake(tmp_path, "motor_all", cores=1, mirror=mirror, subjects="1-3,88", **SMALL)
-    output = snakemake(tmp_path, "motor_all", cores=1, mirror=mirror, subjects=SUBJECTS, **SMALL)
+    output = snakemake(
+        tmp_path, "motor_all", "--verbose", mirror=mirror, subjects=SUBJECTS, **SMALL
+    )
     assert output.count("rule measure_") == output.count("subject=S106") == 3
     assert table_bytes(tmp_path, "motor_all") == table_bytes(whole[0], "motor_all")
 
@@ -112,7 +116,7 @@ def test_adding_subjects_on_one_core_computes_only_those_and_gives_the_same_tabl
 @contextmanager
 def started(folder, options, until):
     """A run that has printed `until`. It is killed, jobs and all, at the end of the block."""
-    command = snakemake_command("motor_all", **options)
+    command = snakemake_command("motor_all", "--verbose", cores=2, **options)
     with subprocess.Popen(
         command, cwd=folder, stderr=subprocess.PIPE, text=True, start_new_session=True
     ) as process:

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from eegfluct import load_record
+from eegfluct import dfa, load_record
+from eegfluct.analyses.cleaning import blinked
 from eegfluct.measures.bands import band_passed
 from eegfluct.measures.quality import judge_quality
 from eegfluct.sources.catalogue import EEGMAT, SIMULATED
 from eegfluct.sources.simulate import simulated_blinks, write_record
+from eegfluct.store.arrays import read_usable
 from helpers import noise, read, snakemake, table, write_edf
 
 NAMES, RATE = list(EEGMAT.channels), 160
@@ -70,6 +72,7 @@ def folder(tmp_path_factory, brain, blinks):
     for name, signals, labels in [
         ("still", brain, NAMES),
         ("blinking", brain + blinks, NAMES),
+        ("large", brain + 1.5 * blinks, NAMES),
         ("dead", dead, NAMES),
         ("eog", with_eog, [*NAMES[2:], "VEOG"]),
         ("blind", brain[2:], NAMES[2:]),
@@ -84,7 +87,15 @@ def delta_log_f(folder, results, record):
     return np.array([log_f[name] - log_f["O1"] for name in ("F7", "F4", "Fz", "Cz")])
 
 
-def test_blinks_are_removed_and_a_record_without_is_left_alone(folder):
+def masked_truth(folder, brain, record):
+    """What a mask leaves is other data, so the truth is the brain's over the same time."""
+    (entry,) = read_usable([folder / f"mask/custom/arrays/{record}.eyes.npz"])
+    scales = load_record(folder / "mask/custom", record)["n"][:25]
+    log_f = dict(zip(NAMES, np.log10(dfa(brain, scales, keep=~blinked(entry))).T, strict=True))
+    return np.array([log_f[name] - log_f["O1"] for name in ("F7", "F4", "Fz", "Cz")])
+
+
+def test_blinks_are_removed_and_a_record_without_is_left_alone(folder, brain):
     options = {
         "recordings": "in",
         "cross_correlation": "false",
@@ -99,8 +110,12 @@ def test_blinks_are_removed_and_a_record_without_is_left_alone(folder):
     truth = delta_log_f(folder, "keep", "still")
     assert np.abs(delta_log_f(folder, "keep", "blinking") - truth).max() > 0.15
 
-    # What a mask leaves is other data, with few boxes of over half a second.
-    for eyes, scales in (("ica", 25), ("mask", 16)):
+    # The manual names both limits: with one forehead electrode ICA takes more of the brain, and
+    # 3 of the 20 ordinary blinks stay under the mask's threshold.
+    for eyes, limits in {
+        "ica": {"blinking": 0.06, "eog": 0.06, "dead": 0.08},
+        "mask": {"large": 0.005, "blinking": 0.1, "eog": 0.1, "dead": 0.1},
+    }.items():
         figures = "[{kind: eye_cleaning}]" if eyes == "ica" else "[]"
         terminal = snakemake(
             folder,
@@ -112,17 +127,15 @@ def test_blinks_are_removed_and_a_record_without_is_left_alone(folder):
             **options,
         )
         assert np.abs(delta_log_f(folder, eyes, "still") - truth).max() < 0.005
-        errors = {
-            record: np.abs(delta_log_f(folder, eyes, record) - truth)[:, :scales].max()
-            for record in ("blinking", "eog", "dead")
-        }
-        assert max(errors["blinking"], errors["eog"]) < 0.06, eyes
-        # With one forehead electrode, ICA takes more of the brain too; the manual says so.
-        assert errors["dead"] < (0.08 if eyes == "ica" else 0.06)
+        errors = {}
+        for record in limits:
+            expected = truth if eyes == "ica" else masked_truth(folder, brain, record)
+            errors[record] = np.abs(delta_log_f(folder, eyes, record) - expected).max()
+        assert all(errors[record] < limit for record, limit in limits.items()), (eyes, errors)
         assert "no EOG channel and no good Fp1" in terminal
         assert "channel Fp1 left out: it is flagged as flat" in terminal
     removed = table(folder, "custom", "eye_removal", "ica").set_index("record").components
-    assert removed.to_dict() == {"blinking": 1, "dead": 1, "eog": 1, "still": 0}
+    assert removed.to_dict() == {"blinking": 1, "dead": 1, "eog": 1, "large": 1, "still": 0}
 
 
 def test_the_eye_study_sets_the_treatments_side_by_side(tmp_path):

@@ -16,7 +16,7 @@ def test_the_default_target_runs_over_http(tmp_path, serve):
     write_mirror(site, EEGMMIDB, plan("dmc").subjects, range(3, 15), 4)
     write_mirror(site, EEGMAT, [f"Subject0{n}" for n in range(6)], [1, 2], 12)
     server = serve(site, [503, "cut"])
-    output = snakemake(work, mirror=server.url)
+    output = snakemake(work, cores=2, mirror=server.url)
 
     needed = {source.path for study in FIGURES for source in plan(study).sources}
     fetched = {f"resources/physionet{path}" for path in server.requests if path.endswith(".edf")}
@@ -62,7 +62,7 @@ def test_damaged_and_deleted_downloads_come_back_and_outlive_the_results(tmp_pat
     options = {"mirror": server.url, "runs": "3,4", "figures": "[]", "curve_tables": "false"}
     target, folder = "results/dmc_all/tables/records.csv", tmp_path / "resources/physionet"
     snakemake(tmp_path, target, subjects=1, **options)
-    output = snakemake(tmp_path, target, subjects="1-2", **options)
+    output = snakemake(tmp_path, target, "--verbose", subjects="1-2", **options)
     assert output.count("rule measure_") == output.count("subject=S002") == 2
 
     first, second, *others = sorted(folder.rglob("*.edf"))

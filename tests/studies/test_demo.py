@@ -23,7 +23,7 @@ def clone(tmp_path_factory):
         shutil.copytree(ROOT / name, root / name)
     for name in ("Snakefile", "config.yaml"):
         shutil.copy(ROOT / name, root)
-    snakemake(root, "demo", root=root)
+    snakemake(root, "demo", root=root, cores=2)
     return root
 
 
@@ -133,7 +133,7 @@ def test_a_second_run_does_nothing(clone):
     ("edited", "measures"),
     [
         ("plotting/style.py", set()),
-        ("measures/multiple.py", {"measure_cross_correlation"}),
+        ("measures/multiple.py", {"measure_cross_correlation", "measure_multifractal"}),
         (
             "measures/box_response.py",
             {
