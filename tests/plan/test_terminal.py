@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from eegfluct import cli
@@ -11,6 +12,8 @@ from eegfluct.errors import InputError
 from eegfluct.layout import ROOT
 from eegfluct.plan.targets import check_targets
 from eegfluct.plan.terminal import opening, say
+from eegfluct.plotting.draw import draw, save
+from eegfluct.plotting.sheet import Drawing, NothingToDraw
 from eegfluct.report.index import write_index
 from helpers import plan, run, saved, snakemake, touch, write_edf
 
@@ -104,3 +107,15 @@ def test_a_users_own_rule_beside_ours_keeps_its_target(tmp_path):
     saved(tmp_path / "Snakefile", f'include: "{ROOT / "Snakefile"}"\n{rule}')
     snakemake(tmp_path, "mine.txt", root=tmp_path)
     assert (tmp_path / "mine.txt").exists()
+
+
+def test_a_figure_with_nothing_to_draw_is_saved_without_a_remark(tmp_path, capsys):
+    def nothing(_):
+        raise NothingToDraw("No rows.")
+
+    records = {"record": ["a"], "rate": 100, "status": "used", "data": "recorded"}
+    channels = {"record": ["a"], "channel": "F3", "number": 1, "reference_rank": 1}
+    tables = {"records": pd.DataFrame(records), "channels": pd.DataFrame(channels)}
+    save(draw(nothing, Drawing({}, [], [], title="Empty"), tables), [tmp_path / "a.png"])
+    assert (tmp_path / "a.png").exists()
+    assert capsys.readouterr().err == ""

@@ -43,7 +43,8 @@ def save(sheet: Sheet, paths: Iterable[Path]) -> None:
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", message="Glyph")
         # Laid out once here; otherwise each format would lay out and draw twice.
-        ConstrainedLayoutEngine().execute(sheet.figure)
+        if sheet.figure.axes:
+            ConstrainedLayoutEngine().execute(sheet.figure)
         sheet.figure.set_layout_engine(None)
         for path in paths:
             marked = about | {"Keywords": figure_mark(path.stem)}
