@@ -28,11 +28,8 @@ def measured(what, value):
     return value
 
 
-def snakemake_command(*arguments, root=ROOT, cores=1, mirror="no-mirror", **config):
-    """A mirror is always set, so that no test can reach the public sources.
-
-    One core by default, since the tests already fill the others and each costs a worker.
-    """
+def snakemake_command(*arguments, root=ROOT, cores=2, mirror="no-mirror", **config):
+    """A mirror is always set, so that no test can reach the public sources."""
     settings = [f"{key}={value}" for key, value in {"mirror": mirror, **config}.items()]
     start = [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile")]
     options = ["--scheduler", "greedy", "--cores", str(cores)]

@@ -33,9 +33,7 @@ def mirror(tmp_path_factory):
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory, mirror):
     folder = tmp_path_factory.mktemp("whole")
-    return folder, snakemake(
-        folder, "motor_all", cores=2, mirror=mirror, subjects=SUBJECTS, **SMALL
-    )
+    return folder, snakemake(folder, "motor_all", mirror=mirror, subjects=SUBJECTS, **SMALL)
 
 
 def test_bad_records_are_left_out_with_their_reason_everywhere(whole):
@@ -116,7 +114,7 @@ def test_adding_subjects_on_one_core_computes_only_those_and_gives_the_same_tabl
 @contextmanager
 def started(folder, options, until):
     """A run that has printed `until`. It is killed, jobs and all, at the end of the block."""
-    command = snakemake_command("motor_all", "--verbose", cores=2, **options)
+    command = snakemake_command("motor_all", "--verbose", **options)
     with subprocess.Popen(
         command, cwd=folder, stderr=subprocess.PIPE, text=True, start_new_session=True
     ) as process:

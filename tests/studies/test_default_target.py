@@ -16,7 +16,7 @@ def test_the_default_target_runs_over_http(tmp_path, serve):
     write_mirror(site, EEGMMIDB, plan("dmc").subjects, range(3, 15), 4)
     write_mirror(site, EEGMAT, [f"Subject0{n}" for n in range(6)], [1, 2], 12)
     server = serve(site, [503, "cut"])
-    output = snakemake(work, cores=2, mirror=server.url)
+    output = snakemake(work, mirror=server.url)
 
     needed = {source.path for study in FIGURES for source in plan(study).sources}
     fetched = {f"resources/physionet{path}" for path in server.requests if path.endswith(".edf")}

@@ -23,7 +23,7 @@ def clone(tmp_path_factory):
         shutil.copytree(ROOT / name, root / name)
     for name in ("Snakefile", "config.yaml"):
         shutil.copy(ROOT / name, root)
-    snakemake(root, "demo", root=root, cores=2)
+    snakemake(root, "demo", root=root)
     return root
 
 
