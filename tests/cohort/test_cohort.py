@@ -105,7 +105,7 @@ def test_adding_subjects_on_one_core_computes_only_those_and_gives_the_same_tabl
 ):
     snakemake(tmp_path, "motor_all", cores=1, mirror=mirror, subjects="1-3,88", **SMALL)
     output = snakemake(
-        tmp_path, "motor_all", "--verbose", mirror=mirror, subjects=SUBJECTS, **SMALL
+        tmp_path, "motor_all", "--verbose", cores=1, mirror=mirror, subjects=SUBJECTS, **SMALL
     )
     assert output.count("rule measure_") == output.count("subject=S106") == 3
     assert table_bytes(tmp_path, "motor_all") == table_bytes(whole[0], "motor_all")
