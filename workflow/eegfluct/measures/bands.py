@@ -27,6 +27,12 @@ def butterworth_gain(hertz: Floats, rate: float, low: float, high: float | None)
     return 1 / (1 + np.minimum(distance**2, 1e30) ** BUTTERWORTH_ORDER)
 
 
+def without_chord(signals: Floats) -> Floats:
+    """Less the line between each one's ends, so that an offset does not make a filter ring."""
+    first, last = signals[:, :1], signals[:, -1:]
+    return signals - first - (last - first) * np.linspace(0, 1, signals.shape[1])
+
+
 def band_passed(
     signals: Floats, lengths: Ints, rate: float, low: float, high: float | None
 ) -> Floats:
@@ -40,8 +46,7 @@ def band_passed(
         gain = butterworth_gain(bin_hertz(length, rate), rate, low, high)
         group = max(1, VALUES_AT_ONCE // length)
         for rows in (slice(first, first + group) for first in range(0, len(part), group)):
-            own = part[rows]
-            rest = own - own[:, :1] - (own[:, -1:] - own[:, :1]) * np.linspace(0, 1, samples)
+            rest = without_chord(part[rows])
             padded = np.pad(rest, ((0, 0), (margin, margin)), "reflect", reflect_type="odd")
             out[rows] = np.fft.irfft(np.fft.rfft(padded, length) * gain, length)[
                 :, margin : margin + samples

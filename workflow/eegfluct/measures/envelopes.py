@@ -15,7 +15,7 @@ from eegfluct.measures.arrays import (
     fft_length,
     stretches_of,
 )
-from eegfluct.measures.bands import VALUES_AT_ONCE, butterworth_gain
+from eegfluct.measures.bands import VALUES_AT_ONCE, butterworth_gain, without_chord
 from eegfluct.measures.box_response import weight_blocks
 from eegfluct.measures.disjoint import BLOCKS
 from eegfluct.measures.exponents import slopes
@@ -119,10 +119,8 @@ def white_noise_alpha(rate: float, plan: BandPlan) -> float:
 
 
 def _spectrum(part: Floats) -> np.ndarray:
-    """Without the line between its ends, so that an offset does not ring."""
-    samples = part.shape[1]
-    rest = part - part[:, :1] - (part[:, -1:] - part[:, :1]) * np.linspace(0, 1, samples)
-    return np.fft.rfft(rest, LARGEST_STEP * fft_length(-(-samples // LARGEST_STEP)))
+    length = LARGEST_STEP * fft_length(-(-part.shape[1] // LARGEST_STEP))
+    return np.fft.rfft(without_chord(part), length)
 
 
 def _envelope(spectrum: np.ndarray, rate: float, plan: BandPlan, kept: int) -> Floats:
