@@ -1,6 +1,6 @@
 """Time whole studies on simulated records of full size. Run with `make bench-workflow`.
 
-It takes about a quarter of an hour and 9 GB in the scratch folder. Name parts to run only those.
+It can take an hour and over 10 GB in the scratch folder. Name parts to run only those.
 """
 
 import argparse
