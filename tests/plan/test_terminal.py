@@ -15,7 +15,7 @@ from eegfluct.plan.terminal import opening, say
 from eegfluct.plotting.draw import draw, save
 from eegfluct.plotting.sheet import Drawing, NothingToDraw
 from eegfluct.report.index import write_index
-from helpers import plan, run, saved, snakemake, touch, write_edf
+from helpers import noise, plan, run, saved, snakemake, touch, write_edf
 
 QUICK = ["mirror=none", "recordings=in", "figures=[]", "curve_tables=false"]
 
@@ -44,6 +44,17 @@ def test_a_run_says_little_and_a_failure_ends_with_its_one_message(tmp_path):
     assert "rule record_tables" in eegfluct(
         tmp_path, "results/custom/tables/records.csv", "--verbose", "--config", *QUICK
     )
+
+
+def test_a_cohorts_warnings_are_grouped_by_their_kind(tmp_path):
+    for number in range(6):
+        digital = noise(6, seed=number)
+        digital[number] = 0
+        write_edf(tmp_path / f"in/{number}.edf", digital)
+    options = {"cross_correlation": "false", "curve_tables": "false", "figures": "[]"}
+    lines = snakemake(tmp_path, "custom", recordings="in", **options).splitlines()
+    (line,) = (line for line in lines if "left out" in line)
+    assert line == "    6 records, such as 0: faulty channels are left out; see records.csv"
 
 
 def test_a_failure_that_is_not_ours_is_left_to_snakemake(tmp_path):

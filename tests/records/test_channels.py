@@ -38,7 +38,7 @@ def test_eeg_needs_positive_evidence(tmp_path, labels, eeg):
     found = recording(tmp_path, labels.split(","))
     assert list(found.channels) == eeg.split(",")
     unused = set(labels.split(",")) - {channel.label for channel in found.channels.values()}
-    assert all(label in found.remarks.warnings[0] for label in unused)
+    assert all(label in found.remarks.warnings[0].text for label in unused)
 
 
 def test_a_reference_does_not_hide_an_electrode(tmp_path):
@@ -88,7 +88,7 @@ def test_one_odd_channel_costs_only_itself_and_is_named(tmp_path, odd, fields, f
     assert list(found.channels) == labels[:2]
     assert (
         f"channel Cz left out: it {'is ' if 'flat' in fault else ''}{fault}"
-        in found.remarks.warnings[0]
+        in found.remarks.warnings[0].text
     )
     with pytest.raises(InputError, match="Cz"):
         recording(tmp_path, labels, labels, digital, **fields)
@@ -131,7 +131,7 @@ def test_a_missing_unit_must_be_given_and_replaces_no_other(tmp_path):
 def test_excluded_channels_are_left_out_and_a_typo_is_noticed(tmp_path):
     found = read(write_edf(tmp_path / "a.edf"), exclude_channels=["t3", "Cx"])
     assert list(found.channels) == ["F3", "Cz"]
-    assert "names Cx" in found.remarks.warnings[0]
+    assert "names Cx" in found.remarks.warnings[0].text
     study = plan("dmc", exclude_channels="F6")
     assert study.channels == study.references == ["F3", "P3", "P6"]
     with pytest.raises(InputError, match="also among the references"):

@@ -165,7 +165,7 @@ def test_a_files_types_bad_channels_and_positions_are_honoured(tmp_path):
         assert places[recording.channels[name]][2:] == pytest.approx(
             scalp_positions()[name], abs=0.2
         )
-    assert "marked bad, but used" in read(tmp_path / "a_raw.fif", ["T8"]).remarks.warnings[0]
+    assert "marked bad, but used" in read(tmp_path / "a_raw.fif", ["T8"]).remarks.warnings[0].text
 
 
 def test_boundaries_and_epochs_make_stretches(tmp_path):

@@ -91,6 +91,7 @@ rule cohort_tables:
 rule warning_table:
     input:
         planned(lambda plan: plan.table_files(plan.tables)),
+        planned(lambda plan: plan.array_files(plan.analyses)),
     output:
         tables("warnings"),
     log:
@@ -100,6 +101,8 @@ rule warning_table:
     resources:
         mem_mb=planned(pooling_memory),
     params:
+        analyses=planned(lambda plan: plan.analyses),
+        references=planned(lambda plan: plan.references),
         code=code_digest("warning_table.py"),
     script:
         "../scripts/warning_table.py"

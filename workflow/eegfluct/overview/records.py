@@ -1,38 +1,82 @@
 """records.csv and channels.csv: what was used, trimmed, repaired or left out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.grid import same_channels
-from eegfluct.analyses.references import References, resolve_references
+from eegfluct.analyses.references import resolve_references
 from eegfluct.errors import InputError, listing
 from eegfluct.records.montage import Place, front_to_back
+from eegfluct.records.remarks import Notice, Remarks
 from eegfluct.store.arrays import Entry, usable
 from eegfluct.store.tables import origin, record_rows
 
+Entries = Mapping[str, list[Entry]]  # by analysis, each in the order of the records
+
 
 def record_tables(
-    analyses: Sequence[Analysis], entries: Mapping[str, list[Entry]], references: Sequence[str]
+    analyses: Sequence[Analysis], entries: Entries, references: Sequence[str]
 ) -> dict[str, pd.DataFrame]:
-    by_record = [
-        dict(zip(entries, found, strict=True)) for found in zip(*entries.values(), strict=True)
-    ]
     _require_results(analyses, entries)
-    used = [usable(found.values())[0] for found in by_record if usable(found.values())]
+    used, remarks = _used(entries), record_remarks(analyses, entries, references)
     labels = resolve_references(references, used)
-    for analysis in analyses:
-        comparable = same_channels(usable(entries[analysis.name]))
-        joint = " and ".join(sorted(m.label for m in analysis.measures if m.joins_all_channels))
-        for entry in usable(entries[analysis.name]):
-            if joint and entry.record not in comparable:
-                entry.caveat(f"{joint} are not pooled, as most records have other channels")
-    records = pd.DataFrame([_row(found, labels, analyses, origin(used)) for found in by_record])
+    records = pd.DataFrame(
+        _row(parts, remarks[parts[0].record], origin(used))
+        for parts in zip(*entries.values(), strict=True)
+    )
     channels = pd.concat(_channel_rows(entry, labels[entry.record]) for entry in used)
     whole = {"samples": "Int64", "samples_used": "Int64", "stretches": "Int64"}
     return {"records": records.astype(whole), "channels": channels}
+
+
+def record_remarks(
+    analyses: Sequence[Analysis], entries: Entries, references: Sequence[str]
+) -> dict[str, Remarks]:
+    """By record: what its jobs found, and what shows only beside the other records."""
+    labels = resolve_references(references, _used(entries))
+    comparable = {name: same_channels(usable(found)) for name, found in entries.items()}
+    remarks = {}
+    for parts in zip(*(entries[analysis.name] for analysis in analyses), strict=True):
+        remarks[parts[0].record] = own = _merged(usable(parts))
+        if not usable(parts):
+            reason = f"{parts[0].path}: {parts[0].error}"
+            own.caveat(reason, reason)  # Each has a kind of its own, so that all are shown.
+            continue
+        for analysis, entry in zip(analyses, parts, strict=True):
+            own.notes += [] if entry.error else analysis.notes(entry)
+            for gap in _gaps(analysis, entry, comparable[analysis.name]):
+                own.caveat(*gap)
+        channels = usable(parts)[0].channels
+        if absent := [name for name in labels[parts[0].record] if name not in channels]:
+            text = f"no Δlog F or ρ rows for the reference {listing(absent)}, which it lacks"
+            own.caveat("a reference channel is absent", text)
+    return remarks
+
+
+def _used(entries: Entries) -> list[Entry]:
+    """One entry of each record that gave any result."""
+    return [good[0] for good in map(usable, zip(*entries.values(), strict=True)) if good]
+
+
+def _merged(parts: Sequence[Remarks]) -> Remarks:
+    return Remarks(
+        notes=list(dict.fromkeys(note for part in parts for note in part.notes)),
+        warnings=list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+        incomplete=any(part.incomplete for part in parts),
+    )
+
+
+def _gaps(analysis: Analysis, entry: Entry, comparable: set[str]) -> Iterator[Notice]:
+    joint = " and ".join(sorted(m.label for m in analysis.measures if m.joins_all_channels))
+    if entry.error:
+        lack = f"no {analysis.name.replace('_', '-')}"
+        yield Notice(lack, f"{lack}: {entry.error}")
+    elif joint and entry.record not in comparable:
+        text = f"{joint} are not pooled, as most records have other channels"
+        yield Notice(text, text)
 
 
 def _channel_rows(entry: Entry, references: list[str]) -> pd.DataFrame:
@@ -45,7 +89,7 @@ def _channel_rows(entry: Entry, references: list[str]) -> pd.DataFrame:
     return record_rows(entry, columns | {"reference_rank": pd.array(ranks, "Int64")} | places)
 
 
-def _require_results(analyses: Sequence[Analysis], entries: Mapping[str, list[Entry]]) -> None:
+def _require_results(analyses: Sequence[Analysis], entries: Entries) -> None:
     anything = any(map(usable, entries.values()))
     for analysis in analyses:
         found = entries[analysis.name]
@@ -56,24 +100,10 @@ def _require_results(analyses: Sequence[Analysis], entries: Mapping[str, list[En
             raise InputError(f"No record gives {analysis.name.replace('_', '-')} results.{reasons}")
 
 
-def _row(
-    found: dict[str, Entry], references: References, analyses: Sequence[Analysis], study_origin: str
-) -> dict[str, object]:
-    good = usable(found.values())
-    entry = (good or list(found.values()))[0]
-    notes = list(dict.fromkeys(note for part in good for note in part.notes))
-    gaps = [
-        f"no {measure.replace('_', '-')}: {part.error}"
-        for measure, part in found.items()
-        if part.error
-    ]
-    if absent := [name for name in references.get(entry.record, []) if name not in entry.channels]:
-        gaps.append(f"no Δlog F or ρ rows for the reference {listing(absent)}, which it lacks")
-    notes += [n for a in analyses if not found[a.name].error for n in a.notes(found[a.name])]
-    partly = gaps or any(part.incomplete for part in good)
-    warnings = dict.fromkeys(text for part in good for text in part.warnings)
-    reason = f"{entry.path}: {entry.error}"
-    entry = next((part for part in good if any(part.passband)), entry)
+def _row(parts: Sequence[Entry], remarks: Remarks, study_origin: str) -> dict[str, object]:
+    good = usable(parts)
+    entry = next((part for part in good if any(part.passband)), (good or parts)[0])
+    status = "partly used" if remarks.incomplete else "used"
     return {
         "subject": entry.subject,
         "record": entry.record,
@@ -82,8 +112,8 @@ def _row(
         "samples": entry.samples or None,
         "samples_used": entry.samples_used if good else None,
         "sha256": entry.sha256,
-        "status": "left out" if not good else "partly used" if partly else "used",
-        "note": "; ".join(notes + gaps) if good else reason,
+        "status": status if good else "left out",
+        "note": "; ".join(remarks.notes),
         "verified": entry.verified,
         "file": entry.path,
         "arrays": " ".join(Path(part.archive).name for part in good),
@@ -92,7 +122,7 @@ def _row(
         "companions": "; ".join(
             f"{Path(n).name} {digest}" for n, digest in entry.companions.items()
         ),
-        "warning": "; ".join([*warnings, *gaps]) if good else reason,
+        "warning": "; ".join(warning.text for warning in remarks.warnings),
         "clear_from": entry.clear_seconds[0] or None if any(entry.passband) else None,
         "clear_to": entry.clear_seconds[1] if entry.clear_seconds[1] < float("inf") else None,
         "data": origin([entry]) if entry.rate else study_origin,

@@ -1,40 +1,58 @@
 """warnings.csv: what needs attention, gathered from every table for the report and the terminal."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.errors import listing, plural
+from eegfluct.records.remarks import Remarks
 from eegfluct.store.tables import stack
 
+MOST_NAMED = 3  # places or wordings; more are counted instead
 _COLUMNS = ["kind", "where", "warning", "count", "data"]
-_STATUSES = {"left out": "Records left out", "partly used": "Records partly used", "used": "Notes"}
 _LABELS = {name: measure.label for name, measure in MEASURES.items()}
 _PLACES = ("record", "contrast")
 
 
-def warning_table(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    return stack(_gathered(tables), _COLUMNS)
+def warning_table(
+    tables: Mapping[str, pd.DataFrame], remarks: Mapping[str, Remarks]
+) -> pd.DataFrame:
+    """`remarks` are those of each record."""
+    parts = [
+        *_of_records(tables["records"], remarks),
+        _of_channels(tables["quality"]),
+        *_of_results(tables),
+    ]
+    return stack(parts, _COLUMNS)
 
 
-def _gathered(tables: Mapping[str, pd.DataFrame]) -> Iterator[pd.DataFrame]:
-    records = tables["records"]
-    for status, kind in _STATUSES.items():
-        yield _grouped(
-            kind, records[(records.status == status) & (records.warning != "")], "record"
-        )
-    flagged = tables["quality"][tables["quality"].flag != ""]
-    names = flagged.groupby("flag").channel.transform(
-        lambda channels: listing(channels.unique(), 8)
-    )
-    yield _grouped(
-        "Channels flagged in quality.csv",
-        flagged.assign(warning=flagged.flag + ": " + names)
-        if len(flagged)
-        else flagged.assign(warning=""),
-        "record",
-    )
+def _of_records(records: pd.DataFrame, remarks: Mapping[str, Remarks]) -> Iterator[pd.DataFrame]:
+    found = [(name, *warning) for name, own in remarks.items() for warning in own.warnings]
+    rows = pd.DataFrame(found, columns=["record", "cause", "warning"], dtype=str)
+    rows = rows.merge(records[["record", "status", "data"]], on="record")
+    wordings = rows.groupby("cause").warning.transform("nunique")
+    rows["warning"] = rows.warning.where(wordings <= MOST_NAMED, rows.cause + "; see records.csv")
+    left_out = rows.status == "left out"
+    # A warning that some wholly used record has is not what left a part of another out.
+    is_note = rows.cause.isin(rows.cause[rows.status == "used"])
+    yield _grouped("Records left out", rows[left_out], "record")
+    yield _grouped("Records partly used", rows[~left_out & ~is_note], "record")
+    yield _grouped("Notes", rows[is_note], "record")
+
+
+def _of_channels(quality: pd.DataFrame) -> pd.DataFrame:
+    flagged = quality[quality.flag != ""]
+    rows = flagged.assign(flag=[flags.split(", ") for flags in flagged.flag]).explode("flag")
+    texts = {
+        flag: f"{flag}: {listing(own.channel.value_counts().index, 6)}"
+        for flag, own in rows.groupby("flag")
+    }
+    rows = rows.assign(warning=rows.flag.map(texts))
+    return _grouped("Channels flagged in quality.csv", rows, "record")
+
+
+def _of_results(tables: Mapping[str, pd.DataFrame]) -> Iterator[pd.DataFrame]:
     for name, rows in tables.items():
         place = next((column for column in _PLACES if column in rows), None)
         if place and "warning" in rows and len(rows) and name != "records":
@@ -44,13 +62,14 @@ def _gathered(tables: Mapping[str, pd.DataFrame]) -> Iterator[pd.DataFrame]:
 
 
 def _grouped(kind: str, rows: pd.DataFrame, place: str) -> pd.DataFrame:
-    found = []
-    for warning, same in rows.groupby("warning", sort=False):
-        places = same[place].unique()
-        where = (
-            listing(places, 3)
-            if len(places) <= 3
-            else f"{plural(len(places), place)}, such as {places[0]}"
-        )
-        found.append([kind, where, warning, len(same), same.data.max()])
+    found = [
+        [kind, _where(same[place].unique(), place), warning, len(same), same.data.max()]
+        for warning, same in rows.groupby("warning", sort=False)
+    ]
     return pd.DataFrame(found, columns=_COLUMNS)
+
+
+def _where(places: Sequence[str], place: str) -> str:
+    if len(places) <= MOST_NAMED:
+        return listing(places)
+    return f"{plural(len(places), place)}, such as {places[0]}"

@@ -16,7 +16,8 @@ from eegfluct.plan.plan import Plan
 from eegfluct.report.outcome import Outcome
 from eegfluct.store.receipts import FAILED, STARTED, Job
 
-MOST_CLAIMS, MOST_WARNINGS = 10, 8  # lines for each study, and for each kind of warning
+MOST_CLAIMS = 13  # lines in all; more are only counted
+MOST_WARNINGS = 8  # lines for each kind
 # Rough shares of the time, against 1 for a job's start.
 RECORD_WEIGHT, FIGURE_WEIGHT, DOWNLOAD_WEIGHT = 0.3, 2, 1
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # A file's name must not steer a terminal.
@@ -77,22 +78,36 @@ class Progress:
 
 
 def results(outcomes: Sequence[Outcome]) -> Iterator[str]:
+    lists_claims = sum(len(outcome.claims) for outcome in outcomes) <= MOST_CLAIMS
     for outcome in outcomes:
         if outcome.claims or outcome.warnings:
-            tally = ", ".join(f"{count} {verdict}" for verdict, count in outcome.verdicts.items())
-            name = f"{outcome.name}{' (SIMULATED DATA)' if outcome.simulated else ''}"
-            yield f"\n{name}: {tally}".rstrip()
-        if len(outcome.claims) <= MOST_CLAIMS:
+            yield f"\n{_heading(outcome)}"
+        if lists_claims:
             width = max(map(len, outcome.verdicts), default=0)
             yield from (f"  {row['verdict']:<{width}}  {row['claim']}" for row in outcome.claims)
-        for kind, count in Counter(row["kind"] for row in outcome.warnings).items():
-            yield f"  {kind}:"
-            rows = [row for row in outcome.warnings if row["kind"] == kind]
-            yield from (f"    {row['where']}: {row['warning']}" for row in rows[:MOST_WARNINGS])
-            if count > MOST_WARNINGS:
-                yield f"    and {count - MOST_WARNINGS} more, in the report and warnings.csv"
+        reasons = {row["reason"] for row in outcome.claims}
+        if len(reasons) == 1 and all(reasons):
+            yield f"  Not checked, since {reasons.pop()}."
+        yield from _warnings(outcome)
     yield ""
     yield from (f"Report: {o.report.absolute()}" for o in outcomes if o.report.exists())
+
+
+def _heading(outcome: Outcome) -> str:
+    name = f"{outcome.name} (SIMULATED DATA)" if outcome.simulated else outcome.name
+    if outcome.cohort:
+        name += f", on {outcome.cohort}"
+    tally = ", ".join(f"{count} {verdict}" for verdict, count in outcome.verdicts.items())
+    return f"{name}: {tally}".rstrip()
+
+
+def _warnings(outcome: Outcome) -> Iterator[str]:
+    for kind, count in Counter(row["kind"] for row in outcome.warnings).items():
+        yield f"  {kind}:"
+        rows = [row for row in outcome.warnings if row["kind"] == kind]
+        yield from (f"    {row['where']}: {row['warning']}" for row in rows[:MOST_WARNINGS])
+        if count > MOST_WARNINGS:
+            yield f"    and {count - MOST_WARNINGS} more, in the report and warnings.csv"
 
 
 def failures(jobs: Iterable[Job]) -> list[str]:

@@ -36,16 +36,22 @@ class ChannelChoice:
         shunned = [channel for name in excluded for channel in self._find(name)]
         if unknown := [name for name in excluded if not self._find(name)]:
             self._remarks.notice(
-                f"exclude_channels names {listing(unknown)}, which it does not have"
+                "a channel to exclude is absent",
+                f"exclude_channels names {listing(unknown)}, which it does not have",
             )
         if wanted is None:
             eeg = [channel for channel in self.montage.of_kind("eeg") if channel not in shunned]
             if others := [
                 c.label or f"#{c.number}" for c in self._names if self.montage.kinds[c] != "eeg"
             ]:
-                self._remarks.notice(f"not EEG, left out: {listing(others, 99)}")
+                self._remarks.notice(
+                    "signals other than EEG are left out",
+                    f"not EEG, left out: {listing(others, 99)}",
+                )
             if bad := [self._names[channel] for channel in eeg if channel.bad]:
-                self._remarks.notice(f"marked bad, left out: {listing(bad, 99)}")
+                self._remarks.notice(
+                    "channels marked bad are left out", f"marked bad, left out: {listing(bad, 99)}"
+                )
             good = [channel for channel in eeg if not channel.bad]
             for name in dict.fromkeys(self._names[channel] for channel in good):
                 self._take_one_of(
@@ -76,7 +82,7 @@ class ChannelChoice:
             raise InputError(f"Channel {name} {fault}. {remedy}")
         self.chosen.pop(name, None)
         self._remedies[f"{name} {fault}. {remedy}"] = None
-        self._remarks.caveat(f"channel {name} left out: it {fault}")
+        self._remarks.caveat("faulty channels are left out", f"channel {name} left out: it {fault}")
 
     def require_any(self) -> None:
         if not self.chosen:
@@ -125,7 +131,10 @@ class ChannelChoice:
                 name, f"has the unknown unit '{first.unit}', not nV, uV, mV or V", remedy
             )
         if first.bad:
-            self._remarks.notice(f"{name} is marked bad, but used since channels= names it")
+            self._remarks.notice(
+                "channels marked bad are used",
+                f"{name} is marked bad, but used since channels= names it",
+            )
         self.chosen[name] = first
         return None
 

@@ -5,7 +5,7 @@ milliseconds, while the whole cohort's signals would take 13 GB on disk.
 """
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -31,7 +31,7 @@ from eegfluct.records.inspection import (
 )
 from eegfluct.records.labels import microvolts_per
 from eegfluct.records.montage import Montage
-from eegfluct.records.remarks import Remarks
+from eegfluct.records.remarks import Notice, Remarks
 from eegfluct.records.sidecars import with_sidecars
 from eegfluct.records.source import Source
 from eegfluct.records.stretches import Stretches, chosen_stretches, whole_record
@@ -66,10 +66,12 @@ class Cleaning:
     """What earlier jobs found, to be taken out of a record."""
 
     bad: Mapping[str, str] = field(default_factory=dict)  # each channel's flag
+    bridges: Sequence[Sequence[str]] = ()  # each set of joined electrodes in the file
     keep: NDArray[np.bool_] | None = None
     sources: Floats | None = None  # (components, samples)
     mixing: Mapping[str, Floats] = field(default_factory=dict)  # their weights in each channel
     note: str = ""
+    warnings: Sequence[Notice] = ()
     fingerprint: Fingerprint | None = None  # so that a file is hashed once
 
 
@@ -87,6 +89,7 @@ class Recording:
     context: list[str]  # the channels that were not asked for
     dead: dict[str, str]  # the channels that had nothing to measure, and why
     whole: Stretches
+    bridges: list[list[str]]  # the sets of joined electrodes among its channels
 
     @property
     def rate(self) -> float:
@@ -101,9 +104,8 @@ class Recording:
         """The channels that take part in it. Their envelopes are no longer collinear."""
         if self.extraction.envelope:
             return []
-        return lost_dimension(
-            self.file, self.channels, self.montage.of_kind("heart"), self.stretches
-        )
+        hearts = self.montage.of_kind("heart")
+        return lost_dimension(self.file, self.channels, hearts, self.stretches, self.bridges)
 
     def eye_leads(self) -> Floats:
         """The file's EOG at the same rate, in µV."""
@@ -161,7 +163,10 @@ def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording
 
     for name in (name for name in list(choice.chosen) if name in cleaning.bad):
         del choice.chosen[name]
-        remarks.caveat(f"channel {name} left out: it is flagged as {cleaning.bad[name]}")
+        remarks.caveat(
+            "flagged channels are left out",
+            f"channel {name} left out: it is flagged as {cleaning.bad[name]}",
+        )
     choice.require_any()
     context = choice.companions(asked.exclude_channels or []) if asked.with_context else {}
     context = context if len(context) * stretches.lengths.sum() <= MOST_CONTEXT else {}
@@ -187,6 +192,8 @@ def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording
     }:
         remarks.note(f"converted from {listing(sorted(units))} to µV")
     remarks.notes += filter(None, [cleaning.note])
+    for warning in cleaning.warnings:
+        remarks.notice(*warning)
     if cleaning.sources is not None:
         for signal, name in zip(signals, channels, strict=True):
             signal -= (
@@ -209,7 +216,14 @@ def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording
         list(context),
         dead,
         whole,
+        bridges_among(cleaning.bridges, channels),
     )
+
+
+def bridges_among(bridges: Iterable[Sequence[str]], names: Container[str]) -> list[list[str]]:
+    """A bridge to a channel that is not analysed spoils nothing."""
+    parts = ([name for name in joined if name in names] for joined in bridges)
+    return [part for part in parts if len(part) > 1]
 
 
 def _require_within_limits(channels: int, samples: int) -> None:

@@ -75,7 +75,11 @@ def flat_stretches(signals: Floats, names: Sequence[str], rate: float) -> list[s
 
 
 def lost_dimension(
-    file: File, chosen: dict[str, Channel], hearts: Sequence[Channel], stretches: Stretches
+    file: File,
+    chosen: dict[str, Channel],
+    hearts: Sequence[Channel],
+    stretches: Stretches,
+    bridges: Sequence[Sequence[str]],
 ) -> list[str]:
     """ICA of EEG and ECG together leaves a combination of the EEG that is only the heart."""
     hearts = [c for c in hearts if c.rate == stretches.rate and c not in chosen.values()]
@@ -83,7 +87,8 @@ def lost_dimension(
     if not steps.all():
         return []
     stored = read_stretches(file, [*chosen.values(), *hearts], stretches.first(JUDGED_SAMPLES))
-    lost = lost_combination(stored, steps)
+    rows = [[list(chosen).index(name) for name in joined] for joined in bridges]
+    lost = lost_combination(stored, steps, rows)
     names = [name for row, name in enumerate(chosen) if row in lost]
     return names if len(names) > 1 else []
 

@@ -86,7 +86,7 @@ def chosen_stretches(
         start, stop = whole.samples_before(np.array(crop)).round().astype(int)
         keep[:start] = keep[stop:] = False
         if (end := whole.onsets[-1] + whole.lengths[-1] / whole.rate) < crop[1] - 1 / whole.rate:
-            remarks.notice(f"it ends at {end:g} s, before the end of crop=")
+            remarks.notice("shorter than crop=", f"it ends at {end:g} s, before the end of crop=")
     before, spans = keep.sum(), _spans(whole, marked)
     for start, stop in spans:
         if stop > start:  # A sample that is partly marked goes too.
@@ -95,7 +95,8 @@ def chosen_stretches(
         lost = (before - keep.sum()) / whole.rate
         remarks.note(f"{lost:.4g} s left out for {plural(len(marked), 'event')}")
         remarks.notice(
-            f"the time marked {listing(sorted({event.type for event in marked}))} is left out"
+            "marked time is left out",
+            f"the time marked {listing(sorted({event.type for event in marked}))} is left out",
         )
     return whole.where(keep, spans[spans[:, 0] == spans[:, 1], 0].round().astype(int).tolist())
 
@@ -112,12 +113,18 @@ def _events(
     except InputError as error:
         if source.during is not None or excluded:
             raise
-        remarks.caveat(f"no marked artefact is left out, since the events cannot be read: {error}")
+        remarks.caveat(
+            "the events cannot be read",
+            f"no marked artefact is left out, since the events cannot be read: {error}",
+        )
         return [], []
     if excluded is None:
         return events, [event for event in every if event.type.upper().startswith("BAD")]
     if absent := [kind for kind in excluded if kind not in {event.type for event in every}]:
-        remarks.notice(f"exclude_events names {listing(absent)}, which it does not have")
+        remarks.notice(
+            "an event type to exclude is absent",
+            f"exclude_events names {listing(absent)}, which it does not have",
+        )
     return events, [event for event in every if event.type in excluded]
 
 

@@ -4,7 +4,7 @@ import json
 import os
 import zipfile
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from pydantic import JsonValue
 
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.filtering import Passband
-from eegfluct.records.remarks import Remarks
+from eegfluct.records.remarks import Notice, Remarks
 from eegfluct.store.receipts import stamps
 
 FORMAT = 1
@@ -45,6 +45,7 @@ class Entry(Remarks):
     end: float = 0.0  # of the whole record, in seconds
     companions: dict[str, str] = field(default_factory=dict)
     envelope: bool = False
+    bridges: list[list[str]] = field(default_factory=list)  # sets whose values are withheld
     passband: tuple[float, float] = (0, 0)  # see `Passband`
     details: dict[str, JsonValue] = field(default_factory=dict)
     archive: str = ""
@@ -106,8 +107,16 @@ def read_entries(paths: Iterable[Path]) -> Mapping[str, list[Entry]]:
         with np.load(path) as arrays:
             records = json.loads(arrays["about"].item())["records"]
         measure = path.suffixes[-2][1:]
-        entries.setdefault(measure, []).extend(Entry(**r | {"archive": str(path)}) for r in records)
+        entries.setdefault(measure, []).extend(_entry(stored, path) for stored in records)
     return entries
+
+
+def _entry(stored: dict[str, Any], path: Path) -> Entry:
+    warnings = [
+        Notice(item, item) if isinstance(item, str) else Notice(*item)  # Version 2 kept text alone.
+        for item in stored.get("warnings", [])
+    ]
+    return replace(Entry(**stored), archive=str(path), warnings=warnings)
 
 
 def usable(entries: Iterable[Entry]) -> list[Entry]:

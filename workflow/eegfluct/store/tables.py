@@ -9,23 +9,9 @@ import pandas as pd
 from eegfluct.store.arrays import Entry
 
 IDENTITY = ("subject", "record", "condition")
-TEXT_COLUMNS = (
-    *("subject", "record", "condition", "channel", "reference", "label", "event_type"),
-    *("contrast", "task", "range", "note", "sha256", "file", "published", "measured", "reason"),
-    *(
-        "highest",
-        "electrodes",
-        "quantity",
-        "warning",
-        "group",
-        "where",
-        "flag",
-        "cleaning",
-        "montage",
-        "electrode",
-        "companions",
-    ),
-)
+TEXT_COLUMNS = """subject record condition channel reference label event_type contrast task range
+    note sha256 file published measured reason highest electrodes quantity warning group where flag
+    cleaning montage electrode companions bridged_with cohort""".split()
 # A spreadsheet runs a cell that starts with one of these. A leading ' makes it text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
