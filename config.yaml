@@ -11,7 +11,8 @@ mirror: null
 results: results
 
 # The studies that run when none is named.
-default_studies: [motor_s003, motor_s010, arithmetic, dmc, synchrony]
+default_studies:
+  [motor_s003, motor_s010, motor_s003_shifted, motor_s010_shifted, arithmetic, dmc, synchrony]
 
 defaults:
   title: null               # heading of the report; null for the study's name
@@ -36,7 +37,7 @@ defaults:
   skip_bad_records: false   # leave a bad record out, with its reason, instead of stopping
 
   # Cleaning and preprocessing, applied in this order. The papers use none.
-  bad_channels: flag        # or drop, to leave out those that quality.csv flags
+  bad_channels: flag        # or drop those that quality.csv flags, or keep even what a bridge spoils
   eyes: keep                # or ica, or mask
   average_reference: false  # subtract the mean of the analysed channels
   notch: null               # Hz, such as 50
@@ -128,6 +129,25 @@ studies:
       - {kind: steps, paper: 1, channels: [22, 32]}
       - {kind: delta_log_f, paper: 2-9}
 
+  motor_s003_shifted: &shifted
+    <<: *motor
+    title: The paper on S003, with every channel read one position lower (inferred)
+    paper: motor_s003_shifted
+    channels: [10, 21, 23, 31, 36, 42, 43, 48, 53, 60, 62, 63]
+    references: [31, 36]
+    figures:
+      - {kind: steps, paper: 1, channels: [31, 36]}
+      - {kind: run_pairs, paper: 2-3}
+
+  motor_s010_shifted:
+    <<: *shifted
+    title: The paper on S010, with every channel read one position lower (inferred)
+    paper: motor_s010_shifted
+    subjects: S010
+    figures:
+      - {kind: steps, paper: 1, channels: [21, 31]}
+      - {kind: delta_log_f, paper: 2-9}
+
   arithmetic:
     title: Fluctuation before and during mental arithmetic
     paper: arithmetic
@@ -159,6 +179,7 @@ studies:
     samples: 15741          # the authors take 15,742 but leave out the last box
     boxes: sliding
     max_scale: 1570
+    bad_channels: keep      # as the paper does, although some electrodes are bridged
     figures:
       - {kind: dmc_subject, paper: 1-5}
 

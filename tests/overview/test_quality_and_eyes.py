@@ -7,6 +7,7 @@ from scipy import signal
 from eegfluct import dfa, load_record
 from eegfluct.analyses.cleaning import blinked
 from eegfluct.measures.bands import band_passed
+from eegfluct.measures.blinks import count_blinks
 from eegfluct.measures.quality import judge_quality
 from eegfluct.sources.catalogue import EEGMAT, SIMULATED
 from eegfluct.sources.simulate import simulated_blinks, write_record
@@ -25,12 +26,14 @@ def brain(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def blinks(brain):
-    return simulated_blinks(np.random.default_rng(0), NAMES, RATE, brain.shape[1])
+    return simulated_blinks(np.random.default_rng(0), NAMES, RATE, brain.shape[1])[0]
 
 
-def judged(signals):
-    quality = judge_quality(signals, np.array([signals.shape[1]]), RATE)
-    return {name: flag for name, flag in zip(NAMES, quality.flags, strict=True) if flag}, quality
+def judged(signals, **options):
+    quality = judge_quality(signals, np.array([signals.shape[1]]), RATE, **options)
+    return {
+        name: ", ".join(flag) for name, flag in zip(NAMES, quality.flags, strict=True) if flag
+    }, quality
 
 
 def test_each_fault_gets_its_flag_and_blinks_get_none(brain, blinks):
@@ -53,7 +56,27 @@ def test_each_fault_gets_its_flag_and_blinks_get_none(brain, blinks):
 def test_line_noise_is_found_at_its_frequency(brain):
     hum = 20 * np.sin(2 * np.pi * 60 * np.arange(brain.shape[1]) / RATE)
     assert judged(brain)[1].line_decibels < 2
-    assert judged(brain + hum)[1][1:] == pytest.approx((60, 25), abs=8)
+    quality = judged(brain + hum)[1]
+    assert quality.line_hertz == 60
+    assert quality.line_decibels == pytest.approx(25, abs=8)
+
+
+def test_an_electrode_by_the_ear_may_be_quiet_but_not_dead(brain):
+    signals, row = brain.copy(), NAMES.index("T8")
+    signals[row] *= 0.25
+    assert (judged(signals)[0], judged(signals, by_ear=[row])[0]) == ({"T8": "flat"}, {})
+    signals[row] *= 0.2
+    assert judged(signals, by_ear=[row])[0] == {"T8": "flat"}
+
+
+def test_waves_all_over_the_head_are_no_blinks(brain, blinks):
+    time, lengths = np.arange(brain.shape[1]) / RATE, np.array([brain.shape[1]])
+    bursts = 150 * np.sin(2 * np.pi * 8 * time) * (time % 6 < 0.5)
+    counts = [
+        count_blinks(signals[:1], signals[8:].mean(axis=0), lengths, RATE)
+        for signals in (brain, brain + bursts, brain + blinks)
+    ]
+    assert counts == [0, 0, pytest.approx(20, abs=1)]
 
 
 def test_the_fft_filter_is_scipys_butterworth():
@@ -69,7 +92,15 @@ def folder(tmp_path_factory, brain, blinks):
     dead = brain + blinks
     dead[0] = np.random.default_rng(2).normal(0, 0.4, brain.shape[1])
     with_eog = np.vstack([(brain + blinks)[2:], blinks[0] + 0.2 * brain[0]])
+    muscle, bridged = brain + blinks, brain + blinks
+    muscle[:2] += band_passed(
+        80 * noise(2, brain.shape[1]) / 520, np.array([90 * RATE]), RATE, 20, 60
+    )
+    bridged[1] = bridged[0]
     for name, signals, labels in [
+        ("muscle", muscle, NAMES),
+        ("bridged", bridged, NAMES),
+        ("small", brain + 0.3 * blinks, NAMES),
         ("still", brain, NAMES),
         ("blinking", brain + blinks, NAMES),
         ("large", brain + 1.5 * blinks, NAMES),
@@ -104,17 +135,22 @@ def test_blinks_are_removed_and_a_record_without_is_left_alone(folder, brain):
     }
     snakemake(folder, "keep/custom/tables/quality.csv", results="keep", **options)
     quality = table(folder, "custom", "quality", "keep").set_index("record")
-    assert quality.query("flag != ''").channel.to_dict() == {"dead": "Fp1"}
+    flagged = quality.query("flag != ''")
+    assert (flagged.channel + " " + flagged.flag).groupby("record").agg(list).to_dict() == {
+        "bridged": ["Fp1 bridged", "Fp2 bridged"],
+        "dead": ["Fp1 flat"],
+        "muscle": ["Fp1 noisy", "Fp2 noisy"],
+    }
     assert quality.blinks_per_minute["still"].max() == 0
     assert quality.blinks_per_minute["blinking"].max() == pytest.approx(15, abs=5)
     truth = delta_log_f(folder, "keep", "still")
     assert np.abs(delta_log_f(folder, "keep", "blinking") - truth).max() > 0.15
 
     # The manual names both limits: with one forehead electrode ICA takes more of the brain, and
-    # 3 of the 20 ordinary blinks stay under the mask's threshold.
+    # the smallest blinks stay under the mask's threshold.
     for eyes, limits in {
-        "ica": {"blinking": 0.06, "eog": 0.06, "dead": 0.08},
-        "mask": {"large": 0.005, "blinking": 0.1, "eog": 0.1, "dead": 0.1},
+        "ica": {"blinking": 0.06, "eog": 0.06, "dead": 0.08, "muscle": 0.08, "bridged": 0.08},
+        "mask": {"large": 0.005, "blinking": 0.03, "eog": 0.03, "dead": 0.03, "muscle": 0.03},
     }.items():
         figures = "[{kind: eye_cleaning}]" if eyes == "ica" else "[]"
         terminal = snakemake(
@@ -135,11 +171,27 @@ def test_blinks_are_removed_and_a_record_without_is_left_alone(folder, brain):
         assert "no EOG channel and no good Fp1" in terminal
         assert "channel Fp1 left out: it is flagged as flat" in terminal
     removed = table(folder, "custom", "eye_removal", "ica").set_index("record").components
-    assert removed.to_dict() == {"blinking": 1, "dead": 1, "eog": 1, "large": 1, "still": 0}
+    assert removed.pop("still") == 0
+    assert removed.tolist() == [1] * 7
+
+
+@pytest.mark.parametrize(("eyes", "name"), [("ica", "ICA"), ("mask", "the mask")])
+def test_blinks_that_outlast_a_cleaning_are_named(tmp_path, brain, blinks, eyes, name):
+    # ICA leaves a component that peaks away from the eyes, and the mask what is under 50 µV.
+    hidden = 0.2 * brain + 0.3 * blinks
+    hidden[NAMES.index("F3")] += 0.5 * blinks[0]
+    for record, signals in {"hidden": hidden, "plain": brain + 1.5 * blinks}.items():
+        write_edf(tmp_path / f"in/{record}.edf", np.round(10 * signals), rate=RATE, labels=NAMES)
+    options = {"cross_correlation": "false", "curve_tables": "false", "figures": "[]"}
+    terminal = snakemake(tmp_path, "custom", recordings="in", eyes=eyes, **options)
+    warned = table(tmp_path, "custom", "records").set_index("record").warning
+    assert warned["plain"] == ""
+    assert f"outlast {name}" in warned["hidden"]
+    assert warned["hidden"] in terminal
 
 
 def test_the_eye_study_sets_the_treatments_side_by_side(tmp_path):
-    snakemake(tmp_path, "demo_eyes", subjects=100, figures="[]")
+    snakemake(tmp_path, "demo_eyes", subjects=102, figures="[]")
     rows = (
         table(tmp_path, "demo_eyes", "eyes")
         .query("n == 69")
@@ -153,4 +205,6 @@ def test_the_eye_study_sets_the_treatments_side_by_side(tmp_path):
     assert findings.measured[:3].astype(float).tolist() == pytest.approx(
         excess[["keep", "ica", "mask"]].tolist()
     )
-    assert len(table(tmp_path, "demo_eyes", "claims")) == 18
+    # Its Fpz is clipped and left out of the ICA, so the blinks peak further back.
+    assert table(tmp_path, "demo_eyes", "eye_removal").components[0] == 1
+    assert table(tmp_path, "demo_eyes", "claims").verdict.tolist() == ["as planted"] * 3

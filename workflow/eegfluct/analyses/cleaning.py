@@ -1,33 +1,68 @@
 """Read back what the quality and eye jobs found, for a job that measures the same records."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
+from eegfluct.analyses.references import find_channel
 from eegfluct.errors import InputError
 from eegfluct.records.checksums import Fingerprint
 from eegfluct.records.extract import Cleaning
+from eegfluct.records.remarks import Notice
 from eegfluct.store.arrays import Entry, read_entries
 from eegfluct.values import Model, typed
 
 Eyes = Literal["keep", "ica", "mask"]
+BadChannels = Literal["flag", "drop", "keep"]
 QUALITY, EYES = "quality", "eyes"  # the suffixes of their array files
+FEW_BLINKS, FEW_SHARE = 2, 0.1  # A stray deflection or two need not be a blink.
+_CLEANINGS = {"ica": "ICA", "mask": "the mask"}
 
 
 class QualityDetails(Model):
-    flags: dict[str, str]  # of every channel that was judged
+    flags: dict[str, list[str]]  # of every channel that was judged
+    bridges: list[list[str]]  # each set of joined electrodes
     asked: list[str]  # those that the study uses
     blinks_per_minute: float | None
     line_hz: float | None
     line_db: float | None
 
+    def partners(self, name: str) -> list[str]:
+        joined = next((names for names in self.bridges if name in names), [])
+        return [other for other in joined if other != name]
+
+    def to_drop(self, needed: Sequence[str]) -> dict[str, str]:
+        """The flags of the faulty channels, and of all but one of each bridged set."""
+        bad = {name: ", ".join(flags) for name, flags in self.flags.items() if flags}
+        for joined in self.bridges:
+            sound = [
+                name
+                for name in (*needed, *self.asked)
+                if name in joined and self.flags[name] == ["bridged"]
+            ]
+            if sound:
+                del bad[sound[0]]
+        return bad
+
 
 class EyeDetails(Model):
     refusals: dict[str, str]  # by method
     shown: str  # the channel of the traces
+    blinks: int
+    blinks_left: dict[str, int]  # by method
+
+    def leftovers(self, eyes: Eyes) -> list[Notice]:
+        left = self.blinks_left[eyes]
+        if left <= max(FEW_BLINKS, FEW_SHARE * self.blinks):
+            return []
+        text = (
+            f"{left} blinks or other frontal deflections outlast {_CLEANINGS[eyes]}, where "
+            f"{self.blinks} blinks were found. Try the other value of eyes=, or mark them as BAD"
+        )
+        return [Notice(f"blinks outlast {_CLEANINGS[eyes]}", text)]
 
 
 class Findings:
@@ -38,27 +73,30 @@ class Findings:
             for entry in found
         }
 
-    def flags(self, record: str) -> dict[str, str]:
-        """Of its bad channels."""
+    def flags(self, record: str) -> dict[str, list[str]]:
         entry = self._entries[QUALITY, record]
-        flags = {} if entry.error else typed(QualityDetails, entry.details).flags
-        return {name: flag for name, flag in flags.items() if flag}
+        return {} if entry.error else typed(QualityDetails, entry.details).flags
 
-    def cleaning(self, record: str, drop: bool, eyes: Eyes) -> Cleaning:
-        found, judged = (
-            Cleaning(self.flags(record) if drop else {}),
-            self._entries.get((QUALITY, record)),
-        )
+    def cleaning(self, record: str, drop: bool, needed: Sequence[str], eyes: Eyes) -> Cleaning:
+        """Of a bridged set, `drop` keeps a channel that is `needed`, or else the first."""
+        found, judged = Cleaning(), self._entries.get((QUALITY, record))
         if judged and not judged.error:
-            found = replace(
-                found, fingerprint=Fingerprint(judged.sha256, judged.verified, judged.companions)
+            quality = typed(QualityDetails, judged.details)
+            names = filter(None, (find_channel(name, judged) for name in needed))
+            found = Cleaning(
+                bad=quality.to_drop(list(names)) if drop else {},
+                bridges=quality.bridges,
+                fingerprint=Fingerprint(judged.sha256, judged.verified, judged.companions),
             )
         if eyes == "keep":
             return found
         entry = self._entries[EYES, record]
-        if refusal := entry.error or typed(EyeDetails, entry.details).refusals.get(eyes):
-            raise InputError(refusal)
-        found = replace(found, note=removal(entry, eyes))
+        if entry.error:
+            raise InputError(entry.error)
+        details = typed(EyeDetails, entry.details)
+        if eyes in details.refusals:
+            raise InputError(details.refusals[eyes])
+        found = replace(found, note=removal(entry, eyes), warnings=details.leftovers(eyes))
         if eyes == "mask":
             return replace(found, keep=~blinked(entry))
         mixing = dict(zip(entry.channels, entry.array("mixing"), strict=True))

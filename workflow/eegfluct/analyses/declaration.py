@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple, Self
 from eegfluct.analyses.cleaning import Eyes
 from eegfluct.analyses.kinds import Kinds
 from eegfluct.measures.arrays import Floats, Ints
+from eegfluct.plotting.sheet import Rows
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Model
 
@@ -76,6 +77,7 @@ class Analysis(Model):
     cleanings: ClassVar[tuple[Eyes, ...]] = ()  # that it applies itself, whatever `eyes` is
     tables: ClassVar[tuple[str, ...]] = ()
     pooled_tables: ClassVar[tuple[str, ...]] = ()  # made only if a figure or a claim needs one
+    headline_tables: ClassVar[tuple[str, ...]] = ()
     curve_tables: ClassVar[Mapping[str, CurveTable]] = {}
     measures: ClassVar[tuple[Measure, ...]] = ()
     works: ClassVar[Mapping[str, str]] = {}  # by the name that `described` cites them under
@@ -86,6 +88,11 @@ class Analysis(Model):
     def load(entry: Entry) -> Mapping[str, object]:
         """Its part of `load_record`."""
         raise NotImplementedError
+
+    @staticmethod
+    def headline(tables: Mapping[str, Rows]) -> str:
+        """Its main result in a sentence, from those of `headline_tables` that the study has."""
+        return ""
 
     def described(self) -> str:
         """Its part of the methods paragraph."""

@@ -1,14 +1,14 @@
 """Run one measure over the records of one subject."""
 
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
 
-from eegfluct.analyses.cleaning import Eyes, Findings
+from eegfluct.analyses.cleaning import BadChannels, Eyes, Findings
 from eegfluct.errors import ChannelError, InputError
 from eegfluct.records.extract import Extraction, Recording, extract
 from eegfluct.records.source import Source
@@ -25,11 +25,13 @@ class Reading:
     sources: list[Source]
     extraction: Extraction
     skip_bad_records: bool
-    drop_bad_channels: bool = False
+    bad_channels: BadChannels = "flag"
     eyes: Eyes = "keep"
+    needed: Sequence[str] = ()  # the channels to keep of a bridged set that is thinned
 
     def read(self, source: Source, findings: Findings) -> Recording:
-        cleaning = findings.cleaning(source.record, self.drop_bad_channels, self.eyes)
+        drop = self.bad_channels == "drop"
+        cleaning = findings.cleaning(source.record, drop, self.needed, self.eyes)
         return extract(source, self.extraction, cleaning)
 
 
@@ -41,7 +43,10 @@ def measure_subject(reading: Reading, measure: Measure, inputs: list[Path], outp
             entry = Entry(source.subject, source.record, source.condition, source.path, str(index))
             entries.append(entry)
             try:
-                _measure_record(reading.read(source, findings), entry, measure, archive)
+                recording = reading.read(source, findings)
+                entry.bridges = [] if reading.bad_channels == "keep" else recording.bridges
+                _measure_record(recording, entry, measure, archive)
+                del recording  # or two long records would be in memory at once
             except ChannelError as error:
                 entry.error = f"Channel {entry.channels[error.row]} {error.fault}"
             except InputError as error:

@@ -12,7 +12,7 @@ from pydantic import (
     model_validator,
 )
 
-from eegfluct.analyses.cleaning import Eyes
+from eegfluct.analyses.cleaning import BadChannels, Eyes
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.registry import ANALYSES
 from eegfluct.cohort.settings import CohortSettings
@@ -55,7 +55,7 @@ class Settings(Selection, CohortSettings):
     crop: Span | None
     exclude_events: Annotated[list[str], BeforeValidator(_types_or_none)] | None
     samples: Count | None
-    bad_channels: Literal["flag", "drop"]
+    bad_channels: BadChannels
     eyes: Eyes
     skip_bad_records: bool
 

@@ -1,11 +1,14 @@
 """Find one record's eye movement, once for all the measures."""
 
+from math import ceil
+
 import numpy as np
 
 from eegfluct.analyses.cleaning import EyeDetails, Eyes, Findings
 from eegfluct.analyses.subject import Arrays
 from eegfluct.errors import InputError
-from eegfluct.measures.blinks import blink_mask, in_eye_band
+from eegfluct.measures.arrays import Ints
+from eegfluct.measures.blinks import blink_mask, count_blinks, count_blinks_left, in_eye_band
 from eegfluct.measures.ocular import Components, ocular_components
 from eegfluct.records.extract import Recording
 from eegfluct.records.eye_sites import EyeSites
@@ -18,33 +21,47 @@ def measure_eyes(
     methods: list[Eyes], seed: int, findings: Findings, recording: Recording, entry: Entry
 ) -> Arrays:
     signals, lengths, rate = recording.signals, recording.stretches.lengths, recording.rate
-    sites, refusals = EyeSites(recording, findings.flags(entry.record)), {}
-    vertical = sites.vertical()
+    sites = EyeSites(recording, findings.flags(entry.record))
+    vertical, elsewhere = sites.vertical(), sites.elsewhere(signals)
+    refusals: dict[str, str] = {}
+    left: dict[str, int] = {}
     yield "blinked", (blinked := blink_mask(vertical, lengths, rate)).astype(np.uint8)
-    # The traces show the largest deflection, in the channel that follows it most.
-    slow = in_eye_band(vertical, lengths, rate)[0]
-    row = sites.forehead[0] if sites.forehead else int(np.abs(signals @ slow).argmax())
-    size = round(SHOWN_SECONDS * rate)
-    start = max(0, min(int(np.abs(slow).argmax()) - size // 2, len(slow) - size))
-    shown = np.arange(start, min(start + size, len(slow)), -(-size // SHOWN_POINTS))
+    row, shown = _largest_deflection(recording, sites)
     yield "trace/seconds", recording.stretches.seconds(shown)
     yield "trace/keep", signals[row, shown]
     if "mask" in methods:
         yield "trace/mask", np.where(blinked[shown], np.nan, signals[row, shown])
+        left["mask"] = count_blinks_left(vertical, elsewhere, lengths, rate, blinked)
     if "ica" in methods:
         try:
             sources, mixing = _components(recording, sites, seed)
         except InputError as error:
             refusals["ica"] = str(error)
         else:
+            cleaned = signals[row] - mixing[row] @ sources
             yield "sources", sources.astype(np.float32)
             yield "mixing", mixing
-            yield "trace/ica", signals[row, shown] - mixing[row] @ sources[:, shown]
-            yield (
-                "variance_removed",
-                np.array(1 - np.var(signals[row] - mixing[row] @ sources) / np.var(signals[row])),
-            )
-    entry.details = EyeDetails(refusals=refusals, shown=entry.channels[row]).plain()
+            yield "trace/ica", cleaned[shown]
+            yield "variance_removed", np.array(1 - np.var(cleaned) / np.var(signals[row]))
+            front = sites.forehead or [row]
+            forehead = (signals[front] - mixing[front] @ sources).mean(axis=0, keepdims=True)
+            rest = elsewhere - sites.elsewhere(mixing) @ sources
+            left["ica"] = count_blinks_left(forehead, rest, lengths, rate, None)
+    entry.details = EyeDetails(
+        refusals=refusals,
+        shown=entry.channels[row],
+        blinks=count_blinks(vertical, elsewhere, lengths, rate),
+        blinks_left=left,
+    ).plain()
+
+
+def _largest_deflection(recording: Recording, sites: EyeSites) -> tuple[int, Ints]:
+    """The row that follows the eyes most, and the samples of it that the figure shows."""
+    slow = in_eye_band(sites.vertical(), recording.stretches.lengths, recording.rate)[0]
+    row = sites.forehead[0] if sites.forehead else int(np.abs(recording.signals @ slow).argmax())
+    size = round(SHOWN_SECONDS * recording.rate)
+    start = max(0, min(int(np.abs(slow).argmax()) - size // 2, len(slow) - size))
+    return row, np.arange(start, min(start + size, len(slow)), ceil(size / SHOWN_POINTS))
 
 
 def _components(recording: Recording, sites: EyeSites, seed: int) -> Components:

@@ -1,14 +1,28 @@
 """Figures of the records themselves."""
 
+from collections import Counter
+from collections.abc import Mapping
+
 import numpy as np
 
 from eegfluct.analyses.kinds import Kinds, each_condition, once
-from eegfluct.plotting.axes import draw_trace, name_ticks
-from eegfluct.plotting.sheet import Sheet
-from eegfluct.plotting.style import TREATMENTS, condition_style
+from eegfluct.errors import plural
+from eegfluct.measures.arrays import Floats
+from eegfluct.plotting.axes import draw_trace, head_outline, name_ticks
+from eegfluct.plotting.sheet import Axes, Rows, Sheet
+from eegfluct.plotting.style import TREATMENTS, WIDTH, condition_style
+from eegfluct.records.montage import STANDARD
+from eegfluct.records.positions import channel_positions, scalp_positions
 
 FIGURES = Kinds("Signals")
-_FLAGS = {"flat": "#000000", "clipped": "#D55E00", "noisy": "#E69F00", "uncorrelated": "#0072B2"}
+_FLAGS = {
+    "flat": "#000000",
+    "clipped": "#D55E00",
+    "noisy": "#E69F00",
+    "uncorrelated": "#0072B2",
+    "bridged": "#009E73",
+}
+HEAD_INCHES = 3.0
 
 
 @FIGURES.kind("Signals", each_condition, "traces")
@@ -36,38 +50,83 @@ def signals(sheet: Sheet) -> None:
 def quality(sheet: Sheet) -> None:
     """One row per record. A cell has the colour of its channel's first flag; quality.csv has them
     all. Flagged channels stay in the results unless bad_channels=drop. Line noise is the median
-    channel's power at 50 or 60 Hz over that beside it."""
+    channel's power at 50 or 60 Hz over that beside it. If gel has bridged any electrodes, a head
+    shows which, from above and nose up; a line is thicker the more records have that bridge."""
+    rows = sheet.rows("quality")
+    height = min(7.5, 1.3 + 0.11 * rows.record.nunique())
+    bridged = rows[rows.bridged_with != ""]
+    places = _places(sheet) if len(bridged) else {}
+    layout, heights = ["gbm", "hhh"], [height, HEAD_INCHES]
+    if not places:
+        layout, heights = layout[:1], heights[:1]
+    sheet.figure.set_size_inches(WIDTH, sum(heights) + 0.5)
+    panels = sheet.figure.subplot_mosaic(
+        ";".join(layout), width_ratios=[6, 1, 1], height_ratios=heights
+    )
+    _flag_grid(sheet, panels["g"], rows)
+    each = rows.drop_duplicates("record")
+    for axes, name, label in (
+        (panels["b"], "blinks_per_minute", "blinks a minute"),
+        (panels["m"], "line_db", "line noise (dB)"),
+    ):
+        axes.plot(
+            each[name], range(len(each)), "o", color="0.3", markersize=3 if len(each) < 99 else 1.5
+        )
+        axes.update_datalim([(0, 0), (10, 0)])
+        axes.set(ylim=panels["g"].get_ylim(), yticks=[])
+        axes.set_xlabel(label if each[name].notna().any() else f"{label}:\nnot measurable")
+    if places:
+        _bridges(panels["h"], bridged, places)
+    sheet.remarks.append(f"{(rows.flag != '').sum()} of {len(rows)} flagged")
+
+
+def _flag_grid(sheet: Sheet, axes: Axes, rows: Rows) -> None:
     from matplotlib.colors import to_rgb
 
-    rows = sheet.rows("quality")
     records, channels = list(rows.record.unique()), sheet.front_to_back(list(rows.channel.unique()))
     image = np.ones((len(records), len(channels), 3))
-    row, column = (
-        rows[name].map({n: i for i, n in enumerate(names)})
-        for name, names in (("record", records), ("channel", channels))
-    )
+    row = rows.record.map({name: index for index, name in enumerate(records)})
+    column = rows.channel.map({name: index for index, name in enumerate(channels)})
     image[row, column] = to_rgb("0.9")
-    height = min(7.5, 1.3 + 0.11 * len(records))
-    grid, blinks, mains = sheet.panels(3, 3, height, sharey=True, width_ratios=[6, 1, 1])
     sheet.key_area("good", color="0.9")
     for flag, colour in _FLAGS.items():
         found = rows.flag.str.startswith(flag)
         image[row[found], column[found]] = to_rgb(colour)
         sheet.key_area(flag, color=colour)
-    grid.imshow(image, aspect="auto", interpolation="nearest")
-    name_ticks(grid, "x", channels, 70)
-    name_ticks(grid, "y", [name[-28:] for name in records], 70)
-    each = rows.drop_duplicates("record")
-    for axes, name, label in (
-        (blinks, "blinks_per_minute", "blinks a minute"),
-        (mains, "line_db", "line noise (dB)"),
-    ):
-        axes.plot(
-            each[name], range(len(each)), "o", color="0.3", markersize=3 if len(each) < 99 else 1
-        )
-        axes.update_datalim([(0, 0), (10, 0)])
-        axes.set_xlabel(label if each[name].notna().any() else f"{label}:\nnot measurable")
-    sheet.remarks.append(f"{(rows.flag != '').sum()} of {len(rows)} flagged")
+    axes.imshow(image, aspect="auto", interpolation="nearest")
+    name_ticks(axes, "x", channels, 70)
+    name_ticks(axes, "y", [name[-28:] for name in records], 70)
+
+
+def _places(sheet: Sheet) -> dict[str, Floats]:
+    """Of the study's channels and their partners, which channels.csv need not list."""
+    channels, quality = sheet.tables["channels"], sheet.tables["quality"]
+    places = channel_positions(channels)
+    if (channels.montage == STANDARD).any():
+        names = {*quality.channel, *quality.bridged_with.str.split(", ").explode()}
+        places |= {name: place for name, place in scalp_positions().items() if name in names}
+    return places
+
+
+def _bridges(axes: Axes, bridged: Rows, places: Mapping[str, Floats]) -> None:
+    pairs = {
+        (row.record, *sorted((row.channel, partner)))
+        for row in bridged.itertuples()
+        for partner in row.bridged_with.split(", ")
+        if row.channel in places and partner in places
+    }
+    counts = Counter(pair[1:] for pair in sorted(pairs))
+    most = max(counts.values(), default=1)
+    head_outline(axes)
+    for pair, count in counts.items():
+        ends = np.array([places[name] for name in pair])
+        share = count / most
+        axes.plot(*ends.T, color=_FLAGS["bridged"], linewidth=3 * share, alpha=0.3 + 0.7 * share)
+    axes.plot(*np.transpose(list(places.values())), "o", color="black", markersize=2)
+    for name in sorted({name for pair in counts for name in pair}):
+        axes.annotate(name, tuple(places[name]), (1.5, 1.5), textcoords="offset points", size=5)
+    records = plural(bridged.record.nunique(), "record")
+    axes.set_title(f"bridges in {records}; the thickest line stands for {most}")
 
 
 @FIGURES.kind("Before and after cleaning", once, "eye_removal", "eye_traces")

@@ -1,33 +1,40 @@
 """Judge one record's channels, and count its blinks."""
 
+import re
 from math import isnan
 
 from eegfluct.analyses.cleaning import QualityDetails
 from eegfluct.analyses.subject import Arrays
-from eegfluct.measures.arrays import true_runs
-from eegfluct.measures.blinks import BAND, blink_mask
+from eegfluct.measures.blinks import BAND, count_blinks
 from eegfluct.measures.quality import judge_quality
 from eegfluct.records.extract import Recording
 from eegfluct.records.eye_sites import EyeSites
 from eegfluct.store.arrays import Entry
 
+_BY_EAR = re.compile(r"((FT|T|TP)(9|10)|[AM][12])(-.+)?")
+
 
 def measure_quality(recording: Recording, entry: Entry) -> Arrays:
-    lengths, rate = recording.stretches.lengths, recording.rate
-    quality = judge_quality(recording.signals, lengths, rate)
-    flags = dict(zip(recording.channels, quality.flags, strict=True))
-    flags |= {
-        name: "flat" if "flat" in fault else "missing values"
-        for name, fault in recording.dead.items()
-    }
-    sites, blinks = EyeSites(recording, [name for name in flags if flags[name]]), None
-    if sites.exist and rate > 2.5 * BAND[1]:
-        blinks = (
-            len(true_runs(blink_mask(sites.vertical(), lengths, rate))) * 60 * rate / lengths.sum()
-        )
-    hertz, decibels = (None if isnan(value) else value for value in quality[1:])
-    asked = [name for name in flags if name not in recording.context]
+    names = list(recording.channels)
+    by_ear = [row for row, name in enumerate(names) if _BY_EAR.fullmatch(name)]
+    quality = judge_quality(recording.signals, recording.stretches.lengths, recording.rate, by_ear)
+    flags = dict(zip(names, quality.flags, strict=True))
+    for name, fault in recording.dead.items():
+        flags[name] = ["flat" if "flat" in fault else "missing values"]
     entry.details = QualityDetails(
-        flags=flags, asked=asked, blinks_per_minute=blinks, line_hz=hertz, line_db=decibels
+        flags=flags,
+        bridges=[[names[row] for row in rows] for rows in quality.bridges],
+        asked=[name for name in flags if name not in recording.context],
+        blinks_per_minute=_blinks_per_minute(recording, EyeSites(recording, flags)),
+        line_hz=None if isnan(quality.line_hertz) else quality.line_hertz,
+        line_db=None if isnan(quality.line_decibels) else quality.line_decibels,
     ).plain()
     return ()
+
+
+def _blinks_per_minute(recording: Recording, sites: EyeSites) -> float | None:
+    lengths, rate = recording.stretches.lengths, recording.rate
+    if not sites.exist or rate <= 2.5 * BAND[1]:
+        return None
+    count = count_blinks(sites.vertical(), sites.elsewhere(recording.signals), lengths, rate)
+    return float(count * 60 * rate / lengths.sum())

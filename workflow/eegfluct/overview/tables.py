@@ -11,18 +11,22 @@ from eegfluct.store.tables import IDENTITY, record_rows, stack
 from eegfluct.values import typed
 
 _PER_RECORD = ["blinks_per_minute", "line_hz", "line_db"]
-_REMOVED = ["components", "variance_removed", "time_removed"]
+_REMOVED = ["components", "variance_removed", "time_removed", "blinks", "blinks_left"]
 
 
 def quality_table(entries: Sequence[Entry]) -> pd.DataFrame:
     parts = []
     for entry in entries:
         found = typed(QualityDetails, entry.details)
-        columns = {"channel": found.asked, "flag": [found.flags[name] for name in found.asked]}
+        columns = {
+            "channel": found.asked,
+            "flag": [", ".join(found.flags[name]) for name in found.asked],
+            "bridged_with": [", ".join(found.partners(name)) for name in found.asked],
+        }
         parts.append(
             record_rows(entry, columns | {name: getattr(found, name) for name in _PER_RECORD})
         )
-    return stack(parts, [*IDENTITY, "channel", "flag", *_PER_RECORD, "data"])
+    return stack(parts, [*IDENTITY, "channel", "flag", *_PER_RECORD, "bridged_with", "data"])
 
 
 def eye_tables(entries: Sequence[Entry], methods: Sequence[Eyes]) -> dict[str, pd.DataFrame]:
@@ -31,8 +35,13 @@ def eye_tables(entries: Sequence[Entry], methods: Sequence[Eyes]) -> dict[str, p
         found = typed(EyeDetails, entry.details)
         done = [method for method in methods if method not in found.refusals]
         removed += [
-            record_rows(entry, {"channel": [found.shown], "cleaning": m} | _removed(entry, m))
-            for m in done
+            record_rows(entry, _removed(entry, method)).assign(
+                cleaning=method,
+                channel=found.shown,
+                blinks=found.blinks,
+                blinks_left=found.blinks_left[method],
+            )
+            for method in done
         ]
         # One record of each subject is enough to look at.
         if entry is next(other for other in entries if other.subject == entry.subject):
@@ -47,9 +56,9 @@ def eye_tables(entries: Sequence[Entry], methods: Sequence[Eyes]) -> dict[str, p
 
 def _removed(entry: Entry, method: Eyes) -> dict[str, object]:
     if method == "mask":
-        return {"components": np.nan, "time_removed": blinked(entry).mean()}
+        return {"components": [np.nan], "time_removed": blinked(entry).mean()}
     components, share = entry.array("mixing").shape[1], float(entry.array("variance_removed"))
-    return {"components": components, "variance_removed": share}
+    return {"components": [components], "variance_removed": share}
 
 
 def _traces(entry: Entry, channel: str, methods: Sequence[str]) -> Iterator[pd.DataFrame]:

@@ -44,7 +44,10 @@ def _preparation(plan: Plan) -> Iterator[str]:
     if chosen.samples:
         yield f"At most the first {chosen.samples} samples were used."
     if chosen.bad_channels == "drop":
-        yield "Flat, clipped, noisy and uncorrelated channels were left out."
+        yield (
+            "Flat, clipped, noisy and uncorrelated channels were left out, and all but one of "
+            "any electrodes bridged by gel."
+        )
     yield _EYES.get(chosen.eyes, "Eye movement was not removed.")
     if chosen.average_reference:
         yield "The channels were referred to their average."

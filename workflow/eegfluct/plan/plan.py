@@ -20,14 +20,15 @@ from eegfluct.config.settings import FigureEntry
 from eegfluct.layout import SIMULATIONS
 from eegfluct.overview.names import EYE_TABLES, IDENTITY_TABLES, OVERVIEW_TABLES
 from eegfluct.papers.departures import departures
-from eegfluct.papers.paper import PAPER_TABLES, load_paper
+from eegfluct.papers.load import load_paper
+from eegfluct.papers.paper import PAPER_TABLES
 from eegfluct.plan.channels import named_channels, plan_channels
 from eegfluct.plan.cohort import plan_cohort
 from eegfluct.plan.figures import PlannedFigure, plan_figures
 from eegfluct.plotting.sheet import Drawing
 from eegfluct.records.extract import Extraction
 from eegfluct.records.source import Source
-from eegfluct.sources.catalogue import DATA_SETS
+from eegfluct.sources.catalogue import DATA_SETS, SIMULATED
 from eegfluct.sources.find import Supply
 from eegfluct.sources.selection import is_all
 from eegfluct.store.names import file_name
@@ -52,7 +53,9 @@ class Plan:
             always = [*(kind for a in settings.analyses for kind in a.always_drawn), *_EVERY_STUDY]
             self._figure_entries += [FigureEntry(kind=k) for k in always if k not in listed]
         self.data_set = DATA_SETS.get(settings.dataset)
-        self.paper = load_paper(settings.paper) if settings.paper else None
+        self.paper = (
+            load_paper(settings.paper, self.data_set is SIMULATED) if settings.paper else None
+        )
         self.supply = Supply(settings, config.mirror, simulations)
         self.sources, self.notes = self.supply.sources, self.supply.notes
         self.channels, self.references = plan_channels(settings, config.overrides, self.notes)
@@ -93,8 +96,10 @@ class Plan:
 
     @cached_property
     def claim_tables(self) -> list[str]:
-        by_analysis = self.paper.tables if self.paper else {}
-        return ["records", *(t for name in self.analyses for t in by_analysis.get(name, []))]
+        names = ["records"]
+        for needs in filter(None, [self.paper, self.paper and self.paper.planted]):
+            names += [table for name in self.analyses for table in needs.tables.get(name, [])]
+        return names
 
     @cached_property
     def traced_sources(self) -> list[Source]:
@@ -141,8 +146,15 @@ class Plan:
             channels_required=required,
             exclude_channels=excluded,
         )
-        drops = settings.bad_channels == "drop"
-        return Reading(list(sources), extraction, settings.skip_bad_records, drops, settings.eyes)
+        needed = self.references if settings.bad_channels == "drop" else []
+        return Reading(
+            list(sources),
+            extraction,
+            settings.skip_bad_records,
+            settings.bad_channels,
+            settings.eyes,
+            needed,
+        )
 
     def raw_reading(self, sources: Sequence[Source]) -> Reading:
         """For judging and cleaning, before any filter. The measures report any fault."""

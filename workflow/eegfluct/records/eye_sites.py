@@ -1,7 +1,7 @@
 """Which of a record's signals show its eye movement."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -9,19 +9,25 @@ from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats
 from eegfluct.records.extract import Recording
 
-_NEAR_EYES = re.compile(r"N?Fp.+|AFp.+|AFF?([7-9]|10)h?|F([7-9]|10)h?")
+# A blink peaks further back where the forehead's electrodes are left out.
+_NEAR_EYES = re.compile(r"N?Fp.+|AFp.+|AF(z|\d+)h?|(AF)?F([7-9]|10)h?")
+_STILL_SHOW_BLINKS = {"bridged", "noisy", "clipped"}
 
 
 class EyeSites:
-    def __init__(self, recording: Recording, bad: Collection[str]) -> None:
-        self._recording, names = recording, list(recording.channels)
-        self.good = [row for row, name in enumerate(names) if name not in bad]
-        sites = (recording.montage.site(recording.channels[names[row]]) for row in self.good)
-        self._rows = {site: row for site, row in zip(sites, self.good, strict=True) if site}
-        self.forehead = [self._rows[site] for site in ("Fp1", "Fp2") if site in self._rows]
-        self.forehead = self.forehead or [row for site, row in self._rows.items() if site == "Fpz"]
+    """Each attribute but `eog` lists rows of the record's signals."""
+
+    def __init__(self, recording: Recording, flags: Mapping[str, Sequence[str]]) -> None:
+        self._signals = recording.signals
+        sites = [recording.montage.site(channel) or "" for channel in recording.channels.values()]
+        faults = [set(flags.get(name, ())) for name in recording.channels]
+        sound = [row for row, found in enumerate(faults) if found <= {"bridged"}]
+        passable = [row for row, found in enumerate(faults) if found <= _STILL_SHOW_BLINKS]
+        self.forehead = _forehead(sites, sound) or _forehead(sites, passable)
+        self.good = sorted({*sound, *self.forehead})
+        self.near_eyes = [row for row in self.good if _NEAR_EYES.fullmatch(sites[row])]
         self.eog = recording.eye_leads()
-        self.near_eyes = [row for site, row in self._rows.items() if _NEAR_EYES.fullmatch(site)]
+        self._rows = {sites[row]: row for row in self.good}
 
     @property
     def exist(self) -> bool:
@@ -34,15 +40,25 @@ class EyeSites:
                 "It has no EOG channel and no good Fp1, Fp2 or Fpz, so its eye movement cannot be "
                 "found. Use eyes=keep, or mark the blinks as BAD events."
             )
-        return (
-            self.eog if len(self.eog) else self._recording.signals[self.forehead].mean(axis=0)[None]
-        )
+        return self.eog if len(self.eog) else self._signals[self.forehead].mean(axis=0)[None]
 
     def leads(self) -> Floats:
         """`vertical`, and without EOG the difference between the temples too."""
-        signals, rows = self._recording.signals, self._rows
+        signals, rows = self._signals, self._rows
         pairs = [
             (rows[a], rows[b]) for a, b in (("AF7", "AF8"), ("F7", "F8")) if {a, b} <= set(rows)
         ]
         sideways = [] if len(self.eog) else [signals[a] - signals[b] for a, b in pairs[:1]]
         return np.vstack([self.vertical(), *sideways])
+
+    def elsewhere(self, values: Floats) -> Floats:
+        """The mean of the good rows away from the eyes, or zero. `values` has a row per signal."""
+        weights = np.zeros(len(values))
+        weights[[row for row in self.good if row not in self.near_eyes]] = 1
+        return weights @ values / max(weights.sum(), 1)
+
+
+def _forehead(sites: Sequence[str], rows: Sequence[int]) -> list[int]:
+    at = {sites[row]: row for row in rows}
+    sides = [at[site] for site in ("Fp1", "Fp2") if site in at]
+    return sides or [at[site] for site in ("Fpz",) if site in at]

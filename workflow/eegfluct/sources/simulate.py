@@ -11,6 +11,7 @@ import zlib
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyedflib
@@ -49,13 +50,35 @@ def planted_correlation(channels: Sequence[str]) -> Floats:
 
 def simulated_blinks(
     rng: np.random.Generator, channels: Sequence[str], rate: int, samples: int
-) -> Floats:
-    """About fifteen a minute, of 0.4 s and some 250 µV at Fpz, fading towards the back."""
+) -> tuple[Floats, int]:
+    """About fifteen a minute, of 0.4 s and some 250 µV at Fpz; and how many there are."""
     pulses = rng.uniform(170, 330, samples) * (rng.random(samples) < 0.25 / rate)
     away = [np.linalg.norm(scalp_positions()[name] - scalp_positions()["Fpz"]) for name in channels]
-    return np.outer(
-        np.exp(-np.array(away) / 0.45), np.convolve(pulses, np.hanning(round(0.4 * rate)), "same")
-    )
+    course = np.convolve(pulses, np.hanning(round(0.4 * rate)), "same")
+    return np.outer(np.exp(-np.array(away) / 0.45), course), int(np.count_nonzero(pulses))
+
+
+class Simulation(NamedTuple):
+    brain: Floats  # µV, shaped (channels, samples)
+    eyes: Floats
+    blink_count: int
+    events: list[Event]
+    rng: np.random.Generator  # for whatever else the file holds
+
+
+def simulate(
+    data_set: DataSet, subject: str, run: int, seconds: int | None = None, blinks: bool = False
+) -> Simulation:
+    """The same record gives the same signals every time."""
+    rng = np.random.default_rng(zlib.crc32(f"{subject} {run}".encode()))
+    rate, usual_seconds, padding = _shape(data_set, subject, run)
+    samples = (seconds or usual_seconds) * rate
+    events = [] if data_set is EEGMAT else _events((samples - padding) / rate)
+    brain = _signals(rng, data_set.channels, data_set.conditions[run], rate, samples, events)
+    eyes, count = np.zeros_like(brain), 0
+    if blinks or subject in BLINKERS:
+        eyes, count = simulated_blinks(rng, data_set.channels, rate, samples)
+    return Simulation(brain, eyes, count, events, rng)
 
 
 def write_mirror(
@@ -87,13 +110,9 @@ def write_record(
     blinks: bool = False,
 ) -> None:
     """One EDF+ file with the real record's rate, labels, padding and, by default, length."""
-    rng = np.random.default_rng(zlib.crc32(f"{subject} {run}".encode()))
-    rate, usual_seconds, padding = _shape(data_set, subject, run)
-    samples = (seconds or usual_seconds) * rate
-    events = [] if data_set is EEGMAT else _events((samples - padding) / rate)
-    signals = _signals(rng, data_set.channels, data_set.conditions[run], rate, samples, events)
-    if blinks or subject in BLINKERS:
-        signals += simulated_blinks(rng, data_set.channels, rate, samples)
+    brain, eyes, _, events, rng = simulate(data_set, subject, run, seconds, blinks)
+    rate, _, padding = _shape(data_set, subject, run)
+    signals, samples = brain + eyes, brain.shape[1]
     if data_set is EEGMAT:
         old_names = {new: old for old, new in RENAMED.items()}
         labels = [f"EEG {old_names.get(name, name)}" for name in data_set.channels]

@@ -5,17 +5,19 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from eegfluct.analyses.bridges import bridged_rows, warn_of_bridges, withheld_rows
 from eegfluct.analyses.scaling import Scaling
 from eegfluct.analyses.subject import Arrays
 from eegfluct.errors import InputError, listing
-from eegfluct.measures.arrays import Floats
+from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.chance import dmc_chance
+from eegfluct.measures.dimensions import weak_combination
 from eegfluct.measures.fluctuation import stretch_rho
 from eegfluct.measures.multiple import collinear_channels, dmc, invertible
 from eegfluct.measures.surrogates import significance_band
 from eegfluct.records.extract import Recording
 from eegfluct.store.arrays import Entry
-from eegfluct.values import Seed
+from eegfluct.values import Seed, typed
 
 # Of ρ, at every scale: 50 dB under the signals, and so under any electrode's own noise. It serves
 # where the stored step is not known, or where the dimension was lost after reading.
@@ -35,10 +37,10 @@ def measure_cross_correlation(method: Method, recording: Recording, entry: Entry
     first, second = np.triu_indices(len(entry.channels), 1)
     yield "n", scales
     yield "rho", rho[:, first, second]
-    yield "dmc", _dmc_where_defined(rho, scales.tolist(), recording, entry)
+    yield "dmc", _dmc_where_defined(rho, scales, recording, entry)
     yield (
         "dmc_chance",
-        dmc_chance(entry.lengths, scales, len(entry.channels), method.boxes, method.order),
+        dmc_chance(entry.lengths, scales, len(distinct_rows(entry)), method.boxes, method.order),
     )
     if method.surrogates:
         # Seeded by the record's name, so that the band does not depend on the other records.
@@ -57,36 +59,60 @@ def measure_cross_correlation(method: Method, recording: Recording, entry: Entry
         yield "dmc_band", dmc_band
 
 
-def _dmc_where_defined(
-    rho: Floats, scales: list[int], recording: Recording, entry: Entry
-) -> Floats:
+def distinct_rows(entry: Entry) -> Ints:
+    """The channels that DMCx² and partial ρ are computed among: all but any exact copies."""
+    copies = typed(list[int], entry.details.get("copies", []))
+    return np.delete(np.arange(len(entry.channels)), copies)
+
+
+def _dmc_where_defined(rho: Floats, scales: Ints, recording: Recording, entry: Entry) -> Floats:
     values = np.full(rho.shape[:2], np.nan)
-    # Stored as integers, collinear channels still differ by their rounding.
-    lost = recording.lost_dimension()
-    rounding_only = bool(lost) or all(
-        np.linalg.eigvalsh(matrix)[0] < ROUNDING_EIGENVALUE for matrix in rho
-    )
-    fine = invertible(rho) & (not rounding_only)
-    values[fine] = dmc(rho[fine])
-    if fine.all():
+    bridges = bridged_rows(recording.bridges, entry.channels)
+    warn_of_bridges(entry, recording.bridges)
+    if lost := _lost_dimension(rho, recording, bridges):
+        _warn_of_lost_dimension(entry, recording, lost)
         return values
-    weakest = (entry.channels[i] for i in collinear_channels(rho[np.argmin(fine)]))
-    involved = listing(lost or weakest)
-    if rounding_only and recording.extraction.average_reference:
+    fine = invertible(rho)
+    if bridges and not fine.all():  # Without rounding to part them, bridged channels are copies.
+        entry.details["copies"] = [row for rows in bridges for row in rows[1:]]
+        rho = rho[:, distinct_rows(entry)][:, :, distinct_rows(entry)]
+        fine = invertible(rho)
+    rows = distinct_rows(entry)
+    values[np.ix_(np.flatnonzero(fine), rows)] = dmc(rho[fine])
+    values[:, withheld_rows(entry, entry.channels)] = np.nan
+    if not fine.all():
+        involved = (entry.channels[rows[i]] for i in collinear_channels(rho[np.argmin(fine)]))
         entry.caveat(
-            "no DMCx² or partial ρ: after an average reference the channels add up to zero, so "
-            "each is fully determined by the others and DMCx² would be 1 whatever the brain did. "
-            "Switch average_reference off to get them"
-        )
-    elif rounding_only:
-        entry.caveat(
-            f"no DMCx² or partial ρ: the channels {involved} are collinear, as after an average "
-            "reference or the removal of ICA components. Use fewer of them with channels="
-        )
-    else:
-        where = listing((n for n, ok in zip(scales, fine, strict=True) if not ok), 4)
-        entry.caveat(
-            f"no DMCx² or partial ρ at n = {where}: the channels {involved} are collinear there. "
-            "Use fewer of them with channels="
+            "no DMCx² or partial ρ at some scales, where the channels are collinear",
+            f"no DMCx² or partial ρ at n = {listing(scales[~fine], 4)}: the channels "
+            f"{listing(involved)} are collinear there. Use fewer of them with channels=",
         )
     return values
+
+
+def _lost_dimension(rho: Floats, recording: Recording, bridges: list[list[int]]) -> list[str]:
+    """The channels that are collinear but for rounding, in a way that no bridge explains."""
+    if lost := recording.lost_dimension():
+        return lost
+    for matrix in rho:
+        if not (rows := weak_combination(matrix, ROUNDING_EIGENVALUE, bridges)):
+            return []
+    return [name for row, name in enumerate(recording.channels) if row in rows]
+
+
+def _warn_of_lost_dimension(entry: Entry, recording: Recording, lost: list[str]) -> None:
+    if recording.extraction.average_reference:
+        cause = (
+            "after an average reference the channels add up to zero, so each is fully determined "
+            "by the others and DMCx² would be 1 whatever the brain did. Switch average_reference "
+            "off to get them"
+        )
+    else:
+        cause = (
+            f"the channels {listing(lost)} are collinear, as after an average reference or the "
+            "removal of ICA components. Use fewer of them with channels="
+        )
+    entry.caveat(
+        "no DMCx² or partial ρ, since the channels are collinear",
+        f"no DMCx² or partial ρ: {cause}",
+    )

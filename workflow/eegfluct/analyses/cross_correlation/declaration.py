@@ -3,7 +3,8 @@ from typing import Self
 
 import numpy as np
 
-from eegfluct.analyses.cross_correlation.compute import Method
+from eegfluct.analyses.bridges import bridged_rows
+from eegfluct.analyses.cross_correlation.compute import Method, distinct_rows
 from eegfluct.analyses.cross_correlation.figures import FIGURES
 from eegfluct.analyses.declaration import (
     Analysis,
@@ -16,24 +17,31 @@ from eegfluct.analyses.declaration import (
     single_keys,
 )
 from eegfluct.analyses.scaling import scale_arrays
+from eegfluct.errors import plural
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.fluctuation import Boxes
 from eegfluct.measures.multiple import partial_rho
+from eegfluct.plotting.sheet import Rows
 from eegfluct.store.arrays import Entry
 
 
-def _matrices(entry: Entry, scales: Ints | slice) -> dict[str, Floats]:
-    """ρ and partial ρ; the latter is NaN where the channels are collinear."""
+def _matrices(entry: Entry, scales: Ints | slice, pooled: bool) -> dict[str, Floats]:
+    """ρ and partial ρ. The latter is NaN wherever either channel has no DMCx²."""
     rho = entry.matrices("rho")[scales]
+    has_dmc, rows = np.isfinite(entry.array("dmc")[scales]), distinct_rows(entry)
+    among = np.ix_(np.flatnonzero(has_dmc.any(axis=1)), rows, rows)
     partial = np.full_like(rho, np.nan)
-    fine = np.isfinite(entry.array("dmc")[scales, 0])
-    partial[fine] = partial_rho(rho[fine])
+    partial[among] = partial_rho(rho[among])
+    partial[~(has_dmc[:, :, None] & has_dmc[:, None])] = np.nan
+    if pooled:
+        for joined in bridged_rows(entry.bridges, entry.channels):
+            rho[:, np.array(joined)[:, None], np.array(joined)] = np.nan
     return {"rho": rho, "partial_rho": partial}
 
 
-def _rho(entry: Entry, references: Sequence[str]) -> Curves:
+def _rho(entry: Entry, references: Sequence[str], pooled: bool = False) -> Curves:
     keys, first, second = pair_keys(entry, references)
-    full = _matrices(entry, slice(None))
+    full = _matrices(entry, slice(None), pooled)
     if "surrogates" in entry.details:
         full["rho_band"] = entry.matrices("rho_band")
     return Curves(keys, entry.array("n"), {name: m[:, first, second] for name, m in full.items()})
@@ -41,7 +49,7 @@ def _rho(entry: Entry, references: Sequence[str]) -> Curves:
 
 def _dmc(entry: Entry, _: Sequence[str]) -> Curves:
     dmc = entry.array("dmc")
-    values = {"dmc": dmc, "predictors": np.full(dmc.shape, len(entry.channels) - 1)}
+    values = {"dmc": dmc, "predictors": np.full(dmc.shape, len(distinct_rows(entry)) - 1)}
     values["chance"] = np.where(np.isnan(dmc), np.nan, entry.array("dmc_chance")[:, None])
     if "surrogates" in entry.details:
         values["dmc_band"] = entry.array("dmc_band")
@@ -80,10 +88,23 @@ class CrossCorrelation(Analysis, Method):
         "coefficient. Physica A "
         "510:91-97",
     }
+    headline_tables = ("dmc_pattern",)
     figures = FIGURES
 
     rho_boxes: Boxes | None
     average_reference: bool
+
+    @staticmethod
+    def headline(tables: Mapping[str, Rows]) -> str:
+        rows = tables["dmc_pattern"]
+        highest = rows[rows.highest != ""].groupby("subject").highest.first()
+        if highest.empty:
+            return ""
+        counts = highest.value_counts()
+        return (
+            f"The highest DMCx² is that of {counts.index[0]} in {counts.iloc[0]} of "
+            f"{plural(len(highest), 'subject')}."
+        )
 
     @staticmethod
     def load(entry: Entry) -> Mapping[str, object]:
@@ -120,8 +141,11 @@ class CrossCorrelation(Analysis, Method):
                 "unless the envelope is taken. It also pulls ρ towards negative values."
             )
 
+    def curves(self, entry: Entry, references: Sequence[str]) -> Iterable[Curves]:
+        return _rho(entry, references, pooled=True), _dmc(entry, references)
+
     def matrices(self, entry: Entry, scales: Ints) -> Mapping[str, Floats]:
-        return _matrices(entry, scales)
+        return _matrices(entry, scales, pooled=True)
 
     def described(self) -> str:
         band = f" Their 5 % limits came from {self.surrogates} phase-randomised surrogates."

@@ -1,5 +1,7 @@
 """Figures of ρDCCA and DMCx²."""
 
+from math import ceil
+
 import numpy as np
 
 from eegfluct.analyses.kinds import Kinds, Scope, Topic, each_record, each_subject, once
@@ -40,7 +42,8 @@ def cross_correlation(sheet: Sheet) -> None:
     for axes, (column, rows) in zip(sheet.panels(3, 3, 2.9), shown.items(), strict=True):
         if rows[column].isna().all():
             axes.set_axis_off()
-            axes.text(0.5, 0.5, f"no {_LABELS[column]}:\nthe channels are collinear", ha="center")
+            reason = "the channels are\ncollinear or bridged"
+            axes.text(0.5, 0.5, f"no {_LABELS[column]}:\n{reason}", ha="center")
             continue
         sheet.curves(axes, rows, "n", column)
         if (band := f"{column}_band") in rows:
@@ -115,7 +118,8 @@ def dmc_pattern(sheet: Sheet) -> None:
     rows, leader = sheet.rows("dmc_pattern"), sheet.channels[0]
     highest = rows.groupby("subject", sort=False).highest.first()
     subjects = list(highest.index)
-    per_panel = -(-len(subjects) // -(-len(subjects) // 55))
+    pages = ceil(len(subjects) / 55)
+    per_panel = ceil(len(subjects) / pages)
     starts = range(0, len(subjects), per_panel)
     for axes, start in zip(sheet.panels(len(starts), 1, 2.6, sharey=True), starts, strict=True):
         names = subjects[start : start + per_panel]
@@ -124,14 +128,13 @@ def dmc_pattern(sheet: Sheet) -> None:
             axes.plot(places, points.dmc, linestyle="", markersize=4, **sheet.styles[str(channel)])
             sheet.enter(str(channel))
         for place, name in enumerate(names):
-            if highest[name] != leader:
+            if highest[name] not in (leader, ""):
                 axes.axvspan(place - 0.45, place + 0.45, color="0.88", linewidth=0, zorder=0)
         name_ticks(axes, "x", names, 110)
         axes.set(ylabel="mean DMCx²", xlim=(-0.7, per_panel - 0.3))
     sheet.key_area(f"{leader} is not highest", color="0.88")
-    sheet.remarks.append(
-        f"{leader} is highest in {(highest == leader).sum()} of {len(highest)} subjects"
-    )
+    wins, judged = (highest == leader).sum(), (highest != "").sum()
+    sheet.remarks.append(f"{leader} is highest in {wins} of {judged} subjects with every channel")
 
 
 @FIGURES.kind("ρDCCA (lower left) and partial ρ (upper right)", once, "cohort_rho")

@@ -88,8 +88,13 @@ def _imagined_minus_real(overall: pd.DataFrame) -> pd.DataFrame:
 
 
 def _pattern(runs: pd.DataFrame) -> pd.DataFrame:
-    """Each subject's mean over all runs and scales, and the channel where it is highest."""
+    """Each subject's mean over all runs and scales, and the channel where it is highest.
+
+    That is left blank for a subject who lacks a channel's DMCx², which might be the highest.
+    """
     groups = runs.groupby(["subject", "channel"], sort=False)
     means = groups.dmc.agg(dmc="mean", values="count").reset_index()
     best = means.sort_values("dmc").drop_duplicates("subject", keep="last")
-    return means.assign(highest=means.subject.map(best.set_index("subject").channel))
+    has_all = means.groupby("subject").channel.transform("size") == means.channel.nunique()
+    highest = means.subject.map(best.set_index("subject").channel)
+    return means.assign(highest=highest.where(has_all, ""))

@@ -3,6 +3,9 @@
 from dataclasses import replace
 from typing import get_args
 
+import numpy as np
+
+from eegfluct.analyses.bridges import warn_of_bridges, withheld_rows
 from eegfluct.analyses.cleaning import Eyes, Findings
 from eegfluct.analyses.scaling import Scaling
 from eegfluct.analyses.subject import Arrays, Reading
@@ -10,7 +13,7 @@ from eegfluct.errors import InputError, listing
 from eegfluct.measures.chance import dmc_chance
 from eegfluct.measures.fluctuation import stretch_dfa, stretch_rho
 from eegfluct.measures.multiple import dmc
-from eegfluct.records.extract import Recording
+from eegfluct.records.extract import Recording, bridges_among
 from eegfluct.store.arrays import Entry
 
 CLEANINGS: tuple[Eyes, ...] = get_args(Eyes)
@@ -24,6 +27,7 @@ def measure_eye_effects(
     if missing := [name for name in FOUR if name not in entry.channels]:
         raise InputError(f"eye_effects compares {listing(FOUR)}, and it lacks {listing(missing)}.")
     yield "n", scaling.scales_for(entry)
+    warn_of_bridges(entry, bridges_among(as_it_is.bridges, FOUR))
     for cleaning in CLEANINGS:
         try:
             recording = (
@@ -41,8 +45,13 @@ def measure_eye_effects(
             four = recording.signals[[entry.channels.index(name) for name in FOUR]]
             multiple = dmc(stretch_rho(four, lengths, scales, "sliding", scaling.order))
         except InputError as error:
-            entry.caveat(f"nothing for {cleaning}: {str(error).removeprefix(f'{entry.path}: ')}")
+            cause = str(error).removeprefix(f"{entry.path}: ")
+            entry.caveat(f"nothing for eyes={cleaning}", f"nothing for {cleaning}: {cause}")
             continue
+        for warning in recording.remarks.warnings:
+            if warning not in entry.warnings:
+                entry.notice(*warning)
+        multiple[:, withheld_rows(entry, FOUR)] = np.nan
         yield f"{cleaning}/n", scales
         yield f"{cleaning}/f_dfa", f
         yield f"{cleaning}/dmc", multiple

@@ -2,8 +2,11 @@ from collections.abc import Iterable, Mapping
 
 from eegfluct.analyses.declaration import Analysis, Cost
 from eegfluct.analyses.eye_effects.compute import CLEANINGS, FOUR
-from eegfluct.analyses.eye_effects.figures import FIGURES
+from eegfluct.analyses.eye_effects.figures import BLINK_SECONDS, FIGURES
 from eegfluct.analyses.scaling import Scaling
+from eegfluct.errors import plural
+from eegfluct.plotting.sheet import Rows
+from eegfluct.plotting.style import TREATMENTS
 from eegfluct.store.arrays import Entry
 
 
@@ -13,7 +16,23 @@ class EyeEffects(Analysis, Scaling):
     fewest_channels = len(FOUR)
     cleanings = ("ica", "mask")
     tables = ("eyes", "eye_summary")
+    headline_tables = ("eye_summary",)
     figures = FIGURES
+
+    @staticmethod
+    def headline(tables: Mapping[str, Rows]) -> str:
+        rows = tables["eye_summary"].query("measure == 'frontal_excess'")
+        seconds = min(rows.seconds, key=lambda scale: abs(scale - BLINK_SECONDS))
+        rows = rows[rows.seconds == seconds]
+        values = ", ".join(
+            f"{row.mean:.3f} {TREATMENTS[row.cleaning]}"
+            + (f" ({row.low:.3f} to {row.high:.3f})" if row.subjects > 1 else "")
+            for row in rows.itertuples()
+        )
+        return (
+            f"At {seconds:.2f} s, log F of F3 and F6 minus that of P3 and P6 is {values}, as the "
+            f"mean over {plural(rows.subjects.max(), 'subject')} with its 95 % interval."
+        )
 
     @staticmethod
     def load(entry: Entry) -> Mapping[str, object]:
@@ -27,8 +46,8 @@ class EyeEffects(Analysis, Scaling):
     def caveats(self) -> Iterable[str]:
         yield (
             "Neither treatment is the truth. ICA may take frontal brain activity with the eyes. "
-            "Masking loses the long scales, keeps eye movement under 75 µV, and raises the chance "
-            "level of DMCx²."
+            "Masking loses the long scales, keeps the smallest eye movements, and raises the "
+            "chance level of DMCx²."
         )
 
     def described(self) -> str:

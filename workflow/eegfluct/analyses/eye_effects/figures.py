@@ -10,7 +10,8 @@ from eegfluct.plotting.sheet import Rows, Sheet
 from eegfluct.plotting.style import TREATMENTS, condition_style
 
 FIGURES = Kinds("Eyes")
-MAP_SECONDS = (0.1, 0.43, 1.6)  # A blink lasts about the second.
+BLINK_SECONDS = 0.43
+MAP_SECONDS = (0.1, BLINK_SECONDS, 1.6)
 
 
 @FIGURES.kind("The frontal excess, with and without the eyes", once, "eye_summary")

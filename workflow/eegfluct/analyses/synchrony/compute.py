@@ -82,23 +82,26 @@ def _chosen_events(recording: Recording, entry: Entry, method: Method) -> list[E
         present = sorted({event.type for event in events})
         if absent := [kind for kind in method.event_types if kind not in present]:
             entry.caveat(
-                f"no events of type {listing(absent)}; it has {listing(present) or 'none'}"
+                "a chosen event type is absent",
+                f"no events of type {listing(absent)}; it has {listing(present) or 'none'}",
             )
         events = [event for event in events if event.type in method.event_types]
     if method.event_seconds:
         events = [event._replace(duration=method.event_seconds) for event in events]
     if markers := Counter(event.type for event in events if event.duration == 0):
         entry.caveat(
+            "events without a duration are left out",
             f"{markers.total()} events without a duration left out ({listing(markers)}); "
-            "event_seconds gives them one"
+            "event_seconds gives them one",
         )
     end = entry.end
     lasting = [event for event in events if event.duration > 0]
     inside = [event for event in lasting if -event.duration < event.onset < end]
     if len(inside) < len(lasting):
         entry.caveat(
+            "events outside the record are left out",
             f"{len(lasting) - len(inside)} events outside the record's {end:g} s left out; "
-            "onsets must be in seconds"
+            "onsets must be in seconds",
         )
     spans = np.reshape([(e.onset, e.onset + e.duration) for e in inside], (-1, 2))
     inside = list(compress(inside, np.diff(recording.stretches.samples_before(spans))[:, 0] > 0.5))

@@ -3,10 +3,11 @@ from itertools import combinations
 from typing import Self
 
 from eegfluct.analyses.declaration import Analysis, Cost, Labels
-from eegfluct.analyses.synchrony.compute import SAME_CHANNEL, Details, Method, Shown
+from eegfluct.analyses.synchrony.compute import SAME_CHANNEL, WHOLE_RECORD, Details, Method, Shown
 from eegfluct.analyses.synchrony.figures import FIGURES
-from eegfluct.errors import InputError
+from eegfluct.errors import InputError, listing
 from eegfluct.measures.bands import band_name
+from eegfluct.plotting.sheet import Rows
 from eegfluct.store.arrays import Entry
 from eegfluct.values import typed
 
@@ -20,9 +21,20 @@ class Synchrony(Analysis, Method, Shown):
         " brain signals: an introduction to wavelet coherence. "
         "Neurophysiologie Clinique 32:157-174",
     }
+    headline_tables = ("synchrony",)
     figures = FIGURES
 
     envelope: bool
+
+    @staticmethod
+    def headline(tables: Mapping[str, Rows]) -> str:
+        rows = tables["synchrony"]
+        bands = rows[rows.event_type == WHOLE_RECORD].groupby("band", sort=False)
+        levels = (
+            f"{own.tau.mean():.2f} at {band} (chance {own.chance.mean():.2f})"
+            for band, own in bands
+        )
+        return f"The mean synchrony τ of all pairs is {listing(levels, 5)}."
 
     @staticmethod
     def load(entry: Entry) -> Mapping[str, object]:
