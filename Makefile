@@ -17,7 +17,7 @@ test-wheel: .venv/installed-dev
 
 # Error rates and coverages on ten times the null inputs that the tests use.
 calibrate: .venv/installed-dev
-	EEGFLUCT_REPEATS=10 $(BIN)/pytest --quiet --capture=no tests/studies/test_null_inputs.py tests/measures/test_groups.py
+	EEGFLUCT_REPEATS=10 $(BIN)/pytest --quiet --capture=no tests/studies/test_null_inputs.py tests/measures/test_groups.py tests/overview/test_bridges.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

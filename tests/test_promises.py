@@ -1,7 +1,7 @@
-"""What version 1 exported still works, and what it stored still opens.
+"""What each release exported still works, and what it stored still opens.
 
-version1.zip was written by commit bbf9bb2: `--write-config`, then the study custom on four
-simulated files. It must never be written again.
+version1.zip was written by commit bbf9bb2, and version2.zip by 91758df: `--write-config`, then the
+study custom on four simulated files. They must never be written again.
 """
 
 import inspect
@@ -14,33 +14,44 @@ import pandas as pd
 import pytest
 
 import eegfluct
-from eegfluct.errors import InputError, did_you_mean, listing
+from eegfluct.errors import ChannelError, InputError, did_you_mean, listing, plural, system_fault
 from eegfluct.records.checksums import list_is_usable
 from helpers import plan, snakemake, table
 
 SIGNATURES = {
-    "dfa": "signals, scales, boxes='disjoint', order=1",
-    "rho_dcca": "signals, scales, boxes='sliding', order=1",
+    "dfa": "signals, scales, boxes='disjoint', order=1, keep=None",
+    "rho_dcca": "signals, scales, boxes='sliding', order=1, keep=None",
     "dmc": "rho",
     "partial_rho": "rho",
-    "wavelet_synchrony": "signals, rate, band, cycles=8, step=0.1",
+    "wavelet_synchrony": "signals, rate, band, cycles=8, step=0.1, keep=None",
     "load_record": "study_folder, record",
+    "envelope_dfa": "signals, rate, band, keep=None",
+    "mfdfa": "signals, scales, q, order=1, keep=None",
 }
 STUDIES = "motor_s003 motor_s010 arithmetic dmc synchrony dmc_all motor_all arithmetic_all demo"
 RULES = f"""all custom {STUDIES} download_checksums download_record simulate measure_fluctuation
     measure_cross_correlation measure_synchrony record_tables curve_table exponent_tables
     cohort_tables dmc_tables synchrony_tables trace_table published_tables figure claims
-    report_page"""
+    report_page motor_eyes demo_eyes band_tables cohort_claims download_file eye_effect_tables
+    eye_tables measure_band_dfa measure_eye_effects measure_eyes measure_multifractal
+    measure_quality multifractal_tables quality_table warning_table"""
 
-CORRECTED = {"synchrony": ["chance", "chance_95"]}  # docs/upgrading.md names each
+# By version and table; docs/upgrading.md names each.
+CORRECTED = {1: {"synchrony": ["chance", "chance_95"]}, 2: {}}
+ANALYSES = {1: {"rho_band", "dmc_band"}, 2: {"dmc_chance", "band_dfa", "multifractal"}}
+
+
+@pytest.fixture(scope="module", params=[1, 2])
+def version(request):
+    return request.param
 
 
 @pytest.fixture(scope="module")
-def folders(tmp_path_factory):
+def folders(tmp_path_factory, version):
     """The stored folder as it was, and a copy of it after a rerun."""
     stored, rerun = tmp_path_factory.mktemp("stored"), tmp_path_factory.mktemp("rerun")
     for folder in (stored, rerun):
-        with zipfile.ZipFile(Path(__file__).with_name("version1.zip")) as archive:
+        with zipfile.ZipFile(Path(__file__).with_name(f"version{version}.zip")) as archive:
             archive.extractall(folder)
     snakemake(rerun, "custom", "--configfile", "mine.yaml")
     return stored, rerun
@@ -57,46 +68,57 @@ def test_released_functions_keep_their_arguments(name):
 
 
 def test_released_errors_work():
-    with pytest.raises(InputError, match="constant"):
+    with pytest.raises(ChannelError, match="constant"):
         eegfluct.dfa(np.ones((1, 100)), [10])
+    assert issubclass(ChannelError, InputError)
     assert issubclass(InputError, ValueError)
     assert did_you_mean("ordr", ["order"]) == " Did you mean 'order'?"
     assert listing("abc", most=2) == "a, b and 1 more"
+    assert plural(2, "record") == "2 records"
+    assert "memory" in system_fault(MemoryError(), Path("a"))
 
 
-def test_released_studies_and_rules_keep_their_names(folders):
-    listed = re.findall(r"\w+", snakemake(folders[0], "--list-rules"))
+def test_released_studies_and_rules_keep_their_names(tmp_path):
+    listed = re.findall(r"\w+", snakemake(tmp_path, "--list-rules"))
     assert set(RULES.split()) <= set(listed)
 
 
-@pytest.mark.parametrize("study", STUDIES.split())
-def test_a_stored_config_plans_every_study(folders, study):
-    planned = plan(study, folders[0] / "config.yaml")
-    assert planned.sources == plan(study).sources
-    assert planned.figures
+def test_a_stored_config_plans_every_study_as_the_papers_have_it(folders):
+    for study in [*STUDIES.split(), "motor_eyes", "demo_eyes"]:
+        planned = plan(study, folders[0] / "config.yaml")
+        assert planned.sources == plan(study).sources
+        assert planned.departures() == plan(study).departures()
+        assert planned.figures
 
 
-def test_a_rerun_gives_the_stored_paths_columns_and_numbers(folders):
+def test_a_rerun_gives_the_stored_paths_columns_and_numbers(folders, version):
     stored, rerun = folders
     files = [path for path in stored.glob("results/custom/**/*.*") if "logs" not in path.parts]
     assert len(files) > 25
     assert all((rerun / path.relative_to(stored)).exists() for path in files)
     for name in (path.stem for path in files if path.suffix == ".csv"):
         old, new = (table(folder, "custom", name) for folder in folders)
-        old = old.drop(columns=CORRECTED.get(name.split("_")[0], []))
-        assert set(table(stored, "custom", name)) <= set(new)
+        assert set(old) <= set(new)
+        old = old.drop(columns=CORRECTED[version].get(name.split("_")[0], []))
         pd.testing.assert_frame_equal(new[old.columns], old, rtol=1e-5, obj=name)
 
 
-def test_stored_arrays_open_whole(folders):
+def test_stored_arrays_open_whole(folders, version):
     old, new = (eegfluct.load_record(f / "results/custom", "007_task") for f in folders)
-    arrays = ["n", "seconds", "f_dfa", "rho", "dmc", "rho_band", "dmc_band"]
-    assert set(old) == {"channels", "rate", "simulated", "synchrony", *arrays}
-    for name in arrays:
-        np.testing.assert_allclose(old[name], new[name], atol=1e-9)
-    before, after = (record["synchrony"]["9-12 Hz"] for record in (old, new))
-    np.testing.assert_allclose(before["tau"], after["tau"], atol=1e-5)
-    assert before["counts"]["go"].sum() == after["counts"]["go"].sum() > 0
+    always = {"channels", "rate", "simulated", "synchrony", "n", "seconds", "f_dfa", "rho", "dmc"}
+    assert set(old) == always | ANALYSES[version]
+    assert old["synchrony"]["9-12 Hz"]["counts"]["go"].sum() > 0
+    assert_holds(new, old)
+
+
+def assert_holds(new, old):
+    if isinstance(old, dict):
+        for key in old:
+            assert_holds(new[key], old[key])
+    elif isinstance(old, np.ndarray):
+        np.testing.assert_allclose(new, old, atol=1e-5 if old.dtype == np.float32 else 1e-9)
+    else:
+        assert new == old
 
 
 def test_stored_downloads_are_used_without_a_source(tmp_path):

@@ -5,7 +5,9 @@ import pytest
 
 from eegfluct.papers.claims import claims_table
 from eegfluct.papers.criteria import CRITERIA
-from eegfluct.papers.paper import load_paper
+from eegfluct.papers.load import load_paper
+from eegfluct.papers.planted import PLANTED
+from eegfluct.papers.statements import STATEMENTS
 from helpers import plan
 
 
@@ -54,7 +56,6 @@ CASES = {
         "Cz",
         "Fp2",
     ),
-    "exponents_match": ({}, lambda *v: {"published_exponents": frame(distance=v)}, -0.049, -0.051),
     "printed_digits_match": (
         {"table": "t", "remark": ""},
         lambda *v: {"t": frame(part="short", equal=v, alpha_printed=1, alpha_published=1)},
@@ -140,12 +141,23 @@ def test_no_criterion_is_untested():
 def test_a_verdict_needs_the_papers_settings_and_real_whole_data(differences, record, reason):
     records = frame(**{"record": ["r"], "rate": 160, "status": "used", "data": "recorded"} | record)
     claims = claims_table(load_paper("motor_s003"), differences, {"records": records})
-    assert claims.measured.tolist() == ["not available"] * 3 + ["0.625 s at 160 Hz"]
-    assert claims.verdict.iloc[-1] == ("not checked" if reason else "not reproduced")
-    assert reason in claims.reason.iloc[-1]
+    (row,) = claims[claims.measured != "not available"].itertuples()
+    assert row.measured == "0.625 s at 160 Hz"
+    assert row.verdict == ("not checked" if reason else "not reproduced")
+    assert reason in row.reason
 
 
-@pytest.mark.parametrize("study", ["motor_s003", "motor_s010", "arithmetic", "dmc_all"])
+@pytest.mark.parametrize(
+    "study",
+    [
+        "motor_s003",
+        "motor_s010",
+        "motor_s003_shifted",
+        "motor_s010_shifted",
+        "arithmetic",
+        "dmc_all",
+    ],
+)
 def test_the_shipped_studies_have_their_papers_settings(study):
     assert plan(study).departures() == []
     for change in (
@@ -164,3 +176,55 @@ def test_table_2_as_kept_is_the_mean_of_table_1_as_kept():
     means = pd.DataFrame(rows).groupby(0).mean()
     for channel, published in paper.exponents.means:
         assert means.loc[channel].tolist() == pytest.approx(published, abs=0.011)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "verdict"),
+    [
+        ("curves_between", {"low": 0}, "not reproduced"),
+        ("curves_between", {"low": 0, "but": "B"}, "reproduced"),
+        ("curves_between", {"low": 0.6, "high": 0.8, "channel": "C"}, "reproduced"),
+        ("negative_curves", {"channels": ["B"]}, "reproduced"),
+        ("negative_curves", {"channels": ["C", "D"]}, "partly"),
+        ("negative_curves", {"channels": ["B", "C", "D"]}, "not reproduced"),
+        ("curve_reaches", {"channel": "C", "level": 0.75}, "reproduced"),
+        ("curve_reaches", {"channel": "D", "level": 0.75}, "partly"),
+        ("curve_reaches", {"channel": "C", "level": 0.5}, "not reproduced"),
+    ],
+)
+def test_a_statement_is_judged_on_its_own_run_and_scales(name, arguments, verdict):
+    own = frame(condition="c", reference="A", n=4, channel=list("BCD"), delta_log_f=[-1, 0.7, 0.1])
+    others = [own.assign(delta_log_f=-9, **change) for change in ({"n": 9}, {"condition": "d"})]
+    tables = {"delta_log_f": pd.concat([own, *others])}
+    reference = ["A"] if name == "curve_reaches" else "A"
+    assert STATEMENTS[name](tables, "c", reference, [4, 5], **arguments).verdict == verdict
+
+
+def test_a_shifted_paper_names_the_true_electrodes_and_a_cohort_has_both_readings():
+    claim = load_paper("motor_s003_shifted").claims[0]
+    assert claim.arguments == {"reference": "F5", "channel": "Fpz", "above": 20}
+    assert claim.published.startswith("F5 (the paper's 32) against Fpz (the paper's 24)")
+    cohort = load_paper("motor_all")
+    assert claim.claim in [own.claim for own in cohort.claims]
+    assert [used.channels for used in cohort.cohort.electrodes] == [
+        plan(study).channels for study in ("motor_s003", "motor_s003_shifted")
+    ]
+
+
+def test_what_was_not_found_is_not_as_planted():
+    found = frame(channel=["Fp1", "Fp2", "Fz"], difference=0.15, p_corrected=[0.03, 0.03, 0.2])
+    tau = frame(reference="C3", channel="C4", band="b", event_type=["T1", "T2"], tau=[0.6, 0.5])
+    tables = {
+        "published_exponents": frame(record=list("abcd"), channel="A", range="r", distance=0.06),
+        "contrasts": found.assign(measure="alpha", contrast="imagined minus real"),
+        "crossovers": frame(channel=["Oz", "Cz"], crossover="found", alpha_below=2, alpha_above=1),
+        "synchrony": tau,
+        "records": frame(record=["Sim100R03"], subject="Sim100", samples_used=9680, rate=160),
+        "quality": frame(record=["Sim100R03"], blinks_per_minute=3),
+        "eyes": frame(
+            subject="Sim100", n=69, channel=["F3", "F6", "P3", "P6"], log_f=[2, 2, 1, 1]
+        ).merge(frame(cleaning=["keep", "ica"]), how="cross"),
+    }
+    arguments = {"coupling": ["b"], "blinks_removed": ["ica", 69]}
+    for name, criterion in PLANTED.items():
+        assert criterion(tables, *arguments.get(name, [])).verdict == "not as planted", name

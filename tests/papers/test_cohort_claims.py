@@ -8,7 +8,7 @@ from scipy import stats
 from eegfluct.analyses.eye_effects.compute import FOUR
 from eegfluct.measures.scales import paper_scales
 from eegfluct.papers.claims import claims_table
-from eegfluct.papers.paper import load_paper
+from eegfluct.papers.load import load_paper
 from eegfluct.papers.shares import exact_interval, share_of_subjects
 from eegfluct.papers.subject_criteria import SUBJECT_CRITERIA, Run
 from eegfluct.records.formats.file import SIMULATED_MARK
@@ -80,15 +80,16 @@ def findings(count, total, **others):
         (70, 109, "reproduced"),
         (55, 109, "undecided"),
         (40, 109, "not reproduced"),
-        (0, 9, "not reproduced, partial cohort"),
+        (0, 9, "not reproduced"),
     ],
 )
-def test_the_verdict_follows_the_interval_and_says_when_it_is_partial(count, total, verdict):
-    records = pd.DataFrame({"record": ["r"], "status": "used", "data": "recorded"})
+def test_the_verdict_follows_the_interval_and_says_how_much_was_used(count, total, verdict):
+    columns = {"condition": "top/down real", "status": "used", "data": "recorded"}
+    records = pd.DataFrame(columns | {"subject": range(total)})
     tables = {"records": records, "cohort_claims": findings(count, total, note="")}
     row = claims_table(MOTOR, [], tables).iloc[0]
     assert (row.verdict, row.share, row.subjects) == (verdict, count / total, total)
-    assert ("9 of 109 subjects" in row.reason) == (total < 109)
+    assert row.cohort == f"{total} of 109 subjects and {total} of 1,308 records"
 
 
 def test_a_ratio_comes_with_its_interval():

@@ -197,11 +197,11 @@ def test_channels_collinear_but_for_rounding_get_no_dmc(tmp_path):
     a, b, c = noise()
     jitter = np.random.default_rng(1).integers(2, size=len(a))
     write_edf(tmp_path / "in/averaged.edf", [a, b, jitter - a - b])
-    write_edf(tmp_path / "in/similar.edf", [a, a + b // 50, c])
+    write_edf(tmp_path / "in/similar.edf", [a, a + b // 25, c])
     snakemake(tmp_path, "results/custom/tables/dmc.csv", recordings="in")
     averaged, similar = table(tmp_path, "custom", "records").itertuples()
     assert (averaged.status, similar.status) == ("partly used", "used")
     assert "F3, T7, Cz are collinear" in averaged.note
     dmc = table(tmp_path, "custom", "dmc")
     assert set(dmc.record) == {"similar"}
-    assert dmc.dmc[dmc.channel == "F3"].min() > 0.999
+    assert dmc.dmc[dmc.channel == "F3"].min() > 0.997

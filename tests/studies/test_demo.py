@@ -65,6 +65,14 @@ def test_the_planted_exponents_crossover_and_correlation_are_found(clone):
     np.testing.assert_allclose(rho["mean"], planted, atol=0.05)
 
 
+def test_the_verdicts_have_their_own_word_and_open_the_report(clone):
+    assert table(clone, "demo", "claims").verdict.tolist() == ["as planted"] * 4
+    page = (clone / "results/demo/report.html").read_text()
+    opening = re.search(r'id="findings">(.*)</p>', page)[1]
+    assert f"is {table(clone, 'demo', 'exponents').alpha.median():.2f} over 25-500" in opening
+    assert "The verdicts are 4 as planted. There are significant differences for “imag" in opening
+
+
 def test_the_contrast_finds_the_planted_effect(clone):
     alpha = table(clone, "demo", "contrasts").query("measure == 'alpha' and p_corrected < 0.05")
     assert set(alpha.channel) == set(simulate.EFFECT_CHANNELS)

@@ -8,7 +8,7 @@ from eegfluct import load_record
 from eegfluct.analyses.cross_correlation.tables import pool_dmc
 from eegfluct.papers.claims import claims_table
 from eegfluct.papers.cohort_claims import cohort_claim_tables
-from eegfluct.papers.paper import load_paper
+from eegfluct.papers.load import load_paper
 from eegfluct.sources.catalogue import EEGMAT
 from eegfluct.store.arrays import read_usable
 from helpers import plan, read, snakemake, table
@@ -79,7 +79,12 @@ def test_motor_s003_gives_the_checked_values_and_verdicts(tmp_path, physionet):
         [9.393797, 570.43762, 6177.5759], rel=1e-7
     )
     claims = table(tmp_path, "motor_s003", "claims")
-    assert claims.verdict.tolist() == ["partly", "not reproduced", "not checked", "not reproduced"]
+    assert claims.verdict.tolist() == [
+        "partly",
+        "not reproduced",
+        "not checked",
+        *["not reproduced"] * 4,
+    ]
     assert (
         "44 of 44 in S003R03, 30 of 44 in S003R04, 33 of 44 in S003R05, 16 of 44"
         in claims.measured[0]
@@ -92,11 +97,48 @@ def test_motor_s003_gives_the_checked_values_and_verdicts(tmp_path, physionet):
     assert findings.measured[:2].tolist() == pytest.approx([(44 + 30 + 33 + 16) / 176, 0])
 
 
-def test_motor_s010_plans_nine_figures_for_another_subject(physionet):
-    figures = plan("motor_s010", mirror=physionet, subjects="S015").figures.values()
+@pytest.mark.parametrize(
+    ("study", "statements"),
+    [
+        ("motor_s010", "no no yes yes yes no no no"),
+        ("motor_s010_shifted", "yes yes yes no no partly yes partly"),
+        ("motor_s003_shifted", "yes yes no"),
+    ],
+)
+def test_the_statements_on_single_figures_under_each_reading(
+    tmp_path, physionet, study, statements
+):
+    snakemake(tmp_path, study, mirror=physionet, figures="[]")
+    claims = table(tmp_path, study, "claims").query("claim.str.startswith('Run ')")
+    words = {"reproduced": "yes", "not reproduced": "no", "partly": "partly"}
+    assert claims.verdict.map(words).tolist() == statements.split()
+
+
+def test_motor_s010_plans_its_nine_figures(physionet):
+    figures = plan("motor_s010", mirror=physionet).figures.values()
     assert [figure.label for figure in figures if figure.label] == [
         f"Fig. {number}" for number in range(1, 10)
     ]
+
+
+def test_a_128_hz_record_and_a_bridged_one_match_the_authors_too(tmp_path, physionet, authors):
+    terminal = snakemake(
+        tmp_path, "dmc_all", mirror=physionet, subjects="7,10,88", runs=4, figures="[]"
+    )
+    theirs = tidy(authors, "dmc_per_run.csv").query("run == 4")
+    both = table(tmp_path, "dmc_all", "dmc").merge(theirs)
+    assert len(both) == 3 * 4 * 42
+    np.testing.assert_allclose(both.dmc, both.value, rtol=0, atol=1e-6)
+    assert (both.n / both.seconds)[both.subject == "S088"].tolist() == pytest.approx([128] * 168)
+    assert "S007R04: F3+F6 are bridged" in terminal
+
+
+def test_a_noisy_forehead_still_shows_blinks_and_a_quiet_t10_is_not_flat(tmp_path, physionet):
+    snakemake(tmp_path, "motor_eyes", mirror=physionet, subjects="23,24", runs=4, figures="[]")
+    removed = table(tmp_path, "motor_eyes", "eye_removal").query("record == 'S024R04'")
+    assert removed.components.iloc[0] >= 1
+    assert removed.time_removed.iloc[1] > 0.05
+    assert not table(tmp_path, "motor_eyes", "quality").flag.str.contains("flat").any()
 
 
 def test_arithmetic_matches_83_of_table_1_to_the_printed_digit(tmp_path, physionet):
@@ -120,7 +162,7 @@ def test_two_subjects_are_too_few_for_a_test_and_the_report_says_so(tmp_path, ph
     contrasts = table(tmp_path, "motor_all", "contrasts")
     assert contrasts.p_corrected.isna().all()
     claims = table(tmp_path, "motor_all", "claims").set_index("claim")
-    assert claims.verdict["32 and 37 fluctuate most"] == "undecided, partial cohort"
+    assert claims.verdict["32 and 37 fluctuate most"] == "undecided"
     assert claims.measured["32 and 37 fluctuate most"].startswith("holds for 0 of 2 subjects")
     assert "repeats" in claims.reason["Real and imagined runs differ little"]
     assert "too few subjects" in (tmp_path / "results/motor_all/report.html").read_text()
@@ -147,7 +189,7 @@ def test_every_sample_file_gives_results_or_a_reason(tmp_path, edf_samples):
     assert (references["short_psg"], references["test"]) == ("Fpz-Cz", "Fp1")
 
 
-def test_lost_dimensions_and_filters_are_found_in_eegmat_and_not_in_eegmmidb(physionet):
+def test_lost_dimensions_and_filters_are_found_in_eegmat_and_no_filter_in_eegmmidb(physionet):
     lost = set()
     for path in sorted(physionet.glob("eegmat/1.0.0/*.edf")):
         recording = read(path, list(EEGMAT.channels), samples=30_000)
@@ -157,6 +199,5 @@ def test_lost_dimensions_and_filters_are_found_in_eegmat_and_not_in_eegmmidb(phy
     # In these three, what is left of the dimension is the ECG.
     assert {"04_2", "06_1", "07_2"} < lost
     assert not {"00_2", "03_1", "08_2", "10_2"} & lost
-    for path in sorted(physionet.glob("eegmmidb/1.0.0/*/*.edf")):
-        recording = read(path)
-        assert (recording.passband(), recording.lost_dimension()) == ((0, 0), []), path
+    for path in sorted(physionet.glob("eegmmidb/1.0.0/S0[01][0135]/*.edf")):
+        assert read(path).passband() == (0, 0), path

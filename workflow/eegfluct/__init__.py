@@ -7,7 +7,7 @@ from eegfluct.measures.multifractal import mfdfa
 from eegfluct.measures.multiple import dmc, partial_rho
 from eegfluct.measures.synchrony import wavelet_synchrony
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "dfa",
     "dmc",

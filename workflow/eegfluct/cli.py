@@ -62,7 +62,7 @@ def _require_space() -> None:
 def _help() -> str:
     config = Config([ROOT / "config.yaml"])
     lines = (
-        f"  {name + ('*' if name in config.default_studies else ''):<15} {entry['title']}"
+        f"  {name + ('*' if name in config.default_studies else ''):<20} {entry['title']}"
         for name, entry in config.studies.items()
     )
     return USAGE.format(studies="\n".join(lines))

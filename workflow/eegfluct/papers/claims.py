@@ -1,55 +1,84 @@
 """claims.csv: each of a paper's claims, what this run measured, and the verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import pandas as pd
 
 from eegfluct.errors import listing
-from eegfluct.papers.criteria import CRITERIA, NOT_CHECKED, NotMeasurable, Tables, require
+from eegfluct.papers.criteria import CRITERIA, NotMeasurable, Outcome, Tables, require
 from eegfluct.papers.paper import Claim, Cohort, Paper
-from eegfluct.papers.shares import RULE, share_of_subjects
+from eegfluct.papers.planted import PLANTED
+from eegfluct.papers.shares import RULE, Share, share_of_subjects
+from eegfluct.papers.statements import STATEMENTS
 from eegfluct.papers.subject_criteria import SUBJECT_CRITERIA
+from eegfluct.papers.verdicts import NOT_CHECKED
 from eegfluct.store.tables import data_column
 
 COLUMNS = ["claim", "published", "measured", "verdict", "reason", "criterion"]
-COLUMNS += ["share", "low", "high", "subjects", "data"]
+COLUMNS += ["share", "low", "high", "subjects", "cohort", "data"]
+Row = dict[str, object]
 
 
 def claims_table(paper: Paper | None, departures: Sequence[str], tables: Tables) -> pd.DataFrame:
     """`departures` says how the run's settings differ from the paper's."""
-    records, cohort = tables["records"], paper.cohort if paper else None
-    simulated = bool((records.data == "simulated").any())
-    obstacles = ["the data are simulated", *departures] if simulated else list(departures)
-    if not cohort and len(incomplete := records.record[records.status != "used"]):
-        obstacles.append(f"not all of {listing(incomplete, 4)} could be used")
-    rows = []
-    for claim in paper.claims if paper else []:
-        criterion = (SUBJECT_CRITERIA if cohort else CRITERIA)[claim.criterion]
-        rule = " ".join(f"{criterion.__doc__} {RULE if cohort else ''}".split())
-        try:
-            row = (
-                _for_cohort(claim, cohort, tables)
-                if cohort
-                else criterion(tables, **claim.arguments)._asdict()
-            )
-        except NotMeasurable as gap:
-            row = {"measured": "not available", "verdict": NOT_CHECKED, "reason": str(gap)}
-        reason = "; ".join(filter(None, [*obstacles, str(row.get("reason", ""))]))
-        row["reason"] = reason or (rule if row["verdict"] == NOT_CHECKED else "")
-        row["verdict"] = NOT_CHECKED if obstacles else row["verdict"]
-        rows.append(row | {"claim": claim.claim, "published": claim.published, "criterion": rule})
+    rows = _rows(paper, list(departures), tables) if paper else []
     table = pd.DataFrame(rows, columns=COLUMNS).astype({"subjects": "Int64"})
-    return table.assign(data=data_column(simulated))
+    return table.fillna({"cohort": ""}).assign(data=data_column(_is_simulated(tables)))
 
 
-def _for_cohort(claim: Claim, cohort: Cohort, tables: Tables) -> dict[str, object]:
-    require("cohort_claims" in tables, "F_DFA was not computed")
-    findings = tables["cohort_claims"]
-    share = share_of_subjects(findings[findings.claim == claim.claim])
-    if share.records >= cohort.records:
-        return share._asdict()
-    reason = (
-        f"partial cohort: {share.subjects} of {cohort.subjects} subjects, "
-        f"{share.records} of {cohort.records} records"
+def _rows(paper: Paper, obstacles: list[str], tables: Tables) -> list[Row]:
+    if paper.planted:
+        return [_by_criterion(claim, PLANTED, obstacles, tables) for claim in paper.planted.claims]
+    if _is_simulated(tables):
+        obstacles = ["the data are simulated", *obstacles]
+    records = tables["records"]
+    if paper.cohort:
+        used = {"cohort": _part_used(paper.cohort, records)}
+        return [_by_share(claim, obstacles, tables) | used for claim in paper.claims]
+    if len(incomplete := records.record[records.status != "used"]):
+        obstacles = [*obstacles, f"not all of {listing(incomplete, 4)} could be used"]
+    return [_by_criterion(c, CRITERIA | STATEMENTS, obstacles, tables) for c in paper.claims]
+
+
+def _by_criterion(
+    claim: Claim, criteria: dict[str, Callable[..., Outcome]], obstacles: list[str], tables: Tables
+) -> Row:
+    criterion = criteria[claim.criterion]
+    judge = partial(criterion, tables, **claim.arguments)
+    return _judged(claim, str(criterion.__doc__), judge, obstacles)
+
+
+def _by_share(claim: Claim, obstacles: list[str], tables: Tables) -> Row:
+    def judge() -> Share:
+        require("cohort_claims" in tables, "F_DFA was not computed")
+        findings = tables["cohort_claims"]
+        return share_of_subjects(findings[findings.claim == claim.claim])
+
+    return _judged(claim, f"{SUBJECT_CRITERIA[claim.criterion].__doc__} {RULE}", judge, obstacles)
+
+
+def _judged(
+    claim: Claim, rule: str, judge: Callable[[], Outcome | Share], obstacles: list[str]
+) -> Row:
+    rule = " ".join(rule.split())
+    row: Row = {"claim": claim.claim, "published": claim.published, "criterion": rule, "reason": ""}
+    try:
+        row |= judge()._asdict()
+    except NotMeasurable as gap:
+        row["measured"], obstacles = "not available", [*obstacles, str(gap)]
+    if obstacles or row["verdict"] == NOT_CHECKED:
+        row |= {"verdict": NOT_CHECKED, "reason": "; ".join(obstacles) or rule}
+    return row
+
+
+def _part_used(cohort: Cohort, records: pd.DataFrame) -> str:
+    used = records[(records.status != "left out") & records.condition.isin(cohort.conditions)]
+    return (
+        f"{used.subject.nunique()} of {cohort.subjects} subjects and {len(used)} of "
+        f"{cohort.records:,} records"
     )
-    return share._asdict() | {"verdict": f"{share.verdict}, partial cohort", "reason": reason}
+
+
+def _is_simulated(tables: Tables) -> bool:
+    return bool((tables["records"].data == "simulated").any())

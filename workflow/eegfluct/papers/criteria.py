@@ -11,9 +11,8 @@ import pandas as pd
 
 from eegfluct.analyses.synchrony.compute import WHOLE_RECORD
 from eegfluct.errors import listing
+from eegfluct.papers.verdicts import NOT_CHECKED, NOT_REPRODUCED, PARTLY, REPRODUCED
 
-REPRODUCED, PARTLY, NOT_REPRODUCED = "reproduced", "partly", "not reproduced"
-NOT_CHECKED = "not checked"
 Tables = Mapping[str, pd.DataFrame]
 
 
@@ -29,7 +28,7 @@ class NotMeasurable(Exception):
 def lowest_curve(tables: Tables, reference: str, channel: str, above: int) -> Outcome:
     """Reproduced if the curve is the lowest at every such scale of every run; partly if at half
     of them or more."""
-    rows = _table(tables, "delta_log_f", reference=reference)
+    rows = rows_of(tables, "delta_log_f", reference=reference)
     rows = rows[(rows.n > above) & ~rows.channel.isin(tables["delta_log_f"].reference.unique())]
     require(channel in set(rows.channel), f"no Δlog F of {reference} against {channel}")
     lowest = rows.loc[rows.groupby(["record", "n"]).delta_log_f.idxmin()]
@@ -41,7 +40,7 @@ def lowest_curve(tables: Tables, reference: str, channel: str, above: int) -> Ou
 def largest_fluctuation(tables: Tables, channels: Sequence[str]) -> Outcome:
     """Reproduced if these channels have the highest mean log F in every run; partly if in half of
     the runs or more."""
-    rows = _table(tables, "fluctuation")
+    rows = rows_of(tables, "fluctuation")
     require(set(channels) < set(rows.channel), f"{listing(channels)} and others are needed")
     means = np.log10(rows.f_dfa).groupby([rows.record, rows.channel]).mean()
     leaders = pd.Series(
@@ -58,7 +57,7 @@ def largest_fluctuation(tables: Tables, channels: Sequence[str]) -> Outcome:
 def real_imagined_distance(tables: Tables) -> Outcome:
     """The yardstick is the distance between repeats of a task, which the paper's runs lack. The
     study motor_all has them, and judges this claim."""
-    rows = _table(tables, "delta_log_f")
+    rows = rows_of(tables, "delta_log_f")
     cells = ["subject", "reference", "channel", "seconds"]
     curves = rows.pivot_table(index=cells, columns="condition", values="delta_log_f")
     pairs = [(f"{task} real", f"{task} imagined") for task in ("left/right", "top/down")]
@@ -73,7 +72,7 @@ def real_imagined_distance(tables: Tables) -> Outcome:
 
 def scale_duration(tables: Tables, n: int, seconds: float) -> Outcome:
     """Reproduced if n over the sampling rate is within 10 % of the stated time."""
-    rate = float(_table(tables, "records").rate.mode().max())
+    rate = float(rows_of(tables, "records").rate.mode().max())
     holds = abs(n / rate - seconds) <= 0.1 * seconds
     return Outcome(f"{n / rate:g} s at {rate:g} Hz", REPRODUCED if holds else NOT_REPRODUCED)
 
@@ -81,27 +80,16 @@ def scale_duration(tables: Tables, n: int, seconds: float) -> Outcome:
 def electrode_names(tables: Tables, names: Mapping[str, int]) -> Outcome:
     """Reproduced if the files have these electrodes at the paper's numbers; partly if half of them
     or more."""
-    at = _table(tables, "channels").groupby("number").channel.first()
+    at = rows_of(tables, "channels").groupby("number").channel.first()
     require(set(names.values()) <= set(at.index), "not all of these channels were analysed")
     text = listing(f"{number} is {at[number]}" for number in names.values())
     return Outcome(text, _by_share([at[n].lower() == name.lower() for name, n in names.items()]))
 
 
-def exponents_match(tables: Tables) -> Outcome:
-    """Reproduced if every exponent is within 0.05 of the expected one; partly if half of them or
-    more."""
-    distance = _table(tables, "published_exponents").distance.abs()
-    text = (
-        f"{(distance <= 0.05).sum()} of {len(distance)} within 0.05, {(distance <= 0.1).sum()} "
-        f"within 0.1; median distance {distance.median():.3f}"
-    )
-    return Outcome(text, _by_share(distance <= 0.05))
-
-
 def printed_digits_match(tables: Tables, table: str, remark: str) -> Outcome:
     """Reproduced if every value equals the published one to its printed digit; partly if half of
     them or more."""
-    rows = _table(tables, table)
+    rows = rows_of(tables, table)
     parts = rows.groupby("part", sort=False).equal
     apart = listing(f"{same.sum()} of {len(same)} in the {part} range" for part, same in parts)
     close = ((rows.alpha_printed - rows.alpha_published).abs() <= 0.05 + 1e-9).sum()
@@ -131,7 +119,7 @@ def exponents_mostly_between(
 def mean_delta_positive(tables: Tables, reference: str) -> Outcome:
     """Reproduced if, in each condition, the mean is positive at three quarters of the channels and
     scales; partly if at half or more in each."""
-    rows = _table(tables, "cohort_curves", measure="delta_log_f", reference=reference)
+    rows = rows_of(tables, "cohort_curves", measure="delta_log_f", reference=reference)
     groups = dict(tuple((rows["mean"] > 0).groupby(rows.condition, sort=False)))
     text = listing(f"{signs.sum()} of {len(signs)} {name}" for name, signs in groups.items())
     worst = min(groups.values(), key=lambda signs: signs.mean())
@@ -141,7 +129,7 @@ def mean_delta_positive(tables: Tables, reference: str) -> Outcome:
 def highest_global_mean(tables: Tables, channel: str, from_n: int) -> Outcome:
     """Reproduced if the channel is highest at every such scale of every task; partly if at half of
     them or more."""
-    _table(tables, "dmc_global", channel=channel)
+    rows_of(tables, "dmc_global", channel=channel)
     rows = tables["dmc_global"][tables["dmc_global"].n >= from_n]
     wins = rows.channel[rows.groupby(["condition", "n"])["mean"].idxmax()] == channel
     return Outcome(f"highest at {wins.sum()} of {len(wins)} tasks and scales", _by_share(wins))
@@ -150,7 +138,7 @@ def highest_global_mean(tables: Tables, channel: str, from_n: int) -> Outcome:
 def highest_for_most_subjects(tables: Tables, channel: str, subjects: int) -> Outcome:
     """Reproduced if the count of subjects equals the published one; partly if it differs but is
     still more than half of them."""
-    wins = _table(tables, "dmc_pattern", channel=channel).highest == channel
+    wins = rows_of(tables, "dmc_pattern", channel=channel).highest == channel
     verdict = (
         REPRODUCED if wins.sum() == subjects else PARTLY if wins.mean() > 0.5 else NOT_REPRODUCED
     )
@@ -160,7 +148,7 @@ def highest_for_most_subjects(tables: Tables, channel: str, subjects: int) -> Ou
 def global_means_match(tables: Tables, n: int, means: Mapping[str, Mapping[str, float]]) -> Outcome:
     """Reproduced if every mean is within 0.0001 of the published one; partly if half of them or
     more."""
-    computed = _table(tables, "dmc_global", n=n).set_index(["channel", "condition"])["mean"]
+    computed = rows_of(tables, "dmc_global", n=n).set_index(["channel", "condition"])["mean"]
     published = pd.DataFrame(means).rename_axis(index="channel", columns="condition").stack()
     distance = (computed - published).abs().dropna()
     require(len(distance) > 0, "none of these tasks and channels")
@@ -171,7 +159,7 @@ def global_means_match(tables: Tables, n: int, means: Mapping[str, Mapping[str, 
 
 def synchrony_level(tables: Tables) -> Outcome:
     """The poster gives no number to compare with, so τ is reported without a verdict."""
-    bands = _table(tables, "synchrony", event_type=WHOLE_RECORD).groupby("band", sort=False)
+    bands = rows_of(tables, "synchrony", event_type=WHOLE_RECORD).groupby("band", sort=False)
     text = listing(f"{rows.tau.mean():.2f} at {band}" for band, rows in bands)
     return Outcome(
         f"mean τ of all pairs: {text}; chance is {bands.chance.mean().mean():.2f}", NOT_CHECKED
@@ -182,7 +170,7 @@ CRITERIA: dict[str, Callable[..., Outcome]] = {
     criterion.__name__: criterion
     for criterion in (
         *(lowest_curve, largest_fluctuation, real_imagined_distance, scale_duration),
-        *(electrode_names, exponents_match, printed_digits_match, exponents_above),
+        *(electrode_names, printed_digits_match, exponents_above),
         *(exponents_mostly_between, mean_delta_positive, highest_global_mean),
         *(highest_for_most_subjects, global_means_match, synchrony_level),
     )
@@ -190,7 +178,7 @@ CRITERIA: dict[str, Callable[..., Outcome]] = {
 
 
 def _exponents(tables: Tables, scales: Sequence[int]) -> "pd.Series[float]":
-    rows = _table(tables, "exponents")
+    rows = rows_of(tables, "exponents")
     alpha = rows.alpha[(rows.n_min >= scales[0]) & (rows.n_max <= scales[1])]
     require(len(alpha) > 0, f"no exponent was fitted within n = {scales[0]} to {scales[1]}")
     return alpha
@@ -201,7 +189,7 @@ def _by_share(holds: "pd.Series[bool] | list[bool]", needed: float = 1) -> str:
     return REPRODUCED if share >= needed else PARTLY if share >= 0.5 else NOT_REPRODUCED
 
 
-def _table(tables: Tables, name: str, **equal: object) -> pd.DataFrame:
+def rows_of(tables: Tables, name: str, **equal: object) -> pd.DataFrame:
     require(name in tables, f"{name}.csv was not computed")
     rows = tables[name]
     for column, value in equal.items():

@@ -37,6 +37,9 @@ _CHOOSERS: dict[str, Callable[[Sequence[str], DataSet], Sequence[object]]] = {
 
 def departures(paper: Paper, ours: Mapping[str, JsonValue]) -> list[str]:
     """Compared with resources/papers, so that editing config.yaml cannot earn a verdict."""
+    if paper.planted:
+        changed = [key for key, value in _UNSTATED.items() if ours[key] != value]
+        return [f"{key} is {ours[key]}, which may alter what was planted" for key in changed]
     if not paper.settings:
         return [paper.unchecked] if paper.unchecked else []
     theirs = _UNSTATED | paper.settings

@@ -44,32 +44,29 @@ def published_exponents(sheet: Sheet) -> None:
 
 @FIGURES.kind("The papers' Δlog F, for the cohort", once, "cohort_delta")
 def cohort_delta(sheet: Sheet) -> None:
-    """One column per reference and one row per condition. Lines are means over subjects, and bands
-    their 95 % t intervals. The lowest curve belongs to the channel that fluctuates most. Curves end
+    """One panel for each condition and reference. Lines are means over subjects, and bands their
+    95 % t intervals. The lowest curve belongs to the channel that fluctuates most. Curves end
     where fewer than half of the subjects reach the scale."""
     rows = well_supported(sheet.rows("cohort_delta"))
-    references, conditions = rows.reference.unique(), rows.condition.unique()
-    panels = iter(
-        sheet.panels(len(references) * len(conditions), len(references), 2.1, sharey=True)
-    )
-    for condition in conditions:
-        for reference in references:
-            axes, shown = (
-                next(panels),
-                rows[(rows.condition == condition) & (rows.reference == reference)],
-            )
-            shown = shown.assign(n=shown.seconds * sheet.rate)
-            for channel, curve in shown.groupby("channel"):
-                colour = sheet.styles[str(channel)]["color"]
-                axes.fill_between(curve.n, curve.low, curve.high, color=colour, alpha=0.13, lw=0)
-            sheet.curves(axes, shown, "n", "mean")
-            zero_line(axes)
-            scale_axis(axes, sheet.rate, pooled=True)
-            which = "".join(f", {name} electrodes" for name in shown.electrodes[:1] if name)
-            axes.set_title(f"{condition}{which}, {plural(shown.subjects.max(), 'subject')}")
-            axes.set_ylabel(f"Δlog F from {sheet.name(reference)}")
-            # A few subjects' bands would flatten the curves.
-            axes.set_ylim(rows["mean"].min() - 0.15, rows["mean"].max() + 0.15)
+    rows = rows.assign(n=rows.seconds * sheet.rate)
+    groups = [
+        group
+        for _, own in rows.groupby("condition", sort=False)
+        for group in own.groupby(["condition", "electrodes", "reference"], sort=False)
+    ]
+    panels = sheet.panels(len(groups), 2, 2.1, sharey=True)
+    for axes, ((condition, electrodes, reference), shown) in zip(panels, groups, strict=True):
+        for channel, curve in shown.groupby("channel"):
+            colour = sheet.styles[str(channel)]["color"]
+            axes.fill_between(curve.n, curve.low, curve.high, color=colour, alpha=0.13, lw=0)
+        sheet.curves(axes, shown, "n", "mean")
+        zero_line(axes)
+        scale_axis(axes, sheet.rate, pooled=True)
+        which = f", {electrodes} electrodes" if electrodes else ""
+        axes.set_title(f"{condition}{which}, {plural(shown.subjects.max(), 'subject')}")
+        axes.set_ylabel(f"Δlog F from {sheet.name(reference)}")
+        # A few subjects' bands would flatten the curves.
+        axes.set_ylim(rows["mean"].min() - 0.15, rows["mean"].max() + 0.15)
 
 
 @FIGURES.kind("The papers' subjects among all", once, "cohort_claims")
@@ -103,9 +100,10 @@ def claims_by_subject(sheet: Sheet) -> None:
 def channel_ranks(sheet: Sheet) -> None:
     """Rank 1 is the channel with the highest mean log F over a subject's scales and runs. Dots are
     medians over subjects, thick lines their quartiles and thin lines the whole range. The papers'
-    channels are in colour."""
+    channels are in colour; for the motor papers, as they number them."""
     rows, papers = sheet.rows("channel_ranks"), sheet.tables["cohort_delta"]
     spread = rows.groupby("channel")["rank"].describe().sort_values(["50%", "mean"])
+    papers = papers[~papers.electrodes.str.endswith("shifted")]
     theirs = {*papers.reference, *papers.channel}
     colours = [sheet.styles[name]["color"] if name in theirs else "0.75" for name in spread.index]
     (axes,), places = sheet.panels(1, 1, 3.2), np.arange(len(spread))

@@ -1,17 +1,12 @@
 """What the papers published, as kept in resources/papers."""
 
-import tomllib
-
 from pydantic import ConfigDict, JsonValue
 
-from eegfluct.errors import InputError, did_you_mean
-from eegfluct.layout import ROOT
 from eegfluct.values import Model
 
 PUBLISHED_TABLES = ("published_exponents", "published_means")
 SUBJECT_TABLES = ("cohort_claims", "cohort_delta", "channel_ranks")
 PAPER_TABLES = ("claims", *PUBLISHED_TABLES, *SUBJECT_TABLES)
-_FOLDER = ROOT / "resources" / "papers"
 
 
 class _Strict(Model):
@@ -58,7 +53,16 @@ class Cohort(_Strict):
     electrodes: list[Electrodes] = []
 
 
+class Planted(_Strict):
+    """What the simulator planted. A study of its records judges that instead of the claims."""
+
+    tables: dict[str, list[str]]
+    claims: list[Claim]
+
+
 class Paper(_Strict):
+    shifts: str = ""  # the paper that this file reads with its `probable_shift`
+    probable_shift: int = 0  # from its channel numbers to the positions that it seems to have read
     citation: str = ""
     notes: list[str] = []
     unchecked: str = ""  # why no run can earn a verdict
@@ -69,36 +73,8 @@ class Paper(_Strict):
     exponents: PublishedExponents = PublishedExponents()
     cohort: Cohort | None = None
     claims: list[Claim] = []
+    planted: Planted | None = None
 
     @property
     def printed_names(self) -> dict[str, str]:
         return {true: name for name, true in (self.subject_names | self.channel_names).items()}
-
-
-def load_paper(name: str) -> Paper:
-    if not (path := _FOLDER / f"{name}.toml").is_file():
-        known = sorted(file.stem for file in _FOLDER.glob("*.toml"))
-        raise InputError(
-            f"paper: there is no '{name}'.{did_you_mean(name, known)} Use null or one of "
-            f"{', '.join(known)}."
-        )
-    paper = Paper.model_validate(tomllib.loads(path.read_text(encoding="utf-8")))
-    return _with_borrowed_claims(paper, paper.cohort) if paper.cohort else paper
-
-
-def _with_borrowed_claims(paper: Paper, cohort: Cohort) -> Paper:
-    """In their own words, once for each set of electrodes."""
-    sources = [load_paper(name) for name in cohort.papers]
-    shared = {
-        c.claim: c
-        for source in (paper, *sources)
-        for c in source.claims
-        if (c.criterion in cohort.criteria if cohort.criteria else c.each_subject)
-    }
-    claims = []
-    for text, claim in shared.items():
-        for used in cohort.electrodes:
-            where = f" [{used.wording}]" if used.wording else ""
-            claims.append(claim.model_copy(update={"claim": text + where, "electrodes": used.name}))
-    citation = " ".join(source.citation for source in sources)
-    return paper.model_copy(update={"claims": claims, "citation": citation})

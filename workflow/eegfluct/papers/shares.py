@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv, stdtrit
 
-from eegfluct.papers.criteria import NOT_REPRODUCED, REPRODUCED, require
+from eegfluct.papers.criteria import require
+from eegfluct.papers.verdicts import NOT_REPRODUCED, REPRODUCED, UNDECIDED
 
-UNDECIDED = "undecided"
 RULE = (
     "Reproduced if the 95 % interval of the share of such subjects lies above a half, and not "
     "reproduced if it lies below."
@@ -22,7 +22,6 @@ class Share(NamedTuple):
     low: float
     high: float
     subjects: int
-    records: int
 
 
 def share_of_subjects(findings: pd.DataFrame) -> Share:
@@ -43,8 +42,7 @@ def share_of_subjects(findings: pd.DataFrame) -> Share:
         text += f"{quantity}: median {values.median():.2f}, "
         text += f"from {values.min():.2f} to {values.max():.2f}"
     verdict = REPRODUCED if low > 0.5 else NOT_REPRODUCED if high < 0.5 else UNDECIDED
-    records = int(judged.records.sum())
-    return Share(text.replace("%", " %"), verdict, count / total, low, high, total, records)
+    return Share(text.replace("%", " %"), verdict, count / total, low, high, total)
 
 
 def exact_interval(count: int, total: int) -> tuple[float, float]:

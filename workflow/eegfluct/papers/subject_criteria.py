@@ -134,6 +134,7 @@ def highest_for_most_subjects(
     parts = [run.dmc[run.paper_n <= 1570] for run in runs if run.dmc is not None]
     require(bool(parts), "DMCx² was not computed")
     means = np.vstack(parts).mean(axis=0)
+    require(bool(np.isfinite(means).all()), "some of the four channels are bridged")
     lead = float(means[FOUR.index(channel)] - np.delete(means, FOUR.index(channel)).max())
     return Finding(lead, lead > 0, "lead in DMCx²", 0)
 

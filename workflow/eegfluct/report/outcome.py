@@ -2,10 +2,11 @@
 
 import csv
 import json
-from collections import Counter
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
+
+from eegfluct.papers.verdicts import tally
 
 Row = dict[str, str]
 
@@ -39,8 +40,13 @@ class Outcome:
         return self._rows("warnings")
 
     @property
-    def verdicts(self) -> Counter[str]:
-        return Counter(row["verdict"] for row in self.claims)
+    def verdicts(self) -> dict[str, int]:
+        return tally(row["verdict"] for row in self.claims)
+
+    @property
+    def cohort(self) -> str:
+        """How much of a cohort the verdicts rest on."""
+        return next((row.get("cohort", "") for row in self.claims), "")
 
     @property
     def simulated(self) -> bool:

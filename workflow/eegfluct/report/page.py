@@ -10,8 +10,10 @@ import pandas as pd
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.errors import listing
 from eegfluct.layout import EARLIER_REPORT, TEMPLATES
+from eegfluct.papers.verdicts import tally
 from eegfluct.report.contents import Contents
 from eegfluct.report.explorer import EXPLORED_TABLES, explorer_data
+from eegfluct.report.findings import HEADLINE_TABLES, findings
 from eegfluct.report.templates import render
 from eegfluct.versions import versions
 
@@ -22,7 +24,9 @@ SHOWN_TABLES = (
     "published_means",
     "contrasts",
     "warnings",
+    "quality",
     *EXPLORED_TABLES,
+    *HEADLINE_TABLES,
 )
 
 
@@ -31,8 +35,10 @@ def write_report(about: Contents, tables: Mapping[str, pd.DataFrame], path: Path
     script = (TEMPLATES / "explorer.js").read_text(encoding="utf-8")
     values = vars(about) | {
         "simulated": (records.data == "simulated").any(),
+        "findings": findings(tables),
         "warnings": _rows(tables["warnings"]),
         "claims": _rows(tables["claims"]),
+        "verdicts": tally(tables["claims"].verdict),
         "records": _rows(records),
         "troubled": _rows(records[records.status != "used"]),
         "exponents": _rows(tables.get("published_exponents")),

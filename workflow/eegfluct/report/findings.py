@@ -1,0 +1,78 @@
+"""The sentences that open a report."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from eegfluct.analyses.registry import ANALYSES, MEASURES
+from eegfluct.errors import listing, plural
+from eegfluct.papers.verdicts import NOT_CHECKED, NOT_REPRODUCED, REPRODUCED, tally
+
+MOST_SENTENCES = 3
+MOST_QUOTED = 2  # contrasts
+HEADLINE_TABLES = [name for analysis in ANALYSES.values() for name in analysis.headline_tables]
+Tables = Mapping[str, pd.DataFrame]
+
+
+def findings(tables: Tables) -> list[str]:
+    """The main result, then the verdicts and the contrasts, then whatever else has room."""
+    headlines = list(filter(None, _headlines(tables)))
+    sentences = [
+        *headlines[:1],
+        _verdicts(tables["claims"]),
+        _contrasts(tables["contrasts"]) if "contrasts" in tables else "",
+        *headlines[1:],
+        _quality(tables["records"], tables["quality"]),
+    ]
+    return list(filter(None, sentences))[:MOST_SENTENCES]
+
+
+def _headlines(tables: Tables) -> Iterator[str]:
+    for analysis in ANALYSES.values():
+        needed = analysis.headline_tables
+        if needed and all(name in tables and len(tables[name]) for name in needed):
+            yield analysis.headline(tables)
+
+
+def _verdicts(claims: pd.DataFrame) -> str:
+    if claims.empty:
+        return ""
+    if (claims.verdict == NOT_CHECKED).all():
+        return f"No claim is checked: {claims.reason.iloc[0].rstrip('.')}."
+    counts = listing(f"{count} {verdict}" for verdict, count in tally(claims.verdict).items())
+    basis = f", on {claims.cohort.iloc[0]}" if claims.cohort.iloc[0] else ""
+    first = claims.groupby("verdict").claim.first()
+    examples = [
+        f"“{first[verdict]}” is {verdict}"
+        for verdict in (REPRODUCED, NOT_REPRODUCED)
+        if verdict in first
+    ]
+    such_as = f"; for example, {' and '.join(examples)}" if examples else ""
+    return f"The verdicts are {counts}{basis}{such_as}."
+
+
+def _contrasts(contrasts: pd.DataFrame) -> str:
+    tested = contrasts.dropna(subset="p_corrected")
+    if tested.empty:
+        return ""
+    found = tested[tested.p_corrected < 0.05]
+    if found.empty:
+        count = plural(tested.contrast.nunique(), "contrast")
+        return f"No measure differs significantly in the {count} tested."
+    parts = [
+        f"for “{name}” in {listing(MEASURES[measure].label for measure in rows.measure.unique())}"
+        for name, rows in found.groupby("contrast", sort=False)
+    ]
+    more = len(parts) - MOST_QUOTED
+    parts[MOST_QUOTED:] = [f"for {plural(more, 'more contrast')}"] if more > 0 else []
+    doubt = ", some of them with a warning" if (found.warning != "").any() else ""
+    return f"There are significant differences {', and '.join(parts)}{doubt}."
+
+
+def _quality(records: pd.DataFrame, quality: pd.DataFrame) -> str:
+    used = (records.status != "left out").sum()
+    flagged = quality.record[quality.flag != ""].nunique()
+    return (
+        f"This rests on {used} of {plural(len(records), 'record')}, {flagged or 'none'} of them "
+        "with a flagged channel."
+    )
