@@ -12,7 +12,7 @@ FIGURES |= {"motor_s003_shifted": 3, "motor_s010_shifted": 9}
 
 def test_the_default_target_runs_over_http(tmp_path, serve):
     site, work = tmp_path / "site", tmp_path / "work"
-    write_mirror(site, EEGMMIDB, ["S003", "S010"], range(3, 7), 10)
+    write_mirror(site, EEGMMIDB, ["S003", "S010"], range(3, 7), 30)  # for n > 1000
     write_mirror(site, EEGMMIDB, ["S001"], [3, 7, 11], 22)
     write_mirror(site, EEGMMIDB, plan("dmc").subjects, range(3, 15), 4)
     write_mirror(site, EEGMAT, [f"Subject0{n}" for n in range(6)], [1, 2], 12)

@@ -75,8 +75,8 @@ class Sheet:
         if chosen_channels:
             rows = rows[rows.channel.isin(self.chosen_channels())]
         if rows.empty:
-            notes = "; ".join(dict.fromkeys(filter(None, self.records.note[:3])))
-            raise NothingToDraw(f"{table}.csv has no rows for this figure. {notes}")
+            causes = "; ".join(list(dict.fromkeys(filter(None, self.records.warning)))[:3])
+            raise NothingToDraw(f"{table}.csv has no rows for this figure. {causes}")
         return rows
 
     def chosen_channels(self) -> list[str]:
@@ -140,13 +140,14 @@ class Sheet:
         (self.legend["chance level"],) = axes.plot(n, levels, **style)
 
     def remark_fewer_subjects(self, rows: Rows, labels: Mapping[str, str]) -> None:
-        """A measure that some records lack rests on part of the cohort."""
+        """A measure that some records or channels lack rests on part of the cohort."""
         everyone = rows.groupby("condition").subjects.max()
-        counts = rows.groupby(["measure", "condition"], sort=False).subjects.max()
-        for (measure, condition), count in counts.items():
+        counts = rows.groupby(["measure", "condition", "channel"], sort=False).subjects.max()
+        fewest = counts.groupby(["measure", "condition"], sort=False).min()
+        for (measure, condition), count in fewest.items():
             if count < everyone[condition]:
                 self.remarks.append(
-                    f"{labels[measure]}, {condition}: {plural(count, 'subject')} only"
+                    f"{labels[measure]}, {condition}: as few as {plural(count, 'subject')}"
                 )
 
     def panels(self, count: int, columns: int, height: float, **shared: Any) -> list[Axes]:

@@ -15,7 +15,7 @@ from eegfluct.plotting.axes import (
     well_supported,
     zero_line,
 )
-from eegfluct.plotting.sheet import MOST_CONDITIONS, Rows, Sheet
+from eegfluct.plotting.sheet import MOST_CONDITIONS, NothingToDraw, Rows, Sheet
 from eegfluct.plotting.style import GUIDE
 
 FIGURES = Kinds("Cross-correlation")
@@ -82,6 +82,8 @@ def dmc_global(sheet: Sheet) -> None:
 @FIGURES.kind("Global mean DMCx², imagined minus real", once, "dmc_difference")
 def dmc_difference(sheet: Sheet) -> None:
     """Below zero, the other channels explain less in imagined than in real movement."""
+    if sheet.tables["dmc_difference"].empty:
+        raise NothingToDraw("No task has DMCx² of both real and imagined runs.")
     rows = sheet.rows("dmc_difference", chosen_channels=True)
     groups = list(rows.groupby("task", sort=False))
     for axes, (task, group) in zip(
