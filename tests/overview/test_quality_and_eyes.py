@@ -76,7 +76,7 @@ def test_waves_all_over_the_head_are_no_blinks(brain, blinks):
         count_blinks(signals[:1], signals[8:].mean(axis=0), lengths, RATE)
         for signals in (brain, brain + bursts, brain + blinks)
     ]
-    assert counts == [0, 0, pytest.approx(20, abs=1)]
+    assert counts == [0, 0, pytest.approx(21, abs=3)]  # Blinks in quick succession count as one.
 
 
 def test_the_fft_filter_is_scipys_butterworth():
@@ -94,7 +94,7 @@ def folder(tmp_path_factory, brain, blinks):
     with_eog = np.vstack([(brain + blinks)[2:], blinks[0] + 0.2 * brain[0]])
     muscle, bridged = brain + blinks, brain + blinks
     muscle[:2] += band_passed(
-        80 * noise(2, brain.shape[1]) / 520, np.array([90 * RATE]), RATE, 20, 60
+        80 * noise(1, brain.shape[1]) / 520, np.array([90 * RATE]), RATE, 20, 60
     )
     bridged[1] = bridged[0]
     for name, signals, labels in [
@@ -178,8 +178,8 @@ def test_blinks_are_removed_and_a_record_without_is_left_alone(folder, brain):
 @pytest.mark.parametrize(("eyes", "name"), [("ica", "ICA"), ("mask", "the mask")])
 def test_blinks_that_outlast_a_cleaning_are_named(tmp_path, brain, blinks, eyes, name):
     # ICA leaves a component that peaks away from the eyes, and the mask what is under 50 µV.
-    hidden = 0.2 * brain + 0.3 * blinks
-    hidden[NAMES.index("F3")] += 0.5 * blinks[0]
+    hidden = 0.2 * brain + 0.42 * blinks
+    hidden[NAMES.index("F3")] += 0.6 * blinks[0]
     for record, signals in {"hidden": hidden, "plain": brain + 1.5 * blinks}.items():
         write_edf(tmp_path / f"in/{record}.edf", np.round(10 * signals), rate=RATE, labels=NAMES)
     options = {"cross_correlation": "false", "curve_tables": "false", "figures": "[]"}

@@ -124,7 +124,7 @@ def test_a_flat_channel_costs_only_itself(study):
     work, terminal = study
     (row,) = table(work, "custom", "records").query("status != 'used'").itertuples()
     assert "channel =1+1 left out: it is flat" in row.note
-    assert row.warning in terminal
+    assert all(warning in terminal for warning in row.warning.split("; "))
     pooled = table(work, "custom", "cohort_curves").query("condition == '$rest'")
     counts = pooled.groupby(["measure", "channel"]).subjects.max()
     assert [counts["log_f", "$x^$"], counts["log_f", "=1+1"], counts["dmc", "$x^$"]] == [4, 3, 3]

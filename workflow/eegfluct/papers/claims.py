@@ -23,7 +23,7 @@ Row = dict[str, object]
 def claims_table(paper: Paper | None, departures: Sequence[str], tables: Tables) -> pd.DataFrame:
     """`departures` says how the run's settings differ from the paper's."""
     rows = _rows(paper, list(departures), tables) if paper else []
-    table = pd.DataFrame(rows, columns=COLUMNS).astype({"subjects": "Int64"})
+    table = pd.DataFrame(rows, columns=COLUMNS).astype({"subjects": "Int64", "cohort": object})
     return table.fillna({"cohort": ""}).assign(data=data_column(_is_simulated(tables)))
 
 
