@@ -72,7 +72,5 @@ def _contrasts(contrasts: pd.DataFrame) -> str:
 def _quality(records: pd.DataFrame, quality: pd.DataFrame) -> str:
     used = (records.status != "left out").sum()
     flagged = quality.record[quality.flag != ""].nunique()
-    return (
-        f"This rests on {used} of {plural(len(records), 'record')}, {flagged or 'none'} of them "
-        "with a flagged channel."
-    )
+    left_out = f", and {len(records) - used} more had to be left out" if used < len(records) else ""
+    return f"A channel is flagged in {flagged or 'none'} of {plural(used, 'record')}{left_out}."
