@@ -3,13 +3,19 @@ CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test test-wheel calibrate lint bench bench-workflow pins
+.PHONY: demo test test-slow test-wheel calibrate lint bench bench-workflow pins
 
 demo: .venv/installed
 	$(BIN)/snakemake demo demo_eyes --cores $(CORES)
 
+# Each process has a core of its own, so BLAS gets one thread.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) -m "not slow"
+
+# Whole studies, downloads, kills and the random walk, through Snakemake.
+test-slow: .venv/installed-dev
+	$(PYTEST) -m slow
 
 # As a user installs it: the wheel and its run-time dependencies alone, in a path with a space.
 test-wheel: .venv/installed-dev

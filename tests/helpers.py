@@ -5,19 +5,28 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import chdir
 from dataclasses import replace
 from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import numpy as np
+from matplotlib import rc_context
 
+from eegfluct.api.in_process import compute
 from eegfluct.config.load import Config
 from eegfluct.layout import ROOT
+from eegfluct.plan.contents import report_contents
 from eegfluct.plan.plan import Plan
+from eegfluct.plan.terminal import results
+from eegfluct.plotting.draw import draw
 from eegfluct.records.extract import Extraction, extract
+from eegfluct.report.index import write_index
+from eegfluct.report.outcome import Outcome
+from eegfluct.report.page import write_report
 from eegfluct.sources.own_recordings import find_recordings
-from eegfluct.store.tables import read_table
+from eegfluct.store.tables import read_table, read_tables
 
 REPEATS = int(os.environ.get("EEGFLUCT_REPEATS", 1))  # of each null input
 
@@ -54,6 +63,29 @@ def run(command, folder, succeeds=True, env=None):
 
 def snakemake(folder, *arguments, succeeds=True, env=None, **options):
     return run(snakemake_command(*arguments, **options), folder, succeeds, env)
+
+
+def computed(folder, study="custom", *, report=False, mirror="no-mirror", **config):
+    """The study in this process, and what the terminal would say. `report` adds the figures too."""
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    with chdir(folder):
+        planned = plan(study, mirror=mirror, **config)
+        compute(planned)
+        if report:
+            write_pages(planned)
+        return "\n".join([*planned.notes, *results([Outcome(planned.folder)])])
+
+
+def write_pages(planned):
+    tables = read_tables((planned.folder / "tables").iterdir())
+    for name in ("figures", "logs"):
+        (planned.folder / name).mkdir(exist_ok=True)
+    with rc_context():
+        for name, figure in planned.figures.items():
+            sheet = draw(figure.kind.draw, figure.drawing, tables)
+            sheet.figure.savefig(planned.folder / f"figures/{name}.png", dpi=30)
+    write_report(report_contents(planned), tables, planned.folder / "report.html")
+    write_index(planned.folder.parent)
 
 
 def table(folder, study, name, results="results"):

@@ -103,6 +103,15 @@ def test_a_rerun_gives_the_stored_paths_columns_and_numbers(folders, version):
         pd.testing.assert_frame_equal(new[old.columns], old, rtol=1e-5, obj=name)
 
 
+def test_stored_results_load_whole_and_draw(folders):
+    folder = folders[0] / "results/custom"
+    results = eegfluct.load_results(folder)
+    assert set(results) == {path.stem for path in folder.glob("tables/*")}
+    assert "The median α" in repr(results)
+    for kind in repr(results).split("Figures: ")[1].split(", "):
+        assert results.plot(kind).get_suptitle().startswith("SIMULATED"), kind
+
+
 def test_stored_arrays_open_whole(folders, version):
     old, new = (eegfluct.load_record(f / "results/custom", "007_task") for f in folders)
     always = {"channels", "rate", "simulated", "synchrony", "n", "seconds", "f_dfa", "rho", "dmc"}

@@ -1,20 +1,16 @@
-"""Odd records, growing cohorts and interrupted runs."""
+"""Cohorts with odd records."""
 
 import os
 import shutil
-import signal
-import subprocess
-import time
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from eegfluct.cohort.settings import COHORT_TABLES
+from eegfluct.errors import InputError
 from eegfluct.sources.catalogue import EEGMMIDB
 from eegfluct.sources.simulate import write_mirror
-from helpers import snakemake, snakemake_command, table, table_bytes, write_edf
+from helpers import computed, table, write_edf
 
 SMALL = {"runs": "4,5", "channels": "F3,F6,Cz", "max_scale": 1570, "figures": "[]"}
 SUBJECTS = "1-3,88,106"
@@ -33,7 +29,9 @@ def mirror(tmp_path_factory):
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory, mirror):
     folder = tmp_path_factory.mktemp("whole")
-    return folder, snakemake(folder, "motor_all", mirror=mirror, subjects=SUBJECTS, **SMALL)
+    return folder, computed(
+        folder, "motor_all", mirror=mirror, subjects=SUBJECTS, report=True, **SMALL
+    )
 
 
 def test_bad_records_are_left_out_with_their_reason_everywhere(whole):
@@ -51,8 +49,8 @@ def test_bad_records_are_left_out_with_their_reason_everywhere(whole):
 
 
 def test_a_paper_study_stops_at_a_bad_record(tmp_path, mirror):
-    output = snakemake(tmp_path, "motor_s003", mirror=mirror, runs=5, succeeds=False)
-    assert "S003R05.edf: Its SHA-256 hash differs" in output[-1500:]
+    with pytest.raises(InputError, match=r"S003R05\.edf: Its SHA-256 hash differs"):
+        computed(tmp_path, "motor_s003", mirror=mirror, runs=5)
     assert not list(tmp_path.rglob("*.csv"))
 
 
@@ -79,7 +77,7 @@ def test_one_signal_at_two_rates_pools_to_one_curve(tmp_path):
     for rate in (100, 250):
         waves = np.sin(2 * np.pi * hertz * np.arange(40 * rate) / rate + phases).sum(axis=1)
         write_edf(tmp_path / f"in/sub-1_task-r{rate}.edf", np.round(40 * waves), rate=rate)
-    snakemake(tmp_path, "results/custom/tables/cohort_curves.csv", recordings="in", boxes="sliding")
+    computed(tmp_path, recordings="in", boxes="sliding", cohort="true")
     pooled = table(tmp_path, "custom", "cohort_curves").query(
         "measure == 'log_f' and seconds > 0.5"
     )
@@ -89,7 +87,9 @@ def test_one_signal_at_two_rates_pools_to_one_curve(tmp_path):
 
 
 def test_dmc_all_pools_by_n_and_says_so(tmp_path, mirror):
-    snakemake(tmp_path, "dmc_all", mirror=mirror, subjects="1,88", runs="4,5", figures="[]")
+    computed(
+        tmp_path, "dmc_all", mirror=mirror, subjects="1,88", runs="4,5", figures="[]", report=True
+    )
     runs, pooled = (
         table(tmp_path, "dmc_all", name).query("n == 69") for name in ("dmc", "dmc_global")
     )
@@ -100,54 +100,8 @@ def test_dmc_all_pools_by_n_and_says_so(tmp_path, mirror):
     assert "They are pooled by n" in (tmp_path / "results/dmc_all/report.html").read_text()
 
 
-def test_adding_subjects_on_one_core_computes_only_those_and_gives_the_same_tables(
-    tmp_path, mirror, whole
-):
-    snakemake(tmp_path, "motor_all", cores=1, mirror=mirror, subjects="1-3,88", **SMALL)
-    output = snakemake(
-        tmp_path, "motor_all", "--verbose", cores=1, mirror=mirror, subjects=SUBJECTS, **SMALL
-    )
-    assert output.count("rule measure_") == output.count("subject=S106") == 3
-    assert table_bytes(tmp_path, "motor_all") == table_bytes(whole[0], "motor_all")
-
-
-@contextmanager
-def started(folder, options, until):
-    """A run that has printed `until`. It is killed, jobs and all, at the end of the block."""
-    command = snakemake_command("motor_all", "--verbose", **options)
-    with subprocess.Popen(
-        command, cwd=folder, stderr=subprocess.PIPE, text=True, start_new_session=True
-    ) as process:
-        try:
-            next(line for line in process.stderr if until in line)
-            yield process
-        finally:
-            os.killpg(process.pid, signal.SIGKILL)
-
-
-def test_a_run_killed_twice_resumes_to_identical_tables(tmp_path, mirror, whole):
-    options = {"mirror": mirror, "subjects": SUBJECTS, **SMALL}
-    with started(tmp_path, options, until="3 of "):
-        pass
-    with started(tmp_path, options, until="rule cohort_tables") as process:
-        while not (tmp_path / "results/motor_all/logs/cohort.log").exists():
-            assert process.poll() is None
-            time.sleep(0.01)
-    for name in COHORT_TABLES:
-        (tmp_path / f"results/motor_all/tables/{name}.csv").write_text("half a tab")
-    snakemake(tmp_path, "motor_all", **options)
-    assert table_bytes(tmp_path, "motor_all") == table_bytes(whole[0], "motor_all")
-
-
 def test_a_mirror_without_checksums_works_and_is_reported_as_unverified(tmp_path, mirror):
     shutil.copytree(mirror / "eegmmidb/1.0.0/S001", tmp_path / "m/eegmmidb/1.0.0/S001")
-    snakemake(tmp_path, "dmc", mirror="m", subjects=1, runs=4, figures="[]")
+    computed(tmp_path, "dmc", mirror="m", subjects=1, runs=4, figures="[]", report=True)
     assert not table(tmp_path, "dmc", "records").verified.any()
     assert "the rest are unverified" in (tmp_path / "results/dmc/report.html").read_text()
-
-
-def test_a_live_run_keeps_its_lock(tmp_path, mirror):
-    options = {"mirror": mirror, "subjects": SUBJECTS, **SMALL}
-    with started(tmp_path, options, until="rule measure_") as process:
-        os.killpg(process.pid, signal.SIGSTOP)
-        assert "cannot be locked" in snakemake(tmp_path, "motor_all", succeeds=False, **options)

@@ -7,7 +7,7 @@ from scipy import stats
 import literal
 from eegfluct.errors import InputError
 from eegfluct.sources.people import Register, read_people
-from helpers import plan, saved, snakemake, table, touch, write_edf
+from helpers import computed, plan, saved, table, touch, write_edf
 
 
 def test_a_planted_difference_and_a_planted_change_are_found_but_not_one_of_age(tmp_path):
@@ -31,8 +31,8 @@ def test_a_planted_difference_and_a_planted_change_are_found_but_not_one_of_age(
             lines.append(";".join(map(str, cells)).replace(f"{age}", f"{age}".replace(".", ",")))
     saved(tmp_path / "sheet.csv", "\n".join(lines))
     options = {"fit_ranges": "0.1-2", "curve_tables": "false", "covariates": "age"}
-    snakemake(
-        tmp_path, "custom", recordings="sheet.csv", figures="[{kind: group_curves}]", **options
+    computed(
+        tmp_path, recordings="sheet.csv", figures="[{kind: group_curves}]", report=True, **options
     )
 
     rows = table(tmp_path, "custom", "contrasts")

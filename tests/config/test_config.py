@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from eegfluct.config.kinds import KINDS
 from eegfluct.config.load import KEYS, read_yaml
 from eegfluct.errors import InputError
 from eegfluct.layout import ROOT
@@ -89,3 +90,14 @@ def test_every_key_has_a_default_a_comment_and_a_row_in_the_docs():
         *content["defaults"],
     }
     assert set(KEYS) - set(re.findall(r"^  (\w+): .*#", config, re.MULTILINE)) == {"figures"}
+
+
+def test_every_kind_of_figure_is_shown_and_documented():
+    page = (ROOT / "docs/configuration.md").read_text().split("## Figures")[1]
+    shown = {
+        figure.drawing.kind
+        for study in ("demo", "demo_eyes", "arithmetic_all")
+        for figure in plan(study).figures.values()
+    }
+    assert shown == set(KINDS)
+    assert shown <= set(re.findall(r"`(\w+)`", page))

@@ -7,7 +7,7 @@ import pytest
 import eegfluct
 from eegfluct.measures.quality import judge_quality
 from eegfluct.records.extract import Cleaning, Extraction, extract
-from helpers import REPEATS, measured, noise, read, snakemake, table, write_edf
+from helpers import REPEATS, computed, measured, noise, read, table, write_edf
 
 LABELS = ["F3", "F1", "Fz", "Cz", "P3", "P4", "O1", "O2"]
 QUICK = {"recordings": "in", "figures": "[]", "references": "F1,Cz"}
@@ -30,7 +30,7 @@ def folder(tmp_path_factory):
     made = {"a": signals(1, (0, 1, 2)), "b": signals(2), "copy": signals(3, (0, 1), 0)}
     for name, rows in (made | {"averaged": averaged}).items():
         write_edf(folder / f"in/{name}.edf", rows, labels=LABELS)
-    snakemake(folder, "custom", cohort="true", **QUICK)
+    computed(folder, cohort="true", **QUICK)
     return folder
 
 
@@ -84,7 +84,7 @@ def test_only_a_bridged_pair_is_missing_from_the_pooled_rho(folder, name):
 )
 def test_one_of_a_set_is_sound_and_keep_withholds_nothing(tmp_path, options, channels):
     write_edf(tmp_path / "in/a.edf", signals(1, (0, 1, 2)), labels=LABELS)
-    terminal = snakemake(tmp_path, "custom", **QUICK | options)
+    terminal = computed(tmp_path, **QUICK | options)
     assert table(tmp_path, "custom", "dmc").channel.unique().tolist() == channels
     assert ("near 1 whatever the brain did" in terminal) == (len(channels) == len(LABELS))
 

@@ -12,7 +12,7 @@ from eegfluct.measures.quality import judge_quality
 from eegfluct.sources.catalogue import EEGMAT, SIMULATED
 from eegfluct.sources.simulate import simulated_blinks, write_record
 from eegfluct.store.arrays import read_usable
-from helpers import noise, read, snakemake, table, write_edf
+from helpers import computed, noise, read, table, write_edf
 
 NAMES, RATE = list(EEGMAT.channels), 160
 
@@ -133,7 +133,7 @@ def test_blinks_are_removed_and_a_record_without_is_left_alone(folder, brain):
         "references": "O1",
         "curve_tables": "false",
     }
-    snakemake(folder, "keep/custom/tables/quality.csv", results="keep", **options)
+    computed(folder, results="keep", **options)
     quality = table(folder, "custom", "quality", "keep").set_index("record")
     flagged = quality.query("flag != ''")
     assert (flagged.channel + " " + flagged.flag).groupby("record").agg(list).to_dict() == {
@@ -153,13 +153,13 @@ def test_blinks_are_removed_and_a_record_without_is_left_alone(folder, brain):
         "mask": {"large": 0.005, "blinking": 0.03, "eog": 0.03, "dead": 0.03, "muscle": 0.03},
     }.items():
         figures = "[{kind: eye_cleaning}]" if eyes == "ica" else "[]"
-        terminal = snakemake(
+        terminal = computed(
             folder,
-            "custom",
             results=eyes,
             eyes=eyes,
             bad_channels="drop",
             figures=figures,
+            report=True,
             **options,
         )
         assert np.abs(delta_log_f(folder, eyes, "still") - truth).max() < 0.005
@@ -183,7 +183,7 @@ def test_blinks_that_outlast_a_cleaning_are_named(tmp_path, brain, blinks, eyes,
     for record, signals in {"hidden": hidden, "plain": brain + 1.5 * blinks}.items():
         write_edf(tmp_path / f"in/{record}.edf", np.round(10 * signals), rate=RATE, labels=NAMES)
     options = {"cross_correlation": "false", "curve_tables": "false", "figures": "[]"}
-    terminal = snakemake(tmp_path, "custom", recordings="in", eyes=eyes, **options)
+    terminal = computed(tmp_path, recordings="in", eyes=eyes, **options)
     warned = table(tmp_path, "custom", "records").set_index("record").warning
     assert warned["plain"] == ""
     assert f"outlast {name}" in warned["hidden"]
@@ -191,7 +191,9 @@ def test_blinks_that_outlast_a_cleaning_are_named(tmp_path, brain, blinks, eyes,
 
 
 def test_the_eye_study_sets_the_treatments_side_by_side(tmp_path):
-    snakemake(tmp_path, "demo_eyes", subjects=102, figures="[]")
+    (simulated := tmp_path / "resources/simulated/Sim102").mkdir(parents=True)
+    write_record(simulated / "Sim102R03.edf", SIMULATED, "Sim102", 3)
+    computed(tmp_path, "demo_eyes", subjects=102, figures="[]")
     rows = (
         table(tmp_path, "demo_eyes", "eyes")
         .query("n == 69")

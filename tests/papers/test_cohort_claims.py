@@ -12,7 +12,7 @@ from eegfluct.papers.load import load_paper
 from eegfluct.papers.shares import exact_interval, share_of_subjects
 from eegfluct.papers.subject_criteria import SUBJECT_CRITERIA, Run
 from eegfluct.records.formats.file import SIMULATED_MARK
-from helpers import noise, snakemake, table, write_edf
+from helpers import computed, noise, table, write_edf
 
 N = paper_scales(1200)
 MOTOR = load_paper("motor_all")
@@ -108,7 +108,15 @@ def test_a_share_planted_among_109_subjects_is_found(tmp_path):
             digital = noise(12, 640, seed=100 * number + run) * gain[:, None]
             write_edf(path, digital, rate=160, labels=TWELVE.channels, recording=SIMULATED_MARK)
     options = {"channels": ",".join(TWELVE.channels), "cross_correlation": "false", "runs": "3,4,7"}
-    snakemake(tmp_path, "results/motor_all/tables/claims.csv", mirror="m", **options)
+    computed(
+        tmp_path,
+        "motor_all",
+        mirror="m",
+        cohort="false",
+        curve_tables="false",
+        figures="[]",
+        **options,
+    )
     rows = table(tmp_path, "motor_all", "cohort_claims").query(
         "claim == '32 and 37 fluctuate most'"
     )

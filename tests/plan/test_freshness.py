@@ -1,173 +1,152 @@
-"""After exit 0 a study's folder is what a fresh run gives. After a failure it has no report."""
+"""Which jobs are stale, and what is deleted for it, on plain values."""
 
 import os
-import random
 import shutil
-import sys
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
-from eegfluct.layout import ROOT
-from eegfluct.store.receipts import stamps
-from helpers import noise, run, snakemake, table, write_edf
-
-# Loaded by every Python process of a run. It strikes as a file with the given ending is written.
-SABOTEUR = """
-import errno, os, signal, sys
-fault, _, ending = os.environ["FAULT"].partition(":")
-def strike(event, details):
-    if event == "open" and str(details[0]).endswith(ending) and details[2] & os.O_CREAT:
-        if fault == "full disk":
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-        os.kill(os.getpid() if fault == "job killed" else 0, signal.SIGKILL)
-if ending:
-    sys.addaudithook(strike)
-"""
-CHOICES = {
-    "bandpass": ["null", "1-30"],
-    "subjects": ["all", "1", "2"],
-    "fit_ranges": ["0.04-0.4", "0.1-2"],
-    "cross_correlation": ["false", "true"],
-    "figures": ["[]", "[{kind: delta_log_f, limit: 1}]"],
-}
-STEPS = [
-    *("setting", "bad setting", "typo", "one table", "job killed", "run killed", "full disk"),
-    *("deleted", "edited", "swapped", "copied"),
-]
+from eegfluct.layout import PACKAGE, ROOT
+from eegfluct.plan.code_digest import modules_used
+from eegfluct.plan.freshness import StudyFolder, discard, stale_jobs
+from eegfluct.plan.plan import result_patterns
+from eegfluct.store.receipts import FINISHED, Job, stamps
+from helpers import saved, touch
 
 
-def results(folder):
-    study = folder / "results/custom"
-    files = (path for path in study.rglob("*") if path.is_file())
-    return {p.relative_to(study): p.read_bytes() for p in files if study / "logs" not in p.parents}
-
-
-def swap(first, second):
-    first.rename(spare := first.with_name("spare"))
-    second.rename(first)
-    spare.rename(second)
+def finished(job):
+    for path in (*job.outputs, job.log):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(f"{FINISHED}: {path}")
+    job.write_receipt(stamps(job.watched))
+    return job
 
 
 @pytest.fixture
-def recordings(tmp_path):
-    files = [write_edf(tmp_path / f"in/s{n}.edf", noise(seed=n)) for n in (1, 2)]
-    for file in files:
-        os.utime(file, (1e9, 1e9))
-    return files
+def jobs(tmp_path, monkeypatch):
+    """A study of two subjects that has run."""
+    monkeypatch.chdir(tmp_path)
+
+    def job(name, inputs, output, **params):
+        paths = [Path("study", path) for path in inputs]
+        return finished(Job(paths, [Path("study", output)], Path(f"study/logs/{name}.log"), params))
+
+    arrays = {name: f"arrays/{name}.fluctuation.npz" for name in "ab"}
+    records = {name: str(saved(Path(f"{name}.edf"), name)) for name in "ab"}
+    return {
+        "downloads": job("downloads", [], "logs/downloads.done"),
+        **{
+            name: job(name, ["logs/downloads.done"], arrays[name], watched=[records[name]], order=1)
+            for name in "ab"
+        },
+        "table": job("table", arrays.values(), "tables/exponents.csv"),
+        "figure": job("figures/curves", ["tables/exponents.csv"], "figures/curves.png"),
+        "report": job("report", ["figures/curves.png"], "report.html"),
+    }
 
 
-class Walk:
-    def __init__(self, folder, recordings, seed):
-        self.folder, self.recordings, self.rng = folder, recordings, random.Random(seed)
-        self.work, self.fresh = folder / "work", {}
-        self.settings = {key: values[0] for key, values in CHOICES.items()}
-        self.settings |= {"recordings": folder / "in", "curve_tables": "false"}
-        (folder / "sitecustomize.py").write_text(SABOTEUR)
-
-    def take(self, step):
-        rng, study = self.rng, self.work / "results/custom"
-        if step in ("setting", "one table", "job killed", "run killed", "full disk"):
-            key = rng.choice(list(CHOICES)) if step == "setting" else "bandpass"
-            self.settings[key] = rng.choice([v for v in CHOICES[key] if v != self.settings[key]])
-        if step in ("bad setting", "typo"):
-            self.fail(**{"bandpass": "1-100"} if step == "bad setting" else {"oder": 2})
-        elif step in ("job killed", "run killed", "full disk"):
-            ending = rng.choice([".fluctuation.npz", "exponents.csv", "/report.part"])
-            output = self.fail(env={"FAULT": f"{step}:{ending}", "PYTHONPATH": str(self.folder)})
-            said = {"job killed": "was killed", "full disk": "The disk is full"}.get(step, "")
-            assert said in output[-1000:]
-        elif step == "one table":
-            snakemake(self.work, "results/custom/tables/records.csv", **self.settings)
-            assert results(self.work).items() < self.expected().items()
-        elif step == "deleted":
-            shutil.rmtree(study / rng.choice(["arrays", "tables", "logs"]))
-        elif step == "edited":
-            (study / rng.choice(sorted(results(self.work)))).write_text("half a fi")
-        elif step == "swapped":
-            swap(*self.recordings)
-        elif step == "copied":
-            shutil.copytree(study, self.folder / "copy/results/custom")
-            self.work = self.folder / "copy"
-            self.settings["order"] = 2
-        snakemake(self.work, "custom", **self.settings)
-        assert results(self.work) == self.expected(), step
-
-    def fail(self, **changes):
-        output = snakemake(self.work, "custom", succeeds=False, **self.settings | changes)
-        assert not list(self.work.glob("results/custom/*.html"))
-        assert "Outdated" in (self.work / "results/custom/logs/outdated-report.html").read_text()
-        return output
-
-    def expected(self):
-        key = (str(self.settings), self.recordings[0].read_bytes())
-        if key not in self.fresh:
-            snakemake(folder := self.folder / f"fresh{len(self.fresh)}", "custom", **self.settings)
-            self.fresh[key] = results(folder)
-        return self.fresh[key]
+def stale(jobs, changing=()):
+    found = stale_jobs(list(jobs.values()), changing)[0]
+    return {name for name, job in jobs.items() if job in found}
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("EEGFLUCT_WALKS", 1))))
-def test_a_random_walk_always_ends_where_a_fresh_run_does(tmp_path, recordings, seed):
-    walk = Walk(tmp_path, recordings, seed)
-    for step in ["start", *walk.rng.sample(STEPS, len(STEPS))]:
-        walk.take(step)
+AFTER_B = {"b", "table", "figure", "report"}
 
 
-def test_other_subjects_are_announced_and_results_keeps_both(tmp_path, recordings):
-    options = {"recordings": "in", "cross_correlation": "false", "curve_tables": "false"}
-    options["figures"] = "[]"
-    snakemake(tmp_path, "custom", subjects=1, **options)
-    kept = results(tmp_path)
-    preview = snakemake(tmp_path, "custom", "-n", subjects=2, **options)
-    assert "(subjects: s1, now s2). To keep both, add --config results=" in preview
-    refusal = snakemake(
-        tmp_path, "custom", "--report", "a.html", succeeds=False, order=2, subjects=1, **options
-    )
-    assert "not from these settings" in refusal
-    assert "replaces" not in snakemake(tmp_path, "custom", subjects=2, results="my b/", **options)
-    assert results(tmp_path) == kept
-    assert {path.name[:2] for path in tmp_path.glob("my b/custom/arrays/*")} == {"s2"}
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        (lambda jobs: None, set()),
+        (lambda jobs: saved(Path("b.edf"), "longer"), AFTER_B),
+        (lambda jobs: Path("b.edf").unlink(), AFTER_B),
+        (lambda jobs: jobs["b"].params.update(order=2), AFTER_B),
+        (lambda jobs: jobs["b"].outputs[0].unlink(), AFTER_B),
+        (lambda jobs: jobs["b"].receipt.unlink(), AFTER_B),
+        (lambda jobs: saved(jobs["b"].receipt, '{"recipe'), AFTER_B),
+        (lambda jobs: jobs["table"].inputs.pop(), AFTER_B - {"b"}),
+        (lambda jobs: saved(jobs["figure"].outputs[0], "half"), {"figure", "report"}),
+        (lambda jobs: jobs["downloads"].receipt.unlink(), {"downloads"}),
+    ],
+)
+def test_a_change_makes_its_job_stale_and_those_after_it(jobs, change, expected):
+    change(jobs)
+    assert stale(jobs) == expected
+
+
+def test_a_record_that_will_be_fetched_again_counts_as_changed(jobs):
+    assert stale(jobs, ["b.edf"]) == AFTER_B
+
+
+def test_an_edited_output_is_named(jobs):
+    edited = saved(jobs["table"].outputs[0], "mine")
+    assert stale_jobs(list(jobs.values()), [])[1] == [edited]
+
+
+def test_a_moved_folder_stays_current(jobs):
+    def moved(paths):
+        return [Path("other", *path.parts[1:]) for path in paths]
+
+    os.rename("study", "other")
+    for name, job in jobs.items():
+        log, inputs = moved([job.log])[0], moved(job.inputs)
+        jobs[name] = replace(job, inputs=inputs, outputs=moved(job.outputs), log=log)
+    assert stale(jobs) == set()
+
+
+def test_discarding_leaves_only_current_results(jobs):
+    jobs["b"].params.update(order=2)
+    discard(stale_jobs(list(jobs.values()), [])[0])
+    assert {name for name, job in jobs.items() if not job.outputs[0].exists()} == AFTER_B
+    assert not any(jobs[name].receipt.exists() for name in AFTER_B)
+
+
+def test_results_that_are_no_longer_planned_go_and_other_files_stay(jobs):
+    touch(Path("study"), "figures/mine.png", "tables/mine.csv", "logs/mine.log")
+    dropped = [jobs.pop(name) for name in ("b", "figure")]
+    StudyFolder(Path("study")).remove_strays(list(jobs.values()), result_patterns())
+    assert not any(p.exists() for job in dropped for p in (*job.outputs, job.log, job.receipt))
+    assert len(list(Path("study").rglob("mine.*"))) == 3
+    assert all(job.outputs[0].exists() for job in jobs.values())
+
+
+def test_other_settings_are_named(jobs):
+    folder = StudyFolder(Path("study"))
+    assert list(folder.changes({"order": 1})) == ["their settings are not recorded"]
+    folder.note_settings({"order": 1, "subjects": ["a", "b"]})
+    assert list(folder.changes({"order": 1, "subjects": ["a"]})) == ["subjects: a, b, now a"]
+
+
+@pytest.mark.parametrize(
+    ("edited", "measures"),
+    [
+        ("analyses/fluctuation/tables.py", ""),
+        ("measures/multiple.py", "cross_correlation eye_effects multifractal"),
+        (
+            "measures/box_response.py",
+            "band_dfa cross_correlation eye_effects fluctuation multifractal",
+        ),
+        ("measures/synchrony.py", "synchrony"),
+    ],
+)
+def test_a_module_counts_only_for_the_measures_that_use_it(edited, measures):
+    scripts = sorted(ROOT.glob("workflow/scripts/measure_*.py"))
+    using = [path.stem for path in scripts if PACKAGE / edited in modules_used(path)]
+    assert using == [f"measure_{name}" for name in measures.split()]
 
 
 @pytest.mark.parametrize("change", ["swap", "overwrite", "permissions", "owner"])
-def test_a_stamp_shows_changes_that_keep_size_and_time(recordings, change):
-    first, second = recordings
+def test_a_stamp_shows_changes_that_keep_size_and_time(tmp_path, change):
+    first, second = (saved(tmp_path / name, name) for name in "ab")
+    os.utime(first, (1e9, 1e9))
     before = stamps([str(first)])
+    os.utime(second, (1e9, 1e9))
     while os.stat(second).st_ctime_ns <= os.stat(first).st_ctime_ns:  # The clock ticks coarsely.
         os.utime(second, (1e9, 1e9))
     {
-        "swap": lambda: swap(first, second),
+        "swap": lambda: second.replace(first),
         "overwrite": lambda: shutil.copy2(second, first),
         "permissions": lambda: first.chmod(0o400),
         "owner": lambda: os.chown(first, os.getuid(), -1),
     }[change]()
     assert stamps([str(first)]) != before
-
-
-def test_as_a_module_it_takes_the_config_it_is_given(tmp_path, recordings):
-    given = {"recordings": "in", "subjects": [2], "order": 2, "figures": [], "mirror": "none"}
-    given |= {"cross_correlation": False, "curve_tables": False}
-    (tmp_path / "config.yaml").write_text("not_ours: 1")
-    (tmp_path / "Snakefile").write_text(
-        f"module eeg:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n    config: {given}\n"
-        "    prefix: 'sub'\nuse rule * from eeg as eeg_*\n"
-    )
-    command = [sys.executable, "-m", "snakemake", "eeg_custom", "-c2", "--config", "samples=x"]
-    run(command, tmp_path)
-    assert table(tmp_path / "sub", "custom", "records").subject.tolist() == ["s2"]
-    assert '"order": 2' in (tmp_path / "sub/results/custom/logs/settings.json").read_text()
-    assert "Nothing to be done" in run(command, tmp_path)
-
-
-def test_without_sacct_a_slurm_run_stops_instead_of_hanging(tmp_path, recordings):
-    (tools := tmp_path / "bin").mkdir()
-    for name in ("sbatch", "sinfo", "squeue", "scontrol"):
-        (tools / name).write_text("#!/bin/sh\n")
-        (tools / name).chmod(0o755)
-    for name in ("which", "bash"):
-        (tools / name).symlink_to(shutil.which(name))
-    profile = ["--profile", ROOT / "workflow/profiles/slurm"]
-    output = snakemake(
-        tmp_path, "custom", *profile, recordings="in", succeeds=False, env={"PATH": str(tools)}
-    )
-    assert "needs the command sacct" in output

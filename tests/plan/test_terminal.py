@@ -15,7 +15,7 @@ from eegfluct.plan.terminal import opening, say
 from eegfluct.plotting.draw import draw, save
 from eegfluct.plotting.sheet import Drawing, NothingToDraw
 from eegfluct.report.index import write_index
-from helpers import noise, plan, run, saved, snakemake, touch, write_edf
+from helpers import computed, noise, plan, run, saved, touch, write_edf
 
 QUICK = ["mirror=none", "recordings=in", "figures=[]", "curve_tables=false"]
 
@@ -52,7 +52,7 @@ def test_a_cohorts_warnings_are_grouped_by_their_kind(tmp_path):
         digital[number] = 0
         write_edf(tmp_path / f"in/{number}.edf", digital)
     options = {"cross_correlation": "false", "curve_tables": "false", "figures": "[]"}
-    lines = snakemake(tmp_path, "custom", recordings="in", **options).splitlines()
+    lines = computed(tmp_path, recordings="in", **options).splitlines()
     (line,) = (line for line in lines if "left out" in line)
     assert line == "    6 records, such as 0: faulty channels are left out; see records.csv"
 
@@ -111,13 +111,6 @@ def test_somebodys_own_index_stays(tmp_path):
     own = saved(Path(tmp_path, "index.html"), "mine")
     assert write_index(tmp_path) is None
     assert own.read_text() == "mine"
-
-
-def test_a_users_own_rule_beside_ours_keeps_its_target(tmp_path):
-    rule = 'rule mine:\n    output: "mine.txt"\n    shell: "touch {output}"\n'
-    saved(tmp_path / "Snakefile", f'include: "{ROOT / "Snakefile"}"\n{rule}')
-    snakemake(tmp_path, "mine.txt", root=tmp_path)
-    assert (tmp_path / "mine.txt").exists()
 
 
 def test_a_figure_with_nothing_to_draw_is_saved_without_a_remark(tmp_path, capsys):

@@ -6,7 +6,7 @@ import pytest
 import literal
 from eegfluct import load_record
 from eegfluct.errors import InputError
-from helpers import noise, read, saved, snakemake, table, time_stamps, write_edf
+from helpers import computed, noise, read, saved, table, time_stamps, write_edf
 
 CLEAN = noise() / 10
 
@@ -84,9 +84,7 @@ def test_stages_from_a_hypnogram_are_contrasted_without_their_artefacts(tmp_path
         "fit_ranges": "0.1-2",
         "figures": "[]",
     }
-    terminal = snakemake(
-        tmp_path, "custom", recordings="sheet.csv", curve_tables="false", **options
-    )
+    terminal = computed(tmp_path, recordings="sheet.csv", curve_tables="false", **options)
 
     records = table(tmp_path, "custom", "records").query("subject == '5'")
     assert records[["samples_used", "stretches"]].to_numpy().tolist() == [[4000, 2], [1800, 3]]

@@ -16,7 +16,7 @@ import scipy.io
 from eegfluct.errors import InputError
 from eegfluct.records.events import record_events
 from eegfluct.records.positions import scalp_positions
-from helpers import noise, plan, read, saved, snakemake, table, time_stamps, write_edf
+from helpers import computed, noise, plan, read, saved, table, time_stamps, write_edf
 
 LABELS, DIGITAL = ["F3", "T7", "Cz", "P3", "ECG"], noise(5)
 VOLTS, EVENTS = DIGITAL * 1e-7, [(3.0, 2.0, "go"), (10.0, 1.5, "BAD_move")]
@@ -98,8 +98,8 @@ def test_every_format_gives_the_same_tables_and_none_is_passed_over(folder):
     saved(folder / "k.set", b"MATLAB 5.0 MAT-file".ljust(300))
     saved(folder / "l.xdf", "XDF:")
     (folder / "m.edf").symlink_to("../.git/annex/objects/ab/m.edf")
-    terminal = snakemake(
-        folder.parent, "custom", recordings="in", figures="[]", curve_tables="false"
+    terminal = computed(
+        folder.parent, recordings="in", figures="[]", curve_tables="false", report=True
     )
     alpha = table(folder.parent, "custom", "exponents").pivot(
         index=["channel", "range"], columns="record", values="alpha"

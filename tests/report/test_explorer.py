@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import literal
-from helpers import saved, snakemake, table, write_edf
+from helpers import computed, saved, table, write_edf
 
 ODD = ["</script><img src=x onerror=alert(1)>", "__proto__"]
 
@@ -33,7 +33,7 @@ def folder(tmp_path_factory, browser):
             lines.append(f"{subject}_{index}.edf,{subject},{condition}")
     saved(folder / "sheet.csv", "\n".join(lines))
     options = {"references": "F3,Cz", "figures": "[]", "curve_tables": "false", "title": ODD[0]}
-    snakemake(folder, "custom", recordings="sheet.csv", **options)
+    computed(folder, recordings="sheet.csv", report=True, **options)
     return folder
 
 

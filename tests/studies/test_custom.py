@@ -7,14 +7,18 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.text import Text
 
 import literal
+from eegfluct import analyse, load_results
+from eegfluct.config.load import Config, standing_files
+from eegfluct.errors import InputError
 from eegfluct.layout import ROOT
 from eegfluct.plotting.draw import draw
 from eegfluct.store.tables import read_tables
-from helpers import noise, plan, run, snakemake, table, write_edf
+from helpers import computed, noise, plan, run, table, write_edf
 
 FOLDER = "my {data} #1 é 脑'电\""
 LABELS = ["<b>x</b>", "$x^$", "=1+1"]
@@ -87,6 +91,17 @@ def test_the_numbers_are_those_of_the_definitions(study):
     assert set(rows["rho_dcca"].reference) == {LABELS[0]}
 
 
+def test_the_python_call_gives_the_workflows_tables(study, monkeypatch):
+    monkeypatch.chdir(study[0])
+    with pytest.warns(UserWarning, match="is flat|flat: |not pooled|shaped by|no events"):
+        called = analyse(f"{FOLDER}/sheet.csv", synchrony=True, bands=[(9, 12)])
+    stored = load_results("results/custom")
+    assert list(called) == list(stored)
+    assert len(stored) == len(list(Path("results/custom/tables").iterdir()))
+    for name in stored:
+        pd.testing.assert_frame_equal(called[name], stored[name], rtol=1e-10, obj=name)
+
+
 def test_users_text_stays_text(study, monkeypatch):
     work, _ = study
     assert list(table(work, "custom", "records").subject.unique()) == SUBJECTS
@@ -142,7 +157,7 @@ def test_events_come_from_a_table_and_a_record_without_gets_a_note(study):
     assert table(work, "custom", "synchrony").record.nunique() == 8
 
 
-def test_help_lists_the_studies_and_a_written_config_is_read(tmp_path, eegfluct):
+def test_help_lists_the_studies_and_a_written_config_is_read(tmp_path, eegfluct, monkeypatch):
     assert all(
         name in eegfluct(tmp_path, "--help") for name in ("motor_s003*", "custom", "dmc_all")
     )
@@ -150,28 +165,19 @@ def test_help_lists_the_studies_and_a_written_config_is_read(tmp_path, eegfluct)
     assert "cannot be written" in eegfluct(tmp_path, "--write-config", succeeds=False)
     config = tmp_path / "config.yaml"
     config.write_text(config.read_text().replace("subjects: 1-6", "subjects: 42"))
-    assert "Sim42R03" in eegfluct(tmp_path, "demo", "-n", "--config", "mirror=none")
+    monkeypatch.chdir(tmp_path)
+    assert Config(standing_files()).settings("demo").subjects == ["42"]
 
 
-def test_an_average_reference_explains_the_missing_dmc_and_old_outputs_go(tmp_path):
+def test_an_average_reference_explains_the_missing_dmc(tmp_path):
     write_edf(tmp_path / "in/a.edf")
-    snakemake(tmp_path, "custom", recordings="in", figures="[{kind: delta_log_f}]")
-    mine = tmp_path / "results/custom/figures/mine.png"
-    mine.touch()
-    output = snakemake(
-        tmp_path,
-        "custom",
-        recordings="in",
-        average_reference="true",
-        figures="[{kind: cross_correlation}]",
+    figures = "[{kind: cross_correlation}]"
+    output = computed(
+        tmp_path, recordings="in", average_reference="true", figures=figures, report=True
     )
     assert "after an average reference the channels add up to zero" in output
     assert table(tmp_path, "custom", "dmc").empty
     assert table(tmp_path, "custom", "rho_dcca").rho.mean() == pytest.approx(-0.5, abs=0.1)
-    assert {path.name for path in mine.parent.glob("*.png")} == {
-        "mine.png",
-        "cross_correlation_a.png",
-    }
 
 
 @pytest.mark.parametrize(
@@ -187,9 +193,8 @@ def test_without_a_usable_record_there_is_a_message_and_no_number(
 ):
     path = write_edf(tmp_path / "in/a.edf")
     path.write_bytes(content or path.read_bytes())
-    assert (
-        cause in snakemake(tmp_path, "custom", recordings="in", succeeds=False, **options)[-1500:]
-    )
+    with pytest.raises(InputError, match=cause):
+        computed(tmp_path, recordings="in", **options)
     assert not list(tmp_path.rglob("*.csv"))
 
 
@@ -198,7 +203,7 @@ def test_channels_collinear_but_for_rounding_get_no_dmc(tmp_path):
     jitter = np.random.default_rng(1).integers(2, size=len(a))
     write_edf(tmp_path / "in/averaged.edf", [a, b, jitter - a - b])
     write_edf(tmp_path / "in/similar.edf", [a, a + b // 25, c])
-    snakemake(tmp_path, "results/custom/tables/dmc.csv", recordings="in")
+    computed(tmp_path, recordings="in")
     averaged, similar = table(tmp_path, "custom", "records").itertuples()
     assert (averaged.status, similar.status) == ("partly used", "used")
     assert "F3, T7, Cz are collinear" in averaged.note

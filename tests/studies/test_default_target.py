@@ -2,10 +2,13 @@
 
 from collections import Counter
 
+import pytest
+
 from eegfluct.sources.catalogue import EEGMAT, EEGMMIDB
 from eegfluct.sources.simulate import write_mirror
 from helpers import plan, snakemake, table
 
+pytestmark = pytest.mark.slow
 FIGURES = {"motor_s003": 3, "motor_s010": 9, "arithmetic": 8, "dmc": 5, "synchrony": 6}
 FIGURES |= {"motor_s003_shifted": 3, "motor_s010_shifted": 9}
 

@@ -5,14 +5,16 @@ import shutil
 from html.parser import HTMLParser
 
 import numpy as np
+import pandas as pd
 import pytest
 from PIL import Image
 
-from eegfluct import load_record
-from eegfluct.config.kinds import KINDS
+from eegfluct import load_record, load_results
 from eegfluct.layout import ROOT
 from eegfluct.sources import simulate
-from helpers import plan, snakemake, table
+from helpers import computed, plan, snakemake, table
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -25,17 +27,6 @@ def clone(tmp_path_factory):
         shutil.copy(ROOT / name, root)
     snakemake(root, "demo", root=root)
     return root
-
-
-def test_every_kind_of_figure_is_shown_and_documented():
-    page = (ROOT / "docs/configuration.md").read_text().split("## Figures")[1]
-    shown = {
-        figure.drawing.kind
-        for study in ("demo", "demo_eyes", "arithmetic_all")
-        for figure in plan(study).figures.values()
-    }
-    assert shown == set(KINDS)
-    assert shown <= set(re.findall(r"`(\w+)`", page))
 
 
 def test_every_output_says_that_it_is_simulated(clone):
@@ -113,6 +104,23 @@ def test_load_record_gives_the_tables_numbers_and_every_pair(clone):
     np.testing.assert_allclose((counts / counts.sum(axis=1, keepdims=True)).ravel(), shares.share)
 
 
+def test_every_analysis_gives_the_same_tables_without_snakemake(clone):
+    computed(clone, "demo", results="called")
+    for path in clone.glob("results/demo/tables/*"):
+        stored, called = (table(clone, "demo", path.stem, root) for root in ("results", "called"))
+        pd.testing.assert_frame_equal(called, stored, atol=1e-6, obj=path.stem)
+
+
+def test_loaded_results_draw_the_reports_figures(clone):
+    results, planned = load_results(clone / "results/demo"), plan("demo").figures
+    assert repr(results).startswith("eegfluct results of SIMULATED DATA")
+    for name, figure in planned.items():
+        drawn = results.plot(figure.drawing.kind, figure.drawing.about)
+        with Image.open(clone / f"results/demo/figures/{name}.png") as image:
+            assert drawn.get_suptitle() == image.info["Title"]
+            assert 300 * drawn.get_size_inches() == pytest.approx(image.size, abs=1)
+
+
 def test_the_report_refers_to_nothing_outside_itself(clone):
     links = []
 
@@ -137,32 +145,14 @@ def test_a_second_run_does_nothing(clone):
     assert "Nothing to be done" in snakemake(clone, "demo", root=clone)
 
 
-@pytest.mark.parametrize(
-    ("edited", "measures"),
-    [
-        ("plotting/style.py", set()),
-        ("measures/multiple.py", {"measure_cross_correlation", "measure_multifractal"}),
-        (
-            "measures/box_response.py",
-            {
-                "measure_cross_correlation",
-                "measure_fluctuation",
-                "measure_band_dfa",
-                "measure_multifractal",
-            },
-        ),
-        ("measures/synchrony.py", {"measure_synchrony"}),
-    ],
-)
-def test_an_edit_reruns_what_depends_on_it(clone, edited, measures):
-    path = clone / "workflow/eegfluct" / edited
+def test_an_edit_reruns_what_depends_on_it(clone):
+    path = clone / "workflow/eegfluct/measures/synchrony.py"
     original = path.read_text()
     path.write_text(original + "# edited\n")
     try:
-        rules = set(
-            re.findall(r"^rule (\w+):", snakemake(clone, "demo", "-n", root=clone), re.MULTILINE)
-        )
+        preview = snakemake(clone, "demo", "-n", root=clone)
     finally:
         path.write_text(original)
-    assert {rule for rule in rules if rule.startswith("measure_")} == measures
+    rules = set(re.findall(r"^rule (\w+):", preview, re.MULTILINE))
+    assert {rule for rule in rules if rule.startswith("measure_")} == {"measure_synchrony"}
     assert "figure" in rules

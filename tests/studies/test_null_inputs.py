@@ -1,4 +1,4 @@
-"""Inputs with nothing to find, through the real workflow. `make calibrate` runs more of them."""
+"""Inputs with nothing to find, from files to tables. `make calibrate` runs more of them."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from scipy import signal
 import literal
 from eegfluct import dfa
 from eegfluct.records.formats.file import SIMULATED_MARK
-from helpers import REPEATS, measured, snakemake, table, write_edf
+from helpers import REPEATS, computed, measured, table, write_edf
 
 RATE = 250
 NOISES = {
@@ -55,7 +55,7 @@ def singles(tmp_path_factory):
         filters=["HP:0.3s LP:120Hz"],
     )
     options = {"cross_correlation": "false", "curve_tables": "false", "cohort": "false"}
-    terminal = snakemake(folder, "custom", recordings="in", figures="[]", **options)
+    terminal = computed(folder, recordings="in", figures="[]", report=True, **options)
     return folder, terminal
 
 
@@ -102,7 +102,7 @@ def test_the_envelope_of_white_noise_has_no_memory_and_no_unflagged_crossover(tm
     for repeat in range(REPEATS):
         save(tmp_path / f"in/{repeat}.edf", rng.normal(size=(40, 30_000)), rate=100)
     options = {"bandpass": "8-13", "envelope": "true", "cross_correlation": "false"}
-    snakemake(tmp_path, "results/custom/tables/exponents.csv", recordings="in", **options)
+    computed(tmp_path, recordings="in", **options)
     rows = table(tmp_path, "custom", "exponents")
     assert (set(rows["range"]), set(rows.warning)) == ({"2-30 s"}, {""})
     assert measured("α of white noise's envelope", rows.alpha.mean()) == pytest.approx(
@@ -119,8 +119,8 @@ def test_dmc_of_unequal_lengths_is_not_contrasted_and_has_its_chance_level(tmp_p
         for name, seconds in {"long": 60, "short": 20, "twin": 20}.items():
             noise = literal.power_law(rng, 1, (19, 100 * seconds))
             save(tmp_path / f"in/sub-{subject}_task-{name}.edf", noise, rate=100)
-    terminal = snakemake(
-        tmp_path, "custom", recordings="in", fluctuation="false", curve_tables="false", figures="[]"
+    terminal = computed(
+        tmp_path, recordings="in", fluctuation="false", curve_tables="false", figures="[]"
     )
     rows = table(tmp_path, "custom", "contrasts")
     tested = rows.groupby(["measure", "contrast"]).p_corrected.count().unstack() > 0
@@ -142,8 +142,7 @@ def test_independent_rhythms_are_not_synchronous(tmp_path):
         save(tmp_path / f"in/{repeat}.edf", rhythm + 0.2 * rng.normal(size=rhythm.shape))
     options = {"fluctuation": "false", "cross_correlation": "false", "synchrony": "true"}
     pairs = str([[f"E{n}", f"E{n + 1}"] for n in range(11)])
-    target = "results/custom/tables/synchrony.csv"
-    snakemake(tmp_path, target, recordings="in", bands="4-8,9-12", pairs=pairs, **options)
+    computed(tmp_path, recordings="in", bands="4-8,9-12", pairs=pairs, **options)
     course, means = (table(tmp_path, "custom", name) for name in ("synchrony_time", "synchrony"))
     for band, rows in course.groupby("band"):
         assert (

@@ -1,4 +1,4 @@
-"""The workflow on PhysioNet's records, against the authors' numbers."""
+"""The studies on PhysioNet's records, against the authors' numbers."""
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from eegfluct.papers.cohort_claims import cohort_claim_tables
 from eegfluct.papers.load import load_paper
 from eegfluct.sources.catalogue import EEGMAT
 from eegfluct.store.arrays import read_usable
-from helpers import plan, read, snakemake, table
+from helpers import computed, plan, read, table
 
 CHANNELS = ["F3", "F6", "P3", "P6"]
 
@@ -28,7 +28,7 @@ def tidy(authors, name):
 
 
 def test_dmc_and_rho_match_the_authors(tmp_path, physionet, authors):
-    snakemake(tmp_path, "dmc", mirror=physionet, subjects="S001,S015")
+    computed(tmp_path, "dmc", mirror=physionet, subjects="S001,S015")
     theirs = tidy(authors, "dmc_per_run.csv")
     theirs["record"] = theirs.subject + theirs.run.map("R{:02}".format)
     both = table(tmp_path, "dmc", "dmc").merge(theirs)
@@ -71,7 +71,7 @@ def test_pooling_the_authors_runs_gives_their_statistics(authors):
 
 
 def test_motor_s003_gives_the_checked_values_and_verdicts(tmp_path, physionet):
-    snakemake(tmp_path, "motor_s003", mirror=physionet)
+    computed(tmp_path, "motor_s003", mirror=physionet, report=True)
     f = table(tmp_path, "motor_s003", "fluctuation").query(
         "record == 'S003R03' and channel == 'F3'"
     )
@@ -108,7 +108,7 @@ def test_motor_s003_gives_the_checked_values_and_verdicts(tmp_path, physionet):
 def test_the_statements_on_single_figures_under_each_reading(
     tmp_path, physionet, study, statements
 ):
-    snakemake(tmp_path, study, mirror=physionet, figures="[]")
+    computed(tmp_path, study, mirror=physionet, figures="[]")
     claims = table(tmp_path, study, "claims").query("claim.str.startswith('Run ')")
     words = {"reproduced": "yes", "not reproduced": "no", "partly": "partly"}
     assert claims.verdict.map(words).tolist() == statements.split()
@@ -122,7 +122,7 @@ def test_motor_s010_plans_its_nine_figures(physionet):
 
 
 def test_a_128_hz_record_and_a_bridged_one_match_the_authors_too(tmp_path, physionet, authors):
-    terminal = snakemake(
+    terminal = computed(
         tmp_path, "dmc_all", mirror=physionet, subjects="7,10,88", runs=4, figures="[]"
     )
     theirs = tidy(authors, "dmc_per_run.csv").query("run == 4")
@@ -134,7 +134,7 @@ def test_a_128_hz_record_and_a_bridged_one_match_the_authors_too(tmp_path, physi
 
 
 def test_a_noisy_forehead_still_shows_blinks_and_a_quiet_t10_is_not_flat(tmp_path, physionet):
-    snakemake(tmp_path, "motor_eyes", mirror=physionet, subjects="23,24", runs=4, figures="[]")
+    computed(tmp_path, "motor_eyes", mirror=physionet, subjects="23,24", runs=4, figures="[]")
     removed = table(tmp_path, "motor_eyes", "eye_removal").query("record == 'S024R04'")
     assert removed.components.iloc[0] >= 1
     assert removed.time_removed.iloc[1] > 0.05
@@ -142,7 +142,7 @@ def test_a_noisy_forehead_still_shows_blinks_and_a_quiet_t10_is_not_flat(tmp_pat
 
 
 def test_arithmetic_matches_83_of_table_1_to_the_printed_digit(tmp_path, physionet):
-    snakemake(tmp_path, "arithmetic", mirror=physionet, figures="[]")
+    computed(tmp_path, "arithmetic", mirror=physionet, figures="[]", report=True)
     exponents = table(tmp_path, "arithmetic", "published_exponents")
     assert len(exponents) == 100
     same = np.floor(100 * exponents.alpha) == np.round(100 * exponents.alpha_published)
@@ -156,8 +156,14 @@ def test_arithmetic_matches_83_of_table_1_to_the_printed_digit(tmp_path, physion
 
 
 def test_two_subjects_are_too_few_for_a_test_and_the_report_says_so(tmp_path, physionet):
-    snakemake(
-        tmp_path, "motor_all", mirror=physionet, subjects="S001,S015", runs="3,4", figures="[]"
+    computed(
+        tmp_path,
+        "motor_all",
+        mirror=physionet,
+        subjects="S001,S015",
+        runs="3,4",
+        figures="[]",
+        report=True,
     )
     contrasts = table(tmp_path, "motor_all", "contrasts")
     assert contrasts.p_corrected.isna().all()
@@ -170,8 +176,8 @@ def test_two_subjects_are_too_few_for_a_test_and_the_report_says_so(tmp_path, ph
 
 
 def test_every_sample_file_gives_results_or_a_reason(tmp_path, edf_samples):
-    output = snakemake(
-        tmp_path, "custom", recordings=edf_samples, figures="[{kind: curves, limit: 2}]"
+    output = computed(
+        tmp_path, recordings=edf_samples, figures="[{kind: curves, limit: 2}]", report=True
     )
     records = table(tmp_path, "custom", "records").set_index("record")
     refused = {

@@ -1,5 +1,6 @@
 """Where the workflow's own files lie, and where it keeps records."""
 
+import sys
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -18,3 +19,9 @@ EARLIER_REPORT = Path("logs/outdated-report.html")
 def figure_mark(name: str) -> str:
     """Written into each figure, to tell it from a user's own files."""
     return f"eegfluct figure {name};"
+
+
+def python_calling(module: str, function: str) -> list[str]:
+    """A command that calls this copy of the library, whether or not it is installed."""
+    find = f"import sys; sys.path[0] = {str(PACKAGE.parent)!r}"
+    return [sys.executable, "-c", f"{find}; from {module} import {function}; {function}()"]

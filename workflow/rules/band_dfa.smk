@@ -42,6 +42,7 @@ rule band_tables:
         mem_mb=planned(pooling_memory),
         runtime=planned(pooling_minutes),
     params:
-        code=code_digest("band_tables.py"),
+        analysis=whole(BandDfa),
+        code=code_digest("analysis_tables.py"),
     script:
-        "../scripts/band_tables.py"
+        "../scripts/analysis_tables.py"

@@ -39,6 +39,10 @@ def settings(analysis, part):
     return planned(lambda plan: plan.analysis(analysis.name).part(part))
 
 
+def whole(analysis):
+    return planned(lambda plan: {analysis.name: plan.analysis(analysis.name)})
+
+
 def arrays(analysis):
     return planned(lambda plan: plan.array_files([analysis.name]))
 

@@ -1,6 +1,5 @@
 from eegfluct.analyses.cross_correlation import compute as cross
 from eegfluct.analyses.cross_correlation.declaration import CrossCorrelation
-from eegfluct.analyses.grid import Pooling
 
 
 rule measure_cross_correlation:
@@ -43,7 +42,7 @@ rule dmc_tables:
         mem_mb=planned(pooling_memory),
         runtime=planned(pooling_minutes),
     params:
-        pooling=planned(lambda plan: plan.settings.part(Pooling)),
-        code=code_digest("dmc_tables.py"),
+        analysis=whole(CrossCorrelation),
+        code=code_digest("analysis_tables.py"),
     script:
-        "../scripts/dmc_tables.py"
+        "../scripts/analysis_tables.py"

@@ -18,7 +18,7 @@ rule measure_eye_effects:
         mem_mb=per_subject(measure_memory),
         runtime=per_subject(measure_minutes),
     params:
-        reading=per_subject(Plan.reading),
+        reading=per_subject(lambda plan, sources: plan.reading(sources, cleans=True)),
         watched=per_subject(lambda _, sources: watched_files(sources)),
         scaling=settings(EyeEffects, Scaling),
         code=code_digest("measure_eye_effects.py"),
@@ -42,6 +42,7 @@ rule eye_effect_tables:
         mem_mb=planned(pooling_memory),
         runtime=planned(pooling_minutes),
     params:
-        code=code_digest("eye_effect_tables.py"),
+        analysis=whole(EyeEffects),
+        code=code_digest("analysis_tables.py"),
     script:
-        "../scripts/eye_effect_tables.py"
+        "../scripts/analysis_tables.py"

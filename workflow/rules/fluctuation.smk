@@ -1,7 +1,5 @@
-from eegfluct.analyses.fit_ranges import FitRanges
 from eegfluct.analyses.fluctuation import compute as dfa
 from eegfluct.analyses.fluctuation.declaration import Fluctuation
-from eegfluct.analyses.scaling import Scaling
 
 
 rule measure_fluctuation:
@@ -44,8 +42,7 @@ rule exponent_tables:
         mem_mb=planned(pooling_memory),
         runtime=planned(pooling_minutes),
     params:
-        ranges=settings(Fluctuation, FitRanges),
-        scaling=settings(Fluctuation, Scaling),
-        code=code_digest("exponent_tables.py"),
+        analysis=whole(Fluctuation),
+        code=code_digest("analysis_tables.py"),
     script:
-        "../scripts/exponent_tables.py"
+        "../scripts/analysis_tables.py"

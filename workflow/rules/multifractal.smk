@@ -42,6 +42,7 @@ rule multifractal_tables:
         mem_mb=planned(pooling_memory),
         runtime=planned(pooling_minutes),
     params:
-        code=code_digest("multifractal_tables.py"),
+        analysis=whole(Multifractal),
+        code=code_digest("analysis_tables.py"),
     script:
-        "../scripts/multifractal_tables.py"
+        "../scripts/analysis_tables.py"

@@ -42,8 +42,7 @@ rule synchrony_tables:
         mem_mb=planned(pooling_memory),
         runtime=planned(pooling_minutes),
     params:
-        shown=settings(Synchrony, wavelets.Shown),
-        method=settings(Synchrony, wavelets.Method),
-        code=code_digest("synchrony_tables.py"),
+        analysis=whole(Synchrony),
+        code=code_digest("analysis_tables.py"),
     script:
-        "../scripts/synchrony_tables.py"
+        "../scripts/analysis_tables.py"

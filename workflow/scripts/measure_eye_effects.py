@@ -1,4 +1,3 @@
-from dataclasses import replace
 from functools import partial
 
 from _job import inputs, job, outputs, param
@@ -9,6 +8,6 @@ from eegfluct.analyses.scaling import Scaling
 from eegfluct.analyses.subject import Reading, measure_subject
 
 with job():
-    reading = replace(param("reading", Reading), eyes="keep")
+    reading = param("reading", Reading)
     measure = partial(measure_eye_effects, param("scaling", Scaling), reading, Findings(inputs))
     measure_subject(reading, measure, inputs, outputs[0])

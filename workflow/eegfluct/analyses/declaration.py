@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
-from eegfluct.analyses.cleaning import Eyes
+from eegfluct.analyses.cleaning import Eyes, Findings
 from eegfluct.analyses.kinds import Kinds
+from eegfluct.analyses.subject import Measurer, Reading
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.plotting.sheet import Rows
 from eegfluct.store.arrays import Entry
@@ -83,6 +84,14 @@ class Analysis(Model):
     works: ClassVar[Mapping[str, str]] = {}  # by the name that `described` cites them under
     figures: ClassVar[Kinds]
     always_drawn: ClassVar[tuple[str, ...]] = ()  # kinds that a study need not list
+
+    def measurer(self, reading: Reading, findings: Findings) -> Measurer:
+        """What its rule runs on each record."""
+        raise NotImplementedError
+
+    def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
+        """Its `tables` and `pooled_tables`. Import their module inside, since it loads pandas."""
+        raise NotImplementedError
 
     @staticmethod
     def load(entry: Entry) -> Mapping[str, object]:

@@ -15,7 +15,7 @@ from eegfluct.records.source import Source
 from eegfluct.store.arrays import Entry, write_array, write_entries
 
 Arrays = Iterable[tuple[str, NDArray[Any]]]
-Measure = Callable[[Recording, Entry], Arrays]
+Measurer = Callable[[Recording, Entry], Arrays]
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Reading:
         return extract(source, self.extraction, cleaning)
 
 
-def measure_subject(reading: Reading, measure: Measure, inputs: list[Path], output: Path) -> None:
+def measure_subject(reading: Reading, measure: Measurer, inputs: list[Path], output: Path) -> None:
     """Arrays are written as they come, to bound the memory."""
     entries, findings = [], Findings(inputs)
     with zipfile.ZipFile(output, "w") as archive:
@@ -66,7 +66,7 @@ def measure_subject(reading: Reading, measure: Measure, inputs: list[Path], outp
 
 
 def _measure_record(
-    recording: Recording, entry: Entry, measure: Measure, archive: zipfile.ZipFile
+    recording: Recording, entry: Entry, measure: Measurer, archive: zipfile.ZipFile
 ) -> None:
     channels, places = recording.channels.values(), recording.montage.places()
     entry.rate, entry.samples = recording.rate, next(iter(channels)).samples

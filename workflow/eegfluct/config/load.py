@@ -9,6 +9,7 @@ import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, get_args
 
@@ -55,7 +56,7 @@ def read_yaml(path: Path) -> Block:
     text, notes = read_text(path)
     for note in notes:
         print(f"Warning: {note}", file=sys.stderr)
-    content = _parse(text, str(path)) or {}
+    content = deepcopy(_parse(text, str(path))) or {}
     if not isinstance(content, dict):
         raise InputError(f"{path} holds no settings. Write one 'key: value' per line.")
     return content
@@ -92,7 +93,10 @@ class Config:
     def add_module(self, config: Mapping[str, object], arguments: Iterable[str]) -> None:
         """The other workflow's --config is its own, but a mirror there is never passed over."""
         self.add([], [argument for argument in arguments if argument.startswith("mirror=")])
-        self._add(_as_text(config), "the module's config")
+        self.add_values(config, "the module's config")
+
+    def add_values(self, values: Mapping[str, object], origin: str) -> None:
+        self._add(as_text(values), origin)
         self.add([])
 
     def settings(self, study: str) -> Settings:
@@ -162,6 +166,7 @@ class Config:
         )
 
 
+@lru_cache(maxsize=4)
 def _parse(text: str, origin: str) -> Any:
     try:
         return yaml.load(text.replace("\xa0", " "), _TextLoader)
@@ -191,11 +196,12 @@ def _results_folder(value: Any, origin: str) -> Path:
     return folder
 
 
-def _as_text(value: Any) -> Any:
+def as_text(value: Any) -> Any:
+    """Python's values as if they had been typed."""
     if isinstance(value, Mapping):
-        return {key: _as_text(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | range):
-        return [_as_text(item) for item in value]
+        return {key: as_text(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range) or getattr(value, "shape", ()) != ():
+        return [as_text(item) for item in value]
     return None if value is None else str(value)
 
 

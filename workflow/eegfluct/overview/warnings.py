@@ -1,13 +1,17 @@
 """warnings.csv: what needs attention, gathered from every table for the report and the terminal."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 
 import pandas as pd
 
+from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.errors import listing, plural
+from eegfluct.overview.records import record_remarks
 from eegfluct.records.remarks import Remarks
-from eegfluct.store.tables import stack
+from eegfluct.store.arrays import read_entries
+from eegfluct.store.tables import has_column, read_tables, stack
 
 MOST_NAMED = 3  # places or wordings; more are counted instead
 _COLUMNS = ["kind", "where", "warning", "count", "data"]
@@ -16,9 +20,12 @@ _PLACES = ("record", "contrast")
 
 
 def warning_table(
-    tables: Mapping[str, pd.DataFrame], remarks: Mapping[str, Remarks]
+    analyses: Sequence[Analysis], references: Sequence[str], files: Sequence[Path]
 ) -> pd.DataFrame:
-    """`remarks` are those of each record."""
+    """`files` are the study's other tables, and the analyses' arrays."""
+    remarks = record_remarks(analyses, read_entries(files), references)
+    paths = [path for path in files if path.suffix == ".csv"]
+    tables = read_tables(p for p in paths if p.stem == "quality" or has_column(p, "warning"))
     parts = [
         *_of_records(tables["records"], remarks),
         _of_channels(tables["quality"]),

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 from eegfluct.analyses.kinds import Kind, Scope, Topic
 from eegfluct.config.kinds import KINDS
-from eegfluct.config.settings import FigureEntry
+from eegfluct.config.settings import FigureEntry, Settings
+from eegfluct.papers.paper import Paper
 from eegfluct.plotting.sheet import Drawing
 from eegfluct.store.names import file_name
 
@@ -20,8 +21,16 @@ class PlannedFigure:
         return KINDS[self.drawing.kind]
 
 
+def common_drawing(settings: Settings, paper: Paper | None) -> Drawing:
+    """What all of a study's figures share."""
+    return Drawing(
+        paper_names=paper.printed_names if paper else {},
+        seconds=settings.matrix_seconds,
+        marked=paper.cohort.marked if paper and paper.cohort else [],
+    )
+
+
 def plan_figures(entry: FigureEntry, scope: Scope, common: Drawing) -> list[PlannedFigure]:
-    """`common` holds what all of the study's figures share."""
     kind, figures = KINDS[entry.kind], []
     for topic in (topics := kind.each(scope)):
         prefix = label = ""

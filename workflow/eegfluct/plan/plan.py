@@ -24,8 +24,7 @@ from eegfluct.papers.load import load_paper
 from eegfluct.papers.paper import PAPER_TABLES
 from eegfluct.plan.channels import named_channels, plan_channels
 from eegfluct.plan.cohort import plan_cohort
-from eegfluct.plan.figures import PlannedFigure, plan_figures
-from eegfluct.plotting.sheet import Drawing
+from eegfluct.plan.figures import PlannedFigure, common_drawing, plan_figures
 from eegfluct.records.extract import Extraction
 from eegfluct.records.source import Source
 from eegfluct.sources.catalogue import DATA_SETS, SIMULATED
@@ -44,7 +43,15 @@ _UNPROCESSED: dict[str, Any] = {
 
 
 class Plan:
-    def __init__(self, name: str, config: Config, simulations: Path = SIMULATIONS) -> None:
+    """`given` is a recording in memory, which takes the place of the setting `recordings`."""
+
+    def __init__(
+        self,
+        name: str,
+        config: Config,
+        simulations: Path = SIMULATIONS,
+        given: Source | None = None,
+    ) -> None:
         self.name, self.folder = name, config.results / name
         self.settings = settings = config.settings(name)
         self._figure_entries = list(settings.figures)
@@ -56,7 +63,7 @@ class Plan:
         self.paper = (
             load_paper(settings.paper, self.data_set is SIMULATED) if settings.paper else None
         )
-        self.supply = Supply(settings, config.mirror, simulations)
+        self.supply = Supply(settings, config.mirror, simulations, given)
         self.sources, self.notes = self.supply.sources, self.supply.notes
         self.channels, self.references = plan_channels(settings, config.overrides, self.notes)
         self.analyses = self._analyses()
@@ -137,7 +144,8 @@ class Plan:
         subjects = dict.fromkeys(file_name(source.subject) for source in sources)
         return self.array_files(jobs, subjects)
 
-    def reading(self, sources: Sequence[Source]) -> Reading:
+    def reading(self, sources: Sequence[Source], cleans: bool = False) -> Reading:
+        """An analysis that `cleans` the records itself gets them with their eye movement."""
         settings, required = self.settings, not is_all(self.settings.channels)
         excluded = self._labels(settings.exclude_channels) if settings.exclude_channels else None
         extraction = settings.part(
@@ -152,7 +160,7 @@ class Plan:
             extraction,
             settings.skip_bad_records,
             settings.bad_channels,
-            settings.eyes,
+            "keep" if cleans else settings.eyes,
             needed,
         )
 
@@ -208,11 +216,7 @@ class Plan:
         available.update(table for a in self.analyses.values() for table in _tables_of(type(a)))
         contrasts = self.cohort.contrasts if self.cohort else []
         names, has_groups = [c.name for c in contrasts], any(c.groups for c in contrasts)
-        common = Drawing(
-            paper_names=self.paper.printed_names if self.paper else {},
-            seconds=self.settings.matrix_seconds,
-            marked=self.paper.cohort.marked if self.paper and self.paper.cohort else [],
-        )
+        common = common_drawing(self.settings, self.paper)
         figures: dict[str, PlannedFigure] = {}
         for entry in self._figure_entries:
             owner = OWNERS.get(entry.kind)
@@ -245,11 +249,14 @@ class Plan:
 
 def result_patterns() -> list[str]:
     """Every array file and table that any study can have."""
-    tables = [*OVERVIEW_TABLES, *COHORT_TABLES, *PAPER_TABLES]
-    tables += [table for analysis in ANALYSES.values() for table in _tables_of(analysis)]
-    return [f"arrays/*.{name}.npz" for name in (*ANALYSES, QUALITY, EYES)] + [
-        f"tables/{t}.csv" for t in tables
-    ]
+    arrays = [f"arrays/*.{name}.npz" for name in (*ANALYSES, QUALITY, EYES)]
+    return arrays + [f"tables/{name}.csv" for name in table_names()]
+
+
+def table_names() -> list[str]:
+    """Every table that any study can have."""
+    own = [table for analysis in ANALYSES.values() for table in _tables_of(analysis)]
+    return [*OVERVIEW_TABLES, *own, *COHORT_TABLES, *PAPER_TABLES]
 
 
 def _tables_of(analysis: type[Analysis]) -> list[str]:

@@ -108,7 +108,9 @@ class Session:
         for name, folder in folders.items():
             if folder.report in planned:  # It is not with --allowed-rules.
                 folder.remove_strays(self._jobs, result_patterns())
-            folder.note_settings(_compared(self._plans[name]))
+            plan = self._plans[name]
+            entries = plan.settings.plain()["figures"]
+            folder.note_settings(_compared(plan) | {"figure_entries": entries})
         self._to_run, plans = to_run, list(self._plans.values())
         self._update_index()  # or a killed run would leave its old verdicts listed
         if plans and self._engine.speaks_for_snakemake:

@@ -15,7 +15,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
-from eegfluct.layout import PACKAGE
+from eegfluct.layout import python_calling
 from eegfluct.store.receipts import REPEATED
 
 _THREAD_LIMITS = (
@@ -24,7 +24,6 @@ _THREAD_LIMITS = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
-_START = f"import sys; sys.path[0] = {str(PACKAGE.parent)!r}; from {__name__} import serve; serve()"
 _idle: "queue.LifoQueue[subprocess.Popen[str]]" = queue.LifoQueue()
 
 
@@ -34,7 +33,7 @@ def run_script(path: str, modules: Sequence[str]) -> None:
         worker = _idle.get_nowait()
     except queue.Empty:
         worker = subprocess.Popen(
-            [sys.executable, "-c", _START],
+            python_calling(__name__, "serve"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,

@@ -4,10 +4,11 @@ import sys
 import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from io import BytesIO
 from pathlib import Path
 
 import pandas as pd
-from matplotlib import font_manager, rcParams
+from matplotlib import font_manager, rcParams, style
 from matplotlib.backends import backend_pdf  # noqa: F401 - so that a worker loads it once
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -37,15 +38,23 @@ def draw(
     return sheet
 
 
+def draw_for_display(
+    drawer: Callable[[Sheet], None], drawing: Drawing, tables: Mapping[str, pd.DataFrame]
+) -> Figure:
+    """Laid out in our style, which leaves the caller's own as it was."""
+    with style.context("default"):
+        sheet = draw(drawer, drawing, tables)
+        _lay_out(sheet.figure)
+    return sheet.figure
+
+
 def save(sheet: Sheet, paths: Iterable[Path]) -> None:
     """Without dates, so that equal figures are equal files."""
     about = {"Title": sheet.figure.get_suptitle()}
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", message="Glyph")
         # Laid out once here; otherwise each format would lay out and draw twice.
-        if sheet.figure.axes:
-            ConstrainedLayoutEngine().execute(sheet.figure)
-        sheet.figure.set_layout_engine(None)
+        _lay_out(sheet.figure)
         for path in paths:
             marked = about | {"Keywords": figure_mark(path.stem)}
             if path.suffix == ".pdf":
@@ -58,8 +67,21 @@ def save(sheet: Sheet, paths: Iterable[Path]) -> None:
         print(f"Warning: {path}: {message}", file=sys.stderr)
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain Figure only once pyplot has been used."""
+        self.savefig(image := BytesIO(), format="png", dpi=120)
+        return image.getvalue()
+
+
+def _lay_out(figure: Figure) -> None:
+    if figure.axes:
+        ConstrainedLayoutEngine().execute(figure)
+    figure.set_layout_engine(None)
+
+
 def _blank() -> Figure:
-    figure = Figure(figsize=(WIDTH, 1.6), layout="constrained")
+    figure = _Figure(figsize=(WIDTH, 1.6), layout="constrained")
     FigureCanvasAgg(figure)  # keeps one renderer for measuring text
     return figure
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from eegfluct.errors import InputError
-from eegfluct.records.source import Source
+from eegfluct.records.source import InMemory, Source
 
 _LINE = re.compile(r"^([0-9a-fA-F]{64})[ \t]+\*?(?:\./)?(.+?)\s*$", re.MULTILINE)
 
@@ -26,6 +26,8 @@ class Fingerprint(NamedTuple):
 
 
 def fingerprint(source: Source) -> Fingerprint:
+    if isinstance(source, InMemory):
+        return Fingerprint("", False, {})
     hashes = {
         name: _unchanged(name, os.stat(name).st_ctime_ns)
         for name in (source.path, *source.companions)

@@ -33,7 +33,7 @@ from eegfluct.records.labels import microvolts_per
 from eegfluct.records.montage import Montage
 from eegfluct.records.remarks import Notice, Remarks
 from eegfluct.records.sidecars import with_sidecars
-from eegfluct.records.source import Source
+from eegfluct.records.source import InMemory, Source
 from eegfluct.records.stretches import Stretches, chosen_stretches, whole_record
 
 FEWEST_SAMPLES = 100
@@ -138,8 +138,7 @@ def extract(source: Source, extraction: Extraction, cleaning: Cleaning | None = 
 
 
 def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording:
-    file, remarks = open_file(Path(source.path), asked.allow_truncated), Remarks()
-    file.channels = with_sidecars(file.channels, source, file.notes)
+    file, remarks = _open(source, asked.allow_truncated), Remarks()
     choice = ChannelChoice(file, asked.unit, asked.channels_required, remarks)
     choice.choose(asked.channels, asked.exclude_channels or [])
     first = next(iter(choice.chosen.values()))
@@ -218,6 +217,14 @@ def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording
         whole,
         bridges_among(cleaning.bridges, channels),
     )
+
+
+def _open(source: Source, allow_truncated: bool) -> File:
+    if isinstance(source, InMemory):
+        return source.file
+    file = open_file(Path(source.path), allow_truncated)
+    file.channels = with_sidecars(file.channels, source, file.notes)
+    return file
 
 
 def bridges_among(bridges: Iterable[Sequence[str]], names: Container[str]) -> list[list[str]]:

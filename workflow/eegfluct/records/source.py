@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from eegfluct.records.formats.file import File
+
 
 @dataclass(frozen=True)
 class Source:
@@ -22,3 +24,10 @@ class Source:
         """All that its results depend on, the checksum list aside."""
         sidecars = (self.events, self.channel_table, self.electrodes, self.coordinates)
         return [self.path, *self.companions, *filter(None, sidecars)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class InMemory(Source):
+    """A recording that a Python program holds. Its `path` only names it in messages."""
+
+    file: File

@@ -35,13 +35,17 @@ class Selection(Model):
 class Supply:
     """A study's records, and notes on how they were found."""
 
-    def __init__(self, chosen: Selection, mirror: str | None, simulations: Path) -> None:
+    def __init__(
+        self, chosen: Selection, mirror: str | None, simulations: Path, given: Source | None = None
+    ) -> None:
         self._is_simulated = chosen.dataset == SIMULATED.name
         is_public = chosen.dataset != "files" and not self._is_simulated
         self.mirror = mirror if is_public else None
         self.is_downloaded = is_public and (not mirror or bool(re.match("(?i)https?://", mirror)))
         self.notes: list[str] = []
-        if chosen.dataset == "files":
+        if given:
+            self.sources = [given]
+        elif chosen.dataset == "files":
             self.sources, self.notes = _own_sources(chosen)
         elif self._is_simulated:
             self.sources = _listed_sources(chosen, simulations)
@@ -55,7 +59,7 @@ class Supply:
         if kinds := list(dict.fromkeys(chosen.split_events or [])):
             self.sources = _split(self.sources, kinds)
         self.conditions += [source.condition for source in self.sources if source.condition]
-        self.register = _register(chosen, self.sources)
+        self.register = None if given else _register(chosen, self.sources)
 
     def register_files(self) -> list[str]:
         return [self.register.path] if self.register else []

@@ -38,13 +38,13 @@ def read_table(path: str | Path) -> pd.DataFrame:
     """The table as it was before writing: 007 and NA stay text, and guards are taken off."""
     names = pd.read_csv(path, nrows=0).columns
     texts = [name for name in names if name in TEXT_COLUMNS]
-    pd.set_option("mode.max_threads", 1)  # A job is given one core.
-    table = pd.read_csv(
-        path,
-        dtype=dict.fromkeys(texts, str),
-        keep_default_na=False,
-        na_values={name: [""] for name in names if name not in texts},
-    )
+    with pd.option_context("mode.max_threads", 1):  # A job is given one core.
+        table = pd.read_csv(
+            path,
+            dtype=dict.fromkeys(texts, str),
+            keep_default_na=False,
+            na_values={name: [""] for name in names if name not in texts},
+        )
     for name in texts:
         guarded = [text for text in table[name].unique() if text[:1] == "'" and _is_risky(text)]
         table[name] = table[name].replace({text: text[1:] for text in guarded})

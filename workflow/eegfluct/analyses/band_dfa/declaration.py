@@ -1,9 +1,13 @@
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 
-from eegfluct.analyses.band_dfa.compute import Details, Method
+from eegfluct.analyses.band_dfa.compute import Details, Method, measure_band_dfa
 from eegfluct.analyses.band_dfa.figures import FIGURES
+from eegfluct.analyses.cleaning import Findings
 from eegfluct.analyses.declaration import Analysis, Exponents, Measure
+from eegfluct.analyses.subject import Measurer, Reading
 from eegfluct.measures.bands import band_name
+from eegfluct.plotting.sheet import Rows
 from eegfluct.store.arrays import Entry
 from eegfluct.values import typed
 
@@ -22,6 +26,14 @@ class BandDfa(Analysis, Method):
     always_drawn = tuple(FIGURES)
 
     envelope: bool
+
+    def measurer(self, reading: Reading, findings: Findings) -> Measurer:
+        return partial(measure_band_dfa, self)
+
+    def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
+        from eegfluct.analyses.band_dfa.tables import band_tables
+
+        return band_tables(entries)
 
     @staticmethod
     def load(entry: Entry) -> Mapping[str, object]:

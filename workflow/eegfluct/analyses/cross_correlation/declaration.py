@@ -1,10 +1,16 @@
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Self
 
 import numpy as np
 
 from eegfluct.analyses.bridges import bridged_rows
-from eegfluct.analyses.cross_correlation.compute import Method, distinct_rows
+from eegfluct.analyses.cleaning import Findings
+from eegfluct.analyses.cross_correlation.compute import (
+    Method,
+    distinct_rows,
+    measure_cross_correlation,
+)
 from eegfluct.analyses.cross_correlation.figures import FIGURES
 from eegfluct.analyses.declaration import (
     Analysis,
@@ -16,7 +22,9 @@ from eegfluct.analyses.declaration import (
     pair_keys,
     single_keys,
 )
+from eegfluct.analyses.grid import Pooling
 from eegfluct.analyses.scaling import scale_arrays
+from eegfluct.analyses.subject import Measurer, Reading
 from eegfluct.errors import plural
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.fluctuation import Boxes
@@ -56,7 +64,7 @@ def _dmc(entry: Entry, _: Sequence[str]) -> Curves:
     return Curves(single_keys(entry), entry.array("n"), values)
 
 
-class CrossCorrelation(Analysis, Method):
+class CrossCorrelation(Analysis, Method, Pooling):
     name = "cross_correlation"
     title = "ρDCCA or DMCx²"
     fewest_channels = 2
@@ -93,6 +101,14 @@ class CrossCorrelation(Analysis, Method):
 
     rho_boxes: Boxes | None
     average_reference: bool
+
+    def measurer(self, reading: Reading, findings: Findings) -> Measurer:
+        return partial(measure_cross_correlation, self)
+
+    def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
+        from eegfluct.analyses.cross_correlation.tables import dmc_tables
+
+        return dmc_tables(entries, self)
 
     @staticmethod
     def headline(tables: Mapping[str, Rows]) -> str:

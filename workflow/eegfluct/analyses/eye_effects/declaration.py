@@ -1,9 +1,12 @@
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 
+from eegfluct.analyses.cleaning import Findings
 from eegfluct.analyses.declaration import Analysis, Cost
-from eegfluct.analyses.eye_effects.compute import CLEANINGS, FOUR
+from eegfluct.analyses.eye_effects.compute import CLEANINGS, FOUR, measure_eye_effects
 from eegfluct.analyses.eye_effects.figures import BLINK_SECONDS, FIGURES
 from eegfluct.analyses.scaling import Scaling
+from eegfluct.analyses.subject import Measurer, Reading
 from eegfluct.errors import plural
 from eegfluct.plotting.sheet import Rows
 from eegfluct.plotting.style import TREATMENTS
@@ -18,6 +21,14 @@ class EyeEffects(Analysis, Scaling):
     tables = ("eyes", "eye_summary")
     headline_tables = ("eye_summary",)
     figures = FIGURES
+
+    def measurer(self, reading: Reading, findings: Findings) -> Measurer:
+        return partial(measure_eye_effects, self, reading, findings)
+
+    def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
+        from eegfluct.analyses.eye_effects.tables import eye_effect_tables
+
+        return eye_effect_tables(entries)
 
     @staticmethod
     def headline(tables: Mapping[str, Rows]) -> str:

@@ -1,7 +1,9 @@
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
+from eegfluct.analyses.cleaning import Findings
 from eegfluct.analyses.declaration import (
     Analysis,
     Curves,
@@ -12,9 +14,10 @@ from eegfluct.analyses.declaration import (
     single_keys,
 )
 from eegfluct.analyses.fit_ranges import FitRanges
-from eegfluct.analyses.fluctuation.compute import Method
+from eegfluct.analyses.fluctuation.compute import Method, measure_fluctuation
 from eegfluct.analyses.fluctuation.figures import FIGURES
 from eegfluct.analyses.scaling import scale_arrays
+from eegfluct.analyses.subject import Measurer, Reading
 from eegfluct.errors import listing
 from eegfluct.measures.exponents import fit_exponents
 from eegfluct.plotting.sheet import Rows
@@ -55,6 +58,14 @@ class Fluctuation(Analysis, Method, FitRanges):
     }
     headline_tables = ("exponents",)
     figures = FIGURES
+
+    def measurer(self, reading: Reading, findings: Findings) -> Measurer:
+        return partial(measure_fluctuation, self)
+
+    def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
+        from eegfluct.analyses.fluctuation.tables import exponent_tables
+
+        return exponent_tables(entries, self, self)
 
     @staticmethod
     def headline(tables: Mapping[str, Rows]) -> str:

@@ -1,11 +1,21 @@
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
+from eegfluct.analyses.cleaning import Findings
 from eegfluct.analyses.declaration import Analysis, Cost, Exponents, Measure
-from eegfluct.analyses.multifractal.compute import FEWEST_BOXES, SHORTEST_BOX, SURROGATES, Method
+from eegfluct.analyses.multifractal.compute import (
+    FEWEST_BOXES,
+    SHORTEST_BOX,
+    SURROGATES,
+    Method,
+    measure_multifractal,
+)
 from eegfluct.analyses.multifractal.figures import FIGURES
 from eegfluct.analyses.multifractal.results import results
+from eegfluct.analyses.subject import Measurer, Reading
+from eegfluct.plotting.sheet import Rows
 from eegfluct.store.arrays import Entry
 
 
@@ -25,6 +35,14 @@ class Multifractal(Analysis, Method):
     }
     figures = FIGURES
     always_drawn = tuple(FIGURES)
+
+    def measurer(self, reading: Reading, findings: Findings) -> Measurer:
+        return partial(measure_multifractal, self)
+
+    def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
+        from eegfluct.analyses.multifractal.tables import multifractal_tables
+
+        return multifractal_tables(entries)
 
     @staticmethod
     def load(entry: Entry) -> Mapping[str, object]:

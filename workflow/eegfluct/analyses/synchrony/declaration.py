@@ -1,9 +1,19 @@
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from itertools import combinations
 from typing import Self
 
+from eegfluct.analyses.cleaning import Findings
 from eegfluct.analyses.declaration import Analysis, Cost, Labels
-from eegfluct.analyses.synchrony.compute import SAME_CHANNEL, WHOLE_RECORD, Details, Method, Shown
+from eegfluct.analyses.subject import Measurer, Reading
+from eegfluct.analyses.synchrony.compute import (
+    SAME_CHANNEL,
+    WHOLE_RECORD,
+    Details,
+    Method,
+    Shown,
+    measure_synchrony,
+)
 from eegfluct.analyses.synchrony.figures import FIGURES
 from eegfluct.errors import InputError, listing
 from eegfluct.measures.bands import band_name
@@ -25,6 +35,14 @@ class Synchrony(Analysis, Method, Shown):
     figures = FIGURES
 
     envelope: bool
+
+    def measurer(self, reading: Reading, findings: Findings) -> Measurer:
+        return partial(measure_synchrony, self)
+
+    def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
+        from eegfluct.analyses.synchrony.tables import synchrony_tables
+
+        return synchrony_tables(entries, self, self)
 
     @staticmethod
     def headline(tables: Mapping[str, Rows]) -> str:

@@ -14,7 +14,7 @@ from eegfluct.records.formats.file import Channel, Event, File, Segment
 class EdfFile(File):
     def __init__(self, path: Path, allow_truncated: bool) -> None:
         self.header = header = read_header(path, allow_truncated)
-        self.path, self.notes, self.simulated = path, list(header.repairs), header.simulated
+        self.notes, self.simulated = list(header.repairs), header.simulated
         self.channels = [
             Channel(
                 s.number,

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -46,7 +45,6 @@ class Segment(NamedTuple):
 
 
 class File(ABC):
-    path: Path
     channels: list[Channel]
     notes: list[str]
     simulated: bool

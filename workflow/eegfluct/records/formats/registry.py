@@ -76,9 +76,9 @@ def open_file(path: Path, allow_truncated: bool = False) -> File:
         raise InputError(REFUSED[suffix_of(path)])
     if name in ("EDF", None):
         return EdfFile(path, allow_truncated)
-    from eegfluct.records.formats.through_mne import MneFile
+    from eegfluct.records.formats.through_mne import read_with_mne
 
-    return MneFile(path, str(name), allow_truncated)
+    return read_with_mne(path, str(name), allow_truncated)
 
 
 def _require_data(file: Path, main: Path) -> None:

@@ -21,20 +21,27 @@ _KINDS: dict[str, Kind] = {"eeg": "eeg", "eog": "eye", "ecg": "heart", "stim": "
 _BREAK = re.compile(r"(BAD |EDGE )?boundary|New Segment(/.*)?", re.IGNORECASE)
 
 
+def read_with_mne(path: Path, name: str, allow_truncated: bool) -> File:
+    with _explained(name) as heard:
+        data = _opened(path)
+    file = MneFile(data, name)
+    if any("Invalid tag" in text for text in heard) or (
+        name == "BrainVision" and _lacks_samples(path, data)
+    ):
+        if not allow_truncated:
+            raise InputError(
+                f"The {name} file is truncated. Copy it again, or use what is "
+                "there with allow_truncated=true."
+            )
+        file.notes.insert(0, "the file is truncated, and what is there was used")
+    return file
+
+
 class MneFile(File):
-    def __init__(self, path: Path, name: str, allow_truncated: bool) -> None:
-        self.path, self.notes, self._name = path, [], name
-        with self._explained() as heard:
-            self._data = data = _opened(path)
-        if any("Invalid tag" in text for text in heard) or (
-            name == "BrainVision" and _lacks_samples(path, data)
-        ):
-            if not allow_truncated:
-                raise InputError(
-                    f"The {name} file is truncated. Copy it again, or use what is "
-                    "there with allow_truncated=true."
-                )
-            self.notes.append("the file is truncated, and what is there was used")
+    """`data` is a Raw or Epochs, and `name` that of its format."""
+
+    def __init__(self, data: Any, name: str) -> None:
+        self._data, self._name, self.notes = data, name, []
         info, self._epoched = data.info, isinstance(data, mne.BaseEpochs)
         self.simulated = SIMULATED_MARK in (info["description"] or "")
         self._length = len(data.times)
@@ -52,7 +59,7 @@ class MneFile(File):
 
     def read(self, channels: Sequence[Channel], start: int, stop: int) -> Floats:
         picks = [channel.number - 1 for channel in channels]
-        with self._explained():
+        with _explained(self._name):
             if not self._epoched:
                 return self._data.get_data(picks, start, stop)
             first = start // self._length
@@ -112,29 +119,26 @@ class MneFile(File):
             position=tuple(place.tolist()) if np.isfinite(place).all() and place.any() else None,
         )
 
-    @contextmanager
-    def _explained(self) -> Iterator[list[str]]:
-        """MNE's faults as our own. The list fills with its warnings as the block ends."""
-        heard: list[str] = []
-        try:
-            with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
-                warnings.simplefilter("always")
-                yield heard
-        except (MemoryError, PermissionError, InputError):
+
+@contextmanager
+def _explained(name: str) -> Iterator[list[str]]:
+    """MNE's faults as our own. The list fills with its warnings as the block ends."""
+    heard: list[str] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
+            warnings.simplefilter("always")
+            yield heard
+    except (MemoryError, PermissionError, InputError):
+        raise
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno and not isinstance(error, FileNotFoundError):
             raise
-        except Exception as error:
-            if (
-                isinstance(error, OSError)
-                and error.errno
-                and not isinstance(error, FileNotFoundError)
-            ):
-                raise
-            cause = " ".join(str(error).split())[:200] or type(error).__name__
-            raise InputError(
-                f"It cannot be read as {self._name} ({cause}). It may be damaged or incomplete: "
-                "copy or export it again, with the files that belong to it."
-            ) from None
-        heard += [str(warning.message) for warning in caught]
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(
+            f"It cannot be read as {name} ({cause}). It may be damaged or incomplete: "
+            "copy or export it again, with the files that belong to it."
+        ) from None
+    heard += [str(warning.message) for warning in caught]
 
 
 def _lacks_samples(header: Path, raw: Any) -> bool:

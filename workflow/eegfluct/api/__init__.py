@@ -1,0 +1,1 @@
+"""The Python calls: one recording, a whole study, and results that are on disk."""

@@ -1,0 +1,126 @@
+"""`analyse`, `run` and `load_results`."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from eegfluct.api.in_process import compute
+from eegfluct.api.results import Results
+from eegfluct.config.load import Config, as_text, standing_files
+from eegfluct.errors import InputError, listing
+from eegfluct.layout import ROOT, python_calling
+from eegfluct.plan.plan import Plan
+from eegfluct.records.formats.memory import from_array, from_mne, is_mne
+from eegfluct.records.source import Source
+from eegfluct.store.receipts import FAILED
+
+_ONLY_FOR_STUDIES = ("results", "recordings", "dataset", "mirror", "paper")
+_SHAPE_FIGURES = ("dataset", "paper", "matrix_seconds", "pairs")
+
+
+def analyse(recording: Any, labels: Sequence[str] | None = None, **settings: Any) -> Results:
+    """The tables of one recording, as the study `custom` would give them.
+
+    `recording` is an MNE Raw or Epochs, a path, or an array in µV that is shaped (channels,
+    samples) and comes with `rate=` in Hz and `labels=`. `settings` are the keys of config.yaml.
+    The recording is not changed, and no file is left. Whatever needs attention is a Python
+    warning, and a row of the table `warnings`.
+    """
+    if unfit := [key for key in settings if key in _ONLY_FOR_STUDIES]:
+        raise InputError(f"analyse takes no {listing(unfit)}. For a study, use eegfluct.run.")
+    given = _in_memory(recording, labels, settings.pop("rate", None))
+    config = Config([ROOT / "config.yaml"])
+    with tempfile.TemporaryDirectory(prefix="eegfluct-") as scratch:
+        config.add_values(settings | {"recordings": None if given else recording}, "analyse")
+        config.results = Path(scratch)
+        compute(plan := Plan("custom", config, given=given))
+        results = Results(plan.folder, plan.settings)
+    _warn([*plan.notes, *results.warning_lines()])
+    return results
+
+
+def run(study: str, cores: int | None = None, **settings: Any) -> Results:
+    """Run a study in the working folder as the command `eegfluct` does, and load its results.
+
+    It takes all cores by default. A failure raises InputError with the command's message.
+    """
+    config = Config(standing_files())
+    config.add_values(settings, "--config")
+    config.require_study(study)
+    arguments = [study, f"--cores={'all' if cores is None else cores}"]
+    _command([*arguments, "--config", *_typed(settings)] if settings else arguments)
+    results = load_results(config.results / study)
+    _warn(results.warning_lines())
+    return results
+
+
+def load_results(folder: str | os.PathLike[str]) -> Results:
+    """The results in a study's folder, such as "results/custom", of this or an earlier release."""
+    path = Path(folder).expanduser()
+    if not (path / "tables/records.csv").is_file():
+        inside = [table.parents[1] for table in sorted(path.glob("*/tables/records.csv"))]
+        remedy = f"Name one of {listing(inside)}" if inside else "Run the study first"
+        raise InputError(f"{path} has no tables/records.csv. {remedy}.")
+    if not (path / "report.html").exists():
+        _warn([f"{path} has no report, so its last run did not finish and tables may be missing."])
+    stored = {}
+    with suppress(OSError, ValueError):  # Version 1 kept no settings, so its study's must do.
+        stored = json.loads((path / "logs/settings.json").read_bytes())
+    config = Config([ROOT / "config.yaml"])
+    kept = {key: stored.get(key) for key in _SHAPE_FIGURES if key in stored}
+    config.add_values(kept | {"figures": stored.get("figure_entries")}, f"{path}/logs")
+    return Results(path, config.settings(path.name if path.name in config.studies else "custom"))
+
+
+def _in_memory(recording: Any, labels: Sequence[str] | None, rate: object) -> Source | None:
+    is_path = isinstance(recording, str | os.PathLike)
+    if not (is_path or is_mne(recording)):
+        return from_array(recording, rate, labels)
+    if labels is not None or rate is not None:
+        raise InputError("labels and rate describe an array. To choose channels, use channels=.")
+    return None if is_path else from_mne(recording)
+
+
+def _typed(settings: Mapping[str, object]) -> list[str]:
+    return [
+        f"{key}={value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
+        for key, value in as_text(settings).items()
+    ]
+
+
+def _command(arguments: Sequence[str]) -> None:
+    """In a process of its own: Snakemake takes over signals, logging and the event loop."""
+    said = ""
+    with subprocess.Popen(
+        [*python_calling("eegfluct.cli", "main"), *arguments],
+        stdin=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        errors="replace",
+    ) as process:
+        assert process.stderr
+        try:
+            for line in process.stderr:
+                # Progress is passed on. The closing summary and any error come as values.
+                if said or not line.strip() or line.startswith(FAILED):
+                    said += line
+                else:
+                    print(line, end="", file=sys.stderr, flush=True)
+        except BaseException:
+            process.send_signal(signal.SIGINT)
+            process.communicate()
+            raise
+    if process.returncode:
+        raise InputError(said.strip().removeprefix(f"{FAILED}: ") or "The run failed; see above.")
+
+
+def _warn(texts: Iterable[str]) -> None:
+    for text in texts:
+        warnings.warn(text, stacklevel=3)

@@ -1,0 +1,105 @@
+"""The workflow's steps from records to tables, one after another and without Snakemake."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from eegfluct.analyses.cleaning import EYES, QUALITY, Findings
+from eegfluct.analyses.references import listed_references
+from eegfluct.analyses.subject import measure_subject
+from eegfluct.cohort.tables import cohort_tables
+from eegfluct.overview.curves import curve_rows
+from eegfluct.overview.quality import measure_quality
+from eegfluct.overview.records import record_tables
+from eegfluct.overview.tables import eye_tables, quality_table
+from eegfluct.overview.traces import trace_table
+from eegfluct.overview.warnings import warning_table
+from eegfluct.papers.claims import claims_table
+from eegfluct.papers.cohort_claims import cohort_claim_tables
+from eegfluct.papers.paper import PUBLISHED_TABLES, SUBJECT_TABLES
+from eegfluct.papers.published import published_tables
+from eegfluct.plan.plan import Plan
+from eegfluct.records.source import Source
+from eegfluct.store.arrays import read_entries, read_usable, usable
+from eegfluct.store.tables import read_table, read_tables, write_table
+
+Tables = Mapping[str, pd.DataFrame]
+
+
+def compute(plan: Plan) -> None:
+    """Write the arrays and tables that the rules would, into the plan's folder."""
+    for name in ("arrays", "tables"):
+        (plan.folder / name).mkdir(parents=True, exist_ok=True)
+    for subject, sources in plan.subjects.items():
+        _measure(plan, subject, sources)
+    wanted = {*plan.tables, "claims", "warnings"}
+    for tables in _tables(plan):
+        for name in wanted.intersection(tables):
+            write_table([tables[name]], _table_path(plan, name))
+
+
+def _measure(plan: Plan, subject: str, sources: Sequence[Source]) -> None:
+    def output(job: str) -> Path:
+        return Path(plan.array_files([job], [subject])[0])
+
+    as_recorded, judged = plan.raw_reading(sources), [output(QUALITY)]
+    measure_subject(as_recorded, measure_quality, [], output(QUALITY))
+    if plan.cleanings:
+        from eegfluct.overview.eyes import measure_eyes  # Picard takes a second to load.
+
+        clean = partial(measure_eyes, plan.cleanings, plan.settings.seed, Findings(judged))
+        measure_subject(as_recorded, clean, judged, output(EYES))
+    for name, analysis in plan.analyses.items():
+        cleans = bool(analysis.cleanings)
+        reading, found = plan.reading(sources, cleans), _paths(plan.measure_inputs(sources, cleans))
+        measure_subject(reading, analysis.measurer(reading, Findings(found)), found, output(name))
+
+
+def _tables(plan: Plan) -> Iterator[Tables]:
+    """Each step reads the earlier ones' tables back, as its rule does."""
+
+    def arrays(*jobs: str) -> list[Path]:
+        return _paths(plan.array_files(jobs))
+
+    def written(name: str) -> pd.DataFrame:
+        return read_table(_table_path(plan, name))
+
+    def wants(names: Iterable[str]) -> bool:
+        return not set(names).isdisjoint(plan.tables)
+
+    analyses, entries = list(plan.analyses.values()), read_entries(arrays(*plan.analyses))
+    yield record_tables(analyses, entries, plan.references)
+    references = listed_references(written("channels"))
+    yield {"quality": quality_table(read_usable(arrays(QUALITY)))}
+    if plan.cleanings:
+        yield eye_tables(read_usable(arrays(EYES)), plan.cleanings)
+    if traced := plan.traced_sources:
+        findings = Findings(_paths(plan.measure_inputs(traced)))
+        yield {"traces": trace_table(plan.reading(traced), findings, written("records"))}
+    for analysis in analyses:
+        used = usable(entries[analysis.name])
+        for name, table in analysis.curve_tables.items():
+            if wants([name]):
+                write_table(curve_rows(table, used, references), _table_path(plan, name))
+        if wants([*analysis.tables, *analysis.pooled_tables]):
+            yield analysis.tabulate(used)
+    if plan.cohort:
+        yield cohort_tables(list(plan.pooled.values()), entries, references, plan.cohort)
+    if (paper := plan.paper) and wants(PUBLISHED_TABLES):
+        yield published_tables(paper, written("exponents"), written("fluctuation"))
+    if paper and paper.cohort and wants(SUBJECT_TABLES):
+        yield cohort_claim_tables(paper, usable(entries[paper.cohort.analysis]))
+    evidence = read_tables(_paths(plan.table_files(plan.claim_tables)))
+    yield {"claims": claims_table(paper, plan.departures(), evidence)}
+    everything = _paths(plan.table_files(plan.tables)) + arrays(*plan.analyses)
+    yield {"warnings": warning_table(analyses, plan.references, everything)}
+
+
+def _table_path(plan: Plan, name: str) -> Path:
+    return Path(plan.table_files([name])[0])
+
+
+def _paths(names: Iterable[str]) -> list[Path]:
+    return list(map(Path, names))

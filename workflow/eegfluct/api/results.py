@@ -1,0 +1,114 @@
+"""A study's tables in memory, and its figures on demand."""
+
+import html
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from eegfluct.analyses.kinds import Scope
+from eegfluct.analyses.references import listed_references
+from eegfluct.config.kinds import KINDS
+from eegfluct.config.settings import FigureEntry, Settings
+from eegfluct.errors import InputError, did_you_mean, listing
+from eegfluct.papers.load import load_paper
+from eegfluct.plan.channels import named_channels
+from eegfluct.plan.figures import common_drawing, plan_figures
+from eegfluct.plan.plan import table_names
+from eegfluct.plotting.sheet import Drawing
+from eegfluct.records.source import Source
+from eegfluct.report.findings import findings
+from eegfluct.store.tables import read_tables
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_WARNINGS = 8  # in the summary
+
+
+class Results(Mapping[str, pd.DataFrame]):
+    """The tables by name, each with the columns of its CSV file."""
+
+    def __init__(self, folder: Path, settings: Settings) -> None:
+        # All are read at once, since a later run may replace the files.
+        paths = (folder / "tables" / f"{name}.csv" for name in table_names())
+        self._tables, self._settings = read_tables(filter(Path.exists, paths)), settings
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._tables:
+            hint = did_you_mean(str(name), self)
+            raise KeyError(f"There is no table '{name}'.{hint} There are {listing(self, 99)}.")
+        return self._tables[name].copy(deep=False)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
+
+    def plot(self, kind: str, about: str | None = None) -> "Figure":
+        """The report's figure of this kind. Where there are several, `about` names the record,
+        subject or contrast as the figure's title does, and the default is the first."""
+        from eegfluct.plotting.draw import draw_for_display
+
+        if not (drawings := self._drawings(kind)):
+            raise InputError(
+                f"These results have no figure '{kind}'.{did_you_mean(kind, KINDS)} They have "
+                f"{listing(self._kinds(), 99)}. For another, switch its analysis on and add "
+                "figures=[{'kind': …}]."
+            )
+        if not (chosen := [d for d in drawings if about in (None, d.about)]):
+            choices = listing(dict.fromkeys(repr(drawing.about) for drawing in drawings))
+            raise InputError(f"No figure '{kind}' is about {about!r}. Choose from {choices}.")
+        return draw_for_display(KINDS[kind].draw, chosen[0], self._tables)
+
+    def warning_lines(self) -> list[str]:
+        rows = self._tables.get("warnings", pd.DataFrame())
+        return [f"{row.where}: {row.warning}" for row in rows.itertuples()]
+
+    def __repr__(self) -> str:
+        doubts = self.warning_lines()
+        lines = ["eegfluct results" + (" of SIMULATED DATA" if self._is_simulated else "")]
+        lines += findings(self._tables) if {"claims", "quality"} <= set(self) else []
+        lines += [f"Warning: {text}" for text in doubts[:MOST_WARNINGS]]
+        lines += ["More warnings are in the table warnings."] if doubts[MOST_WARNINGS:] else []
+        lines += [f"Tables: {listing(self, 99)}", f"Figures: {listing(self._kinds(), 99)}"]
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        heading, *lines = map(html.escape, repr(self).splitlines())
+        # The classes keep a notebook from reading users' dollar signs as mathematics.
+        opening = '<p class="tex2jax_ignore mathjax_ignore">'
+        return f"{opening}<b>{heading}</b><br>{'<br>'.join(lines)}</p>"
+
+    @property
+    def _is_simulated(self) -> bool:
+        return bool((self._tables["records"].data == "simulated").any())
+
+    def _kinds(self) -> list[str]:
+        return list(filter(self._drawings, KINDS))
+
+    def _drawings(self, kind: str) -> list[Drawing]:
+        if kind not in KINDS or not set(KINDS[kind].tables) <= set(self):
+            return []
+        settings = self._settings
+        entry = next((e for e in settings.figures if e.kind == kind), FigureEntry(kind=kind))
+        if entry.channels:
+            entry = entry.model_copy(update={"channels": named_channels(entry.channels, settings)})
+        paper = load_paper(settings.paper, self._is_simulated) if settings.paper else None
+        planned = plan_figures(entry, self._scope(entry), common_drawing(settings, paper))
+        return [figure.drawing for figure in planned]
+
+    def _scope(self, entry: FigureEntry) -> Scope:
+        records, channels = self._tables["records"], self._tables["channels"]
+        references = (name for names in listed_references(channels).values() for name in names)
+        return Scope(
+            sources=[Source(r.subject, r.record, r.condition, "") for r in records.itertuples()],
+            channels=entry.channels or list(channels.channel.unique()),
+            references=list(dict.fromkeys(references)),
+            contrasts=list(self["contrasts"].contrast.unique()) if "contrasts" in self else [],
+            has_groups=len(self.get("cohort_groups", [])) > 0,
+            statistic=entry.statistic,
+            settings=self._settings,
+        )
