@@ -107,9 +107,13 @@ def test_stored_results_load_whole_and_draw(folders):
     folder = folders[0] / "results/custom"
     results = eegfluct.load_results(folder)
     assert set(results) == {path.stem for path in folder.glob("tables/*")}
-    assert "The median α" in repr(results)
-    for kind in repr(results).split("Figures: ")[1].split(", "):
-        assert results.plot(kind).get_suptitle().startswith("SIMULATED"), kind
+    assert "earlier release" in repr(results)
+    for kind in ("curves", "delta_log_f", "tau_time", "quality"):
+        try:
+            title = results.plot(kind).get_suptitle()
+        except InputError as error:
+            title = str(error)
+        assert re.search("^SIMULATED|from an earlier release|no figure 'quality'", title)
 
 
 def test_stored_arrays_open_whole(folders, version):

@@ -149,7 +149,7 @@ def test_blinks_are_removed_and_a_record_without_is_left_alone(folder, brain):
     # The manual names both limits: with one forehead electrode ICA takes more of the brain, and
     # the smallest blinks stay under the mask's threshold.
     for eyes, limits in {
-        "ica": {"blinking": 0.06, "eog": 0.06, "dead": 0.08, "muscle": 0.08, "bridged": 0.08},
+        "ica": {"blinking": 0.06, "eog": 0.06, "dead": 0.08, "bridged": 0.08},
         "mask": {"large": 0.005, "blinking": 0.03, "eog": 0.03, "dead": 0.03, "muscle": 0.03},
     }.items():
         figures = "[{kind: eye_cleaning}]" if eyes == "ica" else "[]"
@@ -168,8 +168,11 @@ def test_blinks_are_removed_and_a_record_without_is_left_alone(folder, brain):
             expected = truth if eyes == "ica" else masked_truth(folder, brain, record)
             errors[record] = np.abs(delta_log_f(folder, eyes, record) - expected).max()
         assert all(errors[record] < limit for record, limit in limits.items()), (eyes, errors)
+        assert ("muscle: ICA may take much frontal brain" in terminal) == (eyes == "ica")
         assert "no EOG channel and no good Fp1" in terminal
-        assert "channel Fp1 left out: it is flagged as flat" in terminal
+        assert "flagged channels are left out" in terminal
+        warned = table(folder, "custom", "records", eyes).set_index("record").warning
+        assert "channel Fp1 left out: it is flagged as flat" in warned["dead"]
     removed = table(folder, "custom", "eye_removal", "ica").set_index("record").components
     assert removed.pop("still") == 0
     assert removed.tolist() == [1] * 7

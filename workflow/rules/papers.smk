@@ -1,9 +1,9 @@
-from eegfluct.papers.paper import PUBLISHED_TABLES, SUBJECT_TABLES
+from eegfluct.papers.paper import PUBLISHED_FROM, PUBLISHED_TABLES, SUBJECT_TABLES
 
 
 rule published_tables:
     input:
-        tables("exponents", "fluctuation"),
+        tables(*PUBLISHED_FROM),
     output:
         tables(*PUBLISHED_TABLES),
     log:

@@ -1,6 +1,6 @@
 """Read back what the quality and eye jobs found, for a job that measures the same records."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
@@ -53,16 +53,19 @@ class EyeDetails(Model):
     shown: str  # the channel of the traces
     blinks: int
     blinks_left: dict[str, int]  # by method
+    noisy_forehead: bool
 
-    def leftovers(self, eyes: Eyes) -> list[Notice]:
-        left = self.blinks_left[eyes]
-        if left <= max(FEW_BLINKS, FEW_SHARE * self.blinks):
-            return []
-        text = (
-            f"{left} blinks or other frontal deflections outlast {_CLEANINGS[eyes]}, where "
-            f"{self.blinks} blinks were found. Try the other value of eyes=, or mark them as BAD"
-        )
-        return [Notice(f"blinks outlast {_CLEANINGS[eyes]}", text)]
+    def doubts(self, eyes: Eyes) -> Iterator[Notice]:
+        if (left := self.blinks_left[eyes]) > max(FEW_BLINKS, FEW_SHARE * self.blinks):
+            yield Notice(
+                f"blinks outlast {_CLEANINGS[eyes]}",
+                f"{left} blinks or other frontal deflections outlast {_CLEANINGS[eyes]}, where "
+                f"{self.blinks} blinks were found. Try the other value of eyes=, or mark them "
+                "as BAD",
+            )
+        if eyes == "ica" and self.noisy_forehead:
+            text = "ICA may take much frontal brain activity, since the forehead is noisy"
+            yield Notice(text, f"{text}. Compare with eyes=mask")
 
 
 class Findings:
@@ -96,7 +99,7 @@ class Findings:
         details = typed(EyeDetails, entry.details)
         if eyes in details.refusals:
             raise InputError(details.refusals[eyes])
-        found = replace(found, note=removal(entry, eyes), warnings=details.leftovers(eyes))
+        found = replace(found, note=removal(entry, eyes), warnings=list(details.doubts(eyes)))
         if eyes == "mask":
             return replace(found, keep=~blinked(entry))
         mixing = dict(zip(entry.channels, entry.array("mixing"), strict=True))

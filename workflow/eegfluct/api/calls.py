@@ -77,7 +77,8 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     config = Config([ROOT / "config.yaml"])
     kept = {key: stored.get(key) for key in _SHAPE_FIGURES if key in stored}
     config.add_values(kept | {"figures": stored.get("figure_entries")}, f"{path}/logs")
-    return Results(path, config.settings(path.name if path.name in config.studies else "custom"))
+    settings = config.settings(path.name if path.name in config.studies else "custom")
+    return Results(path, settings, is_earlier="figure_entries" not in stored)
 
 
 def _in_memory(recording: Any, labels: Sequence[str] | None, rate: object) -> Source | None:

@@ -18,7 +18,7 @@ from eegfluct.overview.traces import trace_table
 from eegfluct.overview.warnings import warning_table
 from eegfluct.papers.claims import claims_table
 from eegfluct.papers.cohort_claims import cohort_claim_tables
-from eegfluct.papers.paper import PUBLISHED_TABLES, SUBJECT_TABLES
+from eegfluct.papers.paper import PUBLISHED_FROM, PUBLISHED_TABLES, SUBJECT_TABLES
 from eegfluct.papers.published import published_tables
 from eegfluct.plan.plan import Plan
 from eegfluct.records.source import Source
@@ -88,7 +88,7 @@ def _tables(plan: Plan) -> Iterator[Tables]:
     if plan.cohort:
         yield cohort_tables(list(plan.pooled.values()), entries, references, plan.cohort)
     if (paper := plan.paper) and wants(PUBLISHED_TABLES):
-        yield published_tables(paper, written("exponents"), written("fluctuation"))
+        yield published_tables(paper, *map(written, PUBLISHED_FROM))
     if paper and paper.cohort and wants(SUBJECT_TABLES):
         yield cohort_claim_tables(paper, usable(entries[paper.cohort.analysis]))
     evidence = read_tables(_paths(plan.table_files(plan.claim_tables)))

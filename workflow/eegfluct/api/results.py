@@ -30,7 +30,8 @@ MOST_WARNINGS = 8  # in the summary
 class Results(Mapping[str, pd.DataFrame]):
     """The tables by name, each with the columns of its CSV file."""
 
-    def __init__(self, folder: Path, settings: Settings) -> None:
+    def __init__(self, folder: Path, settings: Settings, is_earlier: bool = False) -> None:
+        self._folder, self._is_earlier = folder, is_earlier
         # All are read at once, since a later run may replace the files.
         paths = (folder / "tables" / f"{name}.csv" for name in table_names())
         self._tables, self._settings = read_tables(filter(Path.exists, paths)), settings
@@ -61,7 +62,15 @@ class Results(Mapping[str, pd.DataFrame]):
         if not (chosen := [d for d in drawings if about in (None, d.about)]):
             choices = listing(dict.fromkeys(repr(drawing.about) for drawing in drawings))
             raise InputError(f"No figure '{kind}' is about {about!r}. Choose from {choices}.")
-        return draw_for_display(KINDS[kind].draw, chosen[0], self._tables)
+        try:
+            return draw_for_display(KINDS[kind].draw, chosen[0], self._tables)
+        except (AttributeError, KeyError) as error:
+            if not self._is_earlier:
+                raise
+            raise InputError(
+                f"{self._folder} is from an earlier release, and its tables lack a column that "
+                f"'{kind}' needs. Its own figures are in figures/. Or run the study again."
+            ) from error
 
     def warning_lines(self) -> list[str]:
         rows = self._tables.get("warnings", pd.DataFrame())
@@ -70,7 +79,10 @@ class Results(Mapping[str, pd.DataFrame]):
     def __repr__(self) -> str:
         doubts = self.warning_lines()
         lines = ["eegfluct results" + (" of SIMULATED DATA" if self._is_simulated else "")]
-        lines += findings(self._tables) if {"claims", "quality"} <= set(self) else []
+        if self._is_earlier:
+            lines.append("They are from an earlier release; docs/upgrading.md has its corrections.")
+        elif {"claims", "quality"} <= set(self):
+            lines += findings(self._tables)
         lines += [f"Warning: {text}" for text in doubts[:MOST_WARNINGS]]
         lines += ["More warnings are in the table warnings."] if doubts[MOST_WARNINGS:] else []
         lines += [f"Tables: {listing(self, 99)}", f"Figures: {listing(self._kinds(), 99)}"]

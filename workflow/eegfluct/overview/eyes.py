@@ -52,6 +52,7 @@ def measure_eyes(
         shown=entry.channels[row],
         blinks=count_blinks(vertical, elsewhere, lengths, rate),
         blinks_left=left,
+        noisy_forehead=sites.are_noisy,
     ).plain()
 
 

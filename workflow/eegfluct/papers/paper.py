@@ -4,6 +4,7 @@ from pydantic import ConfigDict, JsonValue
 
 from eegfluct.values import Model
 
+PUBLISHED_FROM = ("exponents", "fluctuation")
 PUBLISHED_TABLES = ("published_exponents", "published_means")
 SUBJECT_TABLES = ("cohort_claims", "cohort_delta", "channel_ranks")
 PAPER_TABLES = ("claims", *PUBLISHED_TABLES, *SUBJECT_TABLES)

@@ -15,7 +15,7 @@ _STILL_SHOW_BLINKS = {"bridged", "noisy", "clipped"}
 
 
 class EyeSites:
-    """Each attribute but `eog` lists rows of the record's signals."""
+    """`forehead`, `good` and `near_eyes` list rows of the record's signals."""
 
     def __init__(self, recording: Recording, flags: Mapping[str, Sequence[str]]) -> None:
         self._signals = recording.signals
@@ -27,6 +27,7 @@ class EyeSites:
         self.good = sorted({*sound, *self.forehead})
         self.near_eyes = [row for row in self.good if _NEAR_EYES.fullmatch(sites[row])]
         self.eog = recording.eye_leads()
+        self.are_noisy = not len(self.eog) and not set(self.forehead) <= set(sound)
         self._rows = {sites[row]: row for row in self.good}
 
     @property
