@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from eegfluct.errors import InputError
-from eegfluct.measures.arrays import Floats
+from eegfluct.measures.arrays import Floats, Ints
 
 SMALLEST_EIGENVALUE = 1e-10  # Below this, the inverse would magnify the rounding error of ρ.
 
@@ -17,7 +17,11 @@ def dmc(rho: ArrayLike) -> Floats:
     >>> dmc([[[1, 0.6], [0.6, 1]]]).round(2)  # with two channels it is ρ²
     array([[0.36, 0.36]])
     """
-    return np.maximum(1 - 1 / np.diagonal(_inverse(rho), axis1=-2, axis2=-1), 0)
+    return invertible_dmc(_checked(rho))
+
+
+def invertible_dmc(rho: Floats) -> Floats:
+    return np.maximum(1 - 1 / np.diagonal(np.linalg.inv(rho), axis1=-2, axis2=-1), 0)
 
 
 def partial_rho(rho: ArrayLike) -> Floats:
@@ -25,10 +29,18 @@ def partial_rho(rho: ArrayLike) -> Floats:
 
     Partial ρ(x, y) = -(P⁻¹)xy / sqrt((P⁻¹)xx (P⁻¹)yy), and 1 on the diagonal.
     """
-    inverse = _inverse(rho)
+    inverse = np.linalg.inv(_checked(rho))
     spread = np.sqrt(np.diagonal(inverse, axis1=-2, axis2=-1))
     partial = -inverse / (spread[..., :, None] * spread[..., None, :])
     return np.where(np.eye(inverse.shape[-1], dtype=bool), 1.0, partial)
+
+
+def partial_rows(rho: Floats, dmc: Floats, rows: Ints) -> Floats:
+    """Some rows of partial ρ, off the diagonal. DMCx² already holds the diagonal of the inverse,
+    and the result is NaN wherever that of either channel is."""
+    inverse = np.linalg.solve(rho, np.eye(rho.shape[-1])[:, rows]).mT
+    unexplained = np.sqrt(1 - dmc)
+    return -inverse * unexplained[:, rows, None] * unexplained[:, None]
 
 
 def invertible(rho: Floats) -> NDArray[np.bool_]:
@@ -47,7 +59,7 @@ def collinear_channels(matrix: Floats) -> list[int]:
     return [int(channel) for channel in np.flatnonzero(share > 1e-3 * share.max())]
 
 
-def _inverse(rho: ArrayLike) -> Floats:
+def _checked(rho: ArrayLike) -> Floats:
     matrices = np.asarray(rho, dtype=np.float64)
     if matrices.ndim not in (2, 3) or not matrices.shape[-1] == matrices.shape[-2] >= 2:
         raise InputError(
@@ -67,4 +79,4 @@ def _inverse(rho: ArrayLike) -> Floats:
             f"Channels {involved} are collinear at scale index {scale}: one is a linear "
             "combination of the others, as after an average reference. Leave one of them out."
         )
-    return np.asarray(np.linalg.inv(matrices), dtype=np.float64)
+    return matrices

@@ -90,7 +90,8 @@ def short_overhang(heads: Floats, scales: Ints, counts: Ints, order: int) -> Flo
 def _running_sum(values: Floats, before: Floats, out: Floats) -> None:
     """Along the middle axis. Over many short rows, adding them in turn is several times faster."""
     if before.size < 200:
-        np.cumsum(values, axis=1, out=out)
+        # Ends come in twos, and as one complex number two are summed in the time of one.
+        np.cumsum(values.view(complex), axis=1, out=out.view(complex))
         out += before[:, None]
         return
     for step in range(values.shape[1]):

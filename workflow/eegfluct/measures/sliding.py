@@ -5,17 +5,17 @@ weighted sum of the cross-spectrum. The boxes that hang over either end are then
 Scales must be ascending. docs/methods.md has the derivation.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eegfluct.measures.arrays import Floats, Ints, fft_length, without_trend
+from eegfluct.measures.arrays import Floats, Ints, aligned_empty, fft_length, without_trend
 from eegfluct.measures.box_response import BLOCK, weight_blocks
 from eegfluct.measures.overhang import overhang, runs_of_scales, short_overhang
 
 VALUES_AT_ONCE = 2**21  # bounds the working memory on long records
-PAIRS_AT_ONCE = 128  # enough for BLAS's full speed, and still in the processor's cache
+CACHED_VALUES, FEWEST_BINS = 2**14, 128  # of a cross-spectrum that BLAS takes without a copy
 SHORT_REACH = 1024  # Up to here, a table of weights for every step of the ends stays small.
 Spectra = NDArray[np.complex128]  # (channels, stretches, bins)
 
@@ -41,8 +41,9 @@ def _mean_products(signals: Floats, scales: Ints, order: int, lengths: Ints, pai
         counts = reached[members]
         reach = int(scales[counts[-1] - 1]) - 1
         spectra, heads = _transforms(signals, lengths, members, length, reach, order)
-        own = _weighted(spectra, length, scales[: counts[-1]], counts, order, pairs)
-        total[: counts[-1]] += own
+        tables = weight_blocks(length, tuple(scales[: counts[-1]].tolist()), order)
+        weighted = _weighted_products if pairs else _weighted_powers
+        total[: counts[-1]] += weighted(spectra, tables, counts)
         del spectra
         if not pairs and reach <= SHORT_REACH:
             total[: counts[-1], :, 0] -= short_overhang(heads, scales[: counts[-1]], counts, order)
@@ -92,37 +93,50 @@ def _transforms(
     return spectra, heads
 
 
-def _weighted(
-    spectra: Spectra, length: int, scales: Ints, counts: Ints, order: int, pairs: bool
-) -> Floats:
-    """The sum over every position of the box. A stretch adds to its first `counts` scales only."""
-    channels = len(spectra)
-    total = np.zeros((channels * (channels + 1) // 2 if pairs else channels, len(scales)))
-    fits = np.arange(len(scales)) < counts[:, None]
-    for index, weights in enumerate(weight_blocks(length, tuple(scales.tolist()), order)):
+def _weighted_powers(spectra: Spectra, tables: Iterable[Floats], counts: Ints) -> Floats:
+    """The sum over every position of the box, shaped (scales, channels, 1).
+
+    A stretch adds to its first `counts` scales only.
+    """
+    total = np.zeros((len(spectra), counts[-1]))
+    fits = np.arange(counts[-1]) < counts[:, None]
+    for index, weights in enumerate(tables):
         block = spectra[..., 1 + index * BLOCK : 1 + (index + 1) * BLOCK]
-        if not pairs:
-            power = (block.real**2 + block.imag**2).reshape(-1, len(weights))
-            total += ((power @ weights).reshape(channels, *fits.shape) * fits).sum(axis=1)
-            continue
+        power = (block.real**2 + block.imag**2).reshape(-1, len(weights))
+        total += ((power @ weights).reshape(len(spectra), *fits.shape) * fits).sum(axis=1)
+    return total.T[..., None]
+
+
+def _weighted_products(spectra: Spectra, tables: Iterable[Floats], counts: Ints) -> Floats:
+    """The same for every pair, shaped (scales, channels, channels).
+
+    With the channels in a ring, shifts of up to half a turn bring every pair together.
+    """
+    channels = len(spectra)
+    by_shift = np.zeros((channels // 2 + 1, channels, counts[-1]))
+    step = max(FEWEST_BINS, CACHED_VALUES // channels)
+    for index, weights in enumerate(tables):
+        block = spectra[..., 1 + index * BLOCK : 1 + (index + 1) * BLOCK]
         for count in np.unique(counts).tolist():
             chosen = block[:, slice(*np.searchsorted(counts, [count, count + 1]))]
-            for some, cross in _cross_spectra(np.concatenate([chosen.real, chosen.imag], axis=1)):
-                total[some, :count] += cross @ weights[:, :count]
-    if not pairs:
-        return total.T[..., None]
-    upper = np.zeros((len(scales), channels, channels))
-    upper[:, *np.triu_indices(channels)] = total.T
-    return upper
+            for bins in (slice(first, first + step) for first in range(0, len(weights), step)):
+                ring = _ring(chosen[..., bins])
+                own, cross = ring[:, :channels], aligned_empty((channels, ring.shape[2]))
+                for shift, total in enumerate(by_shift):
+                    np.einsum("pck,pck->ck", own, ring[:, shift : shift + channels], out=cross)
+                    total[:, :count] += cross @ weights[bins, :count]
+    result, first = np.empty((counts[-1], channels, channels)), np.arange(channels)
+    for shift, total in enumerate(by_shift):
+        second = (first + shift) % channels
+        result[:, first, second] = result[:, second, first] = total.T
+    return result
 
 
-def _cross_spectra(parts: Floats) -> Iterator[tuple[slice, Floats]]:
-    """From (channels, real parts, bins), for the pairs of the upper triangle, a batch at a time."""
-    channels, done, filled = len(parts), 0, 0
-    batch = np.empty((min(PAIRS_AT_ONCE, channels**2) + channels, parts.shape[2]))
-    for row in range(channels):
-        np.einsum("pk,cpk->ck", parts[row], parts[row:], out=batch[filled:][: channels - row])
-        filled += channels - row
-        if filled >= PAIRS_AT_ONCE or row == channels - 1:
-            yield slice(done, done + filled), batch[:filled]
-            done, filled = done + filled, 0
+def _ring(spectra: Spectra) -> Floats:
+    """Shaped (real parts, channels, bins), with the first half of the channels again at the end."""
+    channels, stretches, bins = spectra.shape
+    ring = aligned_empty((2 * stretches, channels * 3 // 2, bins))
+    parts = spectra.transpose(1, 0, 2)
+    np.concatenate([parts.real, parts.imag], out=ring[:, :channels])
+    ring[:, channels:] = ring[:, : channels // 2]
+    return ring

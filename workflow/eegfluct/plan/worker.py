@@ -24,6 +24,8 @@ _THREAD_LIMITS = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+# glibc would give each large array back to the system, and fetch fresh pages for the next.
+_KEPT_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
 _idle: "queue.LifoQueue[subprocess.Popen[str]]" = queue.LifoQueue()
 
 
@@ -37,7 +39,7 @@ def run_script(path: str, modules: Sequence[str]) -> None:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
-            env=os.environ | dict.fromkeys([*_THREAD_LIMITS, REPEATED], "1"),
+            env=_KEPT_PAGES | os.environ | dict.fromkeys([*_THREAD_LIMITS, REPEATED], "1"),
         )
         atexit.register(worker.communicate)
     assert worker.stdin and worker.stdout  # noqa: PT018

@@ -1,6 +1,5 @@
 """Which of a file's channels a study uses."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -27,7 +26,9 @@ class ChannelChoice:
             [replace(c, unit=unit) if unit and c.unit in _NO_UNIT else c for c in file.channels]
         )
         self._names = self.montage.names
-        self._uses = Counter(name.casefold() for name in self._names.values())
+        self._spelt: dict[str, list[Channel]] = {}
+        for channel, name in self._names.items():
+            self._spelt.setdefault(name.casefold(), []).append(channel)
         self.chosen: dict[str, Channel] = {}
         self._remedies: dict[str, None] = {}
 
@@ -54,9 +55,7 @@ class ChannelChoice:
                 )
             good = [channel for channel in eeg if not channel.bad]
             for name in dict.fromkeys(self._names[channel] for channel in good):
-                self._take_one_of(
-                    name, [c for c in good if self._names[c].casefold() == name.casefold()]
-                )
+                self._take_one_of(name, [c for c in self._spelt[name.casefold()] if c in good])
         for name in wanted or []:
             if not (found := self._find(name)):
                 valid = listing((f"{label} ({c.number})" for c, label in self._names.items()), 300)
@@ -74,7 +73,7 @@ class ChannelChoice:
             self._names[c]: c
             for c in self.montage.of_kind("eeg")
             if c not in shunned and c.rate == rate and c.gain and microvolts_per(c.unit)
-            if not c.bad and self._uses[self._names[c].casefold()] == 1
+            if not c.bad and len(self._spelt[self._names[c].casefold()]) == 1
         }
 
     def reject(self, name: str, fault: str, remedy: str) -> None:
@@ -95,13 +94,13 @@ class ChannelChoice:
         meaning, _, text = (
             name.partition(":") if name.startswith(("position:", "label:")) else ("", "", name)
         )
-        spellings = {text.casefold(), standard_label(text, with_reference=True).casefold()}
-        named = [c for c, own in self._names.items() if own.casefold() in spellings]
+        spellings = dict.fromkeys(map(str.casefold, (text, standard_label(text, True))))
+        named = [c for spelling in spellings for c in self._spelt.get(spelling, [])]
         if meaning == "label" or not text.isdecimal():
             plain = standard_label(text).casefold()
             return (
                 named
-                or [c for c, own in self._names.items() if own.casefold() == plain]
+                or self._spelt.get(plain)
                 or [c for c in self._names if (self.montage.site(c) or "").casefold() == plain]
             )
         placed = [channel for channel in self._names if channel.number == int(text)]
@@ -120,7 +119,7 @@ class ChannelChoice:
             return self.reject(asked, f"is duplicated, at positions {positions}", remedy)
         if found[1:]:
             self._remarks.note(f"{name} is stored {len(found)} times alike, and used once")
-        elif self._uses[name.casefold()] > 1:
+        elif len(self._spelt[name.casefold()]) > 1:
             name = f"{name}#{first.number}"
         remedy = "Correct the header, or leave the channel out with channels=."
         if first.gain is None:

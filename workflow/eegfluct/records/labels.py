@@ -1,6 +1,7 @@
 """Channel labels and units, as files spell them and as results name them."""
 
 import re
+from functools import cache
 
 from eegfluct.records.formats.file import Kind
 
@@ -32,6 +33,7 @@ _MICROVOLTS = {"n": 1e-3, "nano": 1e-3, "u": 1.0, "micro": 1.0, "m": 1e3, "milli
 _MU = re.compile("^(\xb5|\u03bc|\x83?\xca|\xa6[\xcc\xec]|\xa5\xec|\xa3g|\xe6|\xc2\xb5)")
 
 
+@cache
 def standard_label(label: str, with_reference: bool = False) -> str:
     """`EEG F3-REF`, `f3` and `F3..` become `F3`; T3 becomes T7. Other labels keep their text."""
     bare = re.sub(r"^EEG[ _:-]+(?=\S)", "", label.strip(), flags=re.IGNORECASE).rstrip(". ")
@@ -44,6 +46,7 @@ def standard_label(label: str, with_reference: bool = False) -> str:
     return bare or label.strip()
 
 
+@cache
 def site(name: str) -> str | None:
     """The 10-05 electrode that a channel shows: itself, or F4 for F4-M1. None for a bipolar one."""
     against_ear = _EAR_REFERENCE.fullmatch(name)
@@ -58,6 +61,7 @@ def is_electrode(name: str) -> bool:
     return bool(site(name)) or (len(parts) == 2 and all(map(_ELECTRODE.fullmatch, parts)))
 
 
+@cache
 def named_kind(label: str) -> Kind | None:
     """What a label says that its signal is, if that is not EEG."""
     return next(
@@ -65,6 +69,7 @@ def named_kind(label: str) -> Kind | None:
     )
 
 
+@cache
 def microvolts_per(unit: str) -> float | None:
     """µV in one of this unit, or None where it is not a known voltage."""
     found = re.fullmatch(r"(.*?) ?v(olts?)?", _MU.sub("u", unit).lower())

@@ -13,7 +13,7 @@ from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.chance import dmc_chance
 from eegfluct.measures.dimensions import weak_combination
 from eegfluct.measures.fluctuation import stretch_rho
-from eegfluct.measures.multiple import collinear_channels, dmc, invertible
+from eegfluct.measures.multiple import collinear_channels, invertible, invertible_dmc
 from eegfluct.measures.surrogates import significance_band
 from eegfluct.records.extract import Recording
 from eegfluct.store.arrays import Entry
@@ -78,7 +78,7 @@ def _dmc_where_defined(rho: Floats, scales: Ints, recording: Recording, entry: E
         rho = rho[:, distinct_rows(entry)][:, :, distinct_rows(entry)]
         fine = invertible(rho)
     rows = distinct_rows(entry)
-    values[np.ix_(np.flatnonzero(fine), rows)] = dmc(rho[fine])
+    values[np.ix_(np.flatnonzero(fine), rows)] = invertible_dmc(rho[fine])
     values[:, withheld_rows(entry, entry.channels)] = np.nan
     if not fine.all():
         involved = (entry.channels[rows[i]] for i in collinear_channels(rho[np.argmin(fine)]))

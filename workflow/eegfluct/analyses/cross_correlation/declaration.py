@@ -28,19 +28,21 @@ from eegfluct.analyses.subject import Measurer, Reading
 from eegfluct.errors import plural
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.fluctuation import Boxes
-from eegfluct.measures.multiple import partial_rho
+from eegfluct.measures.multiple import partial_rows
 from eegfluct.plotting.sheet import Rows
 from eegfluct.store.arrays import Entry
 
 
-def _matrices(entry: Entry, scales: Ints | slice, pooled: bool) -> dict[str, Floats]:
-    """ρ and partial ρ. The latter is NaN wherever either channel has no DMCx²."""
-    rho = entry.matrices("rho")[scales]
-    has_dmc, rows = np.isfinite(entry.array("dmc")[scales]), distinct_rows(entry)
-    among = np.ix_(np.flatnonzero(has_dmc.any(axis=1)), rows, rows)
-    partial = np.full_like(rho, np.nan)
-    partial[among] = partial_rho(rho[among])
-    partial[~(has_dmc[:, :, None] & has_dmc[:, None])] = np.nan
+def _matrices(
+    entry: Entry, scales: Ints | slice, firsts: Iterable[int], pooled: bool
+) -> dict[str, Floats]:
+    """ρ, and the rows `firsts` of partial ρ. That is NaN wherever either channel has no DMCx²."""
+    rho, dmc = entry.matrices("rho")[scales], entry.array("dmc")[scales]
+    defined, rows = np.flatnonzero(np.isfinite(dmc).any(axis=1)), distinct_rows(entry)
+    asked, partial = np.flatnonzero(np.isin(rows, list(firsts))), np.full_like(rho, np.nan)
+    partial[np.ix_(defined, rows[asked], rows)] = partial_rows(
+        rho[defined][:, rows][:, :, rows], dmc[defined][:, rows], asked
+    )
     if pooled:
         for joined in bridged_rows(entry.bridges, entry.channels):
             rho[:, np.array(joined)[:, None], np.array(joined)] = np.nan
@@ -49,7 +51,7 @@ def _matrices(entry: Entry, scales: Ints | slice, pooled: bool) -> dict[str, Flo
 
 def _rho(entry: Entry, references: Sequence[str], pooled: bool = False) -> Curves:
     keys, first, second = pair_keys(entry, references)
-    full = _matrices(entry, slice(None), pooled)
+    full = _matrices(entry, slice(None), first, pooled)
     if "surrogates" in entry.details:
         full["rho_band"] = entry.matrices("rho_band")
     return Curves(keys, entry.array("n"), {name: m[:, first, second] for name, m in full.items()})
@@ -161,7 +163,7 @@ class CrossCorrelation(Analysis, Method, Pooling):
         return _rho(entry, references, pooled=True), _dmc(entry, references)
 
     def matrices(self, entry: Entry, scales: Ints) -> Mapping[str, Floats]:
-        return _matrices(entry, scales, pooled=True)
+        return _matrices(entry, scales, range(len(entry.channels)), pooled=True)
 
     def described(self) -> str:
         band = f" Their 5 % limits came from {self.surrogates} phase-randomised surrogates."

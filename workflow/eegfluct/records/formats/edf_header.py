@@ -7,6 +7,7 @@ broken channel), so the few fields that matter are read here. Patient fields are
 import re
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 from math import isfinite, pi
 from pathlib import Path
 
@@ -176,6 +177,7 @@ def _sample_bytes(fixed: bytes) -> int:
     return 3 if is_bdf else 2
 
 
+@lru_cache(maxsize=4)  # A subject's files mostly share one table.
 def _signals(table: bytes, count: int, sample_bytes: int) -> tuple[Signal, ...]:
     signals, start = [], 0
     for index in range(count):
