@@ -36,8 +36,9 @@ lint: .venv/installed-dev
 bench: .venv/installed-peers
 	$(BIN)/python benchmarks/peers.py $(if $(SLOW),--slow)
 
-bench-workflow: .venv/installed
-	$(BIN)/python benchmarks/workflows.py
+# Add BESIDE=CLONE to time an earlier version too, and PARTS="demo cohort" for only those.
+bench-workflow: .venv/installed-dev
+	$(BIN)/python benchmarks/workflows.py $(PARTS) $(if $(BESIDE),--beside "$(BESIDE)")
 
 # Needs uv. Edit the dependencies in pyproject.toml first.
 COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate

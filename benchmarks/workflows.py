@@ -1,6 +1,7 @@
-"""Time whole studies on simulated records of full size. Run with `make bench-workflow`.
+"""Time whole studies, each from scratch on two cores. Run with `make bench-workflow`.
 
-It can take an hour and over 10 GB in the scratch folder. Name parts to run only those.
+The mirror of 109 × 12 records is filled from the real ones in EEGFLUCT_PHYSIONET, or else
+simulated. It takes half an hour and some GB in the scratch folder. Name parts to run only those.
 """
 
 import argparse
@@ -11,141 +12,148 @@ import sys
 import tempfile
 import threading
 import time
-from collections import defaultdict
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from functools import cached_property, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyedflib
 
 from eegfluct.layout import ROOT
+from eegfluct.records.checksums import sha256
 from eegfluct.records.formats.file import SIMULATED_MARK
 from eegfluct.sources.catalogue import CHECKSUM_LIST, EEGMMIDB
 from eegfluct.sources.simulate import write_mirror
 from machine import describe_machine
 
-HEADER = "\n| Run | Time | CPU time | Largest process | Results on disk |\n|---|---|---|---|---|"
+SUBJECTS, RUNS = list(EEGMMIDB.subjects.values()), range(3, 15)
+REAL = os.environ.get("EEGFLUCT_PHYSIONET")
+HEADER = "| Run | Time | Largest process | Earlier | Share of its time |\n|---|---|---|---|---|"
+ANALYSE = """
+import sys, time, warnings, eegfluct
+warnings.simplefilter("ignore")
+start = time.perf_counter()
+eegfluct.analyse(sys.argv[1])
+print(time.perf_counter() - start)
+"""
 
 
-def run(
-    label: str, folder: Path, study: str, cores: int = 2, root: Path = ROOT, **config: object
-) -> float:
-    """Run a study from scratch, print its row, and return its CPU time."""
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
-    settings = [f"{key}={value}" for key, value in ({"mirror": folder} | config).items()]
-    command = [sys.executable, "-m", "snakemake", "-s", str(root / "Snakefile"), study]
-    start = time.perf_counter()
-    with (folder / "terminal.txt").open("w") as log:
-        process = subprocess.Popen(
-            [*command, f"--cores={cores}", "--config", *settings],
-            cwd=folder,
-            stderr=log,
-            stdout=log,
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+class Bench:
+    def __init__(self, scratch: Path, earlier: Path | None) -> None:
+        self.scratch, self._earlier = scratch, earlier
+
+    @cached_property
+    def mirror(self) -> Path:
+        if not ((root := self.scratch / "mirror") / EEGMMIDB.folder / CHECKSUM_LIST).exists():
+            with ProcessPoolExecutor(1) as pool:  # apart, or its memory would count as each run's
+                pool.submit(_fill, root).result()
+        return root
+
+    def study(self, label: str, *names: str, compared: bool = False, **config: object) -> None:
+        settings = [f"{key}={value}" for key, value in ({"mirror": "none"} | config).items()]
+        start = [sys.executable, "-m", "snakemake", *names, "--cores=2"]
+        self.row(
+            label,
+            lambda root: [*start, "-s", f"{root}/Snakefile", "--config", *settings],
+            compared,
         )
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit((folder / "terminal.txt").read_text()[-3000:])
-    cpu = usage.ru_utime + usage.ru_stime
-    peak = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    disk = sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e6
-    cells = [
-        f"{time.perf_counter() - start:.0f} s",
-        f"{cpu:.0f} s",
-        f"{peak:.0f} MB",
-        f"{disk:.0f} MB",
-    ]
-    print(f"| {label} | {' | '.join(cells)} |", flush=True)
-    return cpu
+
+    def row(self, label: str, command: Callable[[Path], list[str]], compared: bool) -> None:
+        earlier = self._earlier if compared else None
+        before, now = (root and self._cost(command(root), root) for root in (earlier, ROOT))
+        cells = [label, f"{now.seconds:.0f} s", f"{now.megabytes:.0f} MB", "", ""]
+        if before:
+            cells[3:] = [f"{before.seconds:.0f} s", f"{100 * now.seconds / before.seconds:.0f} %"]
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+    def _cost(self, command: Sequence[str], root: Path) -> Cost:
+        shutil.rmtree(work := self.scratch / "work", ignore_errors=True)
+        work.mkdir()
+        start, own_code = time.perf_counter(), {"PYTHONPATH": str(root / "workflow")}
+        with (work / "terminal.txt").open("w") as log:
+            process = subprocess.Popen(
+                command, cwd=work, stderr=log, stdout=log, env=os.environ | own_code
+            )
+            _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            sys.exit((work / "terminal.txt").read_text()[-3000:])
+        per_megabyte = 1e6 if sys.platform == "darwin" else 1e6 / 1024
+        return Cost(time.perf_counter() - start, usage.ru_maxrss / per_megabyte)
 
 
-def full_mirror(scratch: Path, blinks: bool = False) -> Path:
-    mirror = scratch / ("blinking" if blinks else "mirror")
-    if not (mirror / EEGMMIDB.folder / CHECKSUM_LIST).exists():
-        with ProcessPoolExecutor(1) as pool:  # apart, or its memory would count as each run's
-            pool.submit(
-                write_mirror,
-                mirror,
-                EEGMMIDB,
-                list(EEGMMIDB.subjects.values()),
-                range(3, 15),
-                None,
-                blinks,
-            ).result()
-    return mirror
+def tests(bench: Bench) -> None:
+    installed = ["--old-file=.venv/installed-dev", f"BIN={Path(sys.executable).parent}"]
+    bench.row("`make test`", lambda root: ["make", "-C", str(root), "test", *installed], True)
 
 
-def downloads(scratch: Path) -> None:
-    mirror = full_mirror(scratch)
-    run("`dmc_all`, 108 subjects", scratch / "work", "dmc_all", mirror=mirror)
-    handler = partial(_QuietHandler, directory=mirror)
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+def demo(bench: Bench) -> None:
+    bench.study("`make demo`", "demo", "demo_eyes", compared=True)
+
+
+def cohort(bench: Bench) -> None:
+    bench.study("`motor_all`", "motor_all", compared=True, mirror=bench.mirror)
+
+
+def call(bench: Bench) -> None:
+    record = bench.mirror / EEGMMIDB.folder / EEGMMIDB.file("S001", 3)
+    seconds = float(subprocess.check_output([sys.executable, "-c", ANALYSE, record]))
+    print(f"| A first `analyse` of 2 minutes and 64 channels | {seconds:.1f} s | | | |", flush=True)
+
+
+def papers(bench: Bench) -> None:
+    bench.study("`motor_s003`", "motor_s003", compared=True, mirror=bench.mirror)
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(_Quiet, directory=bench.mirror)) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         url = f"http://127.0.0.1:{server.server_port}"
-        run("The same, downloaded over loopback", scratch / "work", "dmc_all", mirror=url)
+        bench.study("`dmc_all`, downloaded over loopback", "dmc_all", mirror=url)
         server.shutdown()
 
 
-class _QuietHandler(SimpleHTTPRequestHandler):
+def eyes(bench: Bench) -> None:
+    bench.study("`motor_eyes`", "motor_eyes", mirror=bench.mirror)
+
+
+def long_records(bench: Bench) -> None:
+    alone = {"synchrony": True, "fluctuation": False, "cross_correlation": False}
+    for what, minutes, options in [
+        ("synchrony of 90 minutes", 90, alone),
+        ("a night of 8 hours", 480, {}),
+    ]:
+        _write_long_record(path := bench.scratch / "long.edf", 32, minutes * 60)
+        label = f"`custom`, {what}: 32 simulated channels at 250 Hz"
+        bench.study(label, "custom", recordings=path, **options)
+
+
+class _Quiet(SimpleHTTPRequestHandler):
     def log_message(self, *_: object) -> None:
         pass
 
 
-def cohorts(scratch: Path) -> None:
-    mirror = full_mirror(scratch)
-    work = partial(run, folder=scratch / "work", mirror=mirror)
-    work("`dmc_all`, 11 subjects", study="dmc_all", subjects="1-11")
-    work("`motor_all`, 11 subjects, one core", study="motor_all", subjects="1-11", cores=1)
-    work("`motor_all`, 11 subjects", study="motor_all", subjects="1-11")
-    cpu = work("`motor_all`, 109 subjects", study="motor_all")
-    split(scratch / "work/results/motor_all/logs", cpu)
-
-
-def split(logs: Path, total: float) -> None:
-    """Each job logs its CPU time after start-up; the rest is start-up and Snakemake itself."""
-    seconds: defaultdict[str, float] = defaultdict(float)
-    for log in logs.rglob("*.log"):
-        stage = "tables and report" if log.parent == logs else log.parent.name
-        seconds[stage] += float(log.read_text().split()[-1])
-    seconds["job start-up and Snakemake"] = total - sum(seconds.values())
-    print("\n| CPU time of `motor_all` | Share |\n|---|---|")
-    for name, value in seconds.items():
-        print(f"| {name} | {value:.0f} s, {value / total:.0%} |")
-
-
-def beside(scratch: Path, earlier: Path, subjects: str) -> None:
-    """This version and an earlier clone, in turn."""
-    work = partial(run, folder=scratch / "work", mirror=full_mirror(scratch))
-    for study, options in (("motor_s003", {}), ("motor_all", {"subjects": subjects})):
-        work(f"`{study}`, earlier", study=study, root=earlier, **options)
-        cpu = work(f"`{study}`", study=study, **options)
-    split(scratch / "work/results/motor_all/logs", cpu)
-
-
-def eyes(scratch: Path) -> None:
-    mirror = full_mirror(scratch, blinks=True)
-    run("`motor_eyes`, 109 subjects", scratch / "work", "motor_eyes", mirror=mirror)
-
-
-def long_records(scratch: Path) -> None:
-    for minutes, channels, options in [
-        (9, 31, {"synchrony": True, "fluctuation": False, "cross_correlation": False}),
-        (90, 31, {"synchrony": True, "fluctuation": False, "cross_correlation": False}),
-        (48, 32, {}),
-        (480, 32, {}),
-        (480, 32, {"split_events": "nap"}),
-    ]:
-        path = scratch / f"long{minutes}.edf"
-        _write_long_record(path, channels, minutes * 60)
-        what = next(iter(options), "fluctuation and ρDCCA")
-        label = f"`custom`, {minutes} min, {channels} channels, 250 Hz, {what}"
-        run(label, scratch / "work", "custom", recordings=path, **options)
-
-
-def demo(scratch: Path) -> None:
-    run("`demo`", scratch / "work", "demo")
+def _fill(root: Path) -> None:
+    """A record that is not at hand is a link to another: of its subject, if there is one."""
+    if not REAL:
+        return write_mirror(root, EEGMMIDB, SUBJECTS, RUNS, blinks=True)
+    real, folder, lines = Path(REAL, EEGMMIDB.folder).resolve(), root / EEGMMIDB.folder, []
+    at_hand = [
+        [p for run in RUNS if (p := real / EEGMMIDB.file(s, run)).exists()] for s in SUBJECTS
+    ]
+    present = list(filter(None, at_hand))
+    for number, subject in enumerate(SUBJECTS):
+        (folder / subject).mkdir(parents=True)
+        files = at_hand[number] or present[number % len(present)]
+        for index, name in enumerate(EEGMMIDB.file(subject, run) for run in RUNS):
+            (folder / name).symlink_to(files[index % len(files)])
+            lines.append(f"{sha256(folder / name)} {name}\n")
+    (folder / CHECKSUM_LIST).write_text("".join(lines))
+    return None
 
 
 def _write_long_record(path: Path, channels: int, seconds: int) -> None:
@@ -164,24 +172,21 @@ def _write_long_record(path: Path, channels: int, seconds: int) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (demo, downloads, cohorts, eyes, long_records)}
+    every = (tests, demo, cohort, call, papers, eyes, long_records)
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--scratch", type=Path, help="a folder to keep; by default a temporary one")
-    parser.add_argument("--beside", type=Path, help="only compare with this earlier clone")
-    parser.add_argument("--subjects", default="all", help="of that comparison")
+    parser.add_argument("--beside", type=Path, help="an earlier clone, to time in turn with this")
     arguments = parser.parse_args()
-    print(f"Simulated records. {describe_machine()}")
+    print(
+        f"{'Real' if REAL else 'Simulated'} records. {describe_machine()}\n\n{HEADER}", flush=True
+    )
     with tempfile.TemporaryDirectory() as temporary:
-        scratch = (arguments.scratch or Path(temporary)).resolve()
-        scratch.mkdir(exist_ok=True)
-        if arguments.beside:
-            print(HEADER)
-            beside(scratch, arguments.beside.resolve(), arguments.subjects)
-            return
+        (scratch := (arguments.scratch or Path(temporary)).resolve()).mkdir(exist_ok=True)
+        bench = Bench(scratch, arguments.beside and arguments.beside.resolve())
         for name in arguments.parts or parts:
-            print(HEADER, flush=True)
-            parts[name](scratch)
+            parts[name](bench)
 
 
 if __name__ == "__main__":

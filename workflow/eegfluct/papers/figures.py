@@ -112,7 +112,8 @@ def channel_ranks(sheet: Sheet) -> None:
     axes.scatter(places, spread["50%"], 14, "white", edgecolors=colours, zorder=3)
     name_ticks(axes, "x", list(spread.index), 110)
     for label in axes.get_xticklabels():
-        label.set_fontweight("bold" if label.get_text() in theirs else "normal")
+        if label.get_text() in theirs:  # The cut font has no bold.
+            label.set(fontweight="bold", fontfamily="sans-serif")
     axes.set(
         ylabel=f"rank among {len(spread)} channels",
         ylim=(len(spread) + 1, 0),

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from eegfluct.layout import figure_mark
+from eegfluct.plotting.font import quick_fonts
 from eegfluct.plotting.sheet import Drawing, NothingToDraw, Sheet
 from eegfluct.plotting.style import WIDTH
 
@@ -91,7 +92,7 @@ def _use_style(text: str) -> None:
     installed = font_manager.get_font_names() if max(text) >= "\u0500" else []
     rcParams.update(
         {
-            "font.family": ["DejaVu Sans", *(f for f in _FALLBACK_FONTS if f in installed)],
+            "font.family": [*quick_fonts(), *(f for f in _FALLBACK_FONTS if f in installed)],
             "font.size": 7.5,
             "axes.titlesize": 8,
             "figure.titlesize": 9,
