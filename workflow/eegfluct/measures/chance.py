@@ -1,6 +1,6 @@
 """The DMCx² that independent channels reach by chance."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -17,13 +17,20 @@ def dmc_chance(lengths: Ints, scales: Ints, channels: int, boxes: Boxes, order: 
     on p channels spends p of those terms, the heaviest first: with t such that Σ wt/(1 + wt) = p,
     it leaves the share Σ w/(1 + wt) / Σ w.
     """
-    weights, per_box = _terms(boxes, order)
     # Sliding boxes see the record's ends less often than its middle.
     n = scales[:, None]
     count = np.sum(
         lengths // n if boxes == "disjoint" else (lengths / n - 0.45) * (lengths > n), axis=1
     )
-    terms = count[:, None] * per_box * (np.arange(len(weights)) * per_box < scales[:, None] - order)
+    return _chance(tuple(count.tolist()), tuple(scales.tolist()), channels, boxes, order).copy()
+
+
+@lru_cache(maxsize=8)  # A subject's records are mostly of one length.
+def _chance(
+    counts: tuple[float, ...], scales: tuple[int, ...], channels: int, boxes: Boxes, order: int
+) -> Floats:
+    (weights, per_box), (count, n) = _terms(boxes, order), np.array([counts, scales])[..., None]
+    terms = count * per_box * (np.arange(len(weights)) * per_box < n - order)
     low, high = np.full((2, len(scales), 1), [[[-20.0]], [[40.0]]])
     for _ in range(30):  # bisection of log t
         left = 1 / (1 + weights * np.exp(middle := (low + high) / 2))

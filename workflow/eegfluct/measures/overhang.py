@@ -54,8 +54,8 @@ def overhang(ends: Floats, scales: Ints, order: int, pairs: bool) -> Floats:
             carried = sums[:, :, -1]
             flat = sums.reshape(terms, channels, -1)
             squares += _products(flat[0], flat[0], pairs)
-            late = (sums[0] * np.arange(done + 1.0, stop + 1)[:, None]).reshape(channels, -1)
-            weighted_squares += _products(late, flat[0], pairs)
+            late = flat[0] * np.sqrt(np.arange(done + 1.0, stop + 1)).repeat(count)
+            weighted_squares += _products(late, late, pairs)
             moments += _products(flat[1:, None], flat[None, 1:], pairs)
             done = stop
         fitted = _fit_form(n + 1, order) @ moments.reshape(-1, channels * width)

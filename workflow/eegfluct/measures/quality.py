@@ -96,7 +96,9 @@ def _distances(covariances: np.ndarray) -> Floats:
     """The variance of each pair's difference, in the median window."""
     variances = np.diagonal(covariances, axis1=1, axis2=2)
     each = variances[:, :, None] + variances[:, None] - 2 * covariances
-    return np.maximum(np.median(each, axis=0), 0).astype(np.float64)
+    ranked = np.sort(each.transpose(1, 2, 0))  # several times faster than np.median
+    middle = ranked[..., [(len(each) - 1) // 2, len(each) // 2]].mean(axis=2)
+    return np.maximum(middle, 0).astype(np.float64)
 
 
 def _line_noise(hertz: Floats, power: np.ndarray) -> tuple[float, float]:

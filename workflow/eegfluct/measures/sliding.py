@@ -121,9 +121,12 @@ def _weighted_products(spectra: Spectra, tables: Iterable[Floats], counts: Ints)
             chosen = block[:, slice(*np.searchsorted(counts, [count, count + 1]))]
             for bins in (slice(first, first + step) for first in range(0, len(weights), step)):
                 ring = _ring(chosen[..., bins])
-                own, cross = ring[:, :channels], aligned_empty((channels, ring.shape[2]))
+                own, (cross, spare) = (
+                    ring[:, :channels],
+                    aligned_empty((2, channels, ring.shape[2])),
+                )
                 for shift, total in enumerate(by_shift):
-                    np.einsum("pck,pck->ck", own, ring[:, shift : shift + channels], out=cross)
+                    _sum_of_products(own, ring[:, shift : shift + channels], cross, spare)
                     total[:, :count] += cross @ weights[bins, :count]
     result, first = np.empty((counts[-1], channels, channels)), np.arange(channels)
     for shift, total in enumerate(by_shift):
@@ -140,3 +143,12 @@ def _ring(spectra: Spectra) -> Floats:
     np.concatenate([parts.real, parts.imag], out=ring[:, :channels])
     ring[:, channels:] = ring[:, : channels // 2]
     return ring
+
+
+def _sum_of_products(left: Floats, right: Floats, out: Floats, spare: Floats) -> None:
+    """Over the first axis. For the two parts of one stretch, plain arithmetic is quicker."""
+    if len(left) > 2:
+        np.einsum("pck,pck->ck", left, right, out=out)
+    else:
+        np.multiply(left[0], right[0], out=out)
+        out += np.multiply(left[1], right[1], out=spare)
