@@ -1,10 +1,6 @@
 import sys
 from pathlib import Path
 
-from snakemake.utils import min_version
-
-min_version("9.27")
-
 # In a clone, use the library beside this file whether or not it is installed.
 sys.path.insert(0, str(Path(str(workflow.current_basedir), "workflow")))
 

@@ -21,7 +21,8 @@ from eegfluct.plan.contents import report_contents
 from eegfluct.plan.plan import Plan
 from eegfluct.plan.terminal import results
 from eegfluct.plotting.draw import draw
-from eegfluct.records.extract import Extraction, extract
+from eegfluct.records.extract import extract
+from eegfluct.records.outline import Extraction
 from eegfluct.report.index import write_index
 from eegfluct.report.outcome import Outcome
 from eegfluct.report.page import write_report

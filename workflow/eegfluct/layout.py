@@ -13,6 +13,8 @@ DOWNLOADS = Path("resources/physionet")
 SIMULATIONS = Path("resources/simulated")
 
 # Relative to a study's folder.
+STUDY_FOLDERS = ("arrays", "tables", "figures", "logs")
+KEPT = Path("logs/kept")  # for results that somebody edited
 EARLIER_REPORT = Path("logs/outdated-report.html")
 
 

@@ -6,24 +6,26 @@ On a file system without them, nothing is locked and Snakemake's own locks decid
 import fcntl
 import os
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 RUN_LOCK = "run.lock"
 
 
-def claim(path: Path, patience: float = 0) -> bool | None:
-    """Share the lock from now on. Was nobody else holding it? None if that cannot be known."""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        file = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
-        deadline = time.monotonic() + patience
-        while not (alone := _try_alone(file)) and time.monotonic() < deadline:
-            time.sleep(0.05)
-        fcntl.flock(file, fcntl.LOCK_SH)
-    except OSError:
-        return None
-    return alone
+@contextmanager
+def claimed(path: Path, patience: float = 0) -> Iterator[bool | None]:
+    """Share the lock in this block. Was nobody else holding it? None if that cannot be known."""
+    with ExitStack() as stack:
+        alone = None
+        with suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            stack.callback(os.close, file := os.open(path, os.O_RDWR | os.O_CREAT, 0o666))
+            deadline = time.monotonic() + patience
+            while not (alone := _try_alone(file)) and time.monotonic() < deadline:
+                time.sleep(0.05)
+            fcntl.flock(file, fcntl.LOCK_SH)
+        yield alone
 
 
 def join_run(log: Path) -> None:

@@ -6,11 +6,14 @@ from importlib.metadata import PackageNotFoundError, version
 
 from eegfluct import __version__
 
+PACKAGES = """snakemake numpy scipy pandas matplotlib mne python-picard pymatreader python-calamine
+    pyedflib pydantic jinja2 fonttools""".split()
+
 
 @cache
 def versions() -> dict[str, str]:
     found = {"eegfluct": __version__, "Python": platform.python_version()}
-    for package in ("snakemake", "numpy", "scipy", "pandas", "matplotlib", "mne"):
+    for package in PACKAGES:
         try:
             found[package] = version(package)
         except PackageNotFoundError:

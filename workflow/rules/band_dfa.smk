@@ -9,8 +9,6 @@ rule measure_band_dfa:
         f"{STUDY}/arrays/{{subject}}.band_dfa.npz",
     log:
         f"{STUDY}/logs/band_dfa/{{subject}}.log",
-    group:
-        "measure"
     conda:
         "../../envs/environment.yaml"
     threads: 1
@@ -34,8 +32,6 @@ rule band_tables:
         tables(*BandDfa.tables),
     log:
         f"{STUDY}/logs/band_tables.log",
-    group:
-        "table"
     conda:
         "../../envs/environment.yaml"
     resources:

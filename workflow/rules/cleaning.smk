@@ -5,12 +5,11 @@ from eegfluct.overview.names import EYE_TABLES
 rule measure_quality:
     input:
         per_subject(Plan.record_files),
+        remade_records,
     output:
         f"{STUDY}/arrays/{{subject}}.quality.npz",
     log:
         f"{STUDY}/logs/quality/{{subject}}.log",
-    group:
-        "quality"
     conda:
         "../../envs/environment.yaml"
     resources:
@@ -31,8 +30,6 @@ rule measure_eyes:
         f"{STUDY}/arrays/{{subject}}.eyes.npz",
     log:
         f"{STUDY}/logs/eyes/{{subject}}.log",
-    group:
-        "eyes"
     conda:
         "../../envs/environment.yaml"
     resources:

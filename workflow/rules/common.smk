@@ -35,6 +35,12 @@ def per_figure(value):
     return lambda w: planned(lambda plan: value(plan, plan.figures[w.figure]))(w)
 
 
+def remade_records(wildcards):
+    """Those that a user's own rule makes. `local` keeps a module's prefix off them."""
+    sources = session.plan(wildcards.study).subjects[wildcards.subject]
+    return [local(file) for file in session.made_by_others(sources)]
+
+
 def settings(analysis, part):
     return planned(lambda plan: plan.analysis(analysis.name).part(part))
 

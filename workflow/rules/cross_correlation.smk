@@ -9,8 +9,6 @@ rule measure_cross_correlation:
         f"{STUDY}/arrays/{{subject}}.cross_correlation.npz",
     log:
         f"{STUDY}/logs/cross_correlation/{{subject}}.log",
-    group:
-        "measure"
     conda:
         "../../envs/environment.yaml"
     threads: 1
@@ -34,8 +32,6 @@ rule dmc_tables:
         tables(*CrossCorrelation.pooled_tables),
     log:
         f"{STUDY}/logs/dmc_pooling.log",
-    group:
-        "table"
     conda:
         "../../envs/environment.yaml"
     resources:

@@ -9,8 +9,6 @@ rule measure_eye_effects:
         f"{STUDY}/arrays/{{subject}}.eye_effects.npz",
     log:
         f"{STUDY}/logs/eye_effects/{{subject}}.log",
-    group:
-        "measure"
     conda:
         "../../envs/environment.yaml"
     threads: 1
@@ -34,8 +32,6 @@ rule eye_effect_tables:
         tables(*EyeEffects.tables),
     log:
         f"{STUDY}/logs/eye_effects.log",
-    group:
-        "table"
     conda:
         "../../envs/environment.yaml"
     resources:

@@ -9,8 +9,6 @@ rule measure_fluctuation:
         f"{STUDY}/arrays/{{subject}}.fluctuation.npz",
     log:
         f"{STUDY}/logs/fluctuation/{{subject}}.log",
-    group:
-        "measure"
     conda:
         "../../envs/environment.yaml"
     threads: 1
@@ -34,8 +32,6 @@ rule exponent_tables:
         tables(*Fluctuation.tables),
     log:
         f"{STUDY}/logs/exponents.log",
-    group:
-        "table"
     conda:
         "../../envs/environment.yaml"
     resources:

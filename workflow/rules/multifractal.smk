@@ -9,8 +9,6 @@ rule measure_multifractal:
         f"{STUDY}/arrays/{{subject}}.multifractal.npz",
     log:
         f"{STUDY}/logs/multifractal/{{subject}}.log",
-    group:
-        "measure"
     conda:
         "../../envs/environment.yaml"
     threads: 1
@@ -34,8 +32,6 @@ rule multifractal_tables:
         tables(*Multifractal.tables),
     log:
         f"{STUDY}/logs/multifractal_tables.log",
-    group:
-        "table"
     conda:
         "../../envs/environment.yaml"
     resources:

@@ -4,13 +4,7 @@ from eegfluct.sources.find import download_sources
 workflow.register_resource("downloads", 4)
 
 
-# Compute nodes often have no network.
-localrules:
-    download_checksums,
-    download_record,
-    download_file,
-
-
+# Downloads are local rules, since compute nodes often have no network.
 # A study's downloads are shared, so they are no job's output: Snakemake would feel free to delete
 # them. Markers stand in for them.
 rule download_checksums:
@@ -18,6 +12,7 @@ rule download_checksums:
         update(f"{STUDY}/logs/checksums.done"),
     log:
         f"{STUDY}/logs/checksums.log",
+    localrule: True
     conda:
         "../../envs/environment.yaml"
     resources:
@@ -38,6 +33,7 @@ rule download_record:
         update(f"{STUDY}/logs/downloads.done"),
     log:
         f"{STUDY}/logs/downloads.log",
+    localrule: True
     conda:
         "../../envs/environment.yaml"
     resources:
@@ -60,6 +56,7 @@ rule download_file:
         update("resources/physionet/{dataset}/1.0.0/{file}"),
     log:
         f"{RESULTS}/logs/download/{{dataset}}/{{file}}.log",
+    localrule: True
     conda:
         "../../envs/environment.yaml"
     resources:
@@ -78,8 +75,6 @@ rule simulate:
         ),
     log:
         "resources/simulated/{subject}/simulate.log",
-    group:
-        "simulate"
     conda:
         "../../envs/environment.yaml"
     params:

@@ -16,8 +16,6 @@ rule figure:
         f"{STUDY}/figures/{{figure}}.pdf",
     log:
         f"{STUDY}/logs/figures/{{figure}}.log",
-    group:
-        "figure"
     conda:
         "../../envs/environment.yaml"
     resources:

@@ -9,8 +9,6 @@ rule measure_synchrony:
         f"{STUDY}/arrays/{{subject}}.synchrony.npz",
     log:
         f"{STUDY}/logs/synchrony/{{subject}}.log",
-    group:
-        "measure"
     conda:
         "../../envs/environment.yaml"
     threads: 1
@@ -34,8 +32,6 @@ rule synchrony_tables:
         tables(*Synchrony.tables),
     log:
         f"{STUDY}/logs/synchrony.log",
-    group:
-        "table"
     conda:
         "../../envs/environment.yaml"
     resources:

@@ -30,8 +30,6 @@ rule curve_table:
         f"{STUDY}/logs/{{table}}.log",
     wildcard_constraints:
         table="|".join(CURVE_TABLES),
-    group:
-        "table"
     conda:
         "../../envs/environment.yaml"
     resources:
@@ -51,8 +49,6 @@ rule trace_table:
         tables("traces"),
     log:
         f"{STUDY}/logs/traces.log",
-    group:
-        "table"
     conda:
         "../../envs/environment.yaml"
     resources:

@@ -15,6 +15,7 @@ sys.path.insert(0, str(_SCRIPTS.parent))
 
 from eegfluct.errors import InputError, system_fault  # noqa: E402
 from eegfluct.locks import join_run  # noqa: E402
+from eegfluct.store.arrays import read_entries  # noqa: E402
 from eegfluct.store.receipts import FAILED, FINISHED, REPEATED, STARTED, Job, stamps  # noqa: E402
 from eegfluct.values import typed  # noqa: E402
 
@@ -39,8 +40,11 @@ def job(writes_watched: bool = False) -> Iterator[None]:
         this.log.write_text(f"{STARTED}\n")
         before = stamps(this.watched)  # A record that changes from here on is read again next time.
         yield
-        this.write_receipt(stamps(this.watched) if writes_watched else before)
+        lasting = not any(e.short_of_memory for own in read_entries(outputs).values() for e in own)
+        this.write_receipt(stamps(this.watched) if writes_watched else before, lasting)
         this.log.write_text(f"{FINISHED}: {time.process_time() - started:.3f}\n")
+    except KeyboardInterrupt:
+        os._exit(130)
     except InputError as error:
         _fail(this.log, str(error))
     except Exception as error:

@@ -111,6 +111,13 @@ class Analysis(Model):
         """Settings that cannot go together."""
         return ()
 
+    def check(self, entry: Entry) -> None:
+        """Raise InputError if the record's rate, channels or lengths rule it out."""
+
+    def named_channels(self) -> Mapping[str, Sequence[str]]:
+        """By setting: those that some record must have."""
+        return {}
+
     def resolved(self, labels: Labels) -> Self:
         """With channels named and defaults filled in."""
         return self

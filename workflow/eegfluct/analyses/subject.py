@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 
 from eegfluct.analyses.cleaning import BadChannels, Eyes, Findings
 from eegfluct.errors import ChannelError, InputError
-from eegfluct.records.extract import Extraction, Recording, extract
+from eegfluct.records.extract import Recording, extract
+from eegfluct.records.outline import Extraction
 from eegfluct.records.source import Source
 from eegfluct.store.arrays import Entry, write_array, write_entries
 
 Arrays = Iterable[tuple[str, NDArray[Any]]]
 Measurer = Callable[[Recording, Entry], Arrays]
+TOO_BIG = "It does not fit in memory. Use fewer --cores, or take a part with channels= or crop=."
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,13 @@ class Reading:
         drop = self.bad_channels == "drop"
         cleaning = findings.cleaning(source.record, drop, self.needed, self.eyes)
         return extract(source, self.extraction, cleaning)
+
+    def require_usable(self, entry: Entry) -> None:
+        if entry.error and not self.skip_bad_records:
+            raise InputError(
+                f"{entry.path}: {entry.error}\n"
+                "To leave such records out instead, add --config skip_bad_records=true."
+            )
 
 
 def measure_subject(reading: Reading, measure: Measurer, inputs: list[Path], output: Path) -> None:
@@ -52,16 +61,8 @@ def measure_subject(reading: Reading, measure: Measurer, inputs: list[Path], out
             except InputError as error:
                 entry.error = str(error).removeprefix(f"{source.path}: ")
             except MemoryError:
-                # Not a fault of the record, so it must not be left out for good.
-                raise InputError(
-                    f"{source.path}: It does not fit in memory. Use fewer --cores, or take a "
-                    "part with channels= or crop=."
-                ) from None
-            if entry.error and not reading.skip_bad_records:
-                raise InputError(
-                    f"{source.path}: {entry.error}\n"
-                    "To leave such records out instead, add --config skip_bad_records=true."
-                )
+                entry.error, entry.short_of_memory = TOO_BIG, True
+            reading.require_usable(entry)
         write_entries(archive, entries)
 
 

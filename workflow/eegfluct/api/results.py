@@ -19,6 +19,7 @@ from eegfluct.plan.plan import table_names
 from eegfluct.plotting.sheet import Drawing
 from eegfluct.records.source import Source
 from eegfluct.report.findings import findings
+from eegfluct.store.ownership import bears_our_mark
 from eegfluct.store.tables import read_tables
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ class Results(Mapping[str, pd.DataFrame]):
         self._folder, self._is_earlier = folder, is_earlier
         # All are read at once, since a later run may replace the files.
         paths = (folder / "tables" / f"{name}.csv" for name in table_names())
-        self._tables, self._settings = read_tables(filter(Path.exists, paths)), settings
+        self._tables, self._settings = read_tables(filter(bears_our_mark, paths)), settings
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._tables:

@@ -90,9 +90,12 @@ class Config:
         for name in self.default_studies:
             self.require_study(name)
 
-    def add_module(self, config: Mapping[str, object], arguments: Iterable[str]) -> None:
+    def add_module(
+        self, config: Mapping[str, object], arguments: Iterable[str], values: Mapping[str, object]
+    ) -> None:
         """The other workflow's --config is its own, but a mirror there is never passed over."""
         self.add([], [argument for argument in arguments if argument.startswith("mirror=")])
+        self.add_values({key: values[key] for key in values if key == "mirror"}, "--config")
         self.add_values(config, "the module's config")
 
     def add_values(self, values: Mapping[str, object], origin: str) -> None:

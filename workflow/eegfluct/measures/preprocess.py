@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import signal
 
-from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats, fft_length
 from eegfluct.measures.bands import BUTTERWORTH_ORDER
 
@@ -13,12 +12,10 @@ NOTCH_QUALITY = 30
 
 
 def apply_notch(signals: Floats, rate: float, frequency: float) -> None:
-    _require_below_nyquist("notch", frequency, rate)
     _filter(signals, signal.tf2sos(*signal.iirnotch(frequency, NOTCH_QUALITY, fs=rate)))
 
 
 def apply_bandpass(signals: Floats, rate: float, band: Sequence[float]) -> None:
-    _require_below_nyquist("bandpass", band[1], rate)
     _filter(signals, signal.butter(BUTTERWORTH_ORDER, band, "bandpass", fs=rate, output="sos"))
 
 
@@ -30,11 +27,3 @@ def apply_envelope(signals: Floats) -> None:
 def _filter(signals: Floats, sections: Floats) -> None:
     for row in signals:
         row[:] = signal.sosfiltfilt(sections, row, padlen=None if len(row) > 30 else len(row) - 1)
-
-
-def _require_below_nyquist(setting: str, frequency: float, rate: float) -> None:
-    if frequency >= rate / 2:
-        raise InputError(
-            f"{setting} reaches {frequency:g} Hz, but the Nyquist frequency is {rate / 2:g} Hz. "
-            f"Lower {setting}."
-        )

@@ -212,6 +212,10 @@ def _check_settings(
             raise InputError(f"{name} is {value}. Use a positive number.")
     if len(band) != 2 or not 0 < band[0] < band[1]:
         raise InputError(f"The band is {band}. Use (low, high) in Hz with 0 < low < high.")
+    require_below_nyquist(band, rate)
+
+
+def require_below_nyquist(band: Sequence[float], rate: float) -> None:
     if band[1] > rate / 2:
         raise InputError(
             f"The band {band[0]:g}-{band[1]:g} Hz reaches above the Nyquist frequency, "

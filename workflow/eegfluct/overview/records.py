@@ -8,7 +8,8 @@ import pandas as pd
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.grid import same_channels
 from eegfluct.analyses.references import resolve_references
-from eegfluct.errors import InputError, listing
+from eegfluct.analyses.trial import require_results
+from eegfluct.errors import listing
 from eegfluct.records.montage import Place, front_to_back
 from eegfluct.records.remarks import Notice, Remarks
 from eegfluct.store.arrays import Entry, usable
@@ -20,7 +21,7 @@ Entries = Mapping[str, list[Entry]]  # by analysis, each in the order of the rec
 def record_tables(
     analyses: Sequence[Analysis], entries: Entries, references: Sequence[str]
 ) -> dict[str, pd.DataFrame]:
-    _require_results(analyses, entries)
+    require_results(analyses, entries)
     used, remarks = _used(entries), record_remarks(analyses, entries, references)
     labels = resolve_references(references, used)
     records = pd.DataFrame(
@@ -87,17 +88,6 @@ def _channel_rows(entry: Entry, references: list[str]) -> pd.DataFrame:
     )
     places["front_to_back"] = tuple(front_to_back(Place(*place)) for place in entry.places)
     return record_rows(entry, columns | {"reference_rank": pd.array(ranks, "Int64")} | places)
-
-
-def _require_results(analyses: Sequence[Analysis], entries: Entries) -> None:
-    anything = any(map(usable, entries.values()))
-    for analysis in analyses:
-        found = entries[analysis.name]
-        # What a lone channel does give is still worth having.
-        too_few = all(len(entry.channels) < analysis.fewest_channels for entry in found)
-        if not usable(found) and not (anything and too_few and analysis.fewest_channels > 1):
-            reasons = "".join(f"\n{entry.path}: {entry.error}" for entry in found)
-            raise InputError(f"No record gives {analysis.name.replace('_', '-')} results.{reasons}")
 
 
 def _row(parts: Sequence[Entry], remarks: Remarks, study_origin: str) -> dict[str, object]:

@@ -25,12 +25,12 @@ from eegfluct.papers.paper import PAPER_TABLES
 from eegfluct.plan.channels import named_channels, plan_channels
 from eegfluct.plan.cohort import plan_cohort
 from eegfluct.plan.figures import PlannedFigure, common_drawing, plan_figures
-from eegfluct.records.extract import Extraction
+from eegfluct.records.outline import Extraction
 from eegfluct.records.source import Source
 from eegfluct.sources.catalogue import DATA_SETS, SIMULATED
 from eegfluct.sources.find import Supply
 from eegfluct.sources.selection import is_all
-from eegfluct.store.names import file_name
+from eegfluct.store.names import file_names
 
 _EVERY_STUDY = ("quality", "eye_cleaning")
 MOST_CURVES_AS_CSV = 20_000  # records × channels; about a million rows
@@ -65,6 +65,7 @@ class Plan:
         )
         self.supply = Supply(settings, config.mirror, simulations, given)
         self.sources, self.notes = self.supply.sources, self.supply.notes
+        self._stems = file_names(source.subject for source in self.sources)
         self.channels, self.references = plan_channels(settings, config.overrides, self.notes)
         self.analyses = self._analyses()
         wanted = [settings.eyes, *(way for a in self.analyses.values() for way in a.cleanings)]
@@ -79,7 +80,7 @@ class Plan:
         """The records of each per-subject job, by the name of its files."""
         jobs: dict[str, list[Source]] = {}
         for source in self.sources:
-            jobs.setdefault(file_name(source.subject), []).append(source)
+            jobs.setdefault(self._stems[source.subject], []).append(source)
         return jobs
 
     @cached_property
@@ -141,7 +142,7 @@ class Plan:
     def measure_inputs(self, sources: Sequence[Source], cleans: bool = False) -> list[str]:
         """What was found in these records. An analysis that `cleans` needs the eyes'."""
         jobs = [QUALITY, EYES] if cleans or self.settings.eyes != "keep" else [QUALITY]
-        subjects = dict.fromkeys(file_name(source.subject) for source in sources)
+        subjects = dict.fromkeys(self._stems[source.subject] for source in sources)
         return self.array_files(jobs, subjects)
 
     def reading(self, sources: Sequence[Source], cleans: bool = False) -> Reading:
@@ -241,7 +242,7 @@ class Plan:
             if entry.limit and len(planned) > entry.limit:
                 self.limited.append(f"{entry.kind} ({entry.limit} of {len(planned)})")
             for figure in planned[: entry.limit]:
-                while figure.name in figures:
+                while figure.name.casefold() in map(str.casefold, figures):
                     figure = replace(figure, name=f"{figure.name}_2")
                 figures[figure.name] = figure
         return figures

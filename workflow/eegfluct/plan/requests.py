@@ -35,4 +35,4 @@ def _cost(plan: Plan) -> Cost:
 def _megabytes(plan: Plan, sources: Sequence[Source]) -> list[float]:
     if plan.data_set:
         return [PHYSIONET_RECORD_MB] * len(sources)
-    return [os.path.getsize(s.path) / 1e6 if os.path.exists(s.path) else 0 for s in sources]
+    return [sum(map(os.path.getsize, filter(os.path.exists, s.files))) / 1e6 for s in sources]

@@ -25,7 +25,11 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # A file's name must n
 
 def say(lines: Iterable[str]) -> None:
     for line in lines:
-        print(_CONTROLS.sub("\ufffd", line), file=sys.stderr, flush=True)
+        print(harmless(line), file=sys.stderr, flush=True)
+
+
+def harmless(text: str) -> str:
+    return _CONTROLS.sub("\ufffd", text)
 
 
 def opening(plans: Sequence[Plan], jobs: Sequence[Job], downloads: dict[str, float]) -> str:
@@ -111,7 +115,7 @@ def _warnings(outcome: Outcome) -> Iterator[str]:
 
 
 def failures(jobs: Iterable[Job]) -> list[str]:
-    """The failed jobs' messages. One that a full disk kept out of its log is blank."""
+    """The failed jobs' messages."""
     messages = []
     for job in filter(lambda job: job.log.exists(), jobs):
         text = job.log.read_text(encoding="utf-8", errors="replace").rstrip()
@@ -120,7 +124,8 @@ def failures(jobs: Iterable[Job]) -> list[str]:
                 f"{FAILED}: The job for {job.outputs[0]} was killed, by you or perhaps for its "
                 "memory. Run again to resume, with fewer --cores if memory was short."
             )
-        messages += [text] if text.startswith(FAILED) or not text else []
+        text = text or f"{FAILED}: A job could not write its log. Its message is above."
+        messages += [text] if text.startswith(FAILED) else []
     return list(dict.fromkeys(messages))
 
 

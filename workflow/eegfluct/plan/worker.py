@@ -3,52 +3,52 @@
 Loading pandas and matplotlib takes longer than most jobs. Each job still has a process of its own.
 """
 
-import atexit
 import gc
 import importlib
 import json
 import os
-import queue
 import runpy
 import subprocess
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 from eegfluct.layout import python_calling
-from eegfluct.store.receipts import REPEATED
 
-_THREAD_LIMITS = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
+# On macOS, system libraries such as the one that looks up proxies are not safe after a fork.
+CAN_FORK = sys.platform == "linux"
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # glibc would give each large array back to the system, and fetch fresh pages for the next.
 _KEPT_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
-_idle: "queue.LifoQueue[subprocess.Popen[str]]" = queue.LifoQueue()
 
 
-def run_script(path: str, modules: Sequence[str]) -> None:
-    """Like `python path` on one thread. There are as many workers as scripts at a time."""
-    try:
-        worker = _idle.get_nowait()
-    except queue.Empty:
-        worker = subprocess.Popen(
-            python_calling(__name__, "serve"),
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            text=True,
-            env=_KEPT_PAGES | os.environ | dict.fromkeys([*_THREAD_LIMITS, REPEATED], "1"),
-        )
-        atexit.register(worker.communicate)
-    assert worker.stdin and worker.stdout  # noqa: PT018
-    with suppress(BrokenPipeError):
-        print(json.dumps([path, modules]), file=worker.stdin, flush=True)
-    if answer := worker.stdout.readline():
-        _idle.put(worker)
-    if status := int(answer or 1):
-        raise subprocess.CalledProcessError(status, path)
+class Workers(ExitStack):
+    """As many as there are scripts at a time. They end with the block."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._idle: list[subprocess.Popen[str]] = []
+
+    def run_script(self, path: str, modules: Sequence[str]) -> None:
+        """Like `python path` on one thread."""
+        try:
+            worker = self._idle.pop()
+        except IndexError:
+            worker = subprocess.Popen(
+                python_calling(__name__, "serve"),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                text=True,
+                env=_KEPT_PAGES | os.environ | _ONE_THREAD,
+            )
+            self.callback(worker.communicate)
+        assert worker.stdin and worker.stdout  # noqa: PT018
+        with suppress(BrokenPipeError):
+            print(json.dumps([path, modules]), file=worker.stdin, flush=True)
+        if answer := worker.stdout.readline():
+            self._idle.append(worker)
+        if status := int(answer or 1):
+            raise subprocess.CalledProcessError(status, path)
 
 
 def serve() -> None:
@@ -66,4 +66,4 @@ def serve() -> None:
                 runpy.run_path(path, run_name="__main__")
                 os._exit(0)
             print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), file=answers, flush=True)
-    os._exit(0)
+    os._exit(1)  # An interrupted job arrives here too.

@@ -22,20 +22,17 @@ def sha256(path: Path) -> str:
 class Fingerprint(NamedTuple):
     sha256: str  # of the file; with companions, of all their hashes in a row
     verified: bool
-    companions: dict[str, str]  # each file's own hash, if there are several
+    companions: dict[str, str]  # each file's own hash if there are several, sidecars included
 
 
 def fingerprint(source: Source) -> Fingerprint:
     if isinstance(source, InMemory):
         return Fingerprint("", False, {})
-    hashes = {
-        name: _unchanged(name, os.stat(name).st_ctime_ns)
-        for name in (source.path, *source.companions)
-    }
+    hashes = {name: _unchanged(name, os.stat(name).st_ctime_ns) for name in source.files}
+    each = hashes if len(hashes) > 1 else {}
     if source.companions:
-        return Fingerprint(
-            hashlib.sha256("".join(hashes.values()).encode()).hexdigest(), False, hashes
-        )
+        in_a_row = "".join(hashes[name] for name in (source.path, *source.companions))
+        return Fingerprint(hashlib.sha256(in_a_row.encode()).hexdigest(), False, each)
     digest, expected = hashes[source.path], None
     if source.checksums and (listing := Path(source.checksums)).exists():
         expected = listed_hashes(listing).get(
@@ -46,7 +43,7 @@ def fingerprint(source: Source) -> Fingerprint:
             f"Its SHA-256 hash differs from the one in {listing}, so it is damaged or another "
             "version. Replace it with a good copy."
         )
-    return Fingerprint(digest, expected is not None, {})
+    return Fingerprint(digest, expected is not None, each)
 
 
 @lru_cache(maxsize=8)

@@ -4,7 +4,6 @@ Signals are extracted in memory by each job that needs them. Reading a record ta
 milliseconds, while the whole cohort's signals would take 13 GB on disk.
 """
 
-import os
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,17 +11,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from eegfluct.errors import LASTING_FAULTS, InputError, listing
+from eegfluct.errors import InputError, listing
 from eegfluct.measures.arrays import Floats, stretches_of
 from eegfluct.measures.filtering import Passband
-from eegfluct.records.channels import ChannelChoice
 from eegfluct.records.checksums import Fingerprint, fingerprint
 from eegfluct.records.formats.edf import EdfFile
 from eegfluct.records.formats.file import Channel, File
-from eegfluct.records.formats.registry import open_file
 from eegfluct.records.inspection import (
-    SHORTEST_PADDING,
-    constant_tail,
     fault_of,
     file_passband,
     flat_stretches,
@@ -31,34 +26,12 @@ from eegfluct.records.inspection import (
 )
 from eegfluct.records.labels import microvolts_per
 from eegfluct.records.montage import Montage
+from eegfluct.records.outline import Extraction, naming, outline
 from eegfluct.records.remarks import Notice, Remarks
-from eegfluct.records.sidecars import with_sidecars
-from eegfluct.records.source import InMemory, Source
-from eegfluct.records.stretches import Stretches, chosen_stretches, whole_record
+from eegfluct.records.source import Source
+from eegfluct.records.stretches import Stretches
 
-FEWEST_SAMPLES = 100
-MOST_SAMPLES = 100_000_000  # per channel: 55 hours at 500 Hz
-MOST_CHANNELS = 1024
-MOST_VALUES = 8_000_000_000  # channels × samples: 256 channels for 17 hours at 500 Hz
 MOST_CONTEXT = 250_000_000  # values; past that, channels are judged without the unasked ones
-BYTES_PER_VALUE = 18  # a signal and its spectrum
-
-
-@dataclass(frozen=True)
-class Extraction:
-    channels: Sequence[str] | None = None
-    channels_required: bool = False
-    exclude_channels: Sequence[str] | None = None
-    unit: str | None = None
-    allow_truncated: bool = False
-    crop: tuple[float, float] | None = None
-    exclude_events: Sequence[str] | None = None
-    samples: int | None = None
-    average_reference: bool = False
-    notch: float | None = None
-    bandpass: Sequence[float] | None = None
-    envelope: bool = False
-    with_context: bool = False  # Read the file's other EEG too, for judging and cleaning.
 
 
 @dataclass(frozen=True)
@@ -124,42 +97,15 @@ class Recording:
 
 def extract(source: Source, extraction: Extraction, cleaning: Cleaning | None = None) -> Recording:
     """Read, check, cut, clean and preprocess one record. Errors name the file."""
-    try:
+    with naming(source):
         return _extract(source, extraction, cleaning or Cleaning())
-    except InputError as error:
-        raise InputError(f"{source.path}: {error}") from None
-    except LASTING_FAULTS as error:
-        raise InputError(
-            f"{source.path}: It cannot be read ({error.strerror}). Check the path and permissions."
-        ) from None
-    except OSError as error:
-        error.filename = source.path
-        raise
 
 
 def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording:
-    file, remarks = _open(source, asked.allow_truncated), Remarks()
-    choice = ChannelChoice(file, asked.unit, asked.channels_required, remarks)
-    choice.choose(asked.channels, asked.exclude_channels or [])
-    first = next(iter(choice.chosen.values()))
-    part = (
-        first.samples if asked.crop is None else round((asked.crop[1] - asked.crop[0]) * first.rate)
-    )
-    _require_within_limits(len(choice.chosen), min(first.samples, part, asked.samples or part))
+    file, choice, whole, stretches, remarks = outline(source, asked, cleaning.keep)
     hashes = cleaning.fingerprint or fingerprint(source)
     if source.checksums and not hashes.verified:
-        file.notes.append(
-            f"unverified: the mirror has no {Path(source.checksums).name} that lists it"
-        )
-    whole = whole_record(file, first.rate, _unpadded_samples(file, choice, remarks))
-    remarks.notes[:0] = file.notes
-    stretches = chosen_stretches(whole, source, file, asked.crop, asked.exclude_events, remarks)
-    stretches = _limited(
-        stretches if cleaning.keep is None else stretches.where(cleaning.keep),
-        asked.samples,
-        remarks,
-    )
-
+        remarks.note(f"unverified: the mirror has no {Path(source.checksums).name} that lists it")
     for name in (name for name in list(choice.chosen) if name in cleaning.bad):
         del choice.chosen[name]
         remarks.caveat(
@@ -182,7 +128,7 @@ def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording
             signals[row - len(dead)] = signals[row]
     choice.require_any()
     signals = signals[: len(channels)]
-    remarks.notes += flat_stretches(signals, list(channels), first.rate)
+    remarks.notes += flat_stretches(signals, list(channels), whole.rate)
     _in_microvolts(signals, list(channels.values()))
     if units := {
         c.unit
@@ -201,7 +147,7 @@ def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording
                 else 0
             )
     for stretch in stretches_of(signals, stretches.lengths):
-        _preprocess(stretch, first.rate, asked)
+        _preprocess(stretch, whole.rate, asked)
     return Recording(
         source,
         file,
@@ -219,55 +165,10 @@ def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording
     )
 
 
-def _open(source: Source, allow_truncated: bool) -> File:
-    if isinstance(source, InMemory):
-        return source.file
-    file = open_file(Path(source.path), allow_truncated)
-    file.channels = with_sidecars(file.channels, source, file.notes)
-    return file
-
-
 def bridges_among(bridges: Iterable[Sequence[str]], names: Container[str]) -> list[list[str]]:
     """A bridge to a channel that is not analysed spoils nothing."""
     parts = ([name for name in joined if name in names] for joined in bridges)
     return [part for part in parts if len(part) > 1]
-
-
-def _require_within_limits(channels: int, samples: int) -> None:
-    if channels > MOST_CHANNELS or samples > MOST_SAMPLES or channels * samples > MOST_VALUES:
-        raise InputError(
-            f"{channels} channels of {samples} samples are past the limit of {MOST_CHANNELS} "
-            f"channels, {MOST_SAMPLES:,} samples each and {MOST_VALUES:,} in all. "
-            "Take a part with channels=, crop= or samples=."
-        )
-    # The system would kill the job without a word, and only after a long wait.
-    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    if BYTES_PER_VALUE * channels * samples > memory:
-        raise MemoryError
-
-
-def _unpadded_samples(file: File, choice: ChannelChoice, remarks: Remarks) -> int:
-    """Judged on all the EEG, so that the length does not depend on the channels asked for."""
-    channels = [*choice.chosen.values(), *choice.companions([]).values()]
-    tail, stored = constant_tail(file, channels), channels[0].samples
-    if not SHORTEST_PADDING <= tail < stored:
-        return stored
-    remarks.note(f"{tail} samples of constant padding trimmed from the end")
-    return stored - tail
-
-
-def _limited(stretches: Stretches, most: int | None, remarks: Remarks) -> Stretches:
-    used = int(stretches.lengths.sum())
-    if most and used != most:
-        remarks.note(
-            f"first {most} samples used" if used > most else f"shorter than samples={most}"
-        )
-    if min(used, most or used) < FEWEST_SAMPLES:
-        raise InputError(
-            f"The record is too short: {min(used, most or used)} usable samples, and at least "
-            f"{FEWEST_SAMPLES} are needed. Use a longer recording, or leave less of it out."
-        )
-    return stretches.first(most) if most and used > most else stretches
 
 
 def _in_microvolts(stored: Floats, channels: Sequence[Channel]) -> Floats:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from eegfluct.errors import InputError, listing
+from eegfluct.layout import STUDY_FOLDERS
+from eegfluct.locks import RUN_LOCK
 from eegfluct.records.formats.registry import REFUSED, companions, format_of, suffix_of
 from eegfluct.sources.bids import COPIES, DESCRIPTION, OTHER_DATA_TYPES, root_of
 
@@ -16,7 +18,7 @@ _DOCUMENTS = re.compile(
 
 
 def find_files(folder: Path, generated: Sequence[Path]) -> tuple[list[Path], list[str]]:
-    """`generated` folders are not searched."""
+    """Neither `generated` folders nor any study's results are searched."""
     files, skipped = _walk(folder, [path.resolve() for path in generated])
     recordings = [file for file in files if format_of(file)]
     parts = {part for file in recordings for part in companions(file)}
@@ -39,6 +41,8 @@ def _walk(folder: Path, generated: Sequence[Path]) -> tuple[list[Path], list[Pat
         seen.add(here.resolve())
         shunned = [*COPIES, "stimuli", "code"] if DESCRIPTION in names else []
         shunned += OTHER_DATA_TYPES if here.resolve().name.startswith(("sub-", "ses-")) else []
+        if (here / "logs" / RUN_LOCK).exists() or (here / "logs/outputs.txt").exists():
+            folders[:] = set(folders) - set(STUDY_FOLDERS)
         folders.sort()
         for name in list(folders):
             resolved, is_recording = (here / name).resolve(), suffix_of(here / name) in REFUSED

@@ -31,6 +31,7 @@ class Entry(Remarks):
     path: str
     key: str  # prefix of its arrays in the archive
     error: str = ""
+    short_of_memory: bool = False  # Such an error may pass, so the job is tried again next time.
     rate: float = 0.0
     samples: int = 0
     samples_used: int = 0

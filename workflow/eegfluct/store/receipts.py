@@ -36,34 +36,48 @@ class Job:
         """Files that it uses but that are not the workflow's to delete: records and their lists."""
         return cast(list[str], self.params.get("watched", []))
 
-    def write_receipt(self, watched: Stamps) -> None:
+    def write_receipt(self, watched: Stamps, lasting: bool = True) -> None:
+        """Unless it is `lasting`, the job will run again although nothing has changed."""
         outputs = {path.name: _checksum(path) for path in self.outputs}
-        content = {"recipe": self._recipe(), "watched": watched, "outputs": outputs}
+        content = {
+            "recipe": self._recipe() if lasting else None,
+            "watched": watched,
+            "outputs": outputs,
+        }
         self.receipt.write_text(json.dumps(content))
 
     def has_same_origin(self) -> bool:
         """Did it last finish with these settings, this code and these records?"""
-        receipt = self._read_receipt()
+        receipt = read_receipt(self.receipt)
         return (receipt.get("recipe"), receipt.get("watched")) == (
             self._recipe(),
             stamps(self.watched),
         )
 
+    def changed_since(self) -> list[str]:
+        """The watched files that are no longer as it found them."""
+        found = read_receipt(self.receipt).get("watched", {})
+        return [path for path, stamp in stamps(found).items() if stamp != found[path]]
+
     def edited_outputs(self) -> list[Path]:
-        hashes = self._read_receipt().get("outputs", {})
-        written = [path for path in self.outputs if path.name in hashes and path.is_file()]
-        return [path for path in written if _checksum(path) != hashes[path.name]]
+        checksums = read_receipt(self.receipt).get("outputs", {})
+        return [path for path in self.outputs if is_edited(path, checksums)]
 
     def _recipe(self) -> str:
         # Names alone, so that a results folder can be moved.
         names = [[path.name for path in paths] for paths in (self.inputs, self.outputs)]
         return hashlib.sha256(json.dumps([dict(self.params), names]).encode()).hexdigest()
 
-    def _read_receipt(self) -> dict[str, Any]:
-        try:
-            return dict(json.loads(self.receipt.read_bytes()))
-        except (OSError, ValueError, TypeError):
-            return {}
+
+def read_receipt(path: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def is_edited(path: Path, checksums: Mapping[str, int]) -> bool:
+    return path.name in checksums and path.is_file() and _checksum(path) != checksums[path.name]
 
 
 def is_marker(path: Path) -> bool:

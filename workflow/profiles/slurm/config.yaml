@@ -14,6 +14,25 @@ default-resources:
   runtime: 5
 
 # Most jobs take seconds, so they are submitted in batches.
+groups:
+  measure_eyes: eyes
+  figure: figure
+  measure_band_dfa: measure
+  measure_cross_correlation: measure
+  measure_eye_effects: measure
+  measure_fluctuation: measure
+  measure_multifractal: measure
+  measure_synchrony: measure
+  measure_quality: quality
+  simulate: simulate
+  band_tables: table
+  curve_table: table
+  dmc_tables: table
+  exponent_tables: table
+  eye_effect_tables: table
+  multifractal_tables: table
+  synchrony_tables: table
+  trace_table: table
 group-components:
   simulate: 20
   quality: 20

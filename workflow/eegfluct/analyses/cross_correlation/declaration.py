@@ -139,6 +139,9 @@ class CrossCorrelation(Analysis, Method, Pooling):
         if 0 < self.surrogates < 19:
             yield "surrogates: a 5 % band needs 19 or more; try 99"
 
+    def check(self, entry: Entry) -> None:
+        self.scales_for(entry)
+
     def resolved(self, labels: Labels) -> Self:
         boxes = self.rho_boxes or self.boxes
         return self.model_copy(update={"boxes": boxes, "rho_boxes": boxes})

@@ -21,11 +21,15 @@ FRONTAL, PARIETAL = ("F3", "F6"), ("P3", "P6")  # the DMC paper's channels
 FOUR = (*FRONTAL, *PARIETAL)
 
 
+def require_four(entry: Entry) -> None:
+    if missing := [name for name in FOUR if name not in entry.channels]:
+        raise InputError(f"eye_effects compares {listing(FOUR)}, and it lacks {listing(missing)}.")
+
+
 def measure_eye_effects(
     scaling: Scaling, reading: Reading, findings: Findings, as_it_is: Recording, entry: Entry
 ) -> Arrays:
-    if missing := [name for name in FOUR if name not in entry.channels]:
-        raise InputError(f"eye_effects compares {listing(FOUR)}, and it lacks {listing(missing)}.")
+    require_four(entry)
     yield "n", scaling.scales_for(entry)
     warn_of_bridges(entry, bridges_among(as_it_is.bridges, FOUR))
     for cleaning in CLEANINGS:

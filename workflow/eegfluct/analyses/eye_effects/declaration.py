@@ -3,7 +3,7 @@ from functools import partial
 
 from eegfluct.analyses.cleaning import Findings
 from eegfluct.analyses.declaration import Analysis, Cost
-from eegfluct.analyses.eye_effects.compute import CLEANINGS, FOUR, measure_eye_effects
+from eegfluct.analyses.eye_effects.compute import CLEANINGS, FOUR, measure_eye_effects, require_four
 from eegfluct.analyses.eye_effects.figures import BLINK_SECONDS, FIGURES
 from eegfluct.analyses.scaling import Scaling
 from eegfluct.analyses.subject import Measurer, Reading
@@ -50,6 +50,10 @@ class EyeEffects(Analysis, Scaling):
         done = [cleaning for cleaning in CLEANINGS if entry.has(f"{cleaning}/n")]
         names = ("n", "f_dfa", "dmc")
         return {"eyes": {c: {name: entry.array(f"{c}/{name}") for name in names} for c in done}}
+
+    def check(self, entry: Entry) -> None:
+        require_four(entry)
+        self.scales_for(entry)
 
     def cost(self) -> Cost:
         return Cost(memory=22, passes=3)

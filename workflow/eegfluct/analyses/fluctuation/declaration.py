@@ -79,6 +79,9 @@ class Fluctuation(Analysis, Method, FitRanges):
     def load(entry: Entry) -> Mapping[str, object]:
         return scale_arrays(entry) | {"f_dfa": entry.array("f_dfa")}
 
+    def check(self, entry: Entry) -> None:
+        self.scales_for(entry)
+
     def notes(self, entry: Entry) -> Iterable[str]:
         return self.shortfalls(entry)
 

@@ -17,6 +17,7 @@ from eegfluct.analyses.synchrony.compute import (
 from eegfluct.analyses.synchrony.figures import FIGURES
 from eegfluct.errors import InputError, listing
 from eegfluct.measures.bands import band_name
+from eegfluct.measures.synchrony import require_below_nyquist
 from eegfluct.plotting.sheet import Rows
 from eegfluct.store.arrays import Entry
 from eegfluct.values import typed
@@ -74,6 +75,13 @@ class Synchrony(Analysis, Method, Shown):
     def problems(self) -> Iterable[str]:
         if self.envelope:
             yield "synchrony: needs the signal's phase, which envelope removes; switch one off"
+
+    def check(self, entry: Entry) -> None:
+        for band in self.bands:
+            require_below_nyquist(band, entry.rate)
+
+    def named_channels(self) -> Mapping[str, Sequence[str]]:
+        return {"pairs": [name for pair in self.pairs or [] for name in pair]}
 
     def resolved(self, labels: Labels) -> Self:
         pairs = [labels(pair) for pair in self.pairs or []]

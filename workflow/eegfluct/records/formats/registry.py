@@ -3,6 +3,7 @@
 import glob
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from eegfluct.errors import InputError
@@ -49,36 +50,62 @@ def format_of(path: Path) -> str | None:
 
 
 def companions(path: Path) -> list[Path]:
-    """The files that hold this one's data or markers, whether or not they are there."""
+    """The files that hold this one's data or markers, whether or not they are there.
+
+    This one list is what is hashed, watched and sized, and a reader may open no other.
+    """
     name = format_of(path)
     if name in ("BrainVision", "Persyst"):
         lines = "\n".join(map(decode, _start(path, 2**16).splitlines()))
-        named = (re.split(r"[\\/]", text)[-1] for text in _NAMES_ITS_DATA.findall(lines))
+        named = map(_bare, _NAMES_ITS_DATA.findall(lines))
         return [path.with_name(text.replace("$b", path.stem)) for text in named if text]
-    if name == "EEGLAB":  # A renamed .set may still name its old .fdt.
-        strays = (
-            p for p in sorted(path.parent.glob("*.fdt")) if not p.with_suffix(".set").exists()
-        )
-        return [own] if os.path.lexists(own := path.with_suffix(".fdt")) else list(strays)
-    if name == "FIF":  # Past 2 GB, a recording goes on in further files.
-        stem = glob.escape(path.name.removesuffix(suffix_of(path)))
-        later = (
-            stem.replace("_split-01_", "_split-*_") if "_split-01_" in stem else f"{stem}-[0-9]*"
-        )
-        return sorted(set(path.parent.glob(later + suffix_of(path))) - {path})
-    return []
+    if name == "EEGLAB":
+        return _eeglab_data(path)
+    return _fif_parts(path) if name == "FIF" else []
 
 
-def open_file(path: Path, allow_truncated: bool = False) -> File:
-    for file in (path, *companions(path)):
+def _eeglab_data(path: Path) -> list[Path]:
+    """The .fdt of its own stem, as EEGLAB takes it after a renaming, or else the one it names."""
+    own = path.with_suffix(".fdt")
+    if _size(own) > _size(path):  # Then it holds no data itself, and need not be opened.
+        return [own]
+    if next(path.parent.glob("*.fdt"), None) is None:
+        return []
+    from eegfluct.records.formats.through_mne import named_data
+
+    named = _bare(named_data(path))
+    return [own if os.path.lexists(own) else path.with_name(named)] if named else []
+
+
+def _fif_parts(path: Path) -> list[Path]:
+    """Past 2 GB, a recording goes on in further files. Others may be named alike by chance."""
+    stem = glob.escape(path.name.removesuffix(suffix_of(path)))
+    later = stem.replace("_split-01_", "_split-*_") if "_split-01_" in stem else f"{stem}-[0-9]*"
+    if not (alike := sorted(set(path.parent.glob(later + suffix_of(path))) - {path})):
+        return []
+    from eegfluct.records.formats.through_mne import later_parts
+
+    read, names = later_parts(path), {part.name for part in alike}
+    return alike if read is None or not read <= names else [p for p in alike if p.name in read]
+
+
+def open_file(path: Path, parts: Sequence[Path], allow_truncated: bool) -> File:
+    """`parts` are its companions."""
+    for file in (path, *parts):
         _require_data(file, path)
+    for part in parts if format_of(path) in ("BrainVision", "Persyst") else []:
+        if (own := path.with_suffix(part.suffix)).exists() and not own.samefile(part):
+            raise InputError(
+                f"It names the file {part.name}, but {own.name} lies beside it. If the files were "
+                "renamed, correct the names in the header."
+            )
     if (name := format_of(path)) is None and suffix_of(path) in REFUSED:
         raise InputError(REFUSED[suffix_of(path)])
     if name in ("EDF", None):
         return EdfFile(path, allow_truncated)
     from eegfluct.records.formats.through_mne import read_with_mne
 
-    return read_with_mne(path, str(name), allow_truncated)
+    return read_with_mne(path, parts, str(name), allow_truncated)
 
 
 def _require_data(file: Path, main: Path) -> None:
@@ -96,6 +123,14 @@ def _require_data(file: Path, main: Path) -> None:
             f"This {format_of(main)} header names the file {file.name}, which is missing. Put it "
             "beside the header. If it was renamed, correct its name in the header."
         )
+
+
+def _bare(name: str) -> str:
+    return re.split(r"[\\/]", name)[-1]
+
+
+def _size(path: Path) -> int:
+    return path.stat().st_size if path.is_file() else 0
 
 
 def _start(path: Path, size: int) -> bytes:

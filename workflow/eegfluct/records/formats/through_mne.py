@@ -1,9 +1,10 @@
 """The formats that MNE reads for us. It is slow to load, so only their jobs import this module."""
 
 import re
+import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +22,18 @@ _KINDS: dict[str, Kind] = {"eeg": "eeg", "eog": "eye", "ecg": "heart", "stim": "
 _BREAK = re.compile(r"(BAD |EDGE )?boundary|New Segment(/.*)?", re.IGNORECASE)
 
 
-def read_with_mne(path: Path, name: str, allow_truncated: bool) -> File:
+def read_with_mne(path: Path, parts: Sequence[Path], name: str, allow_truncated: bool) -> File:
     with _explained(name) as heard:
-        data = _opened(path)
+        data = _with_data_file(path, parts[0]) if name == "EEGLAB" and parts else _opened(path)
+    listed = {file.resolve() for file in (path, *parts)}
+    if others := [f for f in getattr(data, "filenames", []) if Path(f).resolve() not in listed]:
+        raise InputError(
+            f"It goes on in {others[0]}, which does not have its name. If the files were renamed, "
+            "give them their old names again, or export the recording anew."
+        )
     file = MneFile(data, name)
+    if any("Data file name in EEG.data" in text for text in heard):
+        file.notes.append(f"it names another data file, but its own {parts[0].name} was read")
     if any("Invalid tag" in text for text in heard) or (
         name == "BrainVision" and _lacks_samples(path, data)
     ):
@@ -35,6 +44,24 @@ def read_with_mne(path: Path, name: str, allow_truncated: bool) -> File:
             )
         file.notes.insert(0, "the file is truncated, and what is there was used")
     return file
+
+
+def named_data(path: Path) -> str:
+    """The data file that an EEGLAB file names. Blank if it holds its data, or cannot be read."""
+    from pymatreader import read_mat
+
+    with suppress(InputError, OSError), _explained("EEGLAB"):
+        content = read_mat(path, variable_names=["data", "EEG"])
+        data = content.get("EEG", content)["data"]
+        return data if isinstance(data, str) else ""
+    return ""
+
+
+def later_parts(path: Path) -> set[str] | None:
+    """The names of the files that a FIF recording goes on in. None if MNE cannot tell."""
+    with suppress(InputError, OSError), _explained("FIF"):
+        return {Path(part).name for part in mne.io.read_raw_fif(path).filenames[1:]}
+    return None
 
 
 class MneFile(File):
@@ -148,6 +175,21 @@ def _lacks_samples(header: Path, raw: Any) -> bool:
     frame = len(raw.ch_names) * (2 if raw.orig_format == "short" else 4)
     is_ragged = "DataFormat=ASCII" not in text and Path(raw.filenames[0]).stat().st_size % frame
     return bool(is_ragged or (stated and int(stated[1]) > raw.n_times))
+
+
+def _with_data_file(path: Path, data_file: Path) -> Any:
+    """MNE prefers the name inside a .set, which may be another subject's file by now. So it gets
+    to see these two alone."""
+    with tempfile.TemporaryDirectory() as folder:
+        for file in (path, data_file):
+            Path(folder, file.name).symlink_to(file.absolute())
+        data = _opened(Path(folder, path.name))
+        if isinstance(data, mne.BaseEpochs):  # They are read at once.
+            return data
+        if Path(data.filenames[0]).name == path.name:
+            return _opened(path)
+    data.filenames = [data_file]
+    return data
 
 
 def _opened(path: Path) -> Any:

@@ -1,0 +1,80 @@
+"""Try the settings on the records' headers, so that a typo fails before it costs any result."""
+
+from collections.abc import Container, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from eegfluct.analyses.declaration import Analysis
+from eegfluct.analyses.references import resolve_channels
+from eegfluct.analyses.subject import TOO_BIG, Reading
+from eegfluct.errors import InputError
+from eegfluct.records.outline import naming, outline
+from eegfluct.records.source import Source
+from eegfluct.store.arrays import Entry, usable
+
+
+def try_on_headers(
+    reading: Reading,
+    analyses: Sequence[Analysis],
+    references: Sequence[str],
+    coming: Container[str],
+) -> None:
+    """Raise the error that the run would end with. Files that are `coming` cannot be judged."""
+    entries: dict[str, list[Entry]] = {analysis.name: [] for analysis in analyses}
+    at_hand = [s for s in reading.sources if Path(s.path).exists() and s.path not in coming]
+    for count, source in enumerate(at_hand, 1):
+        described = _described(source, reading)
+        for analysis in analyses:
+            entries[analysis.name].append(entry := _tried(analysis, described))
+            reading.require_usable(entry)
+        if reading.skip_bad_records and count.bit_count() == 1:  # The first mostly settles it.
+            with suppress(InputError):
+                return _require_study(analyses, entries, references)
+    if len(at_hand) == len(reading.sources):
+        _require_study(analyses, entries, references)
+
+
+def require_results(analyses: Sequence[Analysis], entries: Mapping[str, list[Entry]]) -> None:
+    anything = any(map(usable, entries.values()))
+    for analysis in analyses:
+        found = entries[analysis.name]
+        # What a lone channel does give is still worth having.
+        too_few = all(len(entry.channels) < analysis.fewest_channels for entry in found)
+        if not usable(found) and not (anything and too_few and analysis.fewest_channels > 1):
+            reasons = "".join(f"\n{entry.path}: {entry.error}" for entry in found)
+            raise InputError(f"No record gives {analysis.name.replace('_', '-')} results.{reasons}")
+
+
+def _require_study(
+    analyses: Sequence[Analysis], entries: Mapping[str, list[Entry]], references: Sequence[str]
+) -> None:
+    require_results(analyses, entries)
+    used = [entry for found in entries.values() for entry in usable(found)]
+    resolve_channels(references, used, "references")
+    for analysis in analyses:
+        for setting, names in analysis.named_channels().items():
+            resolve_channels(names, used, setting)
+
+
+def _described(source: Source, reading: Reading) -> Entry:
+    entry = Entry(source.subject, source.record, source.condition, source.path, "")
+    try:
+        with naming(source):
+            _, choice, _, stretches, _ = outline(source, reading.extraction)
+    except InputError as error:
+        return replace(entry, error=str(error).removeprefix(f"{source.path}: "))
+    except MemoryError:
+        return replace(entry, error=TOO_BIG)
+    entry.rate, entry.stretches = stretches.rate, stretches.lengths.tolist()
+    entry.channels, entry.numbers = list(choice.chosen), [c.number for c in choice.chosen.values()]
+    return entry
+
+
+def _tried(analysis: Analysis, entry: Entry) -> Entry:
+    try:
+        if not entry.error:
+            analysis.check(entry)
+    except InputError as error:
+        return replace(entry, error=str(error))
+    return entry
