@@ -16,6 +16,7 @@ import pytest
 import eegfluct
 from eegfluct.errors import ChannelError, InputError, did_you_mean, listing, plural, system_fault
 from eegfluct.records.checksums import list_is_usable
+from eegfluct.store.ownership import Ownership
 from helpers import plan, snakemake, table
 
 SIGNATURES = {
@@ -37,7 +38,7 @@ RULES = f"""all custom {STUDIES} download_checksums download_record simulate mea
     measure_quality multifractal_tables quality_table warning_table"""
 
 # By version and table; docs/upgrading.md names each.
-CORRECTED = {1: {"synchrony": ["chance", "chance_95"]}, 2: {}}
+CORRECTED = {1: {"synchrony": ["chance", "chance_95"]}, 2: {"records": ["companions"]}}
 ANALYSES = {1: {"rho_band", "dmc_band"}, 2: {"dmc_chance", "band_dfa", "multifractal"}}
 
 
@@ -114,6 +115,12 @@ def test_stored_results_load_whole_and_draw(folders):
         except InputError as error:
             title = str(error)
         assert re.search("^SIMULATED|from an earlier release|no figure 'quality'", title)
+
+
+def test_stored_results_are_known_for_ours(folders):
+    folder = folders[0] / "results/custom"
+    files = [path for path in folder.rglob("*.*") if "logs" not in path.parts]
+    assert all(map(Ownership(folder).wrote, files))
 
 
 def test_stored_arrays_open_whole(folders, version):

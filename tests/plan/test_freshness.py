@@ -1,17 +1,22 @@
 """Which jobs are stale, and what is deleted for it, on plain values."""
 
 import os
+import re
 import shutil
+import tomllib
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from eegfluct.errors import InputError
 from eegfluct.layout import PACKAGE, ROOT
 from eegfluct.plan.code_digest import modules_used
-from eegfluct.plan.freshness import StudyFolder, discard, stale_jobs
+from eegfluct.plan.freshness import discard, stale_jobs
 from eegfluct.plan.plan import result_patterns
-from eegfluct.store.receipts import FINISHED, Job, stamps
+from eegfluct.store.receipts import FINISHED, STARTED, Job, stamps
+from eegfluct.store.study_folder import StudyFolder
+from eegfluct.versions import PACKAGES
 from helpers import saved, touch
 
 
@@ -64,6 +69,7 @@ AFTER_B = {"b", "table", "figure", "report"}
         (lambda jobs: jobs["b"].outputs[0].unlink(), AFTER_B),
         (lambda jobs: jobs["b"].receipt.unlink(), AFTER_B),
         (lambda jobs: saved(jobs["b"].receipt, '{"recipe'), AFTER_B),
+        (lambda jobs: jobs["b"].write_receipt(stamps(["b.edf"]), lasting=False), AFTER_B),
         (lambda jobs: jobs["table"].inputs.pop(), AFTER_B - {"b"}),
         (lambda jobs: saved(jobs["figure"].outputs[0], "half"), {"figure", "report"}),
         (lambda jobs: jobs["downloads"].receipt.unlink(), {"downloads"}),
@@ -108,6 +114,47 @@ def test_results_that_are_no_longer_planned_go_and_other_files_stay(jobs):
     assert not any(p.exists() for job in dropped for p in (*job.outputs, job.log, job.receipt))
     assert len(list(Path("study").rglob("mine.*"))) == 3
     assert all(job.outputs[0].exists() for job in jobs.values())
+
+
+@pytest.mark.parametrize(
+    "name", ["tables/events.csv", "arrays/c.fluctuation.npz", "logs/mine.done", "logs/mine.log"]
+)
+def test_a_users_file_with_a_results_name_stays(jobs, name):
+    mine = saved(Path("study", name), "Error: onset,data\n1,2\n")
+    StudyFolder(Path("study")).remove_strays(list(jobs.values()), result_patterns())
+    assert mine.exists()
+
+
+@pytest.mark.parametrize("name", ["table", "figure", "report"])
+def test_a_users_file_in_a_results_place_stops_the_run(jobs, name):
+    job = jobs[name]
+    discard([job])
+    mine = saved(job.outputs[0], "mine")
+    folder = StudyFolder(Path("study"))
+    assert folder.set_report_aside() == (name != "report")
+    with pytest.raises(InputError, match=f"{mine}: not written by eegfluct"):
+        folder.require_ours([job])
+    assert mine.read_text() == "mine"
+    saved(job.log, f"{STARTED}\n")  # Now it is what a killed job left.
+    folder.require_ours([job])
+
+
+def test_an_edited_result_is_kept_whether_it_is_replaced_or_dropped(jobs):
+    for name in ("b", "table", "report"):
+        saved(jobs[name].outputs[0], f"my {name}")
+    del jobs["b"]
+    folder = StudyFolder(Path("study"))
+    folder.set_report_aside()
+    folder.keep_edited(jobs.values())
+    folder.remove_strays(list(jobs.values()), result_patterns())
+    assert [path.read_text() for path in folder.kept] == ["my report", "my table", "my b"]
+
+
+def test_every_library_that_shapes_a_result_is_in_the_receipts():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    needed = {re.match(r"[\w-]+", line)[0] for line in project["dependencies"]}
+    others = "pygments pyyaml requests snakemake-executor-plugin-slurm tqdm urllib3"
+    assert needed - set(others.split()) == set(PACKAGES)
 
 
 def test_other_settings_are_named(jobs):

@@ -3,6 +3,7 @@
 import os
 import random
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -17,6 +18,10 @@ def strike(event, details):
     if event == "open" and str(details[0]).endswith(ending) and details[2] & os.O_CREAT:
         if fault == "full disk":
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        if fault == "job interrupted":
+            raise KeyboardInterrupt
+        if fault == "record changed":
+            return os.utime(os.environ["RECORD"])
         os.kill(os.getpid() if fault == "job killed" else 0, signal.SIGKILL)
 if ending:
     sys.addaudithook(strike)
@@ -28,8 +33,15 @@ CHOICES = {
     "cross_correlation": ["false", "true"],
     "figures": ["[]", "[{kind: delta_log_f, limit: 1}]"],
 }
+FAULTS = {  # and what the terminal then says
+    "job killed": "was killed",
+    "job interrupted": "was killed",
+    "run killed": "",
+    "full disk": "The disk is full",
+    "record changed": "changed during the run",
+}
 STEPS = [
-    *("setting", "bad setting", "typo", "one table", "job killed", "run killed", "full disk"),
+    *("setting", "bad setting", "typo", "one table", *FAULTS),
     *("deleted", "edited", "swapped", "copied"),
 ]
 
@@ -64,16 +76,18 @@ class Walk:
 
     def take(self, step):
         rng, study = self.rng, self.work / "results/custom"
-        if step in ("setting", "one table", "job killed", "run killed", "full disk"):
+        if step in ("setting", "one table", *FAULTS):
             key = rng.choice(list(CHOICES)) if step == "setting" else "bandpass"
             self.settings[key] = rng.choice([v for v in CHOICES[key] if v != self.settings[key]])
         if step in ("bad setting", "typo"):
+            before = results(self.work)
             self.fail(**{"bandpass": "1-100"} if step == "bad setting" else {"oder": 2})
-        elif step in ("job killed", "run killed", "full disk"):
+            assert set(before) - set(results(self.work)) == {Path("report.html")}
+        elif step in FAULTS:
             ending = rng.choice([".fluctuation.npz", "exponents.csv", "/report.part"])
-            output = self.fail(env={"FAULT": f"{step}:{ending}", "PYTHONPATH": str(self.folder)})
-            said = {"job killed": "was killed", "full disk": "The disk is full"}.get(step, "")
-            assert said in output[-1000:]
+            record = self.recordings[self.settings["subjects"] == "2"]
+            env = {"FAULT": f"{step}:{ending}", "PYTHONPATH": str(self.folder)}
+            assert FAULTS[step] in self.fail(env=env | {"RECORD": str(record)})[-1000:]
         elif step == "one table":
             snakemake(self.work, "results/custom/tables/records.csv", **self.settings)
             assert results(self.work).items() < self.expected().items()

@@ -14,6 +14,7 @@ import pytest
 import scipy.io
 
 from eegfluct.errors import InputError
+from eegfluct.plan.requests import measure_memory
 from eegfluct.records.events import record_events
 from eegfluct.records.positions import scalp_positions
 from helpers import computed, noise, plan, read, saved, table, time_stamps, write_edf
@@ -129,6 +130,70 @@ def test_a_companion_counts_for_the_hash_and_for_reruns(tmp_path, name, companio
     assert read(tmp_path / name).fingerprint.sha256 != before
     (source,) = plan("custom", recordings=tmp_path).sources
     assert str(tmp_path / companion) in source.files
+
+
+def swap_names(folder, *endings):
+    for ending in endings:
+        first, second = (folder / f"{stem}{ending}" for stem in ("fdt1", "fdt2"))
+        first.rename(spare := folder / "spare")
+        second.rename(first)
+        spare.rename(second)
+
+
+def test_renumbered_eeglab_files_read_and_hash_their_own_data(tmp_path):
+    for stem in ("fdt1", "fdt2"):
+        save_eeglab(tmp_path / f"{stem}.set")
+    (5 * np.fromfile(tmp_path / "fdt2.fdt", "<f4")).tofile(tmp_path / "fdt2.fdt")
+    before = read(tmp_path / "fdt2.set")
+    swap_names(tmp_path, ".set", ".fdt")
+    after = read(tmp_path / "fdt1.set")
+    np.testing.assert_array_equal(after.signals, before.signals)
+    assert after.fingerprint.sha256 == before.fingerprint.sha256
+    assert "its own fdt1.fdt was read" in after.remarks.notes[0]
+
+
+def test_an_eeglab_file_lists_only_the_data_file_that_it_reads(tmp_path):
+    for name in ("fdt1.set", "fdt2.set", "whole.set"):
+        save_eeglab(tmp_path / name)
+    (tmp_path / "fdt1.set").rename(tmp_path / "renamed.set")
+    (tmp_path / "fdt2.set").unlink()
+    saved(tmp_path / "whole.fdt", "left over")
+    assert read(tmp_path / "renamed.set").source.companions == (str(tmp_path / "fdt1.fdt"),)
+    assert read(tmp_path / "whole.set").source.companions == ()
+    save_eeglab(tmp_path / "fdt1.set")
+    (warning,) = (w for w in read(tmp_path / "renamed.set").remarks.warnings if "fdt" in w.text)
+    assert "belongs to fdt1.set" in warning.text
+
+
+def test_renumbered_brainvision_files_are_refused(tmp_path):
+    for stem in ("fdt1", "fdt2"):
+        save_brainvision(tmp_path / f"{stem}.vhdr")
+    swap_names(tmp_path, ".vhdr", ".vmrk", ".eeg")
+    with pytest.raises(InputError, match=r"names the file fdt2\.eeg, but fdt1\.eeg lies beside"):
+        read(tmp_path / "fdt1.vhdr")
+
+
+def test_the_parts_of_a_fif_file_are_those_that_are_read(tmp_path):
+    long = raw(np.tile(VOLTS, 40))
+    for stem in ("fdt1", "fdt2"):
+        parts = long.save(tmp_path / f"{stem}_raw.fif", split_size="2MB", verbose=False)
+    with mne.use_log_level("error"):
+        raw().save(other := tmp_path / "fdt2_raw-99.fif")
+    assert read(parts[0]).source.files == list(map(str, parts))
+    assert len(parts) > 1
+    assert str(other) in [source.path for source in plan("custom", recordings=tmp_path).sources]
+    swap_names(tmp_path, *(part.name[4:] for part in parts))
+    with pytest.raises(InputError, match="does not have its name"):
+        read(parts[0])
+
+
+def test_every_file_of_a_record_is_hashed_and_counts_for_its_memory(tmp_path):
+    save_brainvision(path := tmp_path / "a.vhdr")
+    saved(tmp_path / "a_events.tsv", "onset\tduration\ttype\n1\t2\tBAD\n")
+    assert set(read(path).fingerprint.companions) == set(map(str, tmp_path.iterdir()))
+    os.truncate(tmp_path / "a.eeg", 500_000_000)
+    planned = plan("custom", recordings=tmp_path)
+    assert measure_memory(planned, planned.sources) > 7000
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import pytest
 
 from eegfluct.errors import InputError
 from eegfluct.sources.own_recordings import find_recordings
-from helpers import saved, touch
+from helpers import plan, saved, touch
 
 SHEET = "file,subject,condition\nsub/é.edf,007,rest\nb.edf,NA,task\n"
 
@@ -59,3 +59,19 @@ def test_folders_give_unique_records_and_bids_names(tmp_path):
     assert sources[-1].events == str(tmp_path / f"{bids}_events.tsv")
     assert "derivatives" in notes[0]
     assert "notes.txt" in notes[1]
+
+
+def test_results_among_the_recordings_are_not_searched(tmp_path):
+    touch(tmp_path, "a.edf", "old/custom/b.edf")
+    touch(tmp_path / "old/custom", "logs/run.lock", "tables/records.csv", "arrays/a.quality.npz")
+    planned = plan("custom", recordings=tmp_path)
+    assert ([source.record for source in planned.sources], planned.notes) == (["a", "b"], [])
+
+
+def test_names_that_differ_only_in_case_get_files_that_differ_on_a_mac(tmp_path):
+    touch(tmp_path, "one/P01.edf", "two/p01.edf", "two/p02.edf")
+    planned = plan("custom", recordings=tmp_path)
+    files = [*planned.array_files(["quality"]), *planned.figure_files()]
+    assert len({name.casefold() for name in files}) == len(files)
+    assert [planned.measure_inputs([source])[0] for source in planned.sources] == files[:3]
+    assert files[2].endswith("/p02.quality.npz")

@@ -1,7 +1,9 @@
 """Typed values: settings as users type them, and what crosses from the plan to a job."""
 
 import re
-from typing import Annotated, TypeVar
+from collections.abc import Callable
+from functools import cache
+from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -28,7 +30,10 @@ class Model(BaseModel):
 
 
 def typed(kind: type[T], value: object) -> T:
-    return TypeAdapter(kind).validate_python(value)
+    return _adapter(kind).validate_python(value)
+
+
+_adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 def _decimal_comma(value: object) -> object:

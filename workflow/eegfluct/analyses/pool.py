@@ -17,7 +17,8 @@ class Pool:
 
     def __init__(self, rows: pd.DataFrame, keys: Iterable[Key]) -> None:
         self.rows = rows
-        self._keys = {key: index for index, key in enumerate(dict.fromkeys(keys))}
+        self._order = list(dict.fromkeys(keys))
+        self._keys = {key: index for index, key in enumerate(self._order)}
         self._sums: dict[str, dict[str, tuple[Floats, NDArray[np.int32]]]] = {}
         self._warnings: dict[str, dict[str, NDArray[np.bool_]]] = {}  # by condition and text
         self.chance: Pool | None = None  # of the same cells
@@ -35,7 +36,9 @@ class Pool:
         total, count = self._sums.setdefault(
             entry.condition if condition is None else condition, {}
         ).setdefault(entry.subject, (np.zeros(shape), np.zeros(shape, dtype=np.int32)))
-        places, present = [self._keys[key] for key in keys], np.isfinite(values.T)
+        is_whole = list(keys) == self._order  # as for most records, and much quicker
+        places = slice(None) if is_whole else [self._keys[key] for key in keys]
+        present = np.isfinite(values.T)
         total[places] += np.where(present, values.T, 0)
         count[places] += present
 
@@ -45,7 +48,7 @@ class Pool:
         texts.setdefault(text, np.zeros(len(self.rows), dtype=bool))[row] = True
 
     def cells(self, conditions: Sequence[str]) -> pd.DataFrame:
-        keys = pd.DataFrame(list(self._keys), columns=["reference", "channel"])
+        keys = pd.DataFrame(self._order, columns=["reference", "channel"])
         found = [item for name in conditions for item in self._warnings.get(name, {}).items()]
         rows = range(len(self.rows))
         warnings = [

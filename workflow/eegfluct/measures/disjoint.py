@@ -14,7 +14,7 @@ from eegfluct.measures.arrays import (
     without_trend,
 )
 
-CACHED_VALUES = 160_000  # A block this size stays in the processor's cache.
+CACHED_VALUES = 640_000  # A block this size stays in the processor's cache.
 SHORT_BOX = 11  # Up to here, projecting on what the fit leaves is the quicker way.
 MOST_CANCELLATION = 1e7  # loses seven of a difference's sixteen digits
 BLOCKS = 10  # of time, for the jackknife
@@ -27,7 +27,7 @@ def disjoint_covariance(signals: Floats, scales: Ints, order: int, lengths: Ints
     for index, n in enumerate(scales.tolist()):
         boxes, step = (
             _tiles(profile, n, _starts(lengths, n, False)),
-            max(1, max(CACHED_VALUES // 4 // channels, 1024) // n),
+            max(1, max(CACHED_VALUES // 16 // channels, 1024) // n),
         )
         for first in range(0, boxes.shape[1], step):
             residuals = _residuals(boxes[:, first : first + step], order).reshape(channels, -1)

@@ -35,8 +35,14 @@ def paired_test(differences: Floats, permutations: int, seed: int) -> Test:
         values, count = filled[:, tested], subjects[tested]
         signs = _sign_flips(len(values), permutations, seed)
         batches = np.array_split(signs, -(-len(signs) // 256))
-        largest = np.concatenate([_t(s, values, count).max(axis=1) for s in batches])
-        p[tested] = corrected_p(_t(signs[:1], values, count)[0], largest)
+        # Flips leave the sum of squares alone, so one matrix product gives every t.
+        scaled = values / np.sqrt(count * np.maximum((values**2).sum(axis=0), np.finfo(float).tiny))
+        largest = np.zeros(len(signs))
+        for size in np.unique(count).tolist():  # Among these cells, t rises with |r|.
+            alike = scaled[:, count == size]
+            r = np.concatenate([np.abs(batch @ alike).max(axis=1) for batch in batches])
+            largest = np.maximum(largest, _t(r, size))
+        p[tested] = corrected_p(_t(scaled.sum(axis=0), count), largest)
     return Test(subjects, mean, effect_size, p)
 
 
@@ -57,9 +63,7 @@ def _sign_flips(subjects: int, permutations: int, seed: int) -> Floats:
     return 1.0 - 2.0 * flipped
 
 
-def _t(signs: Floats, values: Floats, count: Ints) -> Floats:
-    # Flips leave the sum of squares alone, so one matrix product gives every t.
-    squares = np.maximum((values**2).sum(axis=0), np.finfo(float).tiny)
-    explained = np.minimum((signs @ values) ** 2 / (count * squares), 1 - 1e-8)
-    result: Floats = np.sqrt((count - 1) * explained / (1 - explained))
-    return result
+def _t(r: Floats, count: Ints | int) -> Floats:
+    """|t|, from the correlation about zero of the values with their signs."""
+    explained = np.minimum(r**2, 1 - 1e-8)
+    return np.sqrt((count - 1) * explained / (1 - explained))

@@ -73,12 +73,14 @@ class Entry(Remarks):
         """How much data each scale has: the time over which a box can start."""
         return np.maximum(self.lengths - n[:, None], 0).sum(axis=1) / self.rate
 
-    def matrices(self, name: str) -> Floats:
-        """An array stored as (…, pairs), unfolded to (…, channels, channels) with 1 between."""
-        pairs, size = self.array(name), len(self.channels)
+    def matrices(self, name: str, scales: Ints | slice = slice(None)) -> Floats:
+        """An array stored as (scales, pairs), as (scales, channels, channels) with 1 between."""
+        size = len(self.channels)
         first, second = np.triu_indices(size, 1)
-        full = np.ones((*pairs.shape[:-1], size, size))
-        full[..., first, second] = full[..., second, first] = pairs
+        places = np.zeros((size, size), dtype=np.int64)
+        places[first, second] = places[second, first] = np.arange(len(first))
+        full = self.array(name)[scales].take(places, axis=1).astype(np.float64, copy=False)
+        full[:, np.arange(size), np.arange(size)] = 1
         return full
 
 

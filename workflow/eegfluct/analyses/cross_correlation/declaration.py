@@ -37,11 +37,11 @@ def _matrices(
     entry: Entry, scales: Ints | slice, firsts: Iterable[int], pooled: bool
 ) -> dict[str, Floats]:
     """ρ, and the rows `firsts` of partial ρ. That is NaN wherever either channel has no DMCx²."""
-    rho, dmc = entry.matrices("rho")[scales], entry.array("dmc")[scales]
+    rho, dmc = entry.matrices("rho", scales), entry.array("dmc")[scales]
     defined, rows = np.flatnonzero(np.isfinite(dmc).any(axis=1)), distinct_rows(entry)
     asked, partial = np.flatnonzero(np.isin(rows, list(firsts))), np.full_like(rho, np.nan)
     partial[np.ix_(defined, rows[asked], rows)] = partial_rows(
-        rho[defined][:, rows][:, :, rows], dmc[defined][:, rows], asked
+        rho[defined].take(rows, 1).take(rows, 2), dmc[defined][:, rows], asked
     )
     if pooled:
         for joined in bridged_rows(entry.bridges, entry.channels):
