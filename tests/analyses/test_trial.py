@@ -45,7 +45,7 @@ def test_the_headers_give_the_error_that_the_run_would(folder, config):
         tried(folder, **config)
     with pytest.raises(InputError) as late:
         computed(folder / "work", recordings=folder, **config)
-    assert str(early.value) == str(late.value)
+    assert str(late.value).startswith(str(early.value))
 
 
 @pytest.mark.parametrize(

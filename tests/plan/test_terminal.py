@@ -42,7 +42,7 @@ def test_a_run_says_little_and_a_failure_ends_with_its_one_message(tmp_path):
     assert "No current report" in index.read_text()
 
     assert "rule record_tables" in eegfluct(
-        tmp_path, "results/custom/tables/records.csv", "--verbose", "--config", *QUICK
+        tmp_path, "results/custom/tables/records.csv", "--verbose", "--force", "--config", *QUICK
     )
 
 

@@ -255,8 +255,7 @@ def test_boundaries_and_epochs_make_stretches(tmp_path):
 def test_a_job_on_edf_does_not_load_mne(tmp_path):
     code = f"""if True:
         import sys, eegfluct.overview.quality
-        from eegfluct.records.extract import Source, extract
-from eegfluct.records.outline import Extraction
+        from eegfluct.records.extract import Extraction, Source, extract
         source = Source("", "", "", {str(write_edf(tmp_path / "a.edf"))!r})
         extract(source, Extraction()).montage.places()
         print("mne" in sys.modules)"""

@@ -28,7 +28,9 @@ def try_on_headers(
         for analysis in analyses:
             entries[analysis.name].append(entry := _tried(analysis, described))
             reading.require_usable(entry)
-        if reading.skip_bad_records and count.bit_count() == 1:  # The first mostly settles it.
+        # The first record mostly settles it. If not, look again at the 2nd, 4th, 8th and so on.
+        is_due = reading.skip_bad_records and count.bit_count() == 1
+        if is_due and all(map(usable, entries.values())):
             with suppress(InputError):
                 return _require_study(analyses, entries, references)
     if len(at_hand) == len(reading.sources):
