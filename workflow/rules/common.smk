@@ -37,8 +37,7 @@ def per_figure(value):
 
 def remade_records(wildcards):
     """Those that a user's own rule makes. `local` keeps a module's prefix off them."""
-    sources = session.plan(wildcards.study).subjects[wildcards.subject]
-    return [local(file) for file in session.made_by_others(sources)]
+    return [local(file) for file in per_subject(session.made_by_others)(wildcards)]
 
 
 def settings(analysis, part):

@@ -57,7 +57,7 @@ def _fail(log: Path, message: str) -> NoReturn:
     is_repeated = False
     with suppress(OSError):  # The disk may be full.
         log.write_text(f"{FAILED}: {message}\n", encoding="utf-8", errors="backslashreplace")
-        is_repeated = REPEATED in os.environ
+        is_repeated = REPEATED in os.environ and "code" in snakemake.params.keys()  # noqa: SIM118
     if not is_repeated:
         print(f"{FAILED}: {message}", file=sys.stderr, flush=True)
     os._exit(1)  # A half-written file would complain again as it is closed.

@@ -55,9 +55,10 @@ class Session:
     def reports(self, names: Iterable[str]) -> list[str]:
         return [f"{plan.folder}/report.html" for plan in self._make_plans(names)]
 
-    def made_by_others(self, sources: Sequence[Source]) -> list[str]:
+    def made_by_others(self, plan: Plan, sources: Sequence[Source]) -> list[str]:
         """Those of the records' files that a rule of the user's own makes."""
-        return list(filter(self._engine.is_made_by_others, watched_files(sources)))
+        files = [] if plan.supply.is_downloaded else watched_files(sources)
+        return list(filter(self._engine.is_made_by_others, files))
 
     @contextmanager
     def _guard(self) -> Iterator[None]:
@@ -160,7 +161,7 @@ class Session:
 
     def _try_on_headers(self, plan: Plan) -> None:
         reading, analyses = plan.reading(plan.sources), list(plan.analyses.values())
-        coming = set(self.made_by_others(plan.sources))
+        coming = set(self.made_by_others(plan, plan.sources))
         if plan.supply.is_downloaded or plan.supply.simulated_files(plan.sources):
             coming |= {path for job in self._jobs for path in job.changed_since()}
         try_on_headers(reading, analyses, plan.references, coming)
