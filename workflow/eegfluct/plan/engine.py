@@ -70,6 +70,8 @@ class Engine:
                     _review_first(workflow, whole_studies, review)
                 if workflow.executor_plugin:
                     self._prepare_jobs()
+                if self.mode == "run" or (workflow.executor_plugin and workflow.touch):
+                    self._mind_locks(workflow.persistence)
                 if self.mode == "run":
                     self._prepare_run()
                     _begin_under_lock(workflow.dag, begin)
@@ -176,7 +178,6 @@ class Engine:
     def _prepare_run(self) -> None:
         workflow = self._workflow
         self._patch(logging, "raiseExceptions", False)  # or a full disk gives many tracebacks
-        self._mind_locks(workflow.persistence)
         if workflow.local_exec:
             self.until_end.enter_context(patch.dict(os.environ, {REPEATED: "1"}))
             self._patch(workflow.scheduling_settings, "max_jobs_per_timespan", None)

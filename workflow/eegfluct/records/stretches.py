@@ -85,7 +85,9 @@ def chosen_stretches(
     if crop:
         start, stop = whole.samples_before(np.array(crop)).round().astype(int)
         keep[:start] = keep[stop:] = False
-        if (end := whole.onsets[-1] + whole.lengths[-1] / whole.rate) < crop[1] - 1 / whole.rate:
+        if (end := whole.onsets[-1] + whole.lengths[-1] / whole.rate) <= crop[0]:
+            raise InputError(f"It ends at {end:g} s, before crop= begins. Give crop in seconds.")
+        if end < crop[1] - 1 / whole.rate:
             remarks.notice("shorter than crop=", f"it ends at {end:g} s, before the end of crop=")
     before, spans = keep.sum(), _spans(whole, marked)
     for start, stop in spans:
