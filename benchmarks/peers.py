@@ -40,8 +40,12 @@ def signals(channels: int, samples: int) -> Floats:
     return mixed + 0.5 * mixed.mean(axis=0)
 
 
-def our_dmc(x: Floats) -> Floats:
-    return eegfluct.dmc(eegfluct.rho_dcca(x, SCALES))
+def our_dmc(x: Floats, gaps: int = 0) -> Floats:
+    if not gaps:
+        return eegfluct.dmc(eegfluct.rho_dcca(x, SCALES))
+    keep = np.ones(x.shape[1], dtype=bool)
+    keep[np.random.default_rng(0).choice(len(keep), gaps, replace=False)] = False
+    return eegfluct.dmc(eegfluct.rho_dcca(x, SCALES[SCALES < 300], keep=keep))
 
 
 def our_pair(x: Floats) -> Floats:
@@ -190,6 +194,7 @@ def main() -> None:
     peer = zebende_dmc if slow else None
     compare("The same, 16 channels: zebende", (16, short), our_dmc, peer, target=3000)
     compare("The same, 64 channels", (64, short), our_dmc)
+    compare("The same, 4 channels with 200 gaps", (4, long), partial(our_dmc, gaps=200))
     compare("ρDCCA, one pair: fathon", (2, short), our_pair, fathon_pair if slow else None)
     compare("α, 64 channels: antropy", (64, long), our_alpha, antropy_alpha, rounds=7, target=8)
     # MFDFA also takes boxes from the far end.

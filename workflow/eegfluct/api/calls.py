@@ -8,7 +8,7 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,8 @@ from eegfluct.layout import ROOT, python_calling
 from eegfluct.plan.plan import Plan
 from eegfluct.records.formats.memory import from_array, from_mne, is_mne
 from eegfluct.records.source import Source
+from eegfluct.store.arrays import close_archives
+from eegfluct.store.ownership import bears_our_mark
 from eegfluct.store.receipts import FAILED
 
 _ONLY_FOR_STUDIES = ("results", "recordings", "dataset", "mirror", "paper")
@@ -38,7 +40,9 @@ def analyse(recording: Any, labels: Sequence[str] | None = None, **settings: Any
         raise InputError(f"analyse takes no {listing(unfit)}. For a study, use eegfluct.run.")
     given = _in_memory(recording, labels, settings.pop("rate", None))
     config = Config([ROOT / "config.yaml"])
-    with tempfile.TemporaryDirectory(prefix="eegfluct-") as scratch:
+    with ExitStack() as stack:
+        scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="eegfluct-"))
+        stack.callback(close_archives)  # A network drive cannot delete an open file.
         config.add_values(settings | {"recordings": None if given else recording}, "analyse")
         config.results = Path(scratch)
         compute(plan := Plan("custom", config, given=given))
@@ -65,10 +69,10 @@ def run(study: str, cores: int | None = None, **settings: Any) -> Results:
 def load_results(folder: str | os.PathLike[str]) -> Results:
     """The results in a study's folder, such as "results/custom", of this or an earlier release."""
     path = Path(folder).expanduser()
-    if not (path / "tables/records.csv").is_file():
+    if not bears_our_mark(path / "tables/records.csv"):
         inside = [table.parents[1] for table in sorted(path.glob("*/tables/records.csv"))]
         remedy = f"Name one of {listing(inside)}" if inside else "Run the study first"
-        raise InputError(f"{path} has no tables/records.csv. {remedy}.")
+        raise InputError(f"{path} has no tables/records.csv of ours. {remedy}.")
     if not (path / "report.html").exists():
         _warn([f"{path} has no report, so its last run did not finish and tables may be missing."])
     stored = {}

@@ -1,6 +1,7 @@
 """A study's tables in memory, and its figures on demand."""
 
 import html
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -34,7 +35,11 @@ class Results(Mapping[str, pd.DataFrame]):
     def __init__(self, folder: Path, settings: Settings, is_earlier: bool = False) -> None:
         self._folder, self._is_earlier = folder, is_earlier
         # All are read at once, since a later run may replace the files.
-        paths = (folder / "tables" / f"{name}.csv" for name in table_names())
+        paths = [folder / "tables" / f"{name}.csv" for name in table_names()]
+        if others := [path for path in paths if path.exists() and not bears_our_mark(path)]:
+            warnings.warn(
+                f"Not as eegfluct writes it, so not loaded: {listing(others)}", stacklevel=3
+            )
         self._tables, self._settings = read_tables(filter(bears_our_mark, paths)), settings
 
     def __getitem__(self, name: str) -> pd.DataFrame:

@@ -123,6 +123,7 @@ class Session:
             folder.lock(self._engine.until_end)
         for folder in (folder for folder in folders if folder.report in outputs):
             folder.set_report_aside()
+        self._update_index()  # or a killed run would leave its old verdicts listed
         for folder in folders:
             folder.require_ours(self._stale)
             folder.keep_edited(self._stale)
@@ -134,7 +135,6 @@ class Session:
             folder.note_settings(_compared(plan) | {"figure_entries": entries})
             say([f"The edited files are kept as {listing(folder.kept)}."] if folder.kept else [])
         self._has_begun = True
-        self._update_index()  # or a killed run would leave its old verdicts listed
         if plans and self._engine.speaks_for_snakemake:
             downloads = {f: size for p in plans for f, size in p.supply.missing_megabytes().items()}
             say([opening(plans, to_run, downloads)])

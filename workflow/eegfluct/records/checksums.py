@@ -28,7 +28,9 @@ class Fingerprint(NamedTuple):
 def fingerprint(source: Source) -> Fingerprint:
     if isinstance(source, InMemory):
         return Fingerprint("", False, {})
-    hashes = {name: _unchanged(name, os.stat(name).st_ctime_ns) for name in source.files}
+    hashes = {
+        name: _unchanged(os.path.abspath(name), os.stat(name).st_ctime_ns) for name in source.files
+    }
     each = hashes if len(hashes) > 1 else {}
     if source.companions:
         in_a_row = "".join(hashes[name] for name in (source.path, *source.companions))

@@ -90,6 +90,10 @@ def _archive(path: str, _stamp: str, _process: int) -> zipfile.ZipFile:
     return zipfile.ZipFile(path)
 
 
+def close_archives() -> None:
+    _archive.cache_clear()
+
+
 def write_array(archive: zipfile.ZipFile, name: str, values: NDArray[Any]) -> None:
     member = zipfile.ZipInfo(f"{name}.npy")  # a fixed date, so that equal results are equal files
     # Event counts and masks are mostly zeros; measured values do not compress.

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from eegfluct.layout import figure_mark
-from eegfluct.store.receipts import FINISHED, is_edited, read_receipt
+from eegfluct.store.receipts import STARTED, is_edited, read_receipt
 
 _LAST_COLUMN = re.compile(rb"[\w,]+,data\n(\Z|(?s:.*?),(recorded|simulated)\n)")
 
@@ -22,10 +22,10 @@ class Ownership:
         return is_edited(path, self._checksums)
 
     def wrote(self, path: Path, log: Path | None = None) -> bool:
-        """`log` is that of the job that makes it. If that did not finish, any rubble is ours."""
+        """`log` is that of the job that makes it. If that was killed, any rubble is ours."""
         if path.name in self._checksums:
             return True
-        if log and log.exists() and not log.read_bytes().startswith(FINISHED.encode()):
+        if log and log.exists() and log.read_bytes().strip() in (b"", STARTED.encode()):
             return True
         # Version 1 left no receipts, and results may be copied without them.
         if path.parent.name == "figures" and (self._logs / f"figures/{path.stem}.log").exists():
