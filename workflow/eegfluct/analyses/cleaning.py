@@ -83,6 +83,8 @@ class Findings:
     def cleaning(self, record: str, drop: bool, needed: Sequence[str], eyes: Eyes) -> Cleaning:
         """Of a bridged set, `drop` keeps a channel that is `needed`, or else the first."""
         found, judged = Cleaning(), self._entries.get((QUALITY, record))
+        if judged and judged.short_of_memory:  # Unjudged, a bridge would pass in silence.
+            raise MemoryError
         if judged and not judged.error:
             quality = typed(QualityDetails, judged.details)
             names = filter(None, (find_channel(name, judged) for name in needed))

@@ -28,12 +28,13 @@ class Fingerprint(NamedTuple):
 def fingerprint(source: Source) -> Fingerprint:
     if isinstance(source, InMemory):
         return Fingerprint("", False, {})
-    hashes = {
-        name: _unchanged(os.path.abspath(name), os.stat(name).st_ctime_ns) for name in source.files
-    }
+    data = (source.path, *source.companions)
+    # Of a sidecar that cannot be read, its reader says what that costs.
+    files = [f for f in source.files if f in data or (os.path.isfile(f) and os.access(f, os.R_OK))]
+    hashes = {name: _unchanged(os.path.abspath(name), os.stat(name).st_ctime_ns) for name in files}
     each = hashes if len(hashes) > 1 else {}
     if source.companions:
-        in_a_row = "".join(hashes[name] for name in (source.path, *source.companions))
+        in_a_row = "".join(hashes[name] for name in data)
         return Fingerprint(hashlib.sha256(in_a_row.encode()).hexdigest(), False, each)
     digest, expected = hashes[source.path], None
     if source.checksums and (listing := Path(source.checksums)).exists():

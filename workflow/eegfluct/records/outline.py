@@ -14,10 +14,7 @@ from eegfluct.errors import LASTING_FAULTS, InputError
 from eegfluct.records.channels import ChannelChoice
 from eegfluct.records.formats.file import File
 from eegfluct.records.formats.registry import open_file
-from eegfluct.records.inspection import (
-    SHORTEST_PADDING,
-    constant_tail,
-)
+from eegfluct.records.inspection import SHORTEST_PADDING, constant_tail
 from eegfluct.records.remarks import Remarks
 from eegfluct.records.sidecars import with_sidecars
 from eegfluct.records.source import InMemory, Source
