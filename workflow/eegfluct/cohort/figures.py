@@ -44,7 +44,9 @@ def _mean_curves(sheet: Sheet, rows: Rows) -> None:
     channels = channels[:: -(-len(channels) // 4)] if channels else sheet.channels
     measures = [name for name in rows.measure.unique() if MEASURES[name].drawn]
     conditions = rows.groupby("condition", sort=False).subjects.max()
-    sheet.remark_fewer_subjects(rows[rows.measure.isin(measures)], _LABELS)
+    sheet.remark_fewer_subjects(
+        rows[rows.measure.isin(measures) & rows.channel.isin(channels)], _LABELS
+    )
     panels = iter(sheet.panels(len(measures) * len(channels), len(channels), 2.0, sharey="row"))
     for measure in measures:
         for channel in channels:
@@ -154,7 +156,7 @@ def _map_rows(sheet: Sheet) -> Iterator[MapRow]:
     curves = well_supported(_first_reference(sheet, sheet.rows("cohort_curves")))
     present = [MEASURES[name] for name in curves.measure.unique()]
     sheet.remark_fewer_subjects(
-        curves[curves.measure.isin([m.name for m in present if m.drawn])], _LABELS
+        curves[curves.measure.isin([m.name for m in present if m.mapped])], _LABELS
     )
     for measure in present:
         if not measure.mapped or MEASURES.get(measure.mapped_instead) in present:

@@ -79,7 +79,7 @@ def claims_by_subject(sheet: Sheet) -> None:
     if absent := [name for name in sheet.drawing.marked if name not in set(rows.subject)]:
         sheet.remarks.append(f"not in this run: {', '.join(absent)}")
     for axes, (claim, group) in zip(sheet.panels(len(claims), 2, 2.0), claims, strict=True):
-        group = group.astype({"measured": float, "holds": bool}).sort_values("measured")
+        group = group.astype({"holds": bool}).sort_values("measured")
         group = group.assign(place=np.arange(len(group)) + 1)
         faces = np.where(group.holds, "0.2", "white")
         axes.scatter(group.place, group.measured, 9, faces, edgecolors="0.2", linewidths=0.5)

@@ -32,7 +32,7 @@ def share_of_subjects(findings: pd.DataFrame) -> Share:
     low, high = exact_interval(count, total)
     text = f"holds for {count} of {total} subjects: {count / total:.0%} "
     text += f"(95% interval {low:.0%} to {high:.0%}). "
-    values, quantity = judged.measured.astype(float), judged.quantity.iloc[0].capitalize()
+    values, quantity = judged.measured, judged.quantity.iloc[0].capitalize()
     if judged.is_ratio.all() and total > 1:
         logs = np.log(values)
         spread = stdtrit(total - 1, 0.975) * logs.sem()

@@ -10,7 +10,7 @@ from eegfluct.store.arrays import Entry
 
 IDENTITY = ("subject", "record", "condition")
 TEXT_COLUMNS = """subject record condition channel reference label event_type contrast task range
-    note sha256 file published measured reason highest electrodes quantity warning group where flag
+    note sha256 file published reason highest electrodes quantity warning group where flag
     cleaning montage electrode companions bridged_with cohort""".split()
 # A spreadsheet runs a cell that starts with one of these. A leading ' makes it text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -38,6 +38,7 @@ def read_table(path: str | Path) -> pd.DataFrame:
     """The table as it was before writing: 007 and NA stay text, and guards are taken off."""
     names = pd.read_csv(path, nrows=0).columns
     texts = [name for name in names if name in TEXT_COLUMNS]
+    texts += ["measured"] if "verdict" in names else []  # Without a verdict, it is a number.
     with pd.option_context("mode.max_threads", 1):  # A job is given one core.
         table = pd.read_csv(
             path,
