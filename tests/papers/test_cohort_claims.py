@@ -70,7 +70,7 @@ def test_the_interval_agrees_with_scipy(count, total):
 
 
 def findings(count, total, **others):
-    columns = {"claim": MOTOR.claims[0].claim, "measured": "1", "quantity": "x", "is_ratio": False}
+    columns = {"claim": MOTOR.claims[0].claim, "measured": 1.0, "quantity": "x", "is_ratio": False}
     return pd.DataFrame(columns | {"holds": np.arange(total) < count, "records": 12} | others)
 
 
