@@ -7,7 +7,7 @@ from scipy import stats
 import literal
 from eegfluct import dfa, dmc, rho_dcca
 from eegfluct.measures.permutation import paired_test
-from eegfluct.measures.surrogates import significance_band
+from eegfluct.measures.surrogates import random_phasors, significance_band
 
 SCALES = [4, 8, 16, 32, 64]
 
@@ -91,3 +91,9 @@ def test_coupled_channels_leave_the_band():
         np.array([a, a + b]), np.array([4000]), np.array(SCALES), "sliding", 1, 99, rng
     )
     assert (rho_dcca([a, a + b], SCALES)[:, 0, 1] > band[:, 0, 1]).all()
+
+
+def test_random_phasors_are_the_complex_exponential_of_uniform_phases():
+    turns = np.random.default_rng(0).random((4, 50_000))
+    found = random_phasors(turns.shape, np.random.default_rng(0))
+    np.testing.assert_allclose(found, np.exp(2j * np.pi * turns), rtol=0, atol=1e-14)

@@ -53,6 +53,6 @@ def test_an_interrupted_fork_fails_and_its_worker_goes_on(tmp_path, ending):
     script = saved(tmp_path / "a.py", f"import os, time\n{ending}")
     with Workers() as workers:
         with pytest.raises(subprocess.CalledProcessError):
-            workers.run_script(str(script), [])
-        workers.run_script(str(saved(script, f"open({str(tmp_path / 'b')!r}, 'w')")), [])
+            workers.run_script(str(script), "")
+        workers.run_script(str(saved(script, f"open({str(tmp_path / 'b')!r}, 'w')")), "")
     assert (tmp_path / "b").exists()

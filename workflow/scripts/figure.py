@@ -1,3 +1,4 @@
+import mne.channels.montage  # noqa: F401 - so that a worker loads it once
 from _job import inputs, job, outputs, param
 
 from eegfluct.config.kinds import KINDS

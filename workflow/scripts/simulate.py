@@ -1,3 +1,4 @@
+import mne.channels.montage  # noqa: F401 - so that a worker loads it once
 from _job import job, outputs, snakemake
 
 from eegfluct.sources.catalogue import SIMULATED

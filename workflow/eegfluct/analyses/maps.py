@@ -67,10 +67,8 @@ def _map(axes: Axes, points: np.ndarray, values: np.ndarray, colours: Colours) -
     reach = max(1.2, np.abs(points).max())
     across = np.linspace(-reach, reach, 240)
     image = LinearTriInterpolator(Triangulation(*points.T), values)(*np.meshgrid(across, across))
-    shades = colours.to_rgba(image)
-    shades[..., 3] = ~np.ma.getmaskarray(image)
-    axes.imshow(
-        shades, origin="lower", extent=(-reach, reach, -reach, reach), interpolation="bilinear"
-    )
+    shades = colours.to_rgba(image, bytes=True)
+    shades[np.ma.getmaskarray(image)] = (255, 255, 255, 0)
+    axes.imshow(shades, origin="lower", extent=(-reach, reach, -reach, reach), interpolation="none")
     axes.plot(*points.T, "o", color="black", markersize=1.1)
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eegfluct.measures.arrays import Floats, Ints, bin_hertz, box_starts, fft_length
+from eegfluct.measures.surrogates import random_phasors
 from eegfluct.measures.synchrony import SUPPORT_CYCLES, pair_synchrony
 
 WINDOWS = 160  # of surrogate signal. They fix each pair's level to about 0.01.
@@ -52,7 +53,7 @@ def own_chance(
     for row, signal in zip(noise, signals, strict=True):
         amplitude = np.sqrt(np.interp(hertz, *_spectrum(signal, lengths, rate, 10 * window)))
         amplitude[hertz < band[0] / 4] = 0
-        row[:] = np.fft.irfft(amplitude * np.exp(2j * np.pi * rng.random(len(hertz))), length)
+        row[:] = np.fft.irfft(amplitude * random_phasors(hertz.shape, rng), length)
     # A window is a sample longer than its cycles, which counts for more at a lower rate.
     own_cycles = cycles + (band[0] + band[1]) / 2 * (1 / rate - 1 / own_rate)
     times, tau = pair_synchrony(noise, own_rate, band, own_cycles, window / STEPS_PER_WINDOW)

@@ -23,16 +23,12 @@ def code_digest(script: str, *data_files: Path) -> str:
     return f"eegfluct {hashlib.sha256(code + str(versions()).encode()).hexdigest()}"
 
 
-def imports(source: str) -> list[str]:
-    return _IMPORT.findall(source)
-
-
 def modules_used(script: Path) -> set[Path]:
     """Follow `from eegfluct.… import` lines, the only form of import that the library uses."""
     found: set[Path] = set()
     waiting = [script]
     while waiting:
-        names = imports(waiting.pop().read_text(encoding="utf-8"))
+        names = _IMPORT.findall(waiting.pop().read_text(encoding="utf-8"))
         new = {PACKAGE.parent / f"{name.replace('.', '/')}.py" for name in names} - found
         found |= new
         waiting += new

@@ -16,7 +16,6 @@ from snakemake_interface_common.exceptions import ApiError
 
 from eegfluct.errors import InputError
 from eegfluct.locks import claimed
-from eegfluct.plan.code_digest import imports
 from eegfluct.plan.worker import CAN_FORK, Workers
 from eegfluct.store.receipts import REPEATED, Job, is_marker
 
@@ -168,8 +167,7 @@ class Engine:
         def execute(script: Any, fname: str, edit: bool = False) -> None:
             apart = (script.conda_env, script.container_img, script.env_modules, script.shadow_dir)
             if CAN_FORK and _is_ours(script) and script.threads == 1 and not any(apart):
-                modules = ["snakemake.logging", "snakemake.iocontainers", *imports(script.source)]
-                workers.run_script(fname, modules)
+                workers.run_script(fname, script.source)
             else:
                 plain(script, fname, edit)
 

@@ -7,10 +7,10 @@ import gc
 import importlib
 import json
 import os
+import re
 import runpy
 import subprocess
 import sys
-from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 
 from eegfluct.layout import python_calling
@@ -20,6 +20,8 @@ CAN_FORK = sys.platform == "linux"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # glibc would give each large array back to the system, and fetch fresh pages for the next.
 _KEPT_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
+_PREAMBLE_MODULES = ["snakemake.logging", "snakemake.iocontainers"]
+_IMPORT = re.compile(r"^(?:from|import) (?!_job)([\w.]+)", re.MULTILINE)
 
 
 class Workers(ExitStack):
@@ -29,8 +31,9 @@ class Workers(ExitStack):
         super().__init__()
         self._idle: list[subprocess.Popen[str]] = []
 
-    def run_script(self, path: str, modules: Sequence[str]) -> None:
-        """Like `python path` on one thread."""
+    def run_script(self, path: str, source: str) -> None:
+        """Like `python path` on one thread. `source` is the script without Snakemake's preamble."""
+        modules = [*_PREAMBLE_MODULES, *_IMPORT.findall(source)]
         try:
             worker = self._idle.pop()
         except IndexError:
@@ -62,6 +65,7 @@ def serve() -> None:
                     importlib.import_module(name)
             if not (child := os.fork()):
                 gc.freeze()
+                gc.set_threshold(100_000)  # A figure's many small objects are no garbage.
                 gc.enable()
                 runpy.run_path(path, run_name="__main__")
                 os._exit(0)

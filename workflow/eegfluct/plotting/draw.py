@@ -6,19 +6,24 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib import font_manager, rcParams, style
 from matplotlib.backends import backend_pdf  # noqa: F401 - so that a worker loads it once
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from PIL import Image, PngImagePlugin
 
 from eegfluct.layout import figure_mark
 from eegfluct.plotting.font import quick_fonts
 from eegfluct.plotting.sheet import Drawing, NothingToDraw, Sheet
 from eegfluct.plotting.style import WIDTH
 
+DPI = 300
+_ABOVE_SECONDS = 17  # points from the axes to a title that has the seconds under it
 _USERS_TEXT = ("subject", "record", "condition", "channel", "event_type")
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Arial Unicode MS", "Microsoft YaHei")
 
@@ -55,17 +60,29 @@ def save(sheet: Sheet, paths: Iterable[Path]) -> None:
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", message="Glyph")
         # Laid out once here; otherwise each format would lay out and draw twice.
+        sheet.figure.set_dpi(DPI)
         _lay_out(sheet.figure)
         for path in paths:
             marked = about | {"Keywords": figure_mark(path.stem)}
             if path.suffix == ".pdf":
                 sheet.figure.savefig(path, metadata=marked | {"CreationDate": None})
-            else:  # half the time, for a tenth more bytes
-                sheet.figure.savefig(path, metadata=marked, pil_kwargs={"compress_level": 3})
+            else:
+                _save_png(sheet.figure, path, marked)
     no_font = "No installed font has some characters of its labels. Install Noto Sans CJK."
     messages = (str(warning.message) for warning in caught)
     for message in {no_font if text.startswith("Glyph") else text for text in messages}:
         print(f"Warning: {path}: {message}", file=sys.stderr)
+
+
+def _save_png(figure: Figure, path: Path, about: Mapping[str, str]) -> None:
+    """Without the alpha channel of `savefig`, which would double the time to compress."""
+    texts = PngImagePlugin.PngInfo()
+    for key, text in about.items():
+        texts.add_text(key, text)
+    canvas: Any = figure.canvas
+    canvas.draw()
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    image.save(path, dpi=(DPI, DPI), pnginfo=texts, compress_level=3)
 
 
 class _Figure(Figure):
@@ -76,6 +93,9 @@ class _Figure(Figure):
 
 
 def _lay_out(figure: Figure) -> None:
+    for axes in figure.axes:
+        if axes.xaxis.get_tick_params("minor").get("labeltop"):
+            axes.set_title(axes.get_title(), pad=_ABOVE_SECONDS)
     if figure.axes:
         ConstrainedLayoutEngine().execute(figure)
     figure.set_layout_engine(None)
@@ -95,6 +115,7 @@ def _use_style(text: str) -> None:
             "font.family": [*quick_fonts(), *(f for f in _FALLBACK_FONTS if f in installed)],
             "font.size": 7.5,
             "axes.titlesize": 8,
+            "axes.titley": 1,  # Finding a free place would measure every tick label again.
             "figure.titlesize": 9,
             "axes.linewidth": 0.6,
             "axes.formatter.useoffset": False,
@@ -106,7 +127,7 @@ def _use_style(text: str) -> None:
             "lines.markersize": 2.6,
             "lines.markeredgewidth": 0,
             "legend.frameon": False,
-            "savefig.dpi": 300,
+            "savefig.dpi": DPI,
             "pdf.fonttype": 42,
             "text.parse_math": False,  # so that a label such as $x^$ stays text
         }

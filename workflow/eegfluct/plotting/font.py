@@ -19,7 +19,7 @@ _FAMILY_NAMES = (1, 16)  # of the font's name table
 @cache
 def quick_fonts() -> list[str]:
     """The families to try in turn. The cut one is kept beside matplotlib's own list of fonts."""
-    path = Path(mpl.get_cachedir(), f"eegfluct-sans-{mpl.__version__}.ttf")
+    path = Path(mpl.get_cachedir(), f"eegfluct-latin-{mpl.__version__}.ttf")
     try:
         if not path.exists():
             _write_cut_font(draft := path.with_suffix(f".{os.getpid()}"))
@@ -31,8 +31,8 @@ def quick_fonts() -> list[str]:
 
 
 def _write_cut_font(path: Path) -> None:
-    options = subset.Options(layout_features=["kern"], name_IDs=["*"], glyph_names=True)
-    options.drop_tables += ["FFTM", "MATH"]
+    options = subset.Options(legacy_kern=True, name_IDs=["*"], glyph_names=True)
+    options.drop_tables += ["FFTM", "MATH", "GDEF", "GPOS", "GSUB"]  # The table "kern" is enough.
     with subset.load_font(str(font_manager.findfont(WHOLE)), options) as font:
         cutter = subset.Subsetter(options)
         cutter.populate(unicodes=_LETTERS)

@@ -1,9 +1,11 @@
 """Tables on disk: UTF-8 CSV at full precision, in which users' text cannot become a formula."""
 
+import csv
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from eegfluct.store.arrays import Entry
@@ -14,6 +16,7 @@ TEXT_COLUMNS = """subject record condition channel reference label event_type co
     cleaning montage electrode companions bridged_with cohort""".split()
 # A spreadsheet runs a cell that starts with one of these. A leading ' makes it text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_ROWS_AT_ONCE = 50_000
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], paths: Iterable[Path]) -> None:
@@ -24,14 +27,13 @@ def write_tables(tables: Mapping[str, pd.DataFrame], paths: Iterable[Path]) -> N
 
 def write_table(parts: Iterable[pd.DataFrame], path: Path) -> None:
     with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
         for index, part in enumerate(parts):
-            texts = part.select_dtypes(exclude=["number", "bool"])
-            guarded = {
-                name: column.replace({text: f"'{text}" for text in risky})
-                for name, column in texts.items()
-                if (risky := [text for text in column.unique() if _is_risky(text)])
-            }
-            part.assign(**guarded).to_csv(file, index=False, header=index == 0, lineterminator="\n")
+            if index == 0:
+                writer.writerow(part.columns)
+            for first in range(0, len(part), _ROWS_AT_ONCE):
+                rows = part.iloc[first : first + _ROWS_AT_ONCE]
+                writer.writerows(zip(*(_cells(column) for _, column in rows.items()), strict=True))
 
 
 def read_table(path: str | Path) -> pd.DataFrame:
@@ -84,6 +86,18 @@ def stack(parts: Iterable[pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame
         if filled
         else pd.DataFrame(columns=columns)
     )
+
+
+def _cells(column: pd.Series) -> list[object]:
+    """Each distinct number is formatted once. `to_csv` does every one, in twice the time."""
+    if not pd.api.types.is_numeric_dtype(column):
+        values = column.to_numpy(object, na_value="").tolist()
+        guarded = {text: f"'{text}" for text in set(values) if _is_risky(text)}
+        return [guarded.get(value, value) for value in values] if guarded else list(values)
+    codes, distinct = pd.factorize(column)
+    numbers = distinct.tolist() if column.dtype == np.float64 else distinct.array
+    texts = np.array([*map(str, numbers), ""], dtype=object)  # The code of a missing value is -1.
+    return list(texts[codes].tolist())
 
 
 def _is_risky(text: object) -> bool:
