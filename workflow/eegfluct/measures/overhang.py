@@ -56,7 +56,7 @@ def overhang(ends: Floats, scales: Ints, order: int, pairs: bool) -> Floats:
             squares += _products(flat[0], flat[0], pairs)
             late = flat[0] * np.sqrt(np.arange(done + 1.0, stop + 1)).repeat(count)
             weighted_squares += _products(late, late, pairs)
-            moments += _products(flat[1:, None], flat[None, 1:], pairs)
+            moments += _moments(flat[1:], pairs)
             done = stop
         fitted = _fit_form(n + 1, order) @ moments.reshape(-1, channels * width)
         result[index] = n * squares - weighted_squares - fitted.reshape(channels, width)
@@ -91,8 +91,8 @@ def _running_sum(values: Floats, before: Floats, out: Floats) -> None:
     """Along the middle axis. Over many short rows, adding them in turn is several times faster."""
     if before.size < 200:
         # Ends come in twos, and as one complex number two are summed in the time of one.
-        np.cumsum(values.view(complex), axis=1, out=out.view(complex))
-        out += before[:, None]
+        sums = np.cumsum(values.view(complex), axis=1, out=out.view(complex))
+        sums += before.view(complex)[:, None]
         return
     for step in range(values.shape[1]):
         before = np.add(before, values[:, step], out=out[:, step])
@@ -101,6 +101,15 @@ def _running_sum(values: Floats, before: Floats, out: Floats) -> None:
 def _products(left: Floats, right: Floats, pairs: bool) -> Floats:
     """Sum over ends and time; the inputs end in (channels, ends × time)."""
     return left @ right.mT if pairs else np.vecdot(left, right)[..., None]
+
+
+def _moments(sums: Floats, pairs: bool) -> Floats:
+    """`_products` of every running sum with every other. As one square, BLAS does only half."""
+    if not pairs:
+        return _products(sums[:, None], sums[None], pairs)
+    terms, channels, _ = sums.shape
+    rows = sums.reshape(terms * channels, -1)
+    return (rows @ rows.T).reshape(terms, channels, terms, channels).swapaxes(1, 2)
 
 
 @lru_cache(maxsize=1024)

@@ -20,7 +20,8 @@ CAN_FORK = sys.platform == "linux"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # glibc would give each large array back to the system, and fetch fresh pages for the next.
 _KEPT_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
-_PREAMBLE_MODULES = ["snakemake.logging", "snakemake.iocontainers"]
+# What Snakemake's preamble imports, and what NumPy imports only on first use.
+_ALWAYS = ["snakemake.logging", "snakemake.iocontainers", "numpy.fft", "numpy.ma", "numpy.random"]
 _IMPORT = re.compile(r"^(?:from|import) (?!_job)([\w.]+)", re.MULTILINE)
 
 
@@ -33,7 +34,7 @@ class Workers(ExitStack):
 
     def run_script(self, path: str, source: str) -> None:
         """Like `python path` on one thread. `source` is the script without Snakemake's preamble."""
-        modules = [*_PREAMBLE_MODULES, *_IMPORT.findall(source)]
+        modules = [*_ALWAYS, *_IMPORT.findall(source)]
         try:
             worker = self._idle.pop()
         except IndexError:
