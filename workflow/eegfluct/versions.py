@@ -7,7 +7,7 @@ from importlib.metadata import PackageNotFoundError, version
 from eegfluct import __version__
 
 PACKAGES = """snakemake numpy scipy pandas matplotlib mne python-picard pymatreader python-calamine
-    pyedflib pydantic jinja2 fonttools""".split()
+    pyedflib pydantic jinja2 fonttools pillow""".split()
 
 
 @cache

@@ -99,6 +99,16 @@ def fft_length(shortest: int) -> int:
     return min(odd << max(1, ((shortest - 1) // odd).bit_length()) for odd in odd_parts)
 
 
+def random_phasors(shape: tuple[int, ...], rng: np.random.Generator) -> NDArray[np.complex128]:
+    """exp(iφ) for uniform φ. It is found from tan(φ/2), which NumPy computes many times faster."""
+    tangent = np.tan(np.pi * rng.random(shape))
+    factor = 2 / (1 + tangent**2)
+    phasors = np.empty(shape, dtype=np.complex128)
+    phasors.real = factor - 1
+    phasors.imag = factor * tangent
+    return phasors
+
+
 def polynomial_basis(points: int, degree: int) -> Floats:
     """Orthonormal polynomials up to `degree` on equally spaced points, as rows."""
     position = np.arange(points) - (points - 1) / 2

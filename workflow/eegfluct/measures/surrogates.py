@@ -1,10 +1,9 @@
 """What ρDCCA and DMCx² reach by chance, given each channel's own autocorrelation."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eegfluct.errors import InputError
-from eegfluct.measures.arrays import Floats, Ints, stretches_of
+from eegfluct.measures.arrays import Floats, Ints, random_phasors, stretches_of
 from eegfluct.measures.fluctuation import Boxes, stretch_rho
 from eegfluct.measures.multiple import dmc, invertible
 
@@ -48,13 +47,3 @@ def with_random_phases(amplitude: Floats, samples: int, rng: np.random.Generator
     if samples % 2 == 0:
         phase[:, -1] = np.sign(phase[:, -1].real)  # The Nyquist term is real.
     return np.fft.irfft(amplitude * phase, samples)
-
-
-def random_phasors(shape: tuple[int, ...], rng: np.random.Generator) -> NDArray[np.complex128]:
-    """exp(iφ) for uniform φ. It is found from tan(φ/2), which NumPy computes many times faster."""
-    tangent = np.tan(np.pi * rng.random(shape))
-    factor = 2 / (1 + tangent**2)
-    phasors = np.empty(shape, dtype=np.complex128)
-    phasors.real = factor - 1
-    phasors.imag = factor * tangent
-    return phasors

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eegfluct.measures.arrays import Floats, Ints, bin_hertz, box_starts, fft_length
-from eegfluct.measures.surrogates import random_phasors
+from eegfluct.measures.arrays import Floats, Ints, bin_hertz, box_starts, fft_length, random_phasors
 from eegfluct.measures.synchrony import SUPPORT_CYCLES, pair_synchrony
 
 WINDOWS = 160  # of surrogate signal. They fix each pair's level to about 0.01.
