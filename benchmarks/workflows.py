@@ -5,19 +5,17 @@ simulated. It takes half an hour and some GB in the scratch folder. Name parts t
 """
 
 import argparse
+import math
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
 import threading
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import cached_property, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pyedflib
@@ -28,8 +26,11 @@ from eegfluct.records.formats.file import SIMULATED_MARK
 from eegfluct.sources.catalogue import CHECKSUM_LIST, EEGMMIDB
 from eegfluct.sources.simulate import write_mirror
 from machine import describe_machine
+from timed_run import Run
 
 SUBJECTS, RUNS = list(EEGMMIDB.subjects.values()), range(3, 15)
+# A shared machine's speed drifts by a third within minutes, so two versions take turns of seconds.
+TURN = 3
 REAL = os.environ.get("EEGFLUCT_PHYSIONET")
 HEADER = "| Run | Time | Largest process | Earlier | Share of its time |\n|---|---|---|---|---|"
 ANALYSE = """
@@ -39,11 +40,6 @@ start = time.perf_counter()
 eegfluct.analyse(sys.argv[1])
 print(time.perf_counter() - start)
 """
-
-
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float
 
 
 class Bench:
@@ -66,32 +62,29 @@ class Bench:
             compared,
         )
 
-    def row(self, label: str, command: Callable[[Path], list[str]], compared: bool) -> None:
-        earlier = self._earlier if compared else None
-        before, now = (root and self._cost(command(root), root) for root in (earlier, ROOT))
+    def row(
+        self, label: str, command: Callable[[Path], list[str]], compared: bool, turn: float = TURN
+    ) -> None:
+        roots = [ROOT, self._earlier] if compared and self._earlier else [ROOT]
+        runs = [Run(command(root), root, self.scratch / f"run{i}") for i, root in enumerate(roots)]
+        while unfinished := [run for run in runs if not run.finished]:
+            for run in unfinished:
+                run.go_on(turn if len(unfinished) > 1 else math.inf)
+        now, *earlier = runs
         cells = [label, f"{now.seconds:.0f} s", f"{now.megabytes:.0f} MB", "", ""]
-        if before:
+        for before in earlier:
             cells[3:] = [f"{before.seconds:.0f} s", f"{100 * now.seconds / before.seconds:.0f} %"]
         print(f"| {' | '.join(cells)} |", flush=True)
-
-    def _cost(self, command: Sequence[str], root: Path) -> Cost:
-        shutil.rmtree(work := self.scratch / "work", ignore_errors=True)
-        work.mkdir()
-        start, own_code = time.perf_counter(), {"PYTHONPATH": str(root / "workflow")}
-        with (work / "terminal.txt").open("w") as log:
-            process = subprocess.Popen(
-                command, cwd=work, stderr=log, stdout=log, env=os.environ | own_code
-            )
-            _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            sys.exit((work / "terminal.txt").read_text()[-3000:])
-        per_megabyte = 1e6 if sys.platform == "darwin" else 1e6 / 1024
-        return Cost(time.perf_counter() - start, usage.ru_maxrss / per_megabyte)
 
 
 def tests(bench: Bench) -> None:
     installed = ["--old-file=.venv/installed-dev", f"BIN={Path(sys.executable).parent}"]
-    bench.row("`make test`", lambda root: ["make", "-C", str(root), "test", *installed], True)
+    bench.row(
+        "`make test`",
+        lambda root: ["make", "-C", str(root), "test", *installed],
+        compared=True,
+        turn=math.inf,  # Pauses would run out the tests' own time limits.
+    )
 
 
 def demo(bench: Bench) -> None:

@@ -61,6 +61,7 @@ rule trace_table:
         "../scripts/trace_table.py"
 
 
+# It goes first, since it is the longest of the tables and most figures wait for it.
 rule cohort_tables:
     input:
         channels=f"{STUDY}/tables/channels.csv",
@@ -70,6 +71,7 @@ rule cohort_tables:
         tables(*COHORT_TABLES),
     log:
         f"{STUDY}/logs/cohort.log",
+    priority: 1
     conda:
         "../../envs/environment.yaml"
     resources:

@@ -14,6 +14,7 @@ import sys
 from contextlib import ExitStack, suppress
 
 from eegfluct.layout import python_calling
+from eegfluct.values import typed
 
 # On macOS, system libraries such as the one that looks up proxies are not safe after a fork.
 CAN_FORK = sys.platform == "linux"
@@ -21,7 +22,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 # glibc would give each large array back to the system, and fetch fresh pages for the next.
 _KEPT_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
 # What Snakemake's preamble imports, and what NumPy imports only on first use.
-_ALWAYS = ["snakemake.logging", "snakemake.iocontainers", "numpy.fft", "numpy.ma", "numpy.random"]
+_ALWAYS = ["snakemake.logging", "snakemake.io", "numpy.fft", "numpy.ma", "numpy.random"]
 _IMPORT = re.compile(r"^(?:from|import) (?!_job)([\w.]+)", re.MULTILINE)
 
 
@@ -57,6 +58,7 @@ class Workers(ExitStack):
 
 def serve() -> None:
     gc.disable()  # Collecting while the libraries load would cost a fifth of the time.
+    typed(int, 0)  # On first use, pydantic searches every package for plugins.
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # What a job prints must not pass for an answer.
     with suppress(KeyboardInterrupt, BrokenPipeError):
