@@ -105,7 +105,8 @@ def _squares(boxes: Floats, order: int, size: int, cancels: bool) -> Floats:
     if cancels:
         return _energy(_residuals(boxes, order).reshape(flat))
     total = _energy(boxes.reshape(flat))
-    squares = total - _energy((boxes @ _basis(n, order)).reshape(flat))
+    # One polynomial at a time, since BLAS would copy the boxes to multiply them with a matrix.
+    squares = total - sum(_energy((boxes @ row).reshape(flat)) for row in _rows(n, order))
     if (inexact := total > MOST_CANCELLATION * squares).any():
         residuals = _residuals(boxes.reshape(channels, count // size, size, n)[inexact], order)
         squares[inexact] = _energy(residuals.reshape(len(residuals), -1))

@@ -15,7 +15,8 @@ from eegfluct.measures.box_response import BLOCK, weight_blocks
 from eegfluct.measures.overhang import overhang, runs_of_scales, short_overhang
 
 VALUES_AT_ONCE = 2**21  # bounds the working memory on long records
-CACHED_VALUES, FEWEST_BINS = 2**14, 128  # of a cross-spectrum that BLAS takes without a copy
+CACHED_VALUES, FEWEST_BINS = 2**14, 128  # of one shift's cross-spectra
+SHIFTS_AT_ONCE = 8  # BLAS copies the weights for each product, so several shifts share one.
 SHORT_REACH = 1024  # Up to here, a table of weights for every step of the ends stays small.
 Spectra = NDArray[np.complex128]  # (channels, stretches, bins)
 
@@ -120,19 +121,25 @@ def _weighted_products(spectra: Spectra, tables: Iterable[Floats], counts: Ints)
         for count in np.unique(counts).tolist():
             chosen = block[:, slice(*np.searchsorted(counts, [count, count + 1]))]
             for bins in (slice(first, first + step) for first in range(0, len(weights), step)):
-                ring = _ring(chosen[..., bins])
-                own, (cross, spare) = (
-                    ring[:, :channels],
-                    aligned_empty((2, channels, ring.shape[2])),
+                _add_by_shift(
+                    _ring(chosen[..., bins]), weights[bins, :count], by_shift[..., :count]
                 )
-                for shift, total in enumerate(by_shift):
-                    _sum_of_products(own, ring[:, shift : shift + channels], cross, spare)
-                    total[:, :count] += cross @ weights[bins, :count]
     result, first = np.empty((counts[-1], channels, channels)), np.arange(channels)
     for shift, total in enumerate(by_shift):
         second = (first + shift) % channels
         result[:, first, second] = result[:, second, first] = total.T
     return result
+
+
+def _add_by_shift(ring: Floats, weights: Floats, totals: Floats) -> None:
+    """Add the weighted cross-spectra to `totals`, shaped (shifts, channels, scales)."""
+    channels, bins = totals.shape[1], len(weights)
+    cross, spare = aligned_empty((SHIFTS_AT_ONCE, channels, bins)), aligned_empty((channels, bins))
+    for first in range(0, len(totals), SHIFTS_AT_ONCE):
+        some = totals[first : first + SHIFTS_AT_ONCE]
+        for shift, out in enumerate(cross[: len(some)], first):
+            _sum_of_products(ring[:, :channels], ring[:, shift : shift + channels], out, spare)
+        some += (cross[: len(some)].reshape(-1, bins) @ weights).reshape(some.shape)
 
 
 def _ring(spectra: Spectra) -> Floats:
