@@ -15,7 +15,8 @@ from eegfluct.measures.arrays import (
 )
 
 CACHED_VALUES = 640_000  # A block this size stays in the processor's cache.
-SHORT_BOX = 11  # Up to here, projecting on what the fit leaves is the quicker way.
+# Up to these lengths, projecting on what the fit leaves is quicker than subtracting the fit.
+SHORT_BOX, SHORT_CANCELLING_BOX = 5, 22
 MOST_CANCELLATION = 1e7  # loses seven of a difference's sixteen digits
 BLOCKS = 10  # of time, for the jackknife
 
@@ -100,7 +101,7 @@ def _each_scale(
 def _squares(boxes: Floats, order: int, size: int, cancels: bool) -> Floats:
     """The squared residuals of every `size` boxes in a row, shaped (channels, boxes / size)."""
     (channels, count, n), flat = boxes.shape, (len(boxes), boxes.shape[1] // size, -1)
-    if n <= SHORT_BOX * (2 if cancels else 1):
+    if n <= (SHORT_CANCELLING_BOX if cancels else SHORT_BOX):
         return _energy((boxes @ _complement(n, order)).reshape(flat))
     if cancels:
         return _energy(_residuals(boxes, order).reshape(flat))

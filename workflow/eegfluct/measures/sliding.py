@@ -15,7 +15,7 @@ from eegfluct.measures.box_response import BLOCK, weight_blocks
 from eegfluct.measures.overhang import overhang, runs_of_scales, short_overhang
 
 VALUES_AT_ONCE = 2**21  # bounds the working memory on long records
-CACHED_VALUES, FEWEST_BINS = 2**14, 128  # of one shift's cross-spectra
+CACHED_VALUES, FEWEST_BINS = 2**15, 128  # of one shift's cross-spectra
 SHIFTS_AT_ONCE = 8  # BLAS copies the weights for each product, so several shifts share one.
 SHORT_REACH = 1024  # Up to here, a table of weights for every step of the ends stays small.
 Spectra = NDArray[np.complex128]  # (channels, stretches, bins)
