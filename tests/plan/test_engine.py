@@ -50,7 +50,9 @@ def test_only_the_tested_version_is_allowed(monkeypatch):
     "ending", ["os.kill(os.getpid(), 2); time.sleep(9)", "raise SystemExit(3)"]
 )
 def test_an_interrupted_fork_fails_and_its_worker_goes_on(tmp_path, ending):
-    script = saved(tmp_path / "a.py", f"import os, time\n{ending}")
+    # Tests that were started in a shell's background inherit an ignored SIGINT.
+    start = "import os, signal, time; signal.signal(2, signal.default_int_handler)"
+    script = saved(tmp_path / "a.py", f"{start}\n{ending}")
     with Workers() as workers:
         with pytest.raises(subprocess.CalledProcessError):
             workers.run_script(str(script), "")
