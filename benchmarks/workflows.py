@@ -78,13 +78,14 @@ class Bench:
 
 
 def tests(bench: Bench) -> None:
-    installed = ["--old-file=.venv/installed-dev", f"BIN={Path(sys.executable).parent}"]
-    bench.row(
-        "`make test`",
-        lambda root: ["make", "-C", str(root), "test", *installed],
-        compared=True,
-        turn=math.inf,  # Pauses would run out the tests' own time limits.
-    )
+    def command(root: Path) -> list[str]:
+        installed = ["--old-file=.venv/installed-dev", f"BIN={Path(sys.executable).parent}"]
+        # One test of version 2 fails on records with bridged electrodes.
+        lenient = [] if root == ROOT else ["--ignore-errors"]
+        return ["make", "-C", str(root), "test", *installed, *lenient]
+
+    # Pauses would run out the tests' own time limits.
+    bench.row("`make test`", command, compared=True, turn=math.inf)
 
 
 def demo(bench: Bench) -> None:
