@@ -8,18 +8,18 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 demo: .venv/installed
 	$(BIN)/snakemake demo demo_eyes --cores $(CORES)
 
-# Each process has a core of its own, so BLAS gets one thread.
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+# The processes fill the cores, so BLAS gets one thread.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --maxprocesses 4 --dist loadfile
 test: .venv/installed-dev
-	$(PYTEST) -m "not slow"
+	$(PYTEST) --numprocesses auto -m "not slow"
 
-# Whole studies, downloads, kills and the random walk, through Snakemake.
+# Whole studies, downloads, kills and the random walk, through Snakemake. A process for each file.
 test-slow: .venv/installed-dev
-	$(PYTEST) -m slow
+	$(PYTEST) --numprocesses 4 -m slow
 
 # As a user installs it: the wheel and its run-time dependencies alone, in a path with a space.
-test-wheel: .venv/installed-dev
-	tests/wheel.sh
+test-wheel:
+	PYTHON=$(PYTHON) tests/wheel.sh
 
 # Error rates and coverages on ten times the null inputs that the tests use.
 calibrate: .venv/installed-dev

@@ -6,12 +6,11 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 mkdir "$scratch/My Projects"
 
-(cd "$clone" && .venv/bin/python -m hatchling build -t wheel -d "$scratch")
 cd "$scratch/My Projects"
-"$clone/.venv/bin/python" -m venv env
+"${PYTHON:-python3}" -m venv env
 cp "$clone/envs/requirements.txt" pins.txt
 env/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
-    --constraint pins.txt "$scratch"/*.whl
+    --constraint pins.txt "$clone"
 
 unset PYTHONDONTWRITEBYTECODE
 settings=(--config mirror=none subjects=1 runs=3 'figures=[{kind: steps}]')
