@@ -39,6 +39,7 @@ defaults:
   # Cleaning and preprocessing, applied in this order. The papers use none.
   bad_channels: flag        # or drop those that quality.csv flags, or keep even what a bridge spoils
   eyes: keep                # or ica, or mask
+  transients: flag          # or mask, which leaves brief bursts out
   average_reference: false  # subtract the mean of the analysed channels
   notch: null               # Hz, such as 50
   bandpass: null            # [low, high] in Hz

@@ -38,7 +38,11 @@ RULES = f"""all custom {STUDIES} download_checksums download_record simulate mea
     measure_quality multifractal_tables quality_table warning_table"""
 
 # By version and table; docs/upgrading.md names each.
-CORRECTED = {1: {"synchrony": ["chance", "chance_95"]}, 2: {"records": ["companions"]}}
+CORRECTED = {
+    1: {"synchrony": ["chance", "chance_95"]},
+    2: {"records": ["companions"], "band": ["low", "high"]},
+}
+FITTED = {1: "0.4-1.19 s", 2: "0.4-2.56 s"}  # what their cohort tables called 0.4-8 s
 ANALYSES = {1: {"rho_band", "dmc_band"}, 2: {"dmc_chance", "band_dfa", "multifractal"}}
 
 
@@ -101,6 +105,11 @@ def test_a_rerun_gives_the_stored_paths_columns_and_numbers(folders, version):
         old, new = (table(folder, "custom", name) for folder in folders)
         assert set(old) <= set(new)
         old = old.drop(columns=CORRECTED[version].get(name.split("_")[0], []))
+        if name.startswith(("cohort", "contrasts")):
+            old = old.replace("0.4-8 s", FITTED[version])
+            new = new.replace(r".* stands in for 0.4-8 s, [^;]*$", "", regex=True)
+        if name == "warnings":
+            new = new[new.kind.isin(old.kind)]
         pd.testing.assert_frame_equal(new[old.columns], old, rtol=1e-5, obj=name)
 
 
@@ -128,6 +137,9 @@ def test_stored_arrays_open_whole(folders, version):
     always = {"channels", "rate", "simulated", "synchrony", "n", "seconds", "f_dfa", "rho", "dmc"}
     assert set(old) == always | ANALYSES[version]
     assert old["synchrony"]["9-12 Hz"]["counts"]["go"].sum() > 0
+    for band, fit in old.get("band_dfa", {}).items():  # Their intervals were widened.
+        assert (new["band_dfa"][band]["low"] <= fit.pop("low")).all()
+        assert (new["band_dfa"][band]["high"] >= fit.pop("high")).all()
     assert_holds(new, old)
 
 

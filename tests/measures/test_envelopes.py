@@ -1,4 +1,5 @@
 import tracemalloc
+from itertools import product
 
 import numpy as np
 import pytest
@@ -10,17 +11,17 @@ from eegfluct.errors import InputError
 from eegfluct.measures.envelopes import envelope_fluctuations, plan_band, white_noise_alpha
 from eegfluct.measures.exponents import slopes
 from eegfluct.measures.intervals import exponent_interval
-from helpers import measured, plan
+from helpers import REPEATS, measured, plan
 
 RATE, SAMPLES = 160, 96_000
 BANDS = plan("demo_eyes").settings.dfa_bands
 WHOLE = np.array([SAMPLES])
 
 
-def planted(exponent, band, channels=40, seed=0):
-    slow = literal.fractional_noise(np.random.default_rng(seed), exponent, (channels, SAMPLES))
+def planted(exponent, band, channels=40, seed=0, samples=SAMPLES):
+    slow = literal.fractional_noise(np.random.default_rng(seed), exponent, (channels, samples))
     slow = signal.sosfiltfilt(signal.butter(2, np.ptp(band) / 2, fs=RATE, output="sos"), slow)
-    carrier = np.sin(2 * np.pi * np.sqrt(np.prod(band)) * np.arange(SAMPLES) / RATE)
+    carrier = np.sin(2 * np.pi * np.sqrt(np.prod(band)) * np.arange(samples) / RATE)
     return (6 + slow / slow.std()) * carrier
 
 
@@ -35,15 +36,30 @@ def test_white_noise_gives_a_half_and_the_level_that_is_drawn(band):
 
 @pytest.mark.parametrize("exponent", [0.6, 0.75, 0.9])
 @pytest.mark.parametrize("band", [(1, 4), (8, 13), (30, 45)])
-def test_a_planted_exponent_comes_back_and_lies_in_the_interval(exponent, band):
-    signals, chosen = planted(exponent, band), plan_band(WHOLE, RATE, band)
-    ((f, shifts),) = envelope_fluctuations(signals, WHOLE, RATE, [chosen])
-    alpha, memory = slopes(chosen.scales, np.log10(f)), RATE / chosen.step / np.ptp(band)
+def test_a_planted_exponent_comes_back(exponent, band):
+    alpha = eegfluct.envelope_dfa(planted(exponent, band, 20), RATE, band)
     assert measured(f"{exponent}, {band}", alpha.mean()) == pytest.approx(exponent, abs=0.05)
+
+
+def covered(exponent, band, samples, seed):
+    signals, whole = (
+        planted(exponent, band, 2_400_000 // samples, seed, samples),
+        np.array([samples]),
+    )
+    chosen = plan_band(whole, RATE, band)
+    ((f, shifts),) = envelope_fluctuations(signals, whole, RATE, [chosen])
+    alpha, memory = slopes(chosen.scales, np.log10(f)), RATE / chosen.step / np.ptp(band)
     low, high = exponent_interval(
         chosen.scales, alpha, shifts, chosen.lengths.sum(), "disjoint", 1, memory
     )
-    assert measured("covered", np.mean((low <= exponent) & (exponent <= high))) >= 0.85
+    return (low <= exponent) & (exponent <= high)
+
+
+@pytest.mark.parametrize("exponent", [0.6, 0.75, 0.9])
+def test_the_interval_covers_a_planted_exponent_as_often_as_it_says(exponent):
+    cases = product(range(REPEATS), [(1, 4), (8, 13), (30, 45)], [120 * RATE, SAMPLES])
+    hits = [covered(exponent, band, size, seed) for seed, (_, band, size) in enumerate(cases)]
+    assert measured(f"envelope α of {exponent} covered", np.concatenate(hits).mean()) >= 0.95
 
 
 @pytest.mark.parametrize("band", BANDS)

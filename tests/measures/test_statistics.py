@@ -7,7 +7,7 @@ from scipy import stats
 import literal
 from eegfluct import dfa, dmc, rho_dcca
 from eegfluct.measures.arrays import random_phasors
-from eegfluct.measures.permutation import paired_test
+from eegfluct.measures.pairs import paired_test
 from eegfluct.measures.surrogates import significance_band
 
 SCALES = [4, 8, 16, 32, 64]

@@ -190,7 +190,7 @@ def test_blinks_that_outlast_a_cleaning_are_named(tmp_path, brain, blinks, eyes,
     warned = table(tmp_path, "custom", "records").set_index("record").warning
     assert warned["plain"] == ""
     assert f"outlast {name}" in warned["hidden"]
-    assert warned["hidden"] in terminal
+    assert all(text in terminal for text in warned["hidden"].split("; "))
 
 
 def test_the_eye_study_sets_the_treatments_side_by_side(tmp_path):

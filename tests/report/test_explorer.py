@@ -82,7 +82,7 @@ def test_the_keyboard_alone_reaches_an_electrode_and_a_scale(page, folder):
         page.keyboard.press(key)
     chosen = page.locator("#electrode option:checked").text_content()
     assert chosen == page.locator("#head :focus").text_content() != "F3"
-    rows = table(folder, "custom", "cohort_exponents").query("range == '0.4-8 s'")
+    rows = table(folder, "custom", "cohort_exponents").query("range == '0.4-4.57 s'")
     assert values(page) == tabled(rows[rows.channel == chosen])
 
 

@@ -163,7 +163,7 @@ function fillValues() {
   get("test").textContent = !test ? "" : `${test.name}: ` + (test.note ||
     `difference ${shown(cell(test.difference))}, effect size ${shown(cell(test.effect_size))}, ` +
     `corrected p ${shown(cell(test.p_corrected))}, subjects ${shown(cell(test.subjects))}`) + ".";
-  const warnings = new Set([...conditions, ...(test ? [test] : [])].map((one) => one.warnings[step]).filter(Boolean));
+  const warnings = new Set([...conditions, ...(test ? [test] : [])].map((one) => one.warnings[cell(one.warned)]).filter(Boolean));
   if (isCurve() && (steps[step] < (data.clear[0] ?? 0) || steps[step] > (data.clear[1] ?? Infinity))) warnings.add("a filter shapes this scale");
   get("caution").textContent = warnings.size ? `Warning: ${[...warnings].join("; ")}.` : "";
 }

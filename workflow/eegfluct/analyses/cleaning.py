@@ -6,16 +6,20 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eegfluct.analyses.references import find_channel
 from eegfluct.errors import InputError
+from eegfluct.measures.filtering import Passband
 from eegfluct.records.checksums import Fingerprint
 from eegfluct.records.extract import Cleaning
 from eegfluct.records.remarks import Notice
+from eegfluct.records.traits import Traits
 from eegfluct.store.arrays import Entry, read_entries
 from eegfluct.values import Model, typed
 
 Eyes = Literal["keep", "ica", "mask"]
+Transients = Literal["flag", "mask"]
 BadChannels = Literal["flag", "drop", "keep"]
 QUALITY, EYES = "quality", "eyes"  # the suffixes of their array files
 FEW_BLINKS, FEW_SHARE = 2, 0.1  # A stray deflection or two need not be a blink.
@@ -29,6 +33,14 @@ class QualityDetails(Model):
     blinks_per_minute: float | None
     line_hz: float | None
     line_db: float | None
+    transients: list[tuple[int, int]]  # the start and stop of each, among the samples judged
+    is_averaged: bool
+
+    def marked(self, samples: int) -> NDArray[np.bool_]:
+        mask = np.zeros(samples, dtype=bool)
+        for start, stop in self.transients:
+            mask[start:stop] = True
+        return mask
 
     def partners(self, name: str) -> list[str]:
         joined = next((names for names in self.bridges if name in names), [])
@@ -80,39 +92,76 @@ class Findings:
         entry = self._entries[QUALITY, record]
         return {} if entry.error else typed(QualityDetails, entry.details).flags
 
-    def cleaning(self, record: str, drop: bool, needed: Sequence[str], eyes: Eyes) -> Cleaning:
+    def cleaning(
+        self, record: str, drop: bool, needed: Sequence[str], eyes: Eyes, transients: Transients
+    ) -> Cleaning:
         """Of a bridged set, `drop` keeps a channel that is `needed`, or else the first."""
         found, judged = Cleaning(), self._entries.get((QUALITY, record))
         if judged and judged.short_of_memory:  # Unjudged, a bridge would pass in silence.
             raise MemoryError
         if judged and not judged.error:
-            quality = typed(QualityDetails, judged.details)
-            names = filter(None, (find_channel(name, judged) for name in needed))
-            found = Cleaning(
-                bad=quality.to_drop(list(names)) if drop else {},
-                bridges=quality.bridges,
-                fingerprint=Fingerprint(judged.sha256, judged.verified, judged.companions),
-            )
-        if eyes == "keep":
-            return found
-        entry = self._entries[EYES, record]
-        if entry.error:
-            raise InputError(entry.error)
-        details = typed(EyeDetails, entry.details)
-        if eyes in details.refusals:
-            raise InputError(details.refusals[eyes])
-        found = replace(found, note=removal(entry, eyes), warnings=list(details.doubts(eyes)))
-        if eyes == "mask":
-            return replace(found, keep=~blinked(entry))
-        mixing = dict(zip(entry.channels, entry.array("mixing"), strict=True))
-        return replace(found, sources=entry.array("sources").astype(float), mixing=mixing)
+            found = _as_judged(judged, drop, needed)
+        if eyes != "keep":
+            found = _without_eyes(found, self._entries[EYES, record], eyes)
+        if transients == "mask" and found.transients is not None:
+            note = f"transients masked: {100 * found.transients.mean():.2g} % of the time"
+            found = _masked(replace(found, notes=[*found.notes, note]), found.transients)
+        return found
+
+
+def _as_judged(judged: Entry, drop: bool, needed: Sequence[str]) -> Cleaning:
+    quality = typed(QualityDetails, judged.details)
+    names = filter(None, (find_channel(name, judged) for name in needed))
+    return Cleaning(
+        bad=quality.to_drop(list(names)) if drop else {},
+        bridges=quality.bridges,
+        fingerprint=Fingerprint(judged.sha256, judged.verified, judged.companions),
+        passband=Passband(*judged.passband),
+        line_hz=quality.line_hz,
+        transients=quality.marked(judged.samples_used),
+        traits=Traits(
+            blinks_per_minute=quality.blinks_per_minute,
+            line_db=quality.line_db,
+            averaged_over=len(judged.channels) if quality.is_averaged else 0,
+        ),
+    )
+
+
+def _without_eyes(found: Cleaning, entry: Entry, eyes: Eyes) -> Cleaning:
+    if entry.error:
+        raise InputError(entry.error)
+    details = typed(EyeDetails, entry.details)
+    if eyes in details.refusals:
+        raise InputError(details.refusals[eyes])
+    minutes = entry.samples_used / entry.rate / 60
+    traits = found.traits._replace(blinks_per_minute=details.blinks_left[eyes] / minutes)
+    found = replace(found, traits=traits, warnings=list(details.doubts(eyes)))
+    if eyes == "mask":
+        note = f"blinks masked: {100 * blinked(entry).mean():.0f} % of the time"
+        return _masked(replace(found, notes=[note]), blinked(entry))
+    sources = entry.array("sources").astype(float)
+    return replace(
+        found,
+        notes=[f"ocular components removed: {len(sources)}"],
+        sources=sources,
+        mixing=dict(zip(entry.channels, entry.array("mixing"), strict=True)),
+        traits=traits._replace(components_removed=len(sources)),
+    )
+
+
+def _masked(found: Cleaning, gone: NDArray[np.bool_]) -> Cleaning:
+    """`gone` is a mask over the time that is left so far."""
+    keep = ~gone
+    if found.keep is not None:
+        keep = found.keep.copy()
+        keep[found.keep] = ~gone
+    return replace(
+        found,
+        keep=keep,
+        sources=None if found.sources is None else found.sources[:, ~gone],
+        transients=None if found.transients is None else found.transients[~gone],
+    )
 
 
 def blinked(entry: Entry) -> np.ndarray:
     return entry.array("blinked").astype(bool)
-
-
-def removal(entry: Entry, eyes: Eyes) -> str:
-    if eyes == "mask":
-        return f"blinks masked: {100 * blinked(entry).mean():.0f} % of the time"
-    return f"ocular components removed: {entry.array('mixing').shape[1]}"

@@ -9,6 +9,7 @@ from eegfluct.analyses.kinds import Kinds
 from eegfluct.analyses.subject import Measurer, Reading
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.plotting.sheet import Rows
+from eegfluct.records.remarks import Notice
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Model
 
@@ -28,6 +29,7 @@ class Measure:
     joins_all_channels: bool = False  # so it depends on their set, and on the amount of data
     chance: str = ""  # the name of the values that hold its chance level
     log_of_a_sum: bool = False  # so it grows with the sampling rate
+    follows_filters: bool = False  # so its cells beyond the clear scales get their warning
     drawn: bool = True  # among the cohort's curves
     mapped: bool = True  # on the scalp
     mapped_instead: str = ""  # a measure whose map, if there is one, says the same
@@ -44,9 +46,11 @@ class Curves(NamedTuple):
 class Exponents(NamedTuple):
     """One record's values of a measure for a named range, one per channel."""
 
+    entry: Entry
     measure: str
     range: str
     values: Floats
+    seconds: tuple[float, float]  # the shortest and longest scale that they rest on
     any_rate: bool = True  # Does the range mean the same times at another sampling rate?
     warning: str = ""
     amount: float | None = None  # of data, if the value moves with it; contrasts need it equal
@@ -133,11 +137,15 @@ class Analysis(Model):
         """For records.csv."""
         return ()
 
+    def doubts(self, entry: Entry, references: Sequence[str]) -> Iterable[Notice]:
+        """For records.csv and the terminal."""
+        return ()
+
     def curves(self, entry: Entry, references: Sequence[str]) -> Iterable[Curves]:
         """For the cohort, which pools the values that are named in `measures`."""
         return (table.curves(entry, references) for table in self.curve_tables.values())
 
-    def exponents(self, entry: Entry) -> Iterable[Exponents]:
+    def exponents(self, entries: Sequence[Entry]) -> Iterable[Exponents]:
         """For the cohort."""
         return ()
 

@@ -10,6 +10,7 @@ from scipy.special import stdtrit
 from eegfluct.analyses.declaration import Key
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.store.arrays import Entry
+from eegfluct.store.warning_cells import reasons
 
 
 class Pool:
@@ -45,7 +46,8 @@ class Pool:
     def warn(self, entry: Entry, row: int, text: str) -> None:
         """What holds for one record's value holds for every mean that it goes into."""
         texts = self._warnings.setdefault(entry.condition, {})
-        texts.setdefault(text, np.zeros(len(self.rows), dtype=bool))[row] = True
+        for reason in reasons([text]):
+            texts.setdefault(reason, np.zeros(len(self.rows), dtype=bool))[row] = True
 
     def cells(self, conditions: Sequence[str]) -> pd.DataFrame:
         keys = pd.DataFrame(self._order, columns=["reference", "channel"])

@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from eegfluct.analyses.cleaning import BadChannels, Eyes, Findings
+from eegfluct.analyses.cleaning import BadChannels, Eyes, Findings, Transients
 from eegfluct.errors import ChannelError, InputError
 from eegfluct.records.extract import Recording, extract
 from eegfluct.records.outline import Extraction
@@ -29,11 +29,12 @@ class Reading:
     skip_bad_records: bool
     bad_channels: BadChannels = "flag"
     eyes: Eyes = "keep"
+    transients: Transients = "flag"
     needed: Sequence[str] = ()  # the channels to keep of a bridged set that is thinned
 
     def read(self, source: Source, findings: Findings) -> Recording:
         drop = self.bad_channels == "drop"
-        cleaning = findings.cleaning(source.record, drop, self.needed, self.eyes)
+        cleaning = findings.cleaning(source.record, drop, self.needed, self.eyes, self.transients)
         return extract(source, self.extraction, cleaning)
 
     def require_usable(self, entry: Entry) -> None:
@@ -76,6 +77,7 @@ def _measure_record(
     entry.end = float(recording.whole.onsets[-1] + recording.whole.lengths[-1] / entry.rate)
     entry.sha256, entry.verified, entry.companions = recording.fingerprint
     entry.simulated, entry.envelope = recording.file.simulated, recording.extraction.envelope
+    entry.passband, entry.traits = recording.passband(), recording.traits
     entry.channels = list(recording.channels)
     entry.numbers = [channel.number for channel in channels]
     entry.labels = [channel.label for channel in channels]

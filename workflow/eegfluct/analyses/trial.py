@@ -63,13 +63,14 @@ def _described(source: Source, reading: Reading) -> Entry:
     entry = Entry(source.subject, source.record, source.condition, source.path, "")
     try:
         with naming(source):
-            _, choice, _, stretches, _ = outline(source, reading.extraction)
+            found = outline(source, reading.extraction)
     except InputError as error:
         return replace(entry, error=str(error).removeprefix(f"{source.path}: "))
     except MemoryError:
         return replace(entry, error=TOO_BIG)
-    entry.rate, entry.stretches = stretches.rate, stretches.lengths.tolist()
-    entry.channels, entry.numbers = list(choice.chosen), [c.number for c in choice.chosen.values()]
+    entry.rate, entry.stretches = found.stretches.rate, found.stretches.lengths.tolist()
+    chosen = found.choice.chosen
+    entry.channels, entry.numbers = list(chosen), [channel.number for channel in chosen.values()]
     return entry
 
 

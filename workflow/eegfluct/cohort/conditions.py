@@ -1,7 +1,7 @@
 """Which contrasts a study tests: between conditions, between groups, and of both."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 from eegfluct.errors import InputError
@@ -14,7 +14,8 @@ Pair = tuple[str, str]
 class Contrast:
     """The first minus the second. One condition with two groups compares them within it."""
 
-    conditions: list[str]
+    conditions: list[str]  # as they were named
+    sides: list[list[str]]  # the conditions that each of those stands for
     groups: Pair | None = None
     disjoint: bool = False  # The two conditions share no subject, and so are groups themselves.
 
@@ -36,9 +37,8 @@ def conditions_named(name: str, conditions: Iterable[str]) -> list[str]:
     return [name] if name in known else [c for c in known if f" {name} " in f" {c} "]
 
 
-def subjects_in(name: str, sources: Sequence[Source]) -> list[str]:
-    named = conditions_named(name, (source.condition for source in sources))
-    return list(dict.fromkeys(source.subject for source in sources if source.condition in named))
+def subjects_in(side: Sequence[str], sources: Sequence[Source]) -> list[str]:
+    return list(dict.fromkeys(source.subject for source in sources if source.condition in side))
 
 
 def choose_contrasts(
@@ -61,14 +61,15 @@ def choose_contrasts(
             )
     contrasts = []
     for pair in _all_pairs(list(filter(None, present))) if asked is None else pairs:
-        one, other = (subjects_in(name, sources) for name in pair)
-        contrasts.append(
-            Contrast(list(pair), disjoint=bool(one and other) and set(one).isdisjoint(other))
-        )
-    changes = [contrast.conditions for contrast in contrasts if not contrast.disjoint]
+        sides = [conditions_named(name, possible) for name in pair]
+        one, other = (subjects_in(side, sources) for side in sides)
+        disjoint = bool(one and other) and set(one).isdisjoint(other)
+        contrasts.append(Contrast(list(pair), sides, disjoint=disjoint))
+    within = [Contrast([condition], [[condition]]) for condition in present]
+    within += [contrast for contrast in contrasts if not contrast.disjoint]
     group_pairs = [pair for pair in is_of_groups if is_of_groups[pair]] or _all_pairs(groups)
-    for pair in group_pairs if asked is None or asked else []:
-        contrasts += [Contrast(within, pair) for within in [*([c] for c in present), *changes]]
+    for pair in [] if asked == [] else group_pairs:
+        contrasts += [replace(contrast, groups=pair) for contrast in within]
     return contrasts
 
 

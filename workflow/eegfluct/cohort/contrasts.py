@@ -7,36 +7,46 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from eegfluct.analyses.declaration import Measure
 from eegfluct.analyses.pool import Pool
-from eegfluct.cohort.conditions import Contrast, conditions_named
+from eegfluct.cohort.conditions import Contrast
+from eegfluct.cohort.confounds import Confound
 from eegfluct.cohort.settings import CohortSettings
 from eegfluct.errors import listing, plural
 from eegfluct.measures.arrays import Floats
 from eegfluct.measures.groups import group_test
-from eegfluct.measures.permutation import FEWEST_SUBJECTS, paired_test
+from eegfluct.measures.pairs import FEWEST_SUBJECTS, paired_test
 from eegfluct.sources.people import People
+from eegfluct.store.warning_cells import joined, with_reason
 
 # This much more data lowers the chance level of a multiple correlation by 0.01 at most.
 EQUAL_WITHIN = 0.025
 MOST_LEFT_OUT = 0.1  # More unequal subjects than this are the design, and no accident.
 _UNEQUAL = (
-    "it moves with the amount of data, and the amounts are unequal; equalise them with samples="
+    "it moves with the amount of data, and the amounts are unequal. Equalise them with samples="
 )
 _TOO_FEW = {
     "paired": f"too few subjects with both conditions for a test, which needs {FEWEST_SUBJECTS}",
     "groups": "too few subjects in the groups for a test, which needs about 4 in each",
+}
+_FEW_REACH = "not tested: too few of the subjects have this cell"
+_SKEWED = {
+    "paired": "this p may be too small, since the pairs are few and their differences skewed",
+    "groups": "this p may be too small, since the values are skewed and their spreads may differ",
 }
 
 
 def contrast_rows(
     contrast: Contrast, pool: Pool, people: People, settings: CohortSettings
 ) -> pd.DataFrame:
-    sides = [conditions_named(name, pool.conditions) for name in contrast.conditions]
+    sides = contrast.sides
     values = _per_subject(contrast, [pool.subject_means(side) for side in sides])
     if contrast.groups:
         values = {s: row for s, row in values.items() if people.groups.get(s) in contrast.groups}
     cells = pool.cells([name for side in sides for name in side])
-    cells = cells.reindex(columns=["reference", "channel", "seconds", "range", "warning"])
+    cells = cells.reindex(
+        columns=["reference", "channel", "seconds", "range", "shortest", "longest", "warning"]
+    )
     cells = cells.assign(contrast=contrast.name, design=contrast.design)
     if contrast.groups and not people.groups:
         note = "not tested: the source lacks the table of the subjects' groups"
@@ -47,7 +57,7 @@ def contrast_rows(
         amounts = [pool.amount.subject_means(side) for side in sides]
         unequal = _unequal(contrast, amounts, list(values))
         table, left_out = _of_equal_amounts(table, unequal, list(values))
-        cells["warning"] = (cells.warning + f"; {left_out}").str.strip("; ")
+        cells["warning"] = [joined(warning, left_out) for warning in cells.warning]
         if np.isnan(table).all():
             note = f"withheld: {_UNEQUAL}"
             return _blank(cells).assign(subjects=len(values), note=note, warning=note)
@@ -63,9 +73,22 @@ def contrast_rows(
         ]
         is_first = np.array([subject in first for subject in values], dtype=float)
         test = group_test(table, is_first, covariates, settings.permutations, settings.seed)
-    notes = np.where(np.isnan(test.p_corrected), _TOO_FEW[contrast.design], "")
-    rows = cells.assign(**test._asdict(), note=notes)
+    untested = _FEW_REACH if np.isfinite(test.p_corrected).any() else _TOO_FEW[contrast.design]
+    rows = cells.assign(**test._asdict(), note=np.where(np.isnan(test.p_corrected), untested, ""))
+    rows["warning"] = with_reason(rows.warning.tolist(), _SKEWED[contrast.design], test.may_be_skew)
     return rows[test.subjects > 0] if test.subjects.any() else _blank(rows)
+
+
+def with_confounds(
+    rows: pd.DataFrame, measure: Measure, confounds: Sequence[Confound]
+) -> pd.DataFrame:
+    """Each factor that differs is named in the warning of the cells that it can move."""
+    warnings = rows.warning.tolist()
+    for confound in confounds:
+        if confound.reach:
+            moved = confound.reach.covers(rows, measure) & (rows.channel != "")
+            warnings = with_reason(warnings, confound.warning, moved)
+    return rows.assign(warning=warnings)
 
 
 def _per_subject(contrast: Contrast, sides: Sequence[Mapping[str, Floats]]) -> dict[str, Floats]:
@@ -102,9 +125,8 @@ def _of_equal_amounts(
     )
     if odd := list(compress(subjects, (unequal & present & ~withheld).any(axis=1))):
         warnings.append(f"without {listing(odd, 4)} where their amounts of data are unequal")
-    return np.where((unequal | withheld)[:, None], np.nan, cube).reshape(table.shape), "; ".join(
-        warnings
-    )
+    equal = np.where((unequal | withheld)[:, None], np.nan, cube)
+    return equal.reshape(table.shape), joined(*warnings)
 
 
 def _blank(rows: pd.DataFrame) -> pd.DataFrame:

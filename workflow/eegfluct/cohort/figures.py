@@ -11,6 +11,7 @@ from eegfluct.errors import listing, plural
 from eegfluct.plotting.axes import colour_scale, name_ticks, scale_axis, well_supported
 from eegfluct.plotting.sheet import Axes, Colours, NothingToDraw, Rows, Sheet
 from eegfluct.plotting.style import Style, condition_style
+from eegfluct.store.warning_cells import one_row_each
 
 FIGURES = Kinds("Cohort")
 _LABELS = {name: measure.label for name, measure in MEASURES.items()}
@@ -83,15 +84,13 @@ def scalp_maps(sheet: Sheet) -> None:
 def contrast(sheet: Sheet) -> None:
     """Colour is the effect size: within subjects dz, their mean difference over its standard
     deviation, and between groups Cohen's d, adjusted for any covariates. Dots mark p < 0.05 in a
-    permutation test corrected over that measure's channels, references and scales, but not across
+    resampling test corrected over that measure's channels, references and scales, but not across
     measures. The first reference is shown."""
     rows = sheet.rows("contrasts")
     rows = _first_reference(sheet, rows[rows.contrast == sheet.drawing.about])
     if rows.effect_size.isna().all():
         raise NothingToDraw(f"No effect size: {'; '.join(rows.note.unique())}.")
-    for measure, own in rows[rows.warning != ""].groupby("measure", sort=False):
-        ranges = listing(filter(None, own["range"].unique()), 2)
-        sheet.warn(f"{_LABELS[measure]}{f' at {ranges}' if ranges else ''}:", own)
+    _warn_of_cells(sheet, rows)
     rows = rows[rows.channel != ""]
     untested = "" if rows.p_corrected.notna().any() else ", too few for a test"
     sheet.remarks.append(f"{rows.subjects.max()} subjects{untested}")
@@ -113,6 +112,15 @@ def contrast(sheet: Sheet) -> None:
         f"effect size {'dz' if rows.design.iloc[0] == 'paired' else 'd'} (dots: corrected p < 0.05)"
     )
     sheet.figure.colorbar(colours, ax=panels, label=label, shrink=0.5, extend="both")
+
+
+def _warn_of_cells(sheet: Sheet, rows: Rows) -> None:
+    """Each warning once, after the measures that have it."""
+    warned = one_row_each(rows.drop_duplicates(["measure", "range", "warning"]))
+    for _, own in warned.groupby("warning", sort=False):
+        measures = listing((_LABELS[name] for name in own.measure.unique()), 4)
+        ranges = listing(own["range"].unique(), 2) if (own["range"] != "").all() else ""
+        sheet.warn(f"{measures}{f' at {ranges}' if ranges else ''}:", own)
 
 
 def _effect_panel(sheet: Sheet, axes: Axes, rows: Rows, across: str, colours: Colours) -> None:

@@ -6,11 +6,13 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from eegfluct.analyses.declaration import Analysis, single_keys
+from eegfluct.analyses.declaration import Analysis, Exponents, single_keys
+from eegfluct.analyses.fit_ranges import filter_warning
 from eegfluct.analyses.grid import Grid, commonest_rate, same_channels
 from eegfluct.analyses.pool import Pool
 from eegfluct.analyses.references import References
 from eegfluct.cohort.settings import CohortSettings
+from eegfluct.measures.arrays import Floats
 from eegfluct.store.arrays import Entry
 
 _WHOLE = ("", "")
@@ -21,6 +23,7 @@ def pool_curves(
 ) -> dict[str, Pool]:
     grid, comparable, channels = Grid(entries, settings), same_channels(entries), _channels(entries)
     every_reference = dict.fromkeys(name for names in references.values() for name in names)
+    rows = pd.DataFrame(dict.fromkeys(["seconds", "shortest", "longest"], grid.seconds))
     pools: dict[str, Pool] = {}
     for entry in entries:
         for curves in analysis.curves(entry, references.get(entry.record, [])):
@@ -28,7 +31,7 @@ def pool_curves(
                 if measure.name not in pools:
                     firsts = every_reference if measure.joint else [""]
                     keys = [(first, name) for first in firsts for name in channels if name != first]
-                    pool = pools[measure.name] = Pool(pd.DataFrame({"seconds": grid.seconds}), keys)
+                    pool = pools[measure.name] = Pool(rows, keys)
                     pool.chance = Pool(pool.rows, keys) if measure.chance else None
                     pool.amount = Pool(pool.rows, [_WHOLE]) if measure.joins_all_channels else None
                 values = np.asarray(curves.values[measure.name], dtype=float)
@@ -38,6 +41,8 @@ def pool_curves(
                     continue
                 pool, aligned = pools[measure.name], grid.align(entry, curves.n, values)
                 pool.add(entry, curves.keys, aligned)
+                if measure.follows_filters and any(entry.passband):
+                    _warn_of_filters(pool, entry, grid.n / grid.stretch(entry), aligned)
                 if pool.chance:
                     levels = np.asarray(curves.values[measure.chance], dtype=float)
                     pool.chance.add(entry, curves.keys, grid.align(entry, curves.n, levels))
@@ -47,32 +52,40 @@ def pool_curves(
     return pools
 
 
-def pool_exponents(
-    analysis: Analysis, entries: Sequence[Entry], settings: CohortSettings
-) -> dict[str, Pool]:
-    rate, by_n = commonest_rate(entries), settings.pool_by == "n"
-    found = [
-        (entry, fitted)
-        for entry in entries
-        for fitted in analysis.exponents(entry)
-        if fitted.any_rate or entry.rate == rate or by_n
-    ]
+def _warn_of_filters(pool: Pool, entry: Entry, n: Floats, values: Floats) -> None:
+    for row in np.flatnonzero(np.isfinite(values).any(axis=1)).tolist():
+        if text := filter_warning(entry, n[row], n[row]):
+            pool.warn(entry, row, text)
+
+
+def pool_exponents(found: Sequence[Exponents], settings: CohortSettings) -> dict[str, Pool]:
+    """`found` is of one analysis."""
+    if not found:
+        return {}
+    rate = commonest_rate(list({fitted.entry.record: fitted.entry for fitted in found}.values()))
+    if settings.pool_by != "n":
+        found = [fitted for fitted in found if fitted.any_rate or fitted.entry.rate == rate]
     pools = {}
-    for measure in dict.fromkeys(fitted.measure for _, fitted in found):
-        own = [(entry, fitted) for entry, fitted in found if fitted.measure == measure]
-        ranges = list(dict.fromkeys(fitted.range for _, fitted in own))
-        keys = (key for entry, _ in own for key in single_keys(entry))
-        pools[measure] = pool = Pool(pd.DataFrame({"range": ranges}), keys)
-        for entry, fitted in own:
+    for measure in dict.fromkeys(fitted.measure for fitted in found):
+        own = [fitted for fitted in found if fitted.measure == measure]
+        spans = pd.DataFrame([(f.range, *f.seconds) for f in own], columns=["range", "from", "to"])
+        rows = spans.groupby("range", sort=False).agg(
+            shortest=("from", "min"), longest=("to", "max")
+        )
+        ranges = list(rows.index)
+        keys = (key for fitted in own for key in single_keys(fitted.entry))
+        pools[measure] = pool = Pool(rows.reset_index(), keys)
+        for fitted in own:
+            entry, row = fitted.entry, ranges.index(fitted.range)
             values = np.full((len(ranges), len(entry.channels)), np.nan)
-            values[ranges.index(fitted.range)] = fitted.values
+            values[row] = fitted.values
             pool.add(entry, single_keys(entry), values)
             if fitted.amount is not None:
                 pool.amount = pool.amount or Pool(pool.rows, [_WHOLE])
                 amounts = np.where(np.array(ranges) == fitted.range, fitted.amount, np.nan)
                 pool.amount.add(entry, [_WHOLE], amounts[:, None])
             if fitted.warning:
-                pool.warn(entry, ranges.index(fitted.range), fitted.warning)
+                pool.warn(entry, row, fitted.warning)
     return pools
 
 

@@ -12,7 +12,14 @@ from eegfluct.cohort.conditions import Contrast
 from eegfluct.sources.people import People, Register, read_people
 from eegfluct.values import Listed, Pairs, Positive, Seed
 
-COHORT_TABLES = ("cohort_curves", "cohort_exponents", "cohort_rho", "cohort_groups", "contrasts")
+COHORT_TABLES = (
+    "cohort_curves",
+    "cohort_exponents",
+    "cohort_rho",
+    "cohort_groups",
+    "contrasts",
+    "confounds",
+)
 
 
 class CohortSettings(Pooling):

@@ -4,10 +4,12 @@ from collections.abc import Collection, Mapping, Sequence
 
 import pandas as pd
 
-from eegfluct.analyses.declaration import Analysis
+from eegfluct.analyses.declaration import Analysis, Exponents
 from eegfluct.analyses.pool import Pool
 from eegfluct.analyses.references import References
-from eegfluct.cohort.contrasts import contrast_rows
+from eegfluct.analyses.registry import MEASURES
+from eegfluct.cohort.confounds import Confounds
+from eegfluct.cohort.contrasts import contrast_rows, with_confounds
 from eegfluct.cohort.gather import pool_curves, pool_exponents, pool_matrices
 from eegfluct.cohort.settings import Cohort
 from eegfluct.store.arrays import Entry, usable
@@ -15,6 +17,7 @@ from eegfluct.store.tables import origin, stack
 
 _SUMMARY = ["mean", "low", "high", "subjects", "records"]
 _CELL = ["measure", "reference", "channel", "seconds"]
+_CONFOUND = ["contrast", "factor", "first", "second", "differs", "affects", "warning"]
 _TEST = [
     "range",
     "subjects",
@@ -34,36 +37,52 @@ def cohort_tables(
     cohort: Cohort,
 ) -> dict[str, pd.DataFrame]:
     curves, exponents, matrices = (dict[str, Pool]() for _ in range(3))
-    everything, settings = [], cohort.settings
+    settings = cohort.settings
+    everything: dict[str, Entry] = {}  # by record
+    fit_ends: dict[str, float] = {}
     for analysis in analyses:
         if used := usable(entries[analysis.name]):
-            everything += used
-            exponents |= pool_exponents(analysis, used, settings)
+            everything = {entry.record: entry for entry in used} | everything
+            fits = list(analysis.exponents(used))
+            exponents |= pool_exponents(fits, settings)
+            fit_ends = _fit_ends(fits) | fit_ends
             if analysis.per_scale:
                 curves |= pool_curves(analysis, used, references, settings)
                 matrices |= pool_matrices(analysis, used, settings)
-    people = cohort.people(list(dict.fromkeys(entry.subject for entry in everything)))
-    pools = curves | exponents
-    tests = (
-        contrast_rows(contrast, pool, people, settings).assign(measure=name)
-        for contrast in cohort.contrasts
-        for name, pool in pools.items()
-    )
+    people = cohort.people(list(dict.fromkeys(entry.subject for entry in everything.values())))
+    pools, factors = curves | exponents, Confounds(list(everything.values()), fit_ends)
+    tests, checks = [], []
+    for contrast in cohort.contrasts:
+        confounds = list(factors.of(contrast, people))
+        checks.append(
+            pd.DataFrame(found.row() for found in confounds).assign(contrast=contrast.name)
+        )
+        for name, pool in pools.items():
+            rows = contrast_rows(contrast, pool, people, settings)
+            tests.append(with_confounds(rows, MEASURES[name], confounds).assign(measure=name))
     members = {
         name: [s for s in people.groups if people.groups[s] == name] for name in people.group_names
     }
     both = [*_CELL, "range", *_SUMMARY, "chance", "warning"]
     groups = (_summaries(pools, both, among).assign(group=name) for name, among in members.items())
     tables = {
-        "cohort_curves": _summaries(curves, [*_CELL, *_SUMMARY, "chance"]),
+        "cohort_curves": _summaries(curves, [*_CELL, *_SUMMARY, "chance", "warning"]),
         "cohort_exponents": _summaries(
             exponents, ["channel", "range", *_SUMMARY, "measure", "warning"]
         ),
         "cohort_rho": _summaries(matrices, [*_CELL, *_SUMMARY]),
         "cohort_groups": stack(groups, ["group", "condition", *both]),
         "contrasts": stack(tests, ["contrast", *_CELL, *_TEST]),
+        "confounds": stack(checks, _CONFOUND),
     }
-    return {name: table.assign(data=origin(everything)) for name, table in tables.items()}
+    return {name: table.assign(data=origin(everything.values())) for name, table in tables.items()}
+
+
+def _fit_ends(fits: Sequence[Exponents]) -> dict[str, float]:
+    """Each record's longest fitted scale, in seconds."""
+    return {
+        fit.entry.record: fit.seconds[1] for fit in sorted(fits, key=lambda fit: fit.seconds[1])
+    }
 
 
 def _summaries(

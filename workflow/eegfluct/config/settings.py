@@ -12,7 +12,7 @@ from pydantic import (
     model_validator,
 )
 
-from eegfluct.analyses.cleaning import BadChannels, Eyes
+from eegfluct.analyses.cleaning import BadChannels, Eyes, Transients
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.registry import ANALYSES
 from eegfluct.cohort.settings import CohortSettings
@@ -57,6 +57,7 @@ class Settings(Selection, CohortSettings):
     samples: Count | None
     bad_channels: BadChannels
     eyes: Eyes
+    transients: Transients
     skip_bad_records: bool
 
     average_reference: bool

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import (
@@ -21,6 +21,7 @@ from eegfluct.measures.disjoint import BLOCKS
 from eegfluct.measures.exponents import slopes
 from eegfluct.measures.filtering import MEMORIES_OF_ENVELOPE
 from eegfluct.measures.fluctuation import dfa_with_shifts
+from eegfluct.measures.transients import levelled
 
 OVERSAMPLING = 3.5  # times the bandwidth; beyond that the filter passes under a thousandth
 LARGEST_STEP = 256
@@ -86,9 +87,16 @@ def plan_band(lengths: Ints, rate: float, band: Sequence[float]) -> BandPlan:
 
 
 def envelope_fluctuations(
-    signals: Floats, lengths: Ints, rate: float, plans: Sequence[BandPlan]
+    signals: Floats,
+    lengths: Ints,
+    rate: float,
+    plans: Sequence[BandPlan],
+    marked: NDArray[np.bool_] | None = None,
 ) -> list[tuple[Floats, Floats]]:
-    """`dfa_with_shifts` for each band. Only one envelope of a few channels is held at a time."""
+    """`dfa_with_shifts` for each band. Only one envelope of a few channels is held at a time.
+
+    During the `marked` samples, the envelopes are held at their usual level.
+    """
     shapes = [(len(plan.scales), len(signals)) for plan in plans]
     results = [(np.empty(shape), np.empty((BLOCKS, *shape))) for shape in shapes]
     used = np.flatnonzero(np.any([plan.lengths >= plan.scales[0] for plan in plans], axis=0))
@@ -99,6 +107,9 @@ def envelope_fluctuations(
         for plan, (fluctuation, shifts) in zip(plans, results, strict=True):
             own = np.flatnonzero(plan.lengths >= plan.scales[0])
             envelope = np.hstack([_envelope(spectra[i], rate, plan, plan.lengths[i]) for i in own])
+            if marked is not None:
+                marks = [part[:: plan.step][plan.edge :] for part in stretches_of(marked, lengths)]
+                envelope = levelled(envelope, np.hstack([marks[i][: plan.lengths[i]] for i in own]))
             fluctuation[:, rows], shifts[..., rows] = dfa_with_shifts(
                 envelope, plan.lengths[own], plan.scales, "disjoint", 1
             )

@@ -17,6 +17,7 @@ from eegfluct.measures.fluctuation import Boxes
 T_95 = 2.262  # Student's t for BLOCKS - 1 degrees of freedom
 _TRUE_EXPONENTS = np.linspace(0.05, 2, 40)
 _LENGTH, _LONGEST = 2**14, 512  # Past this scale, F of a power law has settled to its slope.
+_ENVELOPE_MARGIN = 1.1  # Without it, some bands cover an exponent of 0.9 in 94 % of channels.
 _SHAPE_DOUBT = 0.1  # in log n: how far bends of other shapes lie from the fitted one's
 _BENDS = np.array([0.25, 0.35, 0.5, 0.7, 1, 1.4, 2])  # changes of slope that are tried
 
@@ -37,6 +38,7 @@ def exponent_interval(
     """
     # With few of the longest boxes, leaving a tenth out shows less than their true scatter.
     half = _half_width(slopes(scales, shifts)) * (1 + 1.5 * scales[-1] / samples)
+    half *= _ENVELOPE_MARGIN if memory else 1
     bias = _biases(tuple(scales.tolist()), boxes, order, memory)
     centres = [alpha - np.interp(alpha, _TRUE_EXPONENTS + model, model) for model in bias]
     low, high = np.min(centres, axis=0) - half, np.max(centres, axis=0) + half

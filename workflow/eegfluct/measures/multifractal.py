@@ -14,7 +14,7 @@ from eegfluct.measures.fluctuation import as_scales
 from eegfluct.measures.surrogates import with_random_phases
 
 PROFILE_ROUNDING = 1e-15  # of the profile's largest value, for each step of its sum
-FLAT = "some boxes are flat, so there is no value for q ≤ 0; leave the flat parts out"
+FLAT = "some boxes are flat, so there is no value for q ≤ 0. Leave the flat parts out"
 COARSE = "some boxes vary by less than one stored step, which inflates h for q < 0 and the width"
 
 

@@ -19,6 +19,9 @@ NOISY_FACTOR = 4  # times the median channel's amplitude above 15 Hz, where blin
 CLIPPED_SHARE = 0.002  # of samples held at an extreme, where a free signal stays for one
 LEAST_CORRELATION = 0.4  # as in the PREP pipeline
 FEWEST_TO_COMPARE = 4
+# The variance of the channels' sum over the sum of their variances. Independent channels give 1,
+# a recorded reference adds its own signal to each and gives more, and an average gives 0.
+CANCELLING = 0.5
 
 
 class Quality(NamedTuple):
@@ -26,6 +29,7 @@ class Quality(NamedTuple):
     bridges: list[list[int]]  # the rows of each set of joined electrodes
     line_hertz: float  # 50 or 60, whichever stands out more; NaN if the rate is too low
     line_decibels: float  # above the neighbouring frequencies, in the median channel
+    is_averaged: bool  # The channels cancel, as they do after an average reference.
 
 
 def judge_quality(
@@ -57,7 +61,9 @@ def judge_quality(
         "bridged": np.isin(np.arange(len(signals)), [row for rows in bridges for row in rows]),
     }
     flags = [[name for name in found if found[name][row]] for row in range(len(signals))]
-    return Quality(flags, bridges, *_line_noise(hertz, power.mean(axis=1)))
+    cancel = covariances.sum(axis=(1, 2)) < CANCELLING * np.trace(covariances, axis1=1, axis2=2)
+    is_averaged = bool(cancel.mean() > 0.5)
+    return Quality(flags, bridges, *_line_noise(hertz, power.mean(axis=1)), is_averaged)
 
 
 def _window_spectra(signals: Floats, lengths: Ints, rate: float) -> tuple[Floats, np.ndarray]:

@@ -1,14 +1,17 @@
-"""Judge one record's channels, and count its blinks."""
+"""Judge one record's channels, and find its blinks, transients and filters."""
 
 import re
 from math import isnan
 
 from eegfluct.analyses.cleaning import QualityDetails
 from eegfluct.analyses.subject import Arrays
+from eegfluct.measures.arrays import true_runs
 from eegfluct.measures.blinks import BAND, count_blinks
 from eegfluct.measures.quality import judge_quality
+from eegfluct.measures.transients import find_transients
 from eegfluct.records.extract import Recording
 from eegfluct.records.eye_sites import EyeSites
+from eegfluct.records.labels import is_frontal
 from eegfluct.store.arrays import Entry
 
 _BY_EAR = re.compile(r"((FT|T|TP)(9|10)|[AM][12])(-.+)?")
@@ -17,7 +20,9 @@ _BY_EAR = re.compile(r"((FT|T|TP)(9|10)|[AM][12])(-.+)?")
 def measure_quality(recording: Recording, entry: Entry) -> Arrays:
     names = list(recording.channels)
     by_ear = [row for row, name in enumerate(names) if _BY_EAR.fullmatch(name)]
-    quality = judge_quality(recording.signals, recording.stretches.lengths, recording.rate, by_ear)
+    frontal = [row for row, name in enumerate(names) if is_frontal(name)]
+    signals, lengths, rate = recording.signals, recording.stretches.lengths, recording.rate
+    quality = judge_quality(signals, lengths, rate, by_ear)
     flags = dict(zip(names, quality.flags, strict=True))
     for name, fault in recording.dead.items():
         flags[name] = ["flat" if "flat" in fault else "missing values"]
@@ -28,6 +33,8 @@ def measure_quality(recording: Recording, entry: Entry) -> Arrays:
         blinks_per_minute=_blinks_per_minute(recording, EyeSites(recording, flags)),
         line_hz=None if isnan(quality.line_hertz) else quality.line_hertz,
         line_db=None if isnan(quality.line_decibels) else quality.line_decibels,
+        transients=true_runs(find_transients(signals, lengths, rate, frontal)).tolist(),
+        is_averaged=quality.is_averaged,
     ).plain()
     return ()
 

@@ -47,7 +47,10 @@ def record_remarks(
             own.caveat(reason, reason)  # Each has a kind of its own, so that all are shown.
             continue
         for analysis, entry in zip(analyses, parts, strict=True):
-            own.notes += [] if entry.error else analysis.notes(entry)
+            if not entry.error:
+                own.notes += analysis.notes(entry)
+                for doubt in analysis.doubts(entry, labels[entry.record]):
+                    own.notice(*doubt)
             for gap in _gaps(analysis, entry, comparable[analysis.name]):
                 own.caveat(*gap)
         channels = usable(parts)[0].channels
@@ -92,7 +95,7 @@ def _channel_rows(entry: Entry, references: list[str]) -> pd.DataFrame:
 
 def _row(parts: Sequence[Entry], remarks: Remarks, study_origin: str) -> dict[str, object]:
     good = usable(parts)
-    entry = next((part for part in good if any(part.passband)), (good or parts)[0])
+    entry = (good or parts)[0]
     status = "partly used" if remarks.incomplete else "used"
     return {
         "subject": entry.subject,

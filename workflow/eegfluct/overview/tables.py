@@ -23,10 +23,10 @@ def quality_table(entries: Sequence[Entry]) -> pd.DataFrame:
             "flag": [", ".join(found.flags[name]) for name in found.asked],
             "bridged_with": [", ".join(found.partners(name)) for name in found.asked],
         }
-        parts.append(
-            record_rows(entry, columns | {name: getattr(found, name) for name in _PER_RECORD})
-        )
-    return stack(parts, [*IDENTITY, "channel", "flag", *_PER_RECORD, "bridged_with", "data"])
+        rows = record_rows(entry, columns | {name: getattr(found, name) for name in _PER_RECORD})
+        parts.append(rows.assign(transient_share=found.marked(entry.samples_used).mean()))
+    own = ["channel", "flag", *_PER_RECORD, "bridged_with", "transient_share"]
+    return stack(parts, [*IDENTITY, *own, "data"])
 
 
 def eye_tables(entries: Sequence[Entry], methods: Sequence[Eyes]) -> dict[str, pd.DataFrame]:

@@ -12,6 +12,7 @@ from eegfluct.overview.records import record_remarks
 from eegfluct.records.remarks import Remarks
 from eegfluct.store.arrays import read_entries
 from eegfluct.store.tables import has_column, read_tables, stack
+from eegfluct.store.warning_cells import one_row_each
 
 MOST_NAMED = 3  # places or wordings; more are counted instead
 _COLUMNS = ["kind", "where", "warning", "count", "data"]
@@ -63,9 +64,11 @@ def _of_results(tables: Mapping[str, pd.DataFrame]) -> Iterator[pd.DataFrame]:
     for name, rows in tables.items():
         place = next((column for column in _PLACES if column in rows), None)
         if place and "warning" in rows and len(rows) and name != "records":
-            if place == "contrast":
+            rows = one_row_each(rows)
+            if name == "contrasts":
+                rows = rows[~rows.warning.isin(tables["confounds"].warning)]
                 rows = rows.assign(contrast=rows.measure.map(_LABELS) + " of " + rows.contrast)
-            yield _grouped(f"Warnings in {name}.csv", rows[rows.warning != ""], place)
+            yield _grouped(f"Warnings in {name}.csv", rows, place)
 
 
 def _grouped(kind: str, rows: pd.DataFrame, place: str) -> pd.DataFrame:

@@ -32,7 +32,7 @@ def plan_cohort(settings: Settings, supply: Supply) -> Cohort | None:
             "columns group and the covariates in a sample sheet or participants.tsv."
         )
     for contrast in between:
-        sides = [subjects_in(name, sources) for name in contrast.conditions]
+        sides = [subjects_in(side, sources) for side in contrast.sides]
         if contrast.groups:
             sides = [
                 [s for s in sides[0] if people.groups.get(s) == name] for name in contrast.groups

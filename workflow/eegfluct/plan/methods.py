@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from eegfluct.errors import listing
+from eegfluct.measures.pairs import FEWEST_TO_BOOTSTRAP
 from eegfluct.plan.plan import Plan
 from eegfluct.versions import versions
 
@@ -49,6 +50,8 @@ def _preparation(plan: Plan) -> Iterator[str]:
             "any electrodes bridged by gel."
         )
     yield _EYES.get(chosen.eyes, "Eye movement was not removed.")
+    if chosen.transients == "mask":
+        yield "Brief episodes of unusually high amplitude were left out."
     if chosen.average_reference:
         yield "The channels were referred to their average."
     if chosen.notch:
@@ -68,13 +71,19 @@ def _statistics(plan: Plan) -> Iterator[str]:
     yield "Values were averaged within subjects, and then over subjects with 95 % t intervals."
     designs = {contrast.design for contrast in plan.cohort.contrasts}
     if "paired" in designs:
-        yield "Conditions were compared within subjects by sign-flip permutation tests."
+        yield (
+            "Conditions were compared within subjects, by a bootstrap of t where "
+            f"{FEWEST_TO_BOOTSTRAP} or more had both, and otherwise by sign flips."
+        )
     if "groups" in designs:
         covariates = plan.settings.covariates
         adjusted = f", adjusted for {listing(covariates)}" if covariates else ""
-        yield f"Groups were compared by Freedman-Lane permutation (Winkler et al. 2014){adjusted}."
+        yield (
+            f"Groups were compared by Welch's t{adjusted}, with the larger p of a Freedman-Lane "
+            "permutation (Winkler et al. 2014) and a wild bootstrap."
+        )
     if designs:
         yield (
-            f"Each test used up to {plan.settings.permutations} permutations, and was corrected "
+            f"Each test used up to {plan.settings.permutations} draws, and was corrected "
             "over one measure's channels and scales by the largest |t| (Nichols & Holmes 2002)."
         )

@@ -162,6 +162,7 @@ class Plan:
             settings.skip_bad_records,
             settings.bad_channels,
             "keep" if cleans else settings.eyes,
+            settings.transients,
             needed,
         )
 
@@ -169,11 +170,9 @@ class Plan:
         """For judging and cleaning, before any filter. The measures report any fault."""
         extraction = replace(self.reading(sources).extraction, **_UNPROCESSED, with_context=True)
         # A mask must cover the whole record, since `samples` counts what it leaves.
-        return Reading(
-            list(sources),
-            replace(extraction, samples=None) if "mask" in self.cleanings else extraction,
-            True,
-        )
+        if "mask" in (*self.cleanings, self.settings.transients):
+            extraction = replace(extraction, samples=None)
+        return Reading(list(sources), extraction, True)
 
     def analysis(self, name: str) -> Analysis:
         """Also one that is switched off, whose files may still be asked for by their paths."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from eegfluct.errors import plural
 from eegfluct.plotting.style import WIDTH, Style, channel_styles
+from eegfluct.store.warning_cells import reasons
 
 if TYPE_CHECKING:
     import matplotlib.axes
@@ -114,12 +115,10 @@ class Sheet:
         return f"{first.record}{self.in_paper(first.subject)}{condition}"
 
     def warn(self, what: str, rows: Rows) -> None:
-        """Put the rows' warnings on the figure's face."""
-        texts = {part for text in rows.warning.unique() for part in text.split("; ")}
+        """Put the rows' warnings on the figure's face, without their remedies."""
         self.remarks += [
-            " ".join(filter(None, ["WARNING:", what, text]))
-            for text in sorted(texts)
-            if text and "records.csv" not in text
+            " ".join(filter(None, ["WARNING:", what, reason.partition(". ")[0]]))
+            for reason in sorted(reasons(rows.warning.unique()))
         ]
 
     def shade_filtered(self, axes: Axes, record: str | None = None) -> None:

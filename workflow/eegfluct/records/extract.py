@@ -4,7 +4,7 @@ Signals are extracted in memory by each job that needs them. Reading a record ta
 milliseconds, while the whole cohort's signals would take 13 GB on disk.
 """
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -30,6 +30,7 @@ from eegfluct.records.outline import Extraction, naming, outline
 from eegfluct.records.remarks import Notice, Remarks
 from eegfluct.records.source import Source
 from eegfluct.records.stretches import Stretches
+from eegfluct.records.traits import Traits
 
 MOST_CONTEXT = 250_000_000  # values; past that, channels are judged without the unasked ones
 
@@ -43,9 +44,13 @@ class Cleaning:
     keep: NDArray[np.bool_] | None = None
     sources: Floats | None = None  # (components, samples)
     mixing: Mapping[str, Floats] = field(default_factory=dict)  # their weights in each channel
-    note: str = ""
+    notes: Sequence[str] = ()
     warnings: Sequence[Notice] = ()
     fingerprint: Fingerprint | None = None  # so that a file is hashed once
+    passband: Passband | None = None  # of the file
+    line_hz: float | None = None
+    transients: NDArray[np.bool_] | None = None  # over the time that `keep` leaves
+    traits: Traits = field(default_factory=Traits)
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,9 @@ class Recording:
     dead: dict[str, str]  # the channels that had nothing to measure, and why
     whole: Stretches
     bridges: list[list[str]]  # the sets of joined electrodes among its channels
+    transients: NDArray[np.bool_]  # for each sample
+    traits: Traits
+    file_band: Passband | None  # if an earlier job has found it
 
     @property
     def rate(self) -> float:
@@ -70,7 +78,8 @@ class Recording:
 
     def passband(self) -> Passband:
         """Of the file's filters and ours together."""
-        band = file_passband(self.file, list(self.channels.values()), self.whole)
+        asked = [channel for name, channel in self.channels.items() if name not in self.context]
+        band = self.file_band or file_passband(self.file, asked, self.whole)
         return band.within(Passband(*self.extraction.bandpass or ()))
 
     def lost_dimension(self) -> list[str]:
@@ -102,7 +111,7 @@ def extract(source: Source, extraction: Extraction, cleaning: Cleaning | None = 
 
 
 def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording:
-    file, choice, whole, stretches, remarks = outline(source, asked, cleaning.keep)
+    file, choice, whole, stretches, remarks, share_removed = outline(source, asked, cleaning.keep)
     hashes = cleaning.fingerprint or fingerprint(source)
     if source.checksums and not hashes.verified:
         remarks.note(f"unverified: the mirror has no {Path(source.checksums).name} that lists it")
@@ -136,7 +145,7 @@ def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording
         if microvolts_per(c.unit) != 1 and isinstance(file, EdfFile)
     }:
         remarks.note(f"converted from {listing(sorted(units))} to µV")
-    remarks.notes += filter(None, [cleaning.note])
+    remarks.notes += cleaning.notes
     for warning in cleaning.warnings:
         remarks.notice(*warning)
     if cleaning.sources is not None:
@@ -148,6 +157,12 @@ def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording
             )
     for stretch in stretches_of(signals, stretches.lengths):
         _preprocess(stretch, whole.rate, asked)
+    transients = np.zeros(signals.shape[1], dtype=bool)
+    if cleaning.transients is not None:
+        transients = cleaning.transients[: signals.shape[1]]
+    traits = _after_preprocessing(cleaning, asked, channels)._replace(
+        transient_share=float(transients.mean()), share_removed=share_removed
+    )
     return Recording(
         source,
         file,
@@ -162,7 +177,22 @@ def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording
         dead,
         whole,
         bridges_among(cleaning.bridges, channels),
+        transients,
+        traits,
+        cleaning.passband,
     )
+
+
+def _after_preprocessing(
+    cleaning: Cleaning, asked: Extraction, channels: Collection[str]
+) -> Traits:
+    traits, mains = cleaning.traits, cleaning.line_hz
+    if mains and (asked.notch == mains or max(asked.bandpass or [mains]) < 0.8 * mains):
+        traits = traits._replace(line_db=0)
+    if asked.average_reference:
+        traits = traits._replace(averaged_over=len(channels))
+    bridged = [name for joined in cleaning.bridges for name in joined if name in channels]
+    return traits._replace(bridged=bridged)
 
 
 def bridges_among(bridges: Iterable[Sequence[str]], names: Container[str]) -> list[list[str]]:

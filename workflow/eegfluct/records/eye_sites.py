@@ -1,6 +1,5 @@
 """Which of a record's signals show its eye movement."""
 
-import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -8,9 +7,8 @@ import numpy as np
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats
 from eegfluct.records.extract import Recording
+from eegfluct.records.labels import is_near_eyes
 
-# A blink peaks further back where the forehead's electrodes are left out.
-_NEAR_EYES = re.compile(r"N?Fp.+|AFp.+|AF(z|\d+)h?|(AF)?F([7-9]|10)h?")
 _STILL_SHOW_BLINKS = {"bridged", "noisy", "clipped"}
 
 
@@ -25,7 +23,7 @@ class EyeSites:
         passable = [row for row, found in enumerate(faults) if found <= _STILL_SHOW_BLINKS]
         self.forehead = _forehead(sites, sound) or _forehead(sites, passable)
         self.good = sorted({*sound, *self.forehead})
-        self.near_eyes = [row for row in self.good if _NEAR_EYES.fullmatch(sites[row])]
+        self.near_eyes = [row for row in self.good if is_near_eyes(sites[row])]
         self.eog = recording.eye_leads()
         self.are_noisy = not len(self.eog) and not set(self.forehead) <= set(sound)
         self._rows = {sites[row]: row for row in self.good}

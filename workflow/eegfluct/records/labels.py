@@ -16,6 +16,9 @@ _COMMON_REFERENCE = re.compile(
     r"(?<=\S)\s*[-_:]\s*(REF\d?|LE|LM|AR|AV[EGR]?|CAR|CMS|COM|G2|A1\+?A2|A12|M1\+?M2)$",
     re.IGNORECASE,
 )
+_NEAR_EYES = re.compile(r"N?Fp.+|AFp.+|AF(z|\d+)h?|(AF)?F([7-9]|10)h?")
+_FRONTAL = re.compile(r"(N|AF|F)[A-Za-z]*(z|\d+)h?")
+_OCCIPITAL = re.compile(r"(O|I|OI)(z|\d+)h?")
 _EAR_REFERENCE = re.compile(r"(.+?)[-_:/ ]?[AM][12]", re.IGNORECASE)
 _NAMED_KINDS: dict[Kind, str] = {
     "eye": r"EOG|(?<![A-Z0-9])[LR]OC(?![A-Z])|^(EEG )?E[12][-_: ]?[AM][12]$",
@@ -54,6 +57,21 @@ def site(name: str) -> str | None:
         if _ELECTRODE.fullmatch(electrode):
             return _spelt(electrode) or electrode
     return None
+
+
+def is_near_eyes(name: str) -> bool:
+    """A blink peaks at one of these, further back where the forehead's are left out."""
+    return bool(_NEAR_EYES.fullmatch(name.partition("-")[0]))
+
+
+def is_frontal(name: str) -> bool:
+    """In front of the ears, where blinks are large."""
+    return bool(_FRONTAL.fullmatch(name.partition("-")[0]))
+
+
+def is_occipital(name: str) -> bool:
+    """Known to lie where blinks hardly reach, and for a bipolar channel both its ends."""
+    return all(_OCCIPITAL.fullmatch(part) for part in (site(name) or name).split("-"))
 
 
 def is_electrode(name: str) -> bool:

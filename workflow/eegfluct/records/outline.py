@@ -50,6 +50,7 @@ class Outline(NamedTuple):
     whole: Stretches
     stretches: Stretches
     remarks: Remarks
+    share_removed: float  # of the chosen time, by events and by `keep`
 
 
 def outline(source: Source, asked: Extraction, keep: NDArray[np.bool_] | None = None) -> Outline:
@@ -66,11 +67,11 @@ def outline(source: Source, asked: Extraction, keep: NDArray[np.bool_] | None = 
     _require_within_limits(len(choice.chosen), min(first.samples, part, asked.samples or part))
     whole = whole_record(file, first.rate, _unpadded_samples(file, choice, remarks))
     remarks.notes[:0] = file.notes
-    stretches = chosen_stretches(whole, source, file, asked.crop, asked.exclude_events, remarks)
-    stretches = _limited(
-        stretches if keep is None else stretches.where(keep), asked.samples, remarks
-    )
-    return Outline(file, choice, whole, stretches, remarks)
+    chosen, lost = chosen_stretches(whole, source, file, asked.crop, asked.exclude_events, remarks)
+    kept = chosen if keep is None else chosen.where(keep)
+    used = _limited(kept, asked.samples, remarks)
+    share_removed = 1 - kept.lengths.sum() / (chosen.lengths.sum() + lost)
+    return Outline(file, choice, whole, used, remarks, float(share_removed))
 
 
 @contextmanager

@@ -65,8 +65,8 @@ def chosen_stretches(
     crop: tuple[float, float] | None,
     excluded: Sequence[str] | None,
     remarks: Remarks,
-) -> Stretches:
-    """`excluded` are event types; None stands for those that start with BAD."""
+) -> tuple[Stretches, int]:
+    """With how many samples events took. `excluded` are their types, or None for any BAD…."""
     if len(whole.lengths) > 1:
         remarks.note(f"recorded in {len(whole.lengths)} parts, which are never joined")
     events, marked = _events(source, file, excluded, remarks)
@@ -93,14 +93,15 @@ def chosen_stretches(
     for start, stop in spans:
         if stop > start:  # A sample that is partly marked goes too.
             keep[int(start + 1e-3) : int(np.ceil(stop - 1e-3))] = False
+    lost = int(before - keep.sum())
     if marked:
-        lost = (before - keep.sum()) / whole.rate
-        remarks.note(f"{lost:.4g} s left out for {plural(len(marked), 'event')}")
+        remarks.note(f"{lost / whole.rate:.4g} s left out for {plural(len(marked), 'event')}")
         remarks.notice(
             "marked time is left out",
             f"the time marked {listing(sorted({event.type for event in marked}))} is left out",
         )
-    return whole.where(keep, spans[spans[:, 0] == spans[:, 1], 0].round().astype(int).tolist())
+    cuts = spans[spans[:, 0] == spans[:, 1], 0].round().astype(int).tolist()
+    return whole.where(keep, cuts), lost
 
 
 def _events(

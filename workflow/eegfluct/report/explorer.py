@@ -48,12 +48,14 @@ def _measure(
     steps = list(means[step].unique()) if by_range else sorted(means.seconds.unique().tolist())
     axes: Axes = {"reference": list(means.reference.unique()), "channel": channels, step: steps}
     conditions = [
-        {"name": condition, "warnings": _warnings(rows, step, steps)}
+        {"name": condition}
+        | _warnings(rows, axes)
         | _flat(rows, axes, ["mean", "low", "high", "subjects", "chance"])
         for condition, rows in means.groupby("condition", sort=False)
     ]
     contrasts = [
-        {"name": contrast, "warnings": _warnings(rows, step, steps)}
+        {"name": contrast}
+        | _warnings(rows, axes)
         | {"note": "" if rows.p_corrected.notna().any() else rows.note.iloc[0]}
         # Decided here, since a rounded p could fall on the other side.
         | _flat(
@@ -91,6 +93,8 @@ def _numbers(values: np.ndarray) -> list[float | None]:
     ]
 
 
-def _warnings(rows: pd.DataFrame, step: str, steps: Sequence[object]) -> list[str]:
-    texts = rows[rows.warning != ""].groupby(step).warning.first()
-    return [texts.get(value, "") for value in steps]
+def _warnings(rows: pd.DataFrame, axes: Axes) -> dict[str, object]:
+    """Each distinct text once, and for each cell the index of its own."""
+    warned = rows[rows.warning != ""]
+    index, texts = pd.factorize(warned.warning)
+    return {"warnings": list(texts)} | _flat(warned.assign(warned=index), axes, ["warned"])

@@ -20,7 +20,7 @@ def findings(tables: Tables) -> list[str]:
     sentences = [
         *headlines[:1],
         _verdicts(tables["claims"]),
-        _contrasts(tables["contrasts"]) if "contrasts" in tables else "",
+        _contrasts(tables["contrasts"], tables["confounds"]) if "contrasts" in tables else "",
         *headlines[1:],
         _quality(tables["records"], tables["quality"]),
     ]
@@ -51,7 +51,7 @@ def _verdicts(claims: pd.DataFrame) -> str:
     return f"The verdicts are {counts}{basis}{such_as}."
 
 
-def _contrasts(contrasts: pd.DataFrame) -> str:
+def _contrasts(contrasts: pd.DataFrame, confounds: pd.DataFrame) -> str:
     tested = contrasts.dropna(subset="p_corrected")
     if tested.empty:
         return ""
@@ -66,6 +66,9 @@ def _contrasts(contrasts: pd.DataFrame) -> str:
     more = len(parts) - MOST_QUOTED
     parts[MOST_QUOTED:] = [f"for {plural(more, 'more contrast')}"] if more > 0 else []
     doubt = ", some of them with a warning" if (found.warning != "").any() else ""
+    differing = confounds[(confounds.differs == "yes") & confounds.contrast.isin(found.contrast)]
+    if len(differing):
+        doubt = f", but the sides also differ in {listing(differing.factor.unique(), 4)}"
     return f"There are significant differences {', and '.join(parts)}{doubt}."
 
 

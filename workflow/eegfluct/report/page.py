@@ -15,6 +15,7 @@ from eegfluct.report.contents import Contents
 from eegfluct.report.explorer import EXPLORED_TABLES, explorer_data
 from eegfluct.report.findings import HEADLINE_TABLES, findings
 from eegfluct.report.templates import render
+from eegfluct.store.warning_cells import one_row_each, reasons
 from eegfluct.versions import versions
 
 SHOWN_TABLES = (
@@ -23,6 +24,7 @@ SHOWN_TABLES = (
     "published_exponents",
     "published_means",
     "contrasts",
+    "confounds",
     "warnings",
     "quality",
     *EXPLORED_TABLES,
@@ -44,6 +46,7 @@ def write_report(about: Contents, tables: Mapping[str, pd.DataFrame], path: Path
         "exponents": _rows(tables.get("published_exponents")),
         "means": _rows(tables.get("published_means")),
         "contrasts": _contrast_summary(tables.get("contrasts")),
+        "confounds": _rows(tables.get("confounds")),
         "caveats": [*_mixed_rates(records, about.pooled_by), *about.notes],
         "versions": versions(),
         "explorer": explorer_data(tables) if "cohort_groups" in tables else None,
@@ -95,13 +98,23 @@ def _contrast_summary(contrasts: pd.DataFrame | None) -> list[dict[str, object]]
                 f"Largest effect: {where} at {scale}, {size} = {best.effect_size:.2f}, "
                 f"p = {best.p_corrected:.2g}."
             )
-        result += "".join(f" Warning: {text}." for text in tested.warning.unique() if text)
+        warnings = _cell_warnings(tested)
         summary.append(
             {
                 "contrast": contrast,
                 "measure": MEASURES[measure].label,
                 "subjects": rows.subjects.max(),
                 "result": result,
+                "warnings": warnings,
             }
         )
     return summary
+
+
+def _cell_warnings(tested: pd.DataFrame) -> list[str]:
+    """Each reason once, with how many of the findings it concerns."""
+    found = one_row_each(tested[tested.p_corrected < 0.05]).warning.value_counts()
+    return [
+        f"{reason} (in {found[reason]} of those that differ)" if reason in found else reason
+        for reason in reasons(tested.warning.unique())
+    ]

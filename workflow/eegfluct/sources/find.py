@@ -43,22 +43,25 @@ class Supply:
         self.mirror = mirror if is_public else None
         self.is_downloaded = is_public and (not mirror or bool(re.match("(?i)https?://", mirror)))
         self.notes: list[str] = []
+        data_set = DATA_SETS.get(chosen.dataset)
+        known = list(data_set.conditions.values()) if data_set else []
         if given:
             self.sources = [given]
         elif chosen.dataset == "files":
-            self.sources, self.notes = _own_sources(chosen)
+            found, self.notes = _own_sources(chosen)
+            self.sources, known = _of_subjects(found, chosen), [s.condition for s in found]
         elif self._is_simulated:
             self.sources = _listed_sources(chosen, simulations)
         elif mirror and not self.is_downloaded:
             self.sources = _mirrored_sources(chosen, mirror)
         else:
             self.sources = _listed_sources(chosen, DOWNLOADS / DATA_SETS[chosen.dataset].folder)
-        data_set = DATA_SETS.get(chosen.dataset)
-        # Those that contrasts may name, whether or not these records have them.
-        self.conditions = list(data_set.conditions.values()) if data_set else []
         if kinds := list(dict.fromkeys(chosen.split_events or [])):
             self.sources = _split(self.sources, kinds)
-        self.conditions += [source.condition for source in self.sources if source.condition]
+            known = [f"{condition} {kind}" for condition in known for kind in kinds if condition]
+        # Those that contrasts may name, whether or not the chosen records have them.
+        known += [source.condition for source in self.sources]
+        self.conditions = list(filter(None, dict.fromkeys(known)))
         self.register = None if given else _register(chosen, self.sources)
 
     def register_files(self) -> list[str]:
@@ -163,9 +166,12 @@ def _own_sources(chosen: Selection) -> tuple[list[Source], list[str]]:
             "columns file, subject, condition."
         )
     place = Path(os.path.expanduser(chosen.recordings))
-    sources, notes = find_recordings(
+    return find_recordings(
         place, [DOWNLOADS, SIMULATIONS], chosen.covariates or [], chosen.sessions_as_conditions
     )
+
+
+def _of_subjects(sources: Sequence[Source], chosen: Selection) -> list[Source]:
     subjects = list(dict.fromkeys(source.subject for source in sources))
     names = choose_own_subjects(chosen.subjects, subjects)
-    return [source for subject in names for source in sources if source.subject == subject], notes
+    return [source for subject in names for source in sources if source.subject == subject]

@@ -16,6 +16,7 @@ from pydantic import JsonValue
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.filtering import Passband
 from eegfluct.records.remarks import Notice, Remarks
+from eegfluct.records.traits import Traits
 from eegfluct.store.receipts import stamps
 
 FORMAT = 1
@@ -48,6 +49,7 @@ class Entry(Remarks):
     envelope: bool = False
     bridges: list[list[str]] = field(default_factory=list)  # sets whose values are withheld
     passband: tuple[float, float] = (0, 0)  # see `Passband`
+    traits: Traits = field(default_factory=Traits)
     details: dict[str, JsonValue] = field(default_factory=dict)
     archive: str = ""
 
@@ -123,7 +125,8 @@ def _entry(stored: dict[str, Any], path: Path) -> Entry:
         Notice(item, item) if isinstance(item, str) else Notice(*item)  # Version 2 kept text alone.
         for item in stored.get("warnings", [])
     ]
-    return replace(Entry(**stored), archive=str(path), warnings=warnings)
+    traits = Traits(*stored.get("traits", ()))
+    return replace(Entry(**stored), archive=str(path), warnings=warnings, traits=traits)
 
 
 def usable(entries: Iterable[Entry]) -> list[Entry]:

@@ -35,7 +35,7 @@ class Details(Model):
 
 
 def measure_band_dfa(method: Method, recording: Recording, entry: Entry) -> Arrays:
-    entry.passband = passband = recording.passband()
+    passband = Passband(*entry.passband)
     rate, plans, bands = recording.rate, list[BandPlan](), {}
     for band in method.dfa_bands:
         try:
@@ -51,7 +51,9 @@ def measure_band_dfa(method: Method, recording: Recording, entry: Entry) -> Arra
             white_noise=white_noise_alpha(rate, plan),
         )
     entry.details |= Details(bands=bands).plain()
-    results = envelope_fluctuations(recording.signals, entry.lengths, rate, plans) if plans else []
+    if not plans:
+        return
+    results = envelope_fluctuations(recording.signals, entry.lengths, rate, plans)
     for plan, (fluctuation, shifts) in zip(plans, results, strict=True):
         name, alpha = band_name(plan.band), slopes(plan.scales, np.log10(fluctuation))
         memory = rate / plan.step / (plan.band[1] - plan.band[0])
@@ -61,6 +63,12 @@ def measure_band_dfa(method: Method, recording: Recording, entry: Entry) -> Arra
         yield f"{name}/seconds", plan.scales * plan.step / rate
         yield f"{name}/f_dfa", fluctuation * plan.step  # as if summed at the record's rate
         yield from {f"{name}/alpha": alpha, f"{name}/low": low, f"{name}/high": high}.items()
+    if recording.transients.any():
+        calm = envelope_fluctuations(
+            recording.signals, entry.lengths, rate, plans, recording.transients
+        )
+        for plan, (fluctuation, _) in zip(plans, calm, strict=True):
+            yield f"{band_name(plan.band)}/calm_alpha", slopes(plan.scales, np.log10(fluctuation))
 
 
 def _filtered(band: tuple[float, float], passband: Passband) -> str:

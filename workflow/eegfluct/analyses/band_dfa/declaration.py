@@ -11,6 +11,8 @@ from eegfluct.plotting.sheet import Rows
 from eegfluct.store.arrays import Entry
 from eegfluct.values import typed
 
+NEAR_MAINS = 40  # Hz
+
 
 class BandDfa(Analysis, Method):
     name = "band_dfa"
@@ -45,11 +47,18 @@ class BandDfa(Analysis, Method):
         if self.envelope:
             yield "band_dfa: takes its own envelopes, so switch envelope off"
 
-    def exponents(self, entry: Entry) -> Iterable[Exponents]:
-        for name, band in typed(Details, entry.details).bands.items():
-            if band.seconds:
+    def exponents(self, entries: Sequence[Entry]) -> Iterable[Exponents]:
+        for entry in entries:
+            for name, band in typed(Details, entry.details).bands.items():
+                if not band.seconds:
+                    continue
+                first, last = band.seconds
+                if band.hertz[1] > NEAR_MAINS:  # so it is open to what moves the shortest scales
+                    first = 1 / band.hertz[1]
                 alpha = entry.array(f"{name}/alpha")
-                yield Exponents("band_alpha", name, alpha, True, band.warning, band.seconds[1])
+                yield Exponents(
+                    entry, "band_alpha", name, alpha, (first, last), True, band.warning, last
+                )
 
     def described(self) -> str:
         return (

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eegfluct.analyses.band_dfa.compute import Details
+from eegfluct.analyses.transients import with_transient_warning
 from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import record_rows
 from eegfluct.values import typed
@@ -21,7 +22,11 @@ def _rows(entry: Entry) -> Iterator[pd.DataFrame]:
             column: entry.array(f"{name}/{column}") if band.seconds else np.nan
             for column in ("alpha", "low", "high")
         }
-        columns = {"channel": entry.channels, "band": name, **fit, "warning": band.warning}
+        warnings = [band.warning] * len(entry.channels)
+        if entry.has(f"{name}/calm_alpha"):
+            alpha, calm = entry.array(f"{name}/alpha"), entry.array(f"{name}/calm_alpha")
+            warnings = with_transient_warning(warnings, "α", alpha, calm)
+        columns = {"channel": entry.channels, "band": name, **fit, "warning": warnings}
         columns["white_noise"] = band.white_noise or np.nan
         columns["seconds_from"], columns["seconds_to"] = band.seconds or (np.nan, np.nan)
         columns["hertz_from"], columns["hertz_to"] = band.hertz

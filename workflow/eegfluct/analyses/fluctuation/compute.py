@@ -4,7 +4,8 @@ import numpy as np
 
 from eegfluct.analyses.scaling import Scaling
 from eegfluct.analyses.subject import Arrays
-from eegfluct.measures.fluctuation import dfa_with_shifts
+from eegfluct.measures.fluctuation import dfa_with_shifts, stretch_dfa
+from eegfluct.measures.transients import levelled
 from eegfluct.records.extract import Recording
 from eegfluct.store.arrays import Entry
 
@@ -14,7 +15,7 @@ class Method(Scaling):
 
 
 def measure_fluctuation(method: Method, recording: Recording, entry: Entry) -> Arrays:
-    scales, entry.passband = method.scales_for(entry), recording.passband()
+    scales = method.scales_for(entry)
     yield "n", scales
     fluctuation, shifts = dfa_with_shifts(
         recording.signals, entry.lengths, scales, method.boxes, method.order
@@ -23,3 +24,6 @@ def measure_fluctuation(method: Method, recording: Recording, entry: Entry) -> A
         fluctuation *= np.sqrt(1 + 1 / scales)[:, None]
     yield "f_dfa", fluctuation
     yield "shifts", shifts.astype(np.float16)  # They only set the width of intervals.
+    if entry.envelope and recording.transients.any():
+        calm = levelled(recording.signals, recording.transients)
+        yield "f_calm", stretch_dfa(calm, entry.lengths, scales, method.boxes, method.order)

@@ -19,9 +19,12 @@ from eegfluct.analyses.fluctuation.figures import FIGURES
 from eegfluct.analyses.scaling import scale_arrays
 from eegfluct.analyses.subject import Measurer, Reading
 from eegfluct.errors import listing
-from eegfluct.measures.exponents import fit_exponents
+from eegfluct.measures.exponents import slopes
 from eegfluct.plotting.sheet import Rows
+from eegfluct.records.labels import is_near_eyes
+from eegfluct.records.remarks import Notice
 from eegfluct.store.arrays import Entry
+from eegfluct.store.warning_cells import joined
 
 
 def _f_dfa(entry: Entry, _: Sequence[str]) -> Curves:
@@ -46,7 +49,14 @@ class Fluctuation(Analysis, Method, FitRanges):
         ),
     }
     measures = (
-        Measure("log_f", "log F", " (F in µV)", log_of_a_sum=True, mapped_instead="delta_log_f"),
+        Measure(
+            "log_f",
+            "log F",
+            " (F in µV)",
+            log_of_a_sum=True,
+            follows_filters=True,
+            mapped_instead="delta_log_f",
+        ),
         Measure("delta_log_f", "Δlog F", joint="from"),
         Measure("alpha", "α"),
     )
@@ -71,7 +81,7 @@ class Fluctuation(Analysis, Method, FitRanges):
     def headline(tables: Mapping[str, Rows]) -> str:
         medians = []
         for name, rows in tables["exponents"].groupby("range", sort=False):
-            doubt = " (where a filter shapes it)" if (rows.warning != "").any() else ""
+            doubt = " (with a warning)" if (rows.warning != "").any() else ""
             medians.append(f"{rows.alpha.median():.2f} over {name}{doubt}")
         return f"The median α of all channels and records is {listing(medians, 3)}."
 
@@ -85,11 +95,31 @@ class Fluctuation(Analysis, Method, FitRanges):
     def notes(self, entry: Entry) -> Iterable[str]:
         return self.shortfalls(entry)
 
-    def exponents(self, entry: Entry) -> Iterable[Exponents]:
-        n, f = entry.array("n"), entry.array("f_dfa")
-        for name, inside, _, warning in self.usable(entry):
-            alpha = fit_exponents(n[inside], f[inside]).alpha
-            yield Exponents("alpha", name, alpha, self.in_seconds, warning)
+    def doubts(self, entry: Entry, references: Sequence[str]) -> Iterable[Notice]:
+        by_eyes = [name for name in references if name in entry.channels and is_near_eyes(name)]
+        if by_eyes and entry.traits.has_blinks and len(entry.channels) > 1:
+            text = (
+                f"blinks shape every Δlog F from {listing(by_eyes)}, which lies by the eyes. "
+                "Choose another with references=, or remove them with eyes="
+            )
+            yield Notice("blinks shape every Δlog F, since its reference lies by the eyes", text)
+
+    def exponents(self, entries: Sequence[Entry]) -> Iterable[Exponents]:
+        spans = self.pooled_spans(entries)
+        for entry in entries:
+            n, f = entry.array("n"), entry.array("f_dfa")
+            for span, remark in spans.items():
+                if not (fit := self.fit_range(entry, n, span)).is_usable:
+                    continue
+                alpha = slopes(n[fit.inside], np.log10(f[fit.inside]))
+                warning = joined(remark, fit.warning)
+                if not fit.is_whole:
+                    alpha[:] = np.nan
+                    warning = "without the records that do not fill this range"
+                first, last = n[fit.inside][[0, -1]] / entry.rate
+                yield Exponents(
+                    entry, "alpha", fit.name, alpha, (first, last), self.in_seconds, warning
+                )
 
     def described(self) -> str:
         unit = "s" if self.in_seconds else "samples"

@@ -7,8 +7,9 @@ import pandas as pd
 
 from eegfluct.analyses.fit_ranges import FitRanges, filter_warning
 from eegfluct.analyses.scaling import Scaling
+from eegfluct.analyses.transients import with_transient_warning
 from eegfluct.measures.arrays import Floats, Ints
-from eegfluct.measures.exponents import crossover_scales, find_crossovers, fit_exponents
+from eegfluct.measures.exponents import crossover_scales, find_crossovers, fit_exponents, slopes
 from eegfluct.measures.filtering import Passband
 from eegfluct.measures.intervals import crossover_interval, exponent_interval
 from eegfluct.store.arrays import Entry
@@ -35,7 +36,7 @@ def _exponent_rows(
 ) -> list[pd.DataFrame]:
     rows, band = [], Passband(*entry.passband)
     memory = entry.rate / max(band.high - band.low, 1e-3) if entry.envelope else 0
-    for name, inside, _, warning in ranges.usable(entry):
+    for name, inside, shaped, *_ in ranges.usable(entry):
         fit = fit_exponents(n[inside], f[inside])
         low, high = exponent_interval(
             n[inside],
@@ -46,6 +47,10 @@ def _exponent_rows(
             scaling.order,
             memory,
         )
+        warning = [shaped] * len(entry.channels)
+        if entry.envelope and entry.has("f_calm"):
+            calm = slopes(n[inside], np.log10(entry.array("f_calm")[inside]))
+            warning = with_transient_warning(warning, "α", fit.alpha, calm)
         span = {"n_min": n[inside][0], "n_max": n[inside][-1], "range": name, "warning": warning}
         rows.append(
             record_rows(

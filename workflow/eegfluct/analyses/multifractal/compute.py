@@ -8,11 +8,12 @@ from pydantic import AfterValidator, Field
 
 from eegfluct.analyses.fit_ranges import filter_warning
 from eegfluct.analyses.subject import Arrays
-from eegfluct.measures.arrays import Ints, box_counts
-from eegfluct.measures.exponents import slopes
+from eegfluct.measures.arrays import Floats, Ints, box_counts
+from eegfluct.measures.exponents import FEWEST_SCALES, slopes
 from eegfluct.measures.multifractal import COARSE, FLAT, is_coarse, moments, surrogate_exponents
 from eegfluct.records.extract import Recording
 from eegfluct.store.arrays import Entry
+from eegfluct.store.warning_cells import joined
 from eegfluct.values import Listed, Model, Range, Seed
 
 SURROGATES = 9  # Their mean then scatters a third as much as the record's own width.
@@ -42,12 +43,11 @@ class Details(Model):
 
 
 def measure_multifractal(method: Method, recording: Recording, entry: Entry) -> Arrays:
-    entry.passband = recording.passband()
     q, scales = np.array(method.multifractal_q), _scales(method, entry)
     if not len(scales) or scales[-1] < LEAST_SPAN * scales[0]:
         reason = (
             f"no h: too short for scales that span a factor of {LEAST_SPAN}, with {FEWEST_BOXES} "
-            f"boxes of {SHORTEST_BOX} samples or more; use longer records or other "
+            f"boxes of {SHORTEST_BOX} samples or more. Use longer records or other "
             "multifractal_seconds"
         )
         warnings = [reason] * len(entry.channels)
@@ -57,7 +57,7 @@ def measure_multifractal(method: Method, recording: Recording, entry: Entry) -> 
     found = moments(signals, lengths, scales, q, method.order)
     shaped = filter_warning(entry, scales[0], scales[-1])
     warnings = [
-        "; ".join(filter(None, [FLAT * flat, COARSE * coarse, shaped]))
+        joined(FLAT * flat, COARSE * coarse, shaped)
         for flat, coarse in zip(
             found.flat.tolist(), is_coarse(signals, scales, found).tolist(), strict=True
         )
@@ -71,6 +71,21 @@ def measure_multifractal(method: Method, recording: Recording, entry: Entry) -> 
         "surrogate_h",
         surrogate_exponents(signals, lengths, scales, q, method.order, SURROGATES, rng),
     )
+    if recording.transients.any():
+        yield from _without_transients(method, recording, scales, found.fq)
+
+
+def _without_transients(method: Method, recording: Recording, scales: Ints, fq: Floats) -> Arrays:
+    """h(q) with and without them, both over the scales that are left between them."""
+    keep = ~recording.transients
+    lengths = recording.stretches.where(keep).lengths
+    left = box_counts(lengths, scales) >= FEWEST_BOXES // 2
+    if left.sum() >= FEWEST_SCALES:
+        q = np.array(method.multifractal_q)
+        calm = moments(
+            recording.signals.compress(keep, axis=1), lengths, scales[left], q, method.order
+        ).fq
+        yield "h_with_and_without", slopes(scales[left], np.log10([fq[:, left], calm]))
 
 
 def _scales(method: Method, entry: Entry) -> Ints:

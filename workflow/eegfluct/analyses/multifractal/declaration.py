@@ -17,6 +17,7 @@ from eegfluct.analyses.multifractal.results import results
 from eegfluct.analyses.subject import Measurer, Reading
 from eegfluct.plotting.sheet import Rows
 from eegfluct.store.arrays import Entry
+from eegfluct.store.warning_cells import joined
 
 
 class Multifractal(Analysis, Method):
@@ -59,19 +60,23 @@ class Multifractal(Analysis, Method):
             "Blinks and other rare, large events widen it as well."
         )
 
-    def exponents(self, entry: Entry) -> Iterable[Exponents]:
+    def exponents(self, entries: Sequence[Entry]) -> Iterable[Exponents]:
+        return (found for entry in entries for found in self._exponents(entry))
+
+    def _exponents(self, entry: Entry) -> Iterable[Exponents]:
         details, by_q, by_channel = results(entry)
         if not details.fitted:
             return
-        texts = (text for warning in details.warnings for text in warning.split("; ") if text)
-        warning = "; ".join(dict.fromkeys(texts))
+        warning = joined(*details.warnings)
         # All of them move with the number of boxes, which decides how extreme the extremes are.
-        seconds = float(entry.seconds_in_boxes(entry.array("n")[-1:])[0])
+        n = entry.array("n")
+        amount = float(entry.seconds_in_boxes(n[-1:])[0])
+        seconds = n[0] / entry.rate, n[-1] / entry.rate
         for q, h in zip(details.q, by_q["h"], strict=True):
-            yield Exponents("h", f"q = {q:g}", h, True, warning, seconds)
+            yield Exponents(entry, "h", f"q = {q:g}", h, seconds, True, warning, amount)
         span = "{:g}-{:g} s".format(*self.multifractal_seconds)
         for name in ("width", "excess_width"):
-            yield Exponents(name, span, by_channel[name], True, warning, seconds)
+            yield Exponents(entry, name, span, by_channel[name], seconds, True, warning, amount)
 
     def described(self) -> str:
         q, (first, last) = self.multifractal_q, self.multifractal_seconds

@@ -5,9 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from eegfluct.analyses.multifractal.compute import Details
 from eegfluct.analyses.multifractal.results import results
+from eegfluct.analyses.transients import with_transient_warning
+from eegfluct.measures.multifractal import singularity_spectrum
+from eegfluct.records.labels import is_frontal
 from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import IDENTITY, record_rows, stack
+from eegfluct.store.warning_cells import with_reason
 
 
 def multifractal_tables(entries: Sequence[Entry]) -> dict[str, pd.DataFrame]:
@@ -20,8 +25,9 @@ def multifractal_tables(entries: Sequence[Entry]) -> dict[str, pd.DataFrame]:
             "q": np.tile(details.q, len(entry.channels)),
         }
         long |= {name: values.T.ravel() for name, values in by_q.items()}
-        spectra.append(record_rows(entry, long | {"warning": np.repeat(details.warnings, count)}))
-        span = {"n_min": n[0], "n_max": n[-1], "warning": details.warnings}
+        of_h, of_width = _warnings(entry, details)
+        spectra.append(record_rows(entry, long | {"warning": of_h}))
+        span = {"n_min": n[0], "n_max": n[-1], "warning": of_width}
         widths.append(record_rows(entry, {"channel": entry.channels} | by_channel | span))
         if details.fitted and (whole := np.isfinite(by_channel["width"])).any():
             log_fq = np.log10(entry.array("fq")[..., whole]).mean(axis=2).ravel()
@@ -34,3 +40,21 @@ def multifractal_tables(entries: Sequence[Entry]) -> dict[str, pd.DataFrame]:
         "multifractal_widths": pd.concat(widths),
         "multifractal_curves": stack(curves, [*IDENTITY, "q", "n", "seconds", "log_fq", "data"]),
     }
+
+
+def _warnings(entry: Entry, details: Details) -> tuple[list[str], list[str]]:
+    """For each channel's every h(q), and for its width.
+
+    Most real records have some of these, so the cohort compares them instead of pooling them.
+    """
+    q, of_width = np.array(details.q), details.warnings
+    if details.fitted and entry.traits.has_blinks:
+        text = "blinks move h(q) and the widths, which eyes= prevents"
+        of_width = with_reason(of_width, text, map(is_frontal, entry.channels))
+    of_h = np.repeat(of_width, len(q)).tolist()
+    if entry.has("h_with_and_without"):
+        h, calm = entry.array("h_with_and_without")
+        of_h = with_transient_warning(of_h, "h(q)", h.T.ravel(), calm.T.ravel())
+        widths = (singularity_spectrum(q, values).width for values in (h, calm))
+        of_width = with_transient_warning(of_width, "the width", *widths)
+    return of_h, of_width

@@ -1,0 +1,123 @@
+"""What else could have made a contrast, on simulated records. test_real_nulls.py has real ones."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import accidents
+import literal
+from accidents import NAMES, Take
+from eegfluct.sources.catalogue import SIMULATED
+from eegfluct.sources.simulate import write_record
+from helpers import computed, read, saved, table
+
+QUICK = {"recordings": "in", "cross_correlation": "false", "curve_tables": "false"}
+QUICK |= {"figures": "[]", "permutations": 199}
+
+
+def pink(rng, seconds=60):
+    signals = literal.power_law(rng, 1, (4, 160 * seconds))
+    return Take(20 * signals / signals.std(), ["Fp1", "Cz", "P3", "O1"])
+
+
+def study(folder, change, subjects=6, **options):
+    rng = np.random.default_rng(0)
+    for subject in range(subjects):
+        pink(rng).save(folder / f"in/sub-{subject}_task-a")
+        change(pink(rng), rng).save(folder / f"in/sub-{subject}_task-b")
+    return computed(folder, **QUICK | options)
+
+
+def differing(folder):
+    return table(folder, "custom", "confounds").query("differs == 'yes'").factor.tolist()
+
+
+def test_where_nothing_differs_nothing_is_said_but_what_cannot_be_checked(tmp_path):
+    terminal = study(tmp_path, accidents.unchanged, exclude_channels="Fp1")
+    assert "differ" not in terminal
+    assert set(table(tmp_path, "custom", "contrasts").warning) == {""}
+    rows = table(tmp_path, "custom", "confounds").query("differs != 'no'")
+    assert rows[["factor", "differs"]].to_numpy().tolist() == [["blinks", "not checked"]]
+
+
+def test_a_filter_is_named_in_every_place_and_on_the_cells_beyond_its_clear_scales(tmp_path):
+    terminal = study(tmp_path, accidents.high_passed, report=True)
+    text = "the sides differ in high-pass filter (0.3 Hz against none found)"
+    assert terminal.count(text) == 1
+    assert text in (tmp_path / "results/custom/report.html").read_text()
+    assert table(tmp_path, "custom", "contrasts").warning.str.contains(text, regex=False).all()
+    rows = table(tmp_path, "custom", "cohort_curves").query("measure == 'log_f'")
+    beyond = (rows.condition == "b") & (rows.seconds > 0.5 / 0.3)
+    assert (rows.warning.str.contains("shaped by a high-pass") == beyond).all()
+
+
+def test_alpha_is_contrasted_over_the_range_that_both_sides_fill(tmp_path):
+    study(tmp_path, accidents.short_stretches)
+    assert differing(tmp_path) == ["fitted range"]
+    tests = table(tmp_path, "custom", "contrasts").query("measure == 'alpha'")
+    assert tests["range"].unique().tolist() == ["0.04-0.4 s", "0.4-3.6 s"]
+    curves = table(tmp_path, "custom", "cohort_curves").query(
+        "measure == 'log_f' and channel == 'Cz' and condition == 'a' and 0.4 <= seconds <= 3.6"
+    )
+    means = table(tmp_path, "custom", "cohort_exponents").query("channel == 'Cz'")
+    means = means.set_index(["condition", "range"])["mean"]
+    slope = np.polyfit(np.log10(curves.seconds), curves["mean"], 1)[0]
+    assert means["a", "0.4-3.6 s"] == pytest.approx(slope)
+    assert ("b", "0.4-8 s") not in means.dropna()
+
+
+def test_one_short_record_among_many_is_left_out_of_a_range_and_narrows_none(tmp_path):
+    pink(np.random.default_rng(1), 10).save(tmp_path / "in/sub-short_task-a")
+    study(tmp_path, accidents.unchanged)
+    rows = table(tmp_path, "custom", "cohort_exponents").query("condition == 'a'")
+    assert rows.groupby("range").subjects.max().to_dict() == {"0.04-0.4 s": 7, "0.4-8 s": 6}
+    assert rows.query("range == '0.4-8 s'").warning.str.contains("do not fill").all()
+
+
+def test_blinks_are_blamed_for_delta_log_f_only_from_a_reference_by_the_eyes(tmp_path):
+    terminal = study(tmp_path, accidents.blinks)
+    assert "blinks shape every Δlog F from Fp1" in terminal
+    records = table(tmp_path, "custom", "records")
+    assert (records.warning.str.contains("lies by the eyes") == (records.condition == "b")).all()
+    assert "lies by the eyes" not in computed(tmp_path, references="O1", **QUICK)
+    rows = table(tmp_path, "custom", "contrasts").query("measure == 'delta_log_f'")
+    assert set(rows[rows.warning.str.contains("differ in blinks")].channel) == {"Fp1", "Cz", "P3"}
+
+
+def test_components_that_ica_takes_from_one_side_are_named_and_the_blinks_no_longer(tmp_path):
+    write_record(tmp_path / "brain.edf", SIMULATED, "Sim01", 3, 61)
+    still = Take(read(tmp_path / "brain.edf", NAMES).signals[:, : 60 * 160])
+    still.save(tmp_path / "in/sub-1_task-a")
+    accidents.blinks(still, np.random.default_rng(0)).save(tmp_path / "in/sub-1_task-b")
+    computed(tmp_path, eyes="ica", **QUICK)
+    assert differing(tmp_path) == ["components removed"]
+
+
+def test_groups_are_checked_too(tmp_path):
+    rng, lines = np.random.default_rng(2), ["file,subject,group"]
+    for subject, group in enumerate(["ward"] * 5 + ["lab"] * 5):
+        take = accidents.hum(pink(rng), rng) if group == "ward" else pink(rng)
+        take.save(tmp_path / str(subject))
+        lines.append(f"{subject}.edf,{subject},{group}")
+    saved(tmp_path / "sheet.csv", "\n".join(lines))
+    computed(tmp_path, **QUICK | {"recordings": "sheet.csv"})
+    assert differing(tmp_path) == ["line noise"]
+    computed(tmp_path, notch=60, **QUICK | {"recordings": "sheet.csv"})
+    assert differing(tmp_path) == []
+
+
+def test_a_contrast_keeps_its_conditions_when_their_records_are_left_out(tmp_path):
+    rng, lines = np.random.default_rng(3), ["file,subject,condition"]
+    for subject in range(2):
+        for index, condition in enumerate(["rest", "dual task", "task"]):
+            take = pink(rng, 20)
+            take = replace(take, signals=0 * take.signals) if condition == "task" else take
+            take.save(tmp_path / f"{subject}{index}")
+            lines.append(f"{subject}{index}.edf,{subject},{condition}")
+    saved(tmp_path / "sheet.csv", "\n".join(lines))
+    options = {"recordings": "sheet.csv", "contrasts": "[[task, rest]]", "skip_bad_records": "true"}
+    computed(tmp_path, **QUICK | options)
+    rows = table(tmp_path, "custom", "contrasts")
+    assert set(rows.subjects) == {0}
+    assert rows.difference.isna().all()

@@ -1,0 +1,125 @@
+"""confounds.csv: do the two sides of a contrast differ in anything but the brain?"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+
+from eegfluct.cohort.conditions import Contrast
+from eegfluct.cohort.factors import FACTORS, Factor, Reach, Sides, factor_values
+from eegfluct.measures.pairs import FEWEST_SUBJECTS
+from eegfluct.sources.people import People
+from eegfluct.store.arrays import Entry
+
+# A factor that differs less steadily than this over the subjects can hardly give a measure a
+# corrected p. About five factors vary by chance, so under one clean contrast in ten is warned.
+LEVEL = 0.02
+
+
+class Confound(NamedTuple):
+    factor: str
+    first: str
+    second: str
+    reach: Reach | None = None  # if it differs
+    unchecked: str = ""  # the reason
+
+    @property
+    def warning(self) -> str:
+        if not self.reach:
+            return ""
+        return f"the sides differ in {self.factor} ({self.first} against {self.second})"
+
+    def row(self) -> dict[str, object]:
+        differs = "not checked" if self.unchecked else "yes" if self.reach else "no"
+        affects = self.reach.text if self.reach else self.unchecked
+        return self._asdict() | {"differs": differs, "affects": affects, "warning": self.warning}
+
+
+class Confounds:
+    """`fit_ends` has each record's longest fitted scale, in seconds."""
+
+    def __init__(self, entries: Sequence[Entry], fit_ends: Mapping[str, float]) -> None:
+        self._entries, self._values = entries, factor_values(entries, fit_ends)
+        self._subjects = pd.Series([entry.subject for entry in entries])
+        self._conditions = pd.Series([entry.condition for entry in entries])
+        channels = pd.DataFrame([dict.fromkeys(entry.channels, 1.0) for entry in entries])
+        self._has_channel = channels.fillna(0).loc[:, channels.isna().any()]
+
+    def of(self, contrast: Contrast, people: People) -> Iterator[Confound]:
+        """Nothing if one side has no record."""
+        sides = self._records(contrast, people)
+        if not all(chosen.any() for side in sides for chosen in side):
+            return
+        used = np.any([chosen for side in sides for chosen in side], axis=0)
+        entries = [entry for entry, is_used in zip(self._entries, used, strict=True) if is_used]
+        for factor in FACTORS:
+            values = self._values[factor.name]
+            known = [[values[chosen].dropna() for chosen in side] for side in sides]
+            if any(part.empty for side in known for part in side):
+                yield Confound(factor.name, "", "", unchecked=factor.unknown)
+                continue
+            first, second = (" minus ".join(map(factor.shown, side)) for side in known)
+            # Two sets of channels may be equally large, so each channel's presence is tried too.
+            tried = [values]
+            if factor.name == "channel set":
+                tried += [column for _, column in self._has_channel.items()]
+            reach = None
+            if any(self._differs(factor, column, sides, contrast) for column in tried):
+                lowest = min(part.mean() for side in known for part in side)
+                reach = factor.reach(Sides(entries, lowest))
+            yield Confound(factor.name, first, second, reach)
+
+    def _records(self, contrast: Contrast, people: People) -> list[list[pd.Series]]:
+        """For each side, a mask of its records. A side that is a change has two."""
+        masks = [self._conditions.isin(conditions) for conditions in contrast.sides]
+        if len(masks) == 2 and not contrast.disjoint:
+            with_both = self._subjects.isin(
+                set(self._subjects[masks[0]]) & set(self._subjects[masks[1]])
+            )
+            masks = [mask & with_both for mask in masks]
+        if not contrast.groups:
+            return [[mask] for mask in masks]
+        groups = self._subjects.map(people.groups)
+        return [[mask & (groups == name) for mask in masks] for name in contrast.groups]
+
+    def _differs(
+        self, factor: Factor, values: pd.Series, sides: list[list[pd.Series]], contrast: Contrast
+    ) -> bool:
+        means = [[values[mask].groupby(self._subjects).mean() for mask in side] for side in sides]
+        larger = max(part.mean() for side in means for part in side)
+        first, second = (side[0] - side[1] if side[1:] else side[0] for side in means)
+        if contrast.design == "paired":
+            changes = (first - second).dropna()
+            gap, is_steady = changes.mean(), _are_steady(changes)
+        else:
+            gap, is_steady = (
+                first.mean() - second.mean(),
+                _lie_apart(first.dropna(), second.dropna()),
+            )
+        return bool(abs(gap) > max(factor.least, factor.least_share * larger) and is_steady)
+
+
+# Both tests are on ranks, since a few subjects blink or move far more than the rest. With too few
+# subjects for a test, the size of the difference decides alone.
+
+
+def _are_steady(changes: pd.Series) -> bool:
+    if len(changes) < FEWEST_SUBJECTS:
+        return True
+    ranks = np.sign(changes) * changes.abs().rank()
+    return _is_significant(ranks.mean(), ranks.sem(), len(ranks) - 1)
+
+
+def _lie_apart(first: pd.Series, second: pd.Series) -> bool:
+    if min(len(first), len(second)) < 2 or len(first) + len(second) < FEWEST_SUBJECTS:
+        return True
+    ranks = pd.concat([first, second]).rank()
+    one, other = ranks.iloc[: len(first)], ranks.iloc[len(first) :]
+    error = np.hypot(one.sem(), other.sem())
+    return _is_significant(one.mean() - other.mean(), error, 2 * min(len(one), len(other)) - 2)
+
+
+def _is_significant(difference: float, error: float, freedom: int) -> bool:
+    return bool(2 * stdtr(freedom, -abs(difference) / max(error, 1e-9)) < LEVEL)

@@ -1,0 +1,148 @@
+"""The technical factors that a contrast is checked for, and the cells that each can move."""
+
+from collections.abc import Callable, Mapping, Sequence
+from math import inf
+from typing import NamedTuple
+
+import pandas as pd
+
+from eegfluct.analyses.declaration import Measure
+from eegfluct.errors import listing
+from eegfluct.records.labels import is_occipital
+from eegfluct.store.arrays import Entry
+
+FEW_BOXES = 30  # With fewer, log F and ρ are measurably too low.
+HUM_SECONDS = 0.5  # Hum adds a constant to F², which the EEG has outgrown by this scale.
+
+
+class Reach(NamedTuple):
+    """The cells that a factor can move."""
+
+    text: str = "every measure"
+    channels: Sequence[str] | None = None
+    seconds: tuple[float, float] = (0, inf)
+    only_fits: bool = False
+
+    def covers(self, cells: pd.DataFrame, measure: Measure) -> pd.Series:
+        moved = (cells.longest >= self.seconds[0]) & (cells.shortest <= self.seconds[1])
+        if self.only_fits:
+            moved &= cells["range"].notna()
+        if self.channels is not None and not measure.joins_all_channels:
+            moved &= cells.channel.isin(self.channels) | cells.reference.isin(self.channels)
+        return moved
+
+
+class Sides(NamedTuple):
+    """The records of a contrast."""
+
+    entries: Sequence[Entry]
+    lowest: float  # the factor's mean on the side that has less of it
+
+
+class Factor(NamedTuple):
+    name: str
+    shown: Callable[[pd.Series], str]  # from its values on one side
+    least: float = 0  # A smaller difference is too small to matter,
+    least_share: float = 0  # and so is one under this share of the larger side.
+    reach: Callable[[Sides], Reach] = lambda _: Reach()
+    unknown: str = ""  # why a record may have no value
+
+
+def factor_values(entries: Sequence[Entry], fit_ends: Mapping[str, float]) -> pd.DataFrame:
+    """A row for each record, and a column for each factor. NaN is what cannot be measured."""
+    rows = [
+        {
+            "amount of data": entry.samples_used / entry.rate,
+            "fitted range": fit_ends.get(entry.record),
+            "channel set": len(entry.channels),
+            "rate": entry.rate,
+            "high-pass filter": entry.passband[0],
+            "low-pass filter": entry.passband[1],
+            "reference": entry.traits.averaged_over,
+            "line noise": entry.traits.line_db,
+            "blinks": entry.traits.blinks_per_minute,
+            "transients": 100 * entry.traits.transient_share,
+            "bridges": len(entry.traits.bridged),
+            "time removed": 100 * entry.traits.share_removed,
+            "components removed": entry.traits.components_removed,
+        }
+        for entry in entries
+    ]
+    return pd.DataFrame(rows, dtype=float)
+
+
+def _mean(unit: str) -> Callable[[pd.Series], str]:
+    return lambda values: f"{float(f'{round(values.mean(), 2):.3g}'):g} {unit}".strip()
+
+
+def _rates(rates: pd.Series) -> str:
+    shares = rates.value_counts(normalize=True)
+    return listing((f"{rate:g} Hz{_in_part(share)}" for rate, share in shares.items()), 3)
+
+
+def _edge(hertz: pd.Series) -> str:
+    found = hertz[hertz > 0]
+    if found.empty:
+        return "none found"
+    return f"{float(f'{found.median():.2g}'):g} Hz{_in_part(len(found) / len(hertz))}"
+
+
+def _reference(channels: pd.Series) -> str:
+    found = channels[channels > 0]
+    if found.empty:
+        return "recorded"
+    return f"average of {found.mean():.3g} channels{_in_part(len(found) / len(channels))}"
+
+
+def _in_part(share: float) -> str:
+    return "" if share == 1 else f" in {100 * share:.0f} %"
+
+
+def _long_scales(sides: Sides) -> Reach:
+    start = sides.lowest / FEW_BOXES
+    return Reach(f"scales from {start:.2g} s", seconds=(start, inf))
+
+
+def _long_fits(sides: Sides) -> Reach:
+    return Reach(f"fits that reach {sides.lowest:.2g} s", None, (0.8 * sides.lowest, inf), True)
+
+
+def _through_other_channels(sides: Sides) -> Reach:
+    if any(entry.traits.averaged_over for entry in sides.entries):
+        return Reach("every measure, through the average reference")
+    return Reach("measures of all channels together", channels=[])
+
+
+def _short_scales(_: Sides) -> Reach:
+    return Reach(f"scales up to {HUM_SECONDS:g} s", seconds=(0, HUM_SECONDS))
+
+
+def _front(sides: Sides) -> Reach:
+    if any(entry.traits.averaged_over for entry in sides.entries):
+        return Reach("every measure, through the average reference")
+    names = {name for entry in sides.entries for name in entry.channels}
+    front = [name for name in names if not is_occipital(name)]
+    return Reach("all but the occipital channels, and whatever refers to the others", front)
+
+
+def _bridged(sides: Sides) -> Reach:
+    names = list(dict.fromkeys(name for entry in sides.entries for name in entry.traits.bridged))
+    return Reach(f"{listing(names, 6)}, and whatever refers to them", names)
+
+
+FACTORS = [
+    Factor("amount of data", _mean("s"), least_share=0.1, reach=_long_scales),
+    Factor("fitted range", _mean("s"), least_share=0.1, reach=_long_fits, unknown="it has no fit"),
+    Factor("channel set", _mean("channels"), least=0.25, reach=_through_other_channels),
+    Factor("rate", _rates, least_share=0.05),
+    # An edge that is read from the spectrum is good to a third of an octave on either side.
+    Factor("high-pass filter", _edge, least_share=1 / 3),
+    Factor("low-pass filter", _edge, least_share=1 / 3),
+    Factor("reference", _reference, least=0.5),
+    Factor("line noise", _mean("dB"), 6, reach=_short_scales, unknown="the rate is too low"),
+    Factor("blinks", _mean("a minute"), 2, reach=_front, unknown="no EOG, Fp1, Fp2 or Fpz"),
+    Factor("transients", _mean("% of the time"), least=0.3),
+    Factor("bridges", _mean("channels"), least=0.5, reach=_bridged),
+    Factor("time removed", _mean("%"), least=5),
+    Factor("components removed", _mean(""), least=0.5),
+]

@@ -1,0 +1,81 @@
+"""Brief episodes that are far louder than the time around them: bursts, pops and movements."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eegfluct.measures.arrays import Floats, Ints, bin_hertz, stretches_of, true_runs
+
+WINDOW_SECONDS = 0.5
+USUAL_SECONDS = 120  # What is usual is judged anew this often, since sleep and tasks change it.
+FEWEST_WINDOWS = 10
+# In Hz. Alpha waves and spindles wax and wane by nature, so their band is not looked at.
+SLOW, FAST = (1, 7), (17, 45)
+# Times a channel's usual amplitude, in the median channel or in any one. Half a second holds few
+# slow waves, so their amplitude scatters more. docs/artefacts.md has the trial of these limits.
+WIDESPREAD_SLOW, WIDESPREAD_FAST, LOCAL = 4, 1.75, 8
+
+
+def find_transients(
+    signals: Floats, lengths: Ints, rate: float, blinking: Sequence[int]
+) -> NDArray[np.bool_]:
+    """True for their samples, and for half a window around them.
+
+    Slow waves in the rows `blinking` are taken for eye movement, which has its own remedy.
+    """
+    size = max(8, round(WINDOW_SECONDS * rate))
+    starts, marked = _window_starts(lengths, size), np.zeros(signals.shape[1], dtype=bool)
+    if len(starts) < FEWEST_WINDOWS:
+        return marked
+    parts = max(1, round(len(starts) * size / rate / USUAL_SECONDS))
+    for part in np.array_split(starts, parts):
+        windows = np.lib.stride_tricks.sliding_window_view(signals, size, axis=1)[:, part]
+        slow, fast = _loudness(windows, rate)
+        slow = np.delete(slow, blinking, axis=0)
+        for start in part[_stands_out(slow, WIDESPREAD_SLOW) | _stands_out(fast, WIDESPREAD_FAST)]:
+            marked[start : start + size] = True
+    for stretch in stretches_of(marked, lengths):
+        for start, stop in true_runs(stretch):
+            stretch[max(0, start - size // 2) : stop + size // 2] = True
+    return marked
+
+
+def levelled(envelopes: Floats, marked: NDArray[np.bool_]) -> Floats:
+    """Held at their usual level during the marked samples, so that every box stays in place."""
+    return np.where(marked, np.median(envelopes, axis=1, keepdims=True), envelopes)
+
+
+def _window_starts(lengths: Ints, size: int) -> Ints:
+    """They tile each stretch, and its last one ends with it."""
+    firsts = np.cumsum(lengths) - lengths
+    starts = [
+        first + np.minimum(np.arange(0, length, size), length - size)
+        for first, length in zip(firsts, lengths, strict=True)
+        if length >= size
+    ]
+    return np.concatenate(starts) if starts else firsts[:0]
+
+
+def _loudness(windows: Floats, rate: float) -> Iterator[Floats]:
+    """In each band, the amplitude over the channel's median one, shaped (channels, windows)."""
+    for band in (SLOW, FAST):
+        parts = windows @ _waves(windows.shape[2], rate, band)
+        power = np.vecdot(parts, parts)
+        yield np.sqrt(power / (np.median(power, axis=1, keepdims=True) + 1e-12))
+
+
+def _waves(size: int, rate: float, band: tuple[float, float]) -> Floats:
+    """A band's tapered sines and cosines, as columns. So few are quicker than a whole FFT."""
+    hertz, time = bin_hertz(size, rate), np.arange(size)
+    phases = 2 * np.pi * np.outer(time / rate, hertz[(hertz >= band[0]) & (hertz <= band[1])])
+    # Only the outer quarters are tapered, so that an event at a window's edge still counts.
+    taper = np.sin(np.pi / 2 * np.minimum(4 * (np.minimum(time, time[::-1]) + 0.5) / size, 1)) ** 2
+    waves = taper[:, None] * np.hstack([np.sin(phases), np.cos(phases)])
+    return waves - waves.mean(axis=0)  # so that a window's mean does not count
+
+
+def _stands_out(loudness: Floats, widespread: float) -> NDArray[np.bool_]:
+    if not len(loudness):
+        return np.zeros(loudness.shape[1], dtype=bool)
+    return np.asarray((np.median(loudness, axis=0) > widespread) | (loudness.max(axis=0) > LOCAL))

@@ -1,0 +1,22 @@
+"""What can make two records differ although the brains do not."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+FEW_BLINKS_A_MINUTE = 2
+
+
+class Traits(NamedTuple):
+    """As the measures see the record, after any cleaning. None is what cannot be measured."""
+
+    blinks_per_minute: float | None = None
+    line_db: float | None = None
+    transient_share: float = 0
+    share_removed: float = 0  # of the chosen time, by events and masks
+    components_removed: int = 0
+    averaged_over: int = 0  # the channels of its average reference; 0 for any other reference
+    bridged: Sequence[str] = ()
+
+    @property
+    def has_blinks(self) -> bool:
+        return (self.blinks_per_minute or 0) > FEW_BLINKS_A_MINUTE
