@@ -23,7 +23,8 @@ test-wheel:
 
 # Error rates and coverages on ten times the null inputs that the tests use.
 calibrate: .venv/installed-dev
-	EEGFLUCT_REPEATS=10 $(BIN)/pytest --quiet --capture=no tests/studies/test_null_inputs.py tests/measures/test_groups.py tests/overview/test_bridges.py
+	EEGFLUCT_REPEATS=10 $(BIN)/pytest --quiet --capture=no tests/studies/test_null_inputs.py tests/measures/test_significance.py tests/overview/test_bridges.py \
+		tests/measures/test_envelopes.py tests/overview/test_transients.py tests/cohort/test_real_nulls.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,0 +1,143 @@
+"""Real records with no true difference. `make calibrate` takes all 100 people."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import accidents
+from eegfluct.analyses.references import listed_references
+from eegfluct.cohort.tables import cohort_tables
+from eegfluct.store.arrays import read_entries
+from helpers import REPEATS, computed, measured, plan, table
+
+pytestmark = pytest.mark.slow
+
+SUBJECTS = range(1, 101) if REPEATS > 1 else range(5, 85, 5)
+QUICK = {"recordings": "in", "curve_tables": "false", "figures": "[]", "permutations": 999}
+# Each accident, the factor that must be named, and what it is compared with.
+ACCIDENTS = {
+    "short_stretches": ("fitted range", "plain"),
+    "marked_time": ("time removed", "plain"),
+    "shorter": ("amount of data", "plain"),
+    "averaged": ("reference", "plain"),
+    "dropped_and_averaged": ("channel set", "mean"),
+    "blinks": ("blinks", "plain"),
+    "burst": ("transients", "plain"),
+    "hum": ("line noise", "plain"),
+    "high_passed": ("high-pass filter", "plain"),
+    "low_passed": ("low-pass filter", "plain"),
+    "resampled": ("rate", "plain"),
+    "bridged": ("bridges", "plain"),
+}
+
+
+def write_halves(folder, physionet, changes):
+    """Of each person, one half as it is, and the other in each of the changed forms."""
+    rng = np.random.default_rng(0)
+    for number in SUBJECTS:
+        one, other = accidents.halves(accidents.real(physionet, number), rng)
+        takes = {"plain": one} | {name: change(other, rng) for name, change in changes.items()}
+        if "averaged" in changes:
+            takes["mean"] = accidents.averaged(one, rng)
+        for name, take in takes.items():
+            take.save(folder / f"in/sub-{number:03}_task-{name.replace('_', '')}")
+
+
+def study(folder, physionet, pairs, **options):
+    """The rows of contrasts.csv and confounds.csv, by the name of each accident."""
+    write_halves(folder, physionet, {name: getattr(accidents, name) for name in pairs})
+    contrasts = [[name.replace("_", ""), other] for name, other in pairs.items()]
+    computed(folder, contrasts=str(contrasts), **QUICK | options)
+    tables = [table(folder, "custom", name) for name in ("contrasts", "confounds")]
+    return {
+        name: [rows[rows.contrast == " minus ".join(pair)] for rows in tables]
+        for name, pair in zip(pairs, contrasts, strict=True)
+    }
+
+
+def differing(confounds):
+    return set(confounds.query("differs == 'yes'").factor)
+
+
+@pytest.fixture(scope="module")
+def changed(tmp_path_factory, physionet):
+    pairs = {name: other for name, (_, other) in ACCIDENTS.items()}
+    pairs |= {"alpha_waves": "plain", "unchanged": "plain"}
+    return study(tmp_path_factory.mktemp("accidents"), physionet, pairs, band_dfa="true")
+
+
+def made_significant(changed, name):
+    """The cells at p ≤ 0.01, less those in which the halves differ by chance without the change."""
+    cell = ["measure", "reference", "channel", "seconds", "range"]
+    by_chance = changed["unchanged"][0].query("p_corrected <= 0.05")[cell].assign(by_chance=True)
+    cells = changed[name][0].merge(by_chance, "left", on=cell)
+    return cells[(cells.p_corrected <= 0.01) & cells.by_chance.isna()]
+
+
+@pytest.mark.parametrize("name", ACCIDENTS)
+def test_an_accident_is_named_on_what_it_makes_significant(changed, name):
+    _, confounds = changed[name]
+    assert ACCIDENTS[name][0] in differing(confounds)
+    found = made_significant(changed, name)
+    measured(f"{name}, named {sorted(differing(confounds))}: cells at p ≤ 0.01", len(found))
+    assert found[~found.warning.str.contains("the sides differ in")].empty
+
+
+def test_a_factor_is_not_named_on_what_it_cannot_move(changed):
+    back = changed["blinks"][0].query("channel == 'O1' and seconds < 1")
+    warned = back.warning.str.contains("differ in blinks").groupby(back.measure).mean()
+    assert (warned["delta_log_f"], warned["log_f"]) == (1, 0)
+    hummed = changed["hum"][0].query("measure == 'log_f'")
+    assert 0.1 < hummed[hummed.warning.str.contains("line noise")].seconds.max() < 1
+
+
+def test_a_true_effect_is_found_and_blamed_on_nothing(changed):
+    found = made_significant(changed, "alpha_waves").query("measure == 'log_f'")
+    assert set(found.channel) == {"O1", "O2"}
+    assert differing(changed["alpha_waves"][1]) == differing(changed["unchanged"][1]) == set()
+
+
+def test_a_mask_that_takes_more_from_one_side_is_named(tmp_path, physionet):
+    options = {"eyes": "mask", "cross_correlation": "false", "skip_bad_records": "true"}
+    cells, confounds = study(tmp_path, physionet, {"blinks": "plain"}, **options)["blinks"]
+    assert "time removed" in differing(confounds)
+    assert cells.dropna(subset="p_corrected").warning.str.contains("differ in time removed").all()
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory, physionet):
+    folder = tmp_path_factory.mktemp("clean")
+    write_halves(folder, physionet, {"other": accidents.unchanged})
+    computed(folder, **QUICK)
+    planned = plan("custom", **QUICK | {"recordings": folder / "in"})
+    entries = read_entries(sorted(folder.glob("results/custom/arrays/*.npz")))
+    return planned, entries, listed_references(table(folder, "custom", "channels"))
+
+
+def relabelled(entries, swapped, design):
+    other = {"plain": "other", "other": "plain"}
+    return [
+        replace(entry, condition=other[entry.condition]) if entry.subject in swapped else entry
+        for entry in entries
+        if design == "paired" or entry.condition == "plain"
+    ]
+
+
+@pytest.mark.parametrize("design", ["paired", "groups"])
+def test_clean_nulls_are_seldom_warned_of_and_seldom_significant(clean, design):
+    """Pairs are the two halves of each record, and groups a random split of the people."""
+    planned, entries, references = clean
+    (contrast,), rng = planned.cohort.contrasts, np.random.default_rng(1)
+    cohort = replace(planned.cohort, contrasts=[replace(contrast, disjoint=design == "groups")])
+    people, warned, significant = sorted({e.subject for e in entries["quality"]}), [], []
+    for _ in range(100 if REPEATS > 1 else 20):
+        swapped = set(rng.permutation(people)[: len(people) // 2])
+        drawn = {name: relabelled(entries[name], swapped, design) for name in planned.pooled}
+        tables = cohort_tables(list(planned.pooled.values()), drawn, references, cohort)
+        warned.append(bool(differing(tables["confounds"])))
+        cells = tables["contrasts"].dropna(subset="p_corrected")
+        significant.append(cells.groupby("measure").p_corrected.min() <= 0.05)
+    assert measured(f"{design}: clean nulls with a confound", np.mean(warned)) <= 0.2
+    rate = np.mean(np.concatenate(significant))
+    assert measured("  their measures with a significant cell", rate) <= 0.065
