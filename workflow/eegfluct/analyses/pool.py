@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 from eegfluct.analyses.declaration import Key
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.store.arrays import Entry
-from eegfluct.store.warning_cells import reasons
+from eegfluct.warning_cells import reasons
 
 
 class Pool:

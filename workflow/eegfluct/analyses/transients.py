@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from eegfluct.measures.arrays import Floats
-from eegfluct.store.warning_cells import with_reason
+from eegfluct.warning_cells import with_reason
 
 MOVED = 0.1  # about the scatter of these exponents between two minutes of one person
 

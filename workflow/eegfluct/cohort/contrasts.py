@@ -17,7 +17,7 @@ from eegfluct.measures.arrays import Floats
 from eegfluct.measures.groups import group_test
 from eegfluct.measures.pairs import FEWEST_SUBJECTS, paired_test
 from eegfluct.sources.people import People
-from eegfluct.store.warning_cells import joined, with_reason
+from eegfluct.warning_cells import joined, with_reason
 
 # This much more data lowers the chance level of a multiple correlation by 0.01 at most.
 EQUAL_WITHIN = 0.025

@@ -11,7 +11,7 @@ from eegfluct.errors import listing, plural
 from eegfluct.plotting.axes import colour_scale, name_ticks, scale_axis, well_supported
 from eegfluct.plotting.sheet import Axes, Colours, NothingToDraw, Rows, Sheet
 from eegfluct.plotting.style import Style, condition_style
-from eegfluct.store.warning_cells import one_row_each
+from eegfluct.warning_cells import one_row_each
 
 FIGURES = Kinds("Cohort")
 _LABELS = {name: measure.label for name, measure in MEASURES.items()}

@@ -12,7 +12,7 @@ from eegfluct.overview.records import record_remarks
 from eegfluct.records.remarks import Remarks
 from eegfluct.store.arrays import read_entries
 from eegfluct.store.tables import has_column, read_tables, stack
-from eegfluct.store.warning_cells import one_row_each
+from eegfluct.warning_cells import one_row_each
 
 MOST_NAMED = 3  # places or wordings; more are counted instead
 _COLUMNS = ["kind", "where", "warning", "count", "data"]

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from eegfluct.cohort.description import described_statistics
 from eegfluct.errors import listing
-from eegfluct.measures.pairs import FEWEST_TO_BOOTSTRAP
 from eegfluct.plan.plan import Plan
 from eegfluct.versions import versions
 
@@ -25,7 +25,9 @@ _EYES = {
 def methods(plan: Plan) -> tuple[str, list[str]]:
     """The paragraph, and the works that it cites."""
     sentences = [*_preparation(plan), *(a.described() for a in plan.analyses.values())]
-    text = " ".join([*sentences, *_statistics(plan)]) + (
+    if plan.cohort:
+        sentences += described_statistics(plan.cohort, plan.settings.covariates)
+    text = " ".join(sentences) + (
         f" All was computed with eegfluct {versions()['eegfluct']} in Snakemake "
         "(Mölder et al. 2021)."
     )
@@ -63,27 +65,3 @@ def _preparation(plan: Plan) -> Iterator[str]:
         yield "The amplitude envelope was taken by the Hilbert transform."
     if not (chosen.notch or chosen.bandpass):
         yield "No filter was added to those of the recordings."
-
-
-def _statistics(plan: Plan) -> Iterator[str]:
-    if not plan.cohort:
-        return
-    yield "Values were averaged within subjects, and then over subjects with 95 % t intervals."
-    designs = {contrast.design for contrast in plan.cohort.contrasts}
-    if "paired" in designs:
-        yield (
-            "Conditions were compared within subjects, by a bootstrap of t where "
-            f"{FEWEST_TO_BOOTSTRAP} or more had both, and otherwise by sign flips."
-        )
-    if "groups" in designs:
-        covariates = plan.settings.covariates
-        adjusted = f", adjusted for {listing(covariates)}" if covariates else ""
-        yield (
-            f"Groups were compared by Welch's t{adjusted}, with the larger p of a Freedman-Lane "
-            "permutation (Winkler et al. 2014) and a wild bootstrap."
-        )
-    if designs:
-        yield (
-            f"Each test used up to {plan.settings.permutations} draws, and was corrected "
-            "over one measure's channels and scales by the largest |t| (Nichols & Holmes 2002)."
-        )

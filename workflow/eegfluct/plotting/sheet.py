@@ -12,7 +12,7 @@ import numpy as np
 
 from eegfluct.errors import plural
 from eegfluct.plotting.style import WIDTH, Style, channel_styles
-from eegfluct.store.warning_cells import reasons
+from eegfluct.warning_cells import reasons
 
 if TYPE_CHECKING:
     import matplotlib.axes

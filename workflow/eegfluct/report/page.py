@@ -15,8 +15,8 @@ from eegfluct.report.contents import Contents
 from eegfluct.report.explorer import EXPLORED_TABLES, explorer_data
 from eegfluct.report.findings import HEADLINE_TABLES, findings
 from eegfluct.report.templates import render
-from eegfluct.store.warning_cells import one_row_each, reasons
 from eegfluct.versions import versions
+from eegfluct.warning_cells import one_row_each, reasons
 
 SHOWN_TABLES = (
     "records",

@@ -24,7 +24,7 @@ from eegfluct.plotting.sheet import Rows
 from eegfluct.records.labels import is_near_eyes
 from eegfluct.records.remarks import Notice
 from eegfluct.store.arrays import Entry
-from eegfluct.store.warning_cells import joined
+from eegfluct.warning_cells import joined
 
 
 def _f_dfa(entry: Entry, _: Sequence[str]) -> Curves:

@@ -13,8 +13,8 @@ from eegfluct.measures.exponents import FEWEST_SCALES, slopes
 from eegfluct.measures.multifractal import COARSE, FLAT, is_coarse, moments, surrogate_exponents
 from eegfluct.records.extract import Recording
 from eegfluct.store.arrays import Entry
-from eegfluct.store.warning_cells import joined
 from eegfluct.values import Listed, Model, Range, Seed
+from eegfluct.warning_cells import joined
 
 SURROGATES = 9  # Their mean then scatters a third as much as the record's own width.
 SHORTEST_BOX = 16  # In shorter ones, negative q finds the boxes that a fit matches by chance.

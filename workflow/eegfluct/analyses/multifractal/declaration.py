@@ -17,7 +17,7 @@ from eegfluct.analyses.multifractal.results import results
 from eegfluct.analyses.subject import Measurer, Reading
 from eegfluct.plotting.sheet import Rows
 from eegfluct.store.arrays import Entry
-from eegfluct.store.warning_cells import joined
+from eegfluct.warning_cells import joined
 
 
 class Multifractal(Analysis, Method):

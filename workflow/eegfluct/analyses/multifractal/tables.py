@@ -12,7 +12,7 @@ from eegfluct.measures.multifractal import singularity_spectrum
 from eegfluct.records.labels import is_frontal
 from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import IDENTITY, record_rows, stack
-from eegfluct.store.warning_cells import with_reason
+from eegfluct.warning_cells import with_reason
 
 
 def multifractal_tables(entries: Sequence[Entry]) -> dict[str, pd.DataFrame]:
