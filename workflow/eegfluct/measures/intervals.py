@@ -62,8 +62,10 @@ def crossover_interval(
     shapes = shapes.reshape(-1, len(x)) * weight
     shapes -= shapes @ line @ line.T
     log_f = np.log10(fluctuation[kept]) + np.concatenate([0 * shifts[:1], shifts])[:, kept]
-    misfit = (shapes**2).sum(axis=1) - 2 * np.abs((log_f.mT * weight) @ shapes.T)
-    found = places[np.nan_to_num(misfit).argmin(axis=-1) % len(places)]
+    # The best shape gains most by this, which is the fall of the squared misfit, halved.
+    gain = np.abs(np.nan_to_num(log_f.mT * weight).reshape(-1, len(x)) @ shapes.T)
+    gain -= (shapes**2).sum(axis=1) / 2
+    found = places[gain.argmax(axis=1) % len(places)].reshape(len(log_f), -1)
     half, knot = np.hypot(_half_width(found[1:]), _SHAPE_DOUBT), np.log10(knots)
     return 10 ** (np.minimum(found[0], knot) - half), 10 ** (np.maximum(found[0], knot) + half)
 

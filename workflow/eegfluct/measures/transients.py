@@ -1,6 +1,6 @@
 """Brief episodes that are far louder than the time around them: bursts, pops and movements."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,9 +29,9 @@ def find_transients(
     if len(starts) < FEWEST_WINDOWS:
         return marked
     parts = max(1, round(len(starts) * size / rate / USUAL_SECONDS))
+    waves = [_waves(size, rate, band) for band in (SLOW, FAST)]
     for part in np.array_split(starts, parts):
-        windows = np.lib.stride_tricks.sliding_window_view(signals, size, axis=1)[:, part]
-        slow, fast = _loudness(windows, rate)
+        slow, fast = _loudness(signals, part, waves)
         slow = np.delete(slow, blinking, axis=0)
         for start in part[_stands_out(slow, WIDESPREAD_SLOW) | _stands_out(fast, WIDESPREAD_FAST)]:
             marked[start : start + size] = True
@@ -57,12 +57,16 @@ def _window_starts(lengths: Ints, size: int) -> Ints:
     return np.concatenate(starts) if starts else firsts[:0]
 
 
-def _loudness(windows: Floats, rate: float) -> Iterator[Floats]:
-    """In each band, the amplitude over the channel's median one, shaped (channels, windows)."""
-    for band in (SLOW, FAST):
-        parts = windows @ _waves(windows.shape[2], rate, band)
-        power = np.vecdot(parts, parts)
-        yield np.sqrt(power / (np.median(power, axis=1, keepdims=True) + 1e-12))
+def _loudness(signals: Floats, starts: Ints, waves: Sequence[Floats]) -> Floats:
+    """The amplitude over the channel's median one, shaped (bands, channels, windows)."""
+    power = np.empty((len(waves), len(signals), len(starts)))
+    every = np.lib.stride_tricks.sliding_window_view(signals, len(waves[0]), axis=1)
+    for row in range(len(signals)):  # One channel's windows stay in the processor's cache.
+        windows = every[row, starts]
+        for band, columns in enumerate(waves):
+            power[band, row] = (windows @ columns) ** 2 @ np.ones(columns.shape[1])
+    usual: Floats = np.median(power, axis=2, keepdims=True)
+    return np.sqrt(power / (usual + 1e-12))
 
 
 def _waves(size: int, rate: float, band: tuple[float, float]) -> Floats:

@@ -48,16 +48,17 @@ def constant_tail(file: File, channels: Sequence[Channel]) -> int:
 
 def fault_of(stored: Floats) -> str | None:
     """Why a channel has no fluctuation to measure."""
-    # The first sample only shifts the profile, so a change there alone is no fluctuation.
-    lowest, highest = stored[1:].min(), stored[1:].max()
-    if not np.isfinite([stored[0], lowest, highest]).all():
+    if not np.isfinite(stored).all():
         return "has missing values"
-    if lowest == highest:
+    start = stored[:1000]
+    if np.count_nonzero(start[1:] != start[:-1]) >= 334:  # Then the rest is not worth a look.
+        return None
+    # The first sample only shifts the profile, so a change there alone is no fluctuation.
+    if (stored[2:] == stored[1]).all():
         return "is flat (constant)"
-    if np.count_nonzero(np.diff(stored[:1000])) < 334:  # Only then is the rest worth a look.
-        changes = np.flatnonzero(np.diff(stored)) + 1
-        if len(changes) < 8 or np.gcd.reduce(np.diff(changes)) > 2:
-            return "is flat but for steps, as a counter or a slower signal is"
+    changes = np.flatnonzero(np.diff(stored)) + 1
+    if len(changes) < 8 or np.gcd.reduce(np.diff(changes)) > 2:
+        return "is flat but for steps, as a counter or a slower signal is"
     return None
 
 

@@ -33,28 +33,30 @@ from eegfluct.plotting.sheet import Rows
 from eegfluct.store.arrays import Entry
 
 
-def _matrices(
-    entry: Entry, scales: Ints | slice, firsts: Iterable[int], pooled: bool
-) -> dict[str, Floats]:
-    """ρ, and the rows `firsts` of partial ρ. That is NaN wherever either channel has no DMCx²."""
+def _matrices(entry: Entry, scales: Ints | slice, firsts: Ints, pooled: bool) -> dict[str, Floats]:
+    """The rows `firsts` of ρ and partial ρ. That is NaN wherever either channel has no DMCx²."""
     rho, dmc = entry.matrices("rho", scales), entry.array("dmc")[scales]
     defined, rows = np.flatnonzero(np.isfinite(dmc).any(axis=1)), distinct_rows(entry)
-    asked, partial = np.flatnonzero(np.isin(rows, list(firsts))), np.full_like(rho, np.nan)
-    partial[np.ix_(defined, rows[asked], rows)] = partial_rows(
-        rho[defined].take(rows, 1).take(rows, 2), dmc[defined][:, rows], asked
+    is_whole = (len(defined), len(rows)) == dmc.shape  # as for most records, and needs no copy
+    partial, asked = np.full_like(rho[:, firsts], np.nan), np.flatnonzero(np.isin(firsts, rows))
+    partial[np.ix_(defined, asked, rows)] = partial_rows(
+        rho if is_whole else rho[np.ix_(defined, rows, rows)],
+        dmc[np.ix_(defined, rows)],
+        np.searchsorted(rows, firsts[asked]),
     )
     if pooled:
         for joined in bridged_rows(entry.bridges, entry.channels):
             rho[:, np.array(joined)[:, None], np.array(joined)] = np.nan
-    return {"rho": rho, "partial_rho": partial}
+    return {"rho": rho[:, firsts], "partial_rho": partial}
 
 
 def _rho(entry: Entry, references: Sequence[str], pooled: bool = False) -> Curves:
     keys, first, second = pair_keys(entry, references)
-    full = _matrices(entry, slice(None), first, pooled)
+    firsts, place = np.unique(np.array(first, dtype=np.int64), return_inverse=True)
+    rows = _matrices(entry, slice(None), firsts, pooled)
     if "surrogates" in entry.details:
-        full["rho_band"] = entry.matrices("rho_band")
-    return Curves(keys, entry.array("n"), {name: m[:, first, second] for name, m in full.items()})
+        rows["rho_band"] = entry.matrices("rho_band")[:, firsts]
+    return Curves(keys, entry.array("n"), {name: m[:, place, second] for name, m in rows.items()})
 
 
 def _dmc(entry: Entry, _: Sequence[str]) -> Curves:
@@ -166,7 +168,7 @@ class CrossCorrelation(Analysis, Method, Pooling):
         return _rho(entry, references, pooled=True), _dmc(entry, references)
 
     def matrices(self, entry: Entry, scales: Ints) -> Mapping[str, Floats]:
-        return _matrices(entry, scales, range(len(entry.channels)), pooled=True)
+        return _matrices(entry, scales, np.arange(len(entry.channels)), pooled=True)
 
     def described(self) -> str:
         band = f" Their 5 % limits came from {self.surrogates} phase-randomised surrogates."
