@@ -13,7 +13,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --maxprocesses 4 --dist loadfile
 test: .venv/installed-dev
 	$(PYTEST) --numprocesses auto -m "not slow"
 
-# Whole studies, downloads, kills and the random walk, through Snakemake. A process for each file.
+# Whole studies, downloads, kills, the random walk and real nulls. A process for each file.
 test-slow: .venv/installed-dev
 	$(PYTEST) --numprocesses 4 -m slow
 
@@ -21,7 +21,7 @@ test-slow: .venv/installed-dev
 test-wheel:
 	PYTHON=$(PYTHON) tests/wheel.sh
 
-# Error rates and coverages on ten times the null inputs that the tests use.
+# Error rates and coverages on more null inputs than the tests use, and on all the real ones.
 calibrate: .venv/installed-dev
 	EEGFLUCT_REPEATS=10 $(BIN)/pytest --quiet --capture=no tests/studies/test_null_inputs.py tests/measures/test_significance.py tests/overview/test_bridges.py \
 		tests/measures/test_envelopes.py tests/overview/test_transients.py tests/cohort/test_real_nulls.py

@@ -126,6 +126,7 @@ def error_rates(tests):
     return np.mean([(cells.any(), (cells & ~warned).any()) for cells, warned in found], axis=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sizes", "options"),
     [
