@@ -6,7 +6,7 @@ from scipy import stats
 
 import literal
 from eegfluct import dfa, dmc, rho_dcca
-from eegfluct.measures.arrays import random_phasors
+from eegfluct.measures.arrays import median, random_phasors
 from eegfluct.measures.pairs import paired_test
 from eegfluct.measures.surrogates import significance_band
 
@@ -92,6 +92,12 @@ def test_coupled_channels_leave_the_band():
         np.array([a, a + b]), np.array([4000]), np.array(SCALES), "sliding", 1, 99, rng
     )
     assert (rho_dcca([a, a + b], SCALES)[:, 0, 1] > band[:, 0, 1]).all()
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 40])
+def test_the_quick_median_is_numpys(count):
+    values = np.random.default_rng(count).normal(size=(3, 4, count))
+    np.testing.assert_allclose(median(values), np.median(values, axis=-1))
 
 
 def test_random_phasors_are_the_complex_exponential_of_uniform_phases():

@@ -85,6 +85,12 @@ def constant_runs(signal: Floats, shortest: int) -> Ints:
     return runs[runs[:, 1] - runs[:, 0] >= shortest]
 
 
+def median(values: NDArray[np.floating]) -> Floats:
+    """Along the last axis, of values without NaN. A sort is several times faster than np.median."""
+    ranked, count = np.sort(values), values.shape[-1]
+    return np.add(ranked[..., (count - 1) // 2], ranked[..., count // 2], dtype=np.float64) / 2
+
+
 def bin_hertz(length: int, rate: float) -> Floats:
     """The frequencies of a real FFT."""
     return np.arange(length // 2 + 1, dtype=np.float64) * (rate / length)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eegfluct.measures.arrays import Floats
+from eegfluct.measures.arrays import Floats, median
 
 # Within these, a filter moves α over a decade of pink or white noise by about 0.05 or less.
 PERIODS_OF_HIGH_PASS, PERIODS_OF_LOW_PASS = 0.5, 3.0
@@ -37,7 +37,8 @@ def find_passband(signals: Floats, rate: float) -> Passband:
     chosen = signals[:: -(-len(signals) // MOST_CHANNELS), :MOST_SAMPLES]
     samples = chosen.shape[1]
     tapered = (chosen - chosen.mean(axis=1, keepdims=True)) * np.hanning(samples)
-    power = np.abs(np.fft.rfft(tapered)) ** 2 + np.finfo(float).tiny
+    spectra = np.fft.rfft(tapered)
+    power = spectra.real**2 + spectra.imag**2 + np.finfo(float).tiny
     edges = [2]
     while (edge := max(edges[-1] + FEWEST_BINS, round(edges[-1] * 2 ** (1 / 3)))) < samples / 2:
         edges.append(edge)
@@ -46,11 +47,7 @@ def find_passband(signals: Floats, rate: float) -> Passband:
     bands = np.split(power[:, : samples // 2], edges, axis=1)[1:]
     # A median passes over the mains' line, but needs more bins than a mean.
     levels = 10 * np.log10(
-        [
-            np.median(b, axis=1) / np.log(2) if b.shape[1] > 32 else b.mean(axis=1)
-            for b in bands
-            if b.size
-        ]
+        [median(b) / np.log(2) if b.shape[1] > 32 else b.mean(axis=1) for b in bands if b.size]
     )
     level = np.median(levels - levels.mean(axis=0), axis=1)
     hertz = np.array(edges[: len(level)]) * rate / samples

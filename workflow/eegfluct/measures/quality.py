@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eegfluct.measures.arrays import Floats, Ints, bin_hertz, box_starts
+from eegfluct.measures.arrays import Floats, Ints, bin_hertz, box_starts, median
 from eegfluct.measures.bridges import bridged_sets
 
 MOST_WINDOWS = 40
@@ -80,8 +80,10 @@ def _window_spectra(signals: Floats, lengths: Ints, rate: float) -> tuple[Floats
 
 def _is_clipped(signal: Floats) -> bool:
     extreme = np.flatnonzero((signal == signal.max()) | (signal == signal.min()))
+    if len(extreme) < (least := max(10, CLIPPED_SHARE * len(signal))):
+        return False
     held = np.count_nonzero((np.diff(extreme) == 1) & (np.diff(signal[extreme]) == 0))
-    return bool(held >= max(10, CLIPPED_SHARE * len(signal)))
+    return bool(held >= least)
 
 
 def _covariances(spectra: np.ndarray) -> np.ndarray:
@@ -102,9 +104,7 @@ def _distances(covariances: np.ndarray) -> Floats:
     """The variance of each pair's difference, in the median window."""
     variances = np.diagonal(covariances, axis1=1, axis2=2)
     each = variances[:, :, None] + variances[:, None] - 2 * covariances
-    ranked = np.sort(each.transpose(1, 2, 0))  # several times faster than np.median
-    middle = ranked[..., [(len(each) - 1) // 2, len(each) // 2]].mean(axis=2)
-    return np.maximum(middle, 0).astype(np.float64)
+    return np.maximum(median(each.transpose(1, 2, 0)), 0)
 
 
 def _line_noise(hertz: Floats, power: np.ndarray) -> tuple[float, float]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from eegfluct.measures.arrays import Floats, Ints, bin_hertz, stretches_of, true_runs
+from eegfluct.measures.arrays import Floats, Ints, bin_hertz, median, stretches_of, true_runs
 
 WINDOW_SECONDS = 0.5
 USUAL_SECONDS = 120  # What is usual is judged anew this often, since sleep and tasks change it.
@@ -29,7 +29,7 @@ def find_transients(
     if len(starts) < FEWEST_WINDOWS:
         return marked
     parts = max(1, round(len(starts) * size / rate / USUAL_SECONDS))
-    waves = [_waves(size, rate, band) for band in (SLOW, FAST)]
+    waves = [_waves(size, rate, band).astype(np.float32) for band in (SLOW, FAST)]
     for part in np.array_split(starts, parts):
         slow, fast = _loudness(signals, part, waves)
         slow = np.delete(slow, blinking, axis=0)
@@ -57,16 +57,16 @@ def _window_starts(lengths: Ints, size: int) -> Ints:
     return np.concatenate(starts) if starts else firsts[:0]
 
 
-def _loudness(signals: Floats, starts: Ints, waves: Sequence[Floats]) -> Floats:
+def _loudness(signals: Floats, starts: Ints, waves: Sequence[np.ndarray]) -> Floats:
     """The amplitude over the channel's median one, shaped (bands, channels, windows)."""
-    power = np.empty((len(waves), len(signals), len(starts)))
+    power = np.empty((len(waves), len(signals), len(starts)), dtype=np.float32)
     every = np.lib.stride_tricks.sliding_window_view(signals, len(waves[0]), axis=1)
     for row in range(len(signals)):  # One channel's windows stay in the processor's cache.
-        windows = every[row, starts]
+        windows = every[row, starts].astype(np.float32)
         for band, columns in enumerate(waves):
-            power[band, row] = (windows @ columns) ** 2 @ np.ones(columns.shape[1])
-    usual: Floats = np.median(power, axis=2, keepdims=True)
-    return np.sqrt(power / (usual + 1e-12))
+            parts = windows @ columns
+            np.einsum("wp,wp->w", parts, parts, out=power[band, row])
+    return np.sqrt(power / (median(power)[..., None] + 1e-12))
 
 
 def _waves(size: int, rate: float, band: tuple[float, float]) -> Floats:
@@ -82,4 +82,4 @@ def _waves(size: int, rate: float, band: tuple[float, float]) -> Floats:
 def _stands_out(loudness: Floats, widespread: float) -> NDArray[np.bool_]:
     if not len(loudness):
         return np.zeros(loudness.shape[1], dtype=bool)
-    return np.asarray((np.median(loudness, axis=0) > widespread) | (loudness.max(axis=0) > LOCAL))
+    return np.asarray((median(loudness.T) > widespread) | (loudness.max(axis=0) > LOCAL))
