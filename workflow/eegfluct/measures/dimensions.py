@@ -19,8 +19,7 @@ def lost_combination(stored: Floats, steps: Floats, bridges: Bridges = ()) -> li
 
     `stored` is shaped (rows, samples), and `steps` holds each row's step between stored values.
     """
-    centred = stored - stored.mean(axis=1, keepdims=True)
-    covariance = 12 * (centred @ centred.T) / (stored.shape[1] - 1) / np.outer(steps, steps)
+    covariance = 12 * np.atleast_2d(np.cov(stored)) / np.outer(steps, steps)
     # A channel that is itself little more than rounding says nothing about the others.
     for row in np.flatnonzero(np.diag(covariance) <= 100 * ROUNDING_LIMIT):
         covariance[row] = covariance[:, row] = 0

@@ -29,7 +29,7 @@ def find_transients(
     if len(starts) < FEWEST_WINDOWS:
         return marked
     parts = max(1, round(len(starts) * size / rate / USUAL_SECONDS))
-    waves = [_waves(size, rate, band).astype(np.float32) for band in (SLOW, FAST)]
+    waves = [_waves(size, rate, band) for band in (SLOW, FAST)]
     for part in np.array_split(starts, parts):
         slow, fast = _loudness(signals, part, waves)
         slow = np.delete(slow, blinking, axis=0)
@@ -57,12 +57,12 @@ def _window_starts(lengths: Ints, size: int) -> Ints:
     return np.concatenate(starts) if starts else firsts[:0]
 
 
-def _loudness(signals: Floats, starts: Ints, waves: Sequence[np.ndarray]) -> Floats:
+def _loudness(signals: Floats, starts: Ints, waves: Sequence[Floats]) -> Floats:
     """The amplitude over the channel's median one, shaped (bands, channels, windows)."""
-    power = np.empty((len(waves), len(signals), len(starts)), dtype=np.float32)
+    power = np.empty((len(waves), len(signals), len(starts)))
     every = np.lib.stride_tricks.sliding_window_view(signals, len(waves[0]), axis=1)
     for row in range(len(signals)):  # One channel's windows stay in the processor's cache.
-        windows = every[row, starts].astype(np.float32)
+        windows = every[row, starts]
         for band, columns in enumerate(waves):
             parts = windows @ columns
             np.einsum("wp,wp->w", parts, parts, out=power[band, row])
