@@ -42,7 +42,7 @@ bench-workflow: .venv/installed-dev
 	$(BIN)/python benchmarks/workflows.py $(PARTS) $(if $(BESIDE),--beside "$(BESIDE)")
 
 # Needs uv. Edit the dependencies in pyproject.toml first.
-COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate --no-emit-package pip
 pins:
 	$(COMPILE) --output-file envs/requirements.txt
 	$(COMPILE) --extra dev --constraint envs/requirements.txt --output-file envs/requirements-dev.txt

@@ -22,16 +22,22 @@ defaults:
   dataset: files            # eegmmidb, eegmat, simulated, or files for your own
   recordings: null          # for files: a folder of recordings, or a sample sheet
   sessions_as_conditions: false  # for BIDS names: contrast sessions instead of averaging them
+  condition_entities: task  # for BIDS names: the parts that name a condition, such as task,acq
   subjects: all             # S001,S015 or 1-20 or all
   runs: all                 # 3,4 or 3-14 or all
+  group_column: group       # the column of the sheet or participants.tsv that holds the groups
   covariates: null          # columns of the sheet or participants.tsv to adjust groups for: age,sex
   channels: all             # labels or 1-based positions; all is every EEG channel
   exclude_channels: null    # labels to leave out of channels
   unit: null                # of channels whose file gives none, such as uV
+  force_unit: null          # of all EEG channels, whatever their file says
+  rate: null                # in Hz, of a text recording without a time column
   references: null          # reference channels of Δlog F and ρ; null for the first channel
   crop: null                # seconds to use, such as 10-130
   exclude_events: null      # event types whose time is left out; null for BAD…, or none
   split_events: null        # event types that each become a condition, such as T0,T1,T2
+  epoch_seconds: null       # length of a row of a hypnogram that has no onsets, such as 30
+  events_until_next: false  # let a marker without a duration last until the next
   samples: null             # use at most this many of what is left, from the start
   allow_truncated: false    # use the whole part of a file that was cut short
   skip_bad_records: false   # leave a bad record out, with its reason, instead of stopping

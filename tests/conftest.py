@@ -49,3 +49,8 @@ def serve(monkeypatch):
 @pytest.fixture(scope="session")
 def format_samples():
     return _folder("EEGFLUCT_FORMAT_SAMPLES", "the test files of MNE and EEGLAB's tutorial")
+
+
+@pytest.fixture(scope="session")
+def xdf_samples():
+    return _folder("EEGFLUCT_XDF_SAMPLES", "the XDF project's example files")

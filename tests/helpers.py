@@ -22,7 +22,7 @@ from eegfluct.plan.plan import Plan
 from eegfluct.plan.terminal import results
 from eegfluct.plotting.draw import draw
 from eegfluct.records.extract import extract
-from eegfluct.records.outline import Extraction
+from eegfluct.records.extraction import Extraction
 from eegfluct.report.index import write_index
 from eegfluct.report.outcome import Outcome
 from eegfluct.report.page import write_report
@@ -74,7 +74,7 @@ def computed(folder, study="custom", *, report=False, mirror="no-mirror", **conf
         compute(planned)
         if report:
             write_pages(planned)
-        return "\n".join([*planned.notes, *results([Outcome(planned.folder)])])
+        return "\n".join([planned.design, *planned.notes, *results([Outcome(planned.folder)])])
 
 
 def write_pages(planned):

@@ -7,7 +7,7 @@ import pytest
 import eegfluct
 from eegfluct.measures.quality import judge_quality
 from eegfluct.records.extract import Cleaning, extract
-from eegfluct.records.outline import Extraction
+from eegfluct.records.extraction import Extraction
 from helpers import REPEATS, computed, measured, noise, read, table, write_edf
 
 LABELS = ["F3", "F1", "Fz", "Cz", "P3", "P4", "O1", "O2"]

@@ -28,7 +28,8 @@ def eegfluct(folder, *words, **options):
 def test_a_run_says_little_and_a_failure_ends_with_its_one_message(tmp_path):
     write_edf(tmp_path / "in/a.edf")
     lines = eegfluct(tmp_path, "custom", "--config", *QUICK).splitlines()
-    assert lines[0].startswith("Running custom: 1 record, ")
+    assert lines[0].startswith("Study custom: Design: 1 subject in 1 record; no condition;")
+    assert lines[1].startswith("Running custom: 1 record, ")
     assert len(lines) < 15
     assert "rule report_page" in next(tmp_path.glob(".snakemake/log/*")).read_text()
     assert "custom/report.html" in (index := tmp_path / "results/index.html").read_text()

@@ -32,6 +32,8 @@ def lettered(letters, count):
         ("E1,E2,E3,Cz,ECG", "E1,E2,E3,Cz"),
         ("EEG 001,EEG 002,STI 014,Belt", "001,002"),
         ("left,right,EMG", "left,right"),
+        ("EEG-Fz,EEG,EEG,EEG-C3,EEG-Cz,EOG-left", "Fz,EEG#2,EEG#3,C3,Cz"),
+        ("Fz,Cz,EXG1,EXG2", "Fz,Cz"),
     ],
 )
 def test_eeg_needs_positive_evidence(tmp_path, labels, eeg):
@@ -45,7 +47,7 @@ def test_a_reference_does_not_hide_an_electrode(tmp_path):
     found = recording(
         tmp_path, ["EEG F3-LE", "EEG T3-LE", "C4-M1", "Fp1-F7"], ["F3", "T7", "c4", "Fp1-F7"]
     )
-    places = found.montage.places()
+    places = found.places
     assert [places.get(c, Place()).electrode for c in found.channels.values()] == [
         "F3",
         "T7",
@@ -69,7 +71,7 @@ def test_a_reference_does_not_hide_an_electrode(tmp_path):
 def test_a_cap_is_known_by_its_whole_set_and_never_guessed(tmp_path, labels, montage):
     found = recording(tmp_path, labels)
     assert list(found.channels) == labels
-    places = list(found.montage.places().values())
+    places = list(found.places.values())
     assert {place.montage for place in places} == ({montage} if montage else set())
     assert all(place.electrode in scalp_positions(montage) for place in places)
 

@@ -87,7 +87,7 @@ CHANNEL_FAULTS = [
     ({"digital": FLAT}, "flat"),
     ({"digital_min": [-1000, 1000, -1000]}, "no valid digital"),
     ({"physical_max": [100, "n/a", 100]}, "no valid digital or physical range"),
-    ({"units": ["uV", "", "uV"]}, "unknown unit ''"),
+    ({"units": ["uV", "", "uV"]}, "has no unit"),
     ({"units": ["uV", "counts", "uV"]}, "unknown unit 'counts'"),
 ]
 BACKWARDS = time_stamps(5) + time_stamps(15, start=3)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from eegfluct.errors import InputError
-from eegfluct.records.events import read_events_table, record_events
+from eegfluct.records.event_tables import read_events_table
 from helpers import noise, read, saved, time_stamps, write_edf
 
 
@@ -38,7 +38,7 @@ def test_doubtful_events_are_refused(tmp_path, row, cause):
 
 def own_events(path):
     recording = read(path)
-    return record_events(recording.source, recording.file)[0]
+    return recording.events()[0]
 
 
 def test_annotation_lists_without_their_closing_byte_are_told_apart(tmp_path):
@@ -56,3 +56,34 @@ def test_a_status_channel_gives_events_whatever_its_high_bits(tmp_path):
         tmp_path / "a.bdf", [*noise(2), status], labels=["F3", "Cz", "Status"], bdf=True
     )
     assert own_events(path) == [(3, 0, "1"), (12, 0, "200")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Epoch,Stage\n0,W\n1,N2\n2,N2\n3,R\n",
+        "Scored by X;\nEpoch;Sleep Stage\n1;W\n\n3;N2\n2;N2\n",
+        "stage\nW\nN2\nN2\nR\n",
+        "W\r\nN2\r\nN2\r\n?\r\n\r\n",
+    ],
+)
+def test_a_hypnogram_has_one_stage_a_row(tmp_path, content):
+    saved(tmp_path / "a_events.csv", content)
+    recording = read(write_edf(tmp_path / "a.edf"), during="N2", epoch_seconds=5)
+    np.testing.assert_allclose(recording.signals, noise()[:, 500:1500] / 10, atol=1e-9)
+    assert recording.stretches.lengths.tolist() == [1000]
+
+
+def test_a_block_lasts_until_the_next_marker_that_is_no_artefact_or_splice(tmp_path):
+    rows = "2 open|4 BAD_cough|5 boundary|8 closed|15 open".replace(" ", ",").replace("|", "\n")
+    saved(tmp_path / "a_events.csv", f"onset,type\n{rows}")
+    stretches = read(write_edf(tmp_path / "a.edf"), during="open", events_until_next=True).stretches
+    assert stretches.firsts.tolist() == [200, 400, 500, 1500]
+    assert stretches.lengths.tolist() == [200, 100, 300, 500]
+
+
+def test_trigger_codes_can_begin_blocks(tmp_path):
+    status = np.zeros(2000)
+    status[[300, 1200]] = 1, 2
+    path = write_edf(tmp_path / "a.edf", [*noise(2), status], labels=["F3", "Cz", "Status"])
+    assert read(path, during="1", events_until_next=True).stretches.lengths.tolist() == [900]

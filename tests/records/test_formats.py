@@ -15,7 +15,6 @@ import scipy.io
 
 from eegfluct.errors import InputError
 from eegfluct.plan.requests import measure_memory
-from eegfluct.records.events import record_events
 from eegfluct.records.positions import scalp_positions
 from helpers import computed, noise, plan, read, saved, table, time_stamps, write_edf
 
@@ -87,7 +86,7 @@ def test_every_format_gives_the_same_record(folder, name):
         recording.signals, np.delete(DIGITAL[:4], np.s_[1000:1150], 1) / 10, atol=1e-4
     )
     assert recording.stretches.lengths.tolist() == [1000, 850]
-    events, _ = record_events(recording.source, recording.file)
+    events, _ = recording.events()
     assert [(round(e.onset, 6), round(e.duration, 6), e.type) for e in events] == EVENTS
 
 
@@ -97,7 +96,7 @@ def test_every_format_gives_the_same_tables_and_none_is_passed_over(folder):
         folder / "j.vhdr", "Brain Vision Data Exchange Header File Version 1.0\nDataFile=gone.eeg"
     )
     saved(folder / "k.set", b"MATLAB 5.0 MAT-file".ljust(300))
-    saved(folder / "l.xdf", "XDF:")
+    saved(folder / "l.trc", "Micromed")
     (folder / "m.edf").symlink_to("../.git/annex/objects/ab/m.edf")
     terminal = computed(
         folder.parent, recordings="in", figures="[]", curve_tables="false", report=True
@@ -110,7 +109,7 @@ def test_every_format_gives_the_same_tables_and_none_is_passed_over(folder):
     records = table(folder.parent, "custom", "records").set_index("record")
     reasons = {"j": "names the file gone.eeg, which is missing", "k": "cannot be read as EEGLAB"}
     for record, reason in (
-        reasons | {"l": ".xdf recordings are not read", "m": "datalad get"}
+        reasons | {"l": ".trc recordings are not read", "m": "datalad get"}
     ).items():
         assert reason in records.note[record]
         assert reason in terminal
@@ -165,12 +164,48 @@ def test_an_eeglab_file_lists_only_the_data_file_that_it_reads(tmp_path):
     assert "belongs to fdt1.set" in warning.text
 
 
-def test_renumbered_brainvision_files_are_refused(tmp_path):
+def test_renumbered_brainvision_files_read_and_hash_their_own_data(tmp_path):
     for stem in ("fdt1", "fdt2"):
         save_brainvision(tmp_path / f"{stem}.vhdr")
+    (5 * np.fromfile(tmp_path / "fdt2.eeg", "<f4")).tofile(tmp_path / "fdt2.eeg")
+    before = read(tmp_path / "fdt2.vhdr")
     swap_names(tmp_path, ".vhdr", ".vmrk", ".eeg")
-    with pytest.raises(InputError, match=r"names the file fdt2\.eeg, but fdt1\.eeg lies beside"):
-        read(tmp_path / "fdt1.vhdr")
+    after = read(tmp_path / "fdt1.vhdr")
+    np.testing.assert_array_equal(after.signals, before.signals)
+    assert after.fingerprint.sha256 == before.fingerprint.sha256
+    assert "its own fdt1.eeg was read" in after.remarks.warnings[0].text
+
+
+def test_brainvision_is_one_record_when_renamed_and_needs_no_markers(tmp_path):
+    save_brainvision(tmp_path / "old.vhdr")
+    for path in list(tmp_path.iterdir()):
+        path.rename(path.with_stem("new"))
+    assert [source.record for source in plan("custom", recordings=tmp_path).sources] == ["new"]
+    assert read(tmp_path / "new.vhdr").stretches.lengths.tolist() == [1000, 850]
+    (tmp_path / "new.vmrk").unlink()
+    recording = read(tmp_path / "new.vhdr")
+    np.testing.assert_allclose(recording.signals, DIGITAL[:4] / 10, atol=1e-4)
+    assert "marker file old.vmrk is missing" in recording.remarks.warnings[1].text
+
+
+@pytest.mark.parametrize(
+    ("name", "naming"),
+    [("a_raw.fif", "neuromag"), ("a_raw.fif.gz", "neuromag"), ("a_eeg.fif", "bids")],
+)
+def test_a_split_fif_says_which_part_it_lacks(tmp_path, name, naming):
+    long = raw(np.tile(VOLTS, 70)).set_annotations(None)
+    parts = long.save(tmp_path / name, split_size="2MB", split_naming=naming, verbose=False)
+    assert len(parts) > 2
+    (source,) = plan("custom", recordings=tmp_path).sources
+    assert source.files == list(map(str, parts))
+    parts[1].unlink()
+    with pytest.raises(InputError, match=f"its part {parts[1].name} is missing"):
+        read(parts[0])
+    assert "is missing" in read(parts[0], allow_truncated=True).remarks.notes[0]
+    if parts[2].suffix == ".fif":
+        assert f"follows {parts[1].name}" in read(parts[2]).remarks.warnings[0].text
+    else:  # MNE numbers a packed part so that it has no known ending.
+        assert parts[2].name in plan("custom", recordings=tmp_path).notes[0]
 
 
 def test_the_parts_of_a_fif_file_are_those_that_are_read(tmp_path):
@@ -225,7 +260,7 @@ def test_a_files_types_bad_channels_and_positions_are_honoured(tmp_path):
     made.save(tmp_path / "a_raw.fif", verbose=False)
     recording = read(tmp_path / "a_raw.fif")
     assert list(recording.channels) == ["F3", "Cz", "P4", "O1", "mine"]
-    places = recording.montage.places()
+    places = recording.places
     for name in labels[:4]:
         assert places[recording.channels[name]][2:] == pytest.approx(
             scalp_positions()[name], abs=0.2
@@ -257,7 +292,7 @@ def test_a_job_on_edf_does_not_load_mne(tmp_path):
         import sys, eegfluct.overview.quality
         from eegfluct.records.extract import Extraction, Source, extract
         source = Source("", "", "", {str(write_edf(tmp_path / "a.edf"))!r})
-        extract(source, Extraction()).montage.places()
+        extract(source, Extraction()).places
         print("mne" in sys.modules)"""
     assert subprocess.check_output([sys.executable, "-c", code]) == b"False\n"
 
@@ -286,9 +321,3 @@ def test_a_sheet_may_be_a_workbook(tmp_path):
         rows.to_excel(book, sheet_name="files", startrow=2, index=False)
     (source,) = plan("custom", recordings=tmp_path / "sheet.xlsx").sources
     assert (source.subject, source.record, source.condition) == ("7", "a", "rest")
-
-
-def test_a_table_of_samples_is_not_taken_for_a_sheet(tmp_path):
-    pd.DataFrame(noise().T / 10, columns=LABELS[:3]).to_csv(tmp_path / "eeg.txt", sep="\t")
-    with pytest.raises(InputError, match=r"looks like the samples of a recording.*convert"):
-        plan("custom", recordings=tmp_path / "eeg.txt")

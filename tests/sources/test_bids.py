@@ -5,7 +5,6 @@ import json
 import pytest
 
 from eegfluct.errors import InputError
-from eegfluct.records.events import record_events
 from helpers import noise, plan, read, saved, write_edf
 
 FILE = "sub-01/ses-a/eeg/sub-01_ses-a_task-rest_run-1_eeg.edf"
@@ -26,7 +25,7 @@ def tsv(path, text):
 
 def events(root):
     recording = read(root / FILE)
-    return record_events(recording.source, recording.file)[0]
+    return recording.events()[0]
 
 
 def test_types_status_and_units_come_from_an_inherited_channels_tsv(root):
@@ -80,7 +79,7 @@ def test_positions_come_from_electrodes_tsv_in_its_coordinate_system(root, syste
         stem.with_name(f"{stem.name}_coordsystem.json"), json.dumps({"EEGCoordinateSystem": system})
     )
     recording = read(root / FILE)
-    places = recording.montage.places()
+    places = recording.places
     assert places[recording.channels["X2"]][2:] == pytest.approx(first, abs=1e-3)
     assert recording.channels["X6"] not in places
 
@@ -92,7 +91,7 @@ def test_only_eeg_is_analysed_and_sessions_become_conditions_on_request(root):
     study = plan("custom", recordings=root)
     assert [source.condition for source in study.sources] == ["rest", "rest"]
     assert "ses-a/emg" in study.notes[0]
-    assert "sessions_as_conditions=true" in study.notes[1]
+    assert "ses-a, ses-b are averaged. sessions_as_conditions=true" in study.notes[1]
     study = plan("custom", recordings=root, sessions_as_conditions="true")
     assert [contrast.name for contrast in study.cohort.contrasts] == ["b minus a"]
 

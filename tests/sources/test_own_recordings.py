@@ -58,7 +58,8 @@ def test_folders_give_unique_records_and_bids_names(tmp_path):
     assert (sources[-1].subject, sources[-1].condition) == ("sub-01", "rest")
     assert sources[-1].events == str(tmp_path / f"{bids}_events.tsv")
     assert "derivatives" in notes[0]
-    assert "notes.txt" in notes[1]
+    assert "look like copies" in notes[1]
+    assert "notes.txt" in notes[2]
 
 
 def test_results_among_the_recordings_are_not_searched(tmp_path):

@@ -4,6 +4,7 @@ import os
 import sys
 import time
 import traceback
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -39,10 +40,13 @@ def job(writes_watched: bool = False) -> Iterator[None]:
         this.receipt.unlink(missing_ok=True)
         this.log.write_text(f"{STARTED}\n")
         before = stamps(this.watched)  # A record that changes from here on is read again next time.
-        yield
+        with warnings.catch_warnings(record=True) as raised:  # Libraries' are not for users.
+            yield
         lasting = not any(e.short_of_memory for own in read_entries(outputs).values() for e in own)
         this.write_receipt(stamps(this.watched) if writes_watched else before, lasting)
-        this.log.write_text(f"{FINISHED}: {time.process_time() - started:.3f}\n")
+        lines = [f"{FINISHED}: {time.process_time() - started:.3f}"]
+        lines += [f"{w.filename}:{w.lineno}: {w.category.__name__}: {w.message}" for w in raised]
+        this.log.write_text("\n".join([*lines, ""]), encoding="utf-8", errors="backslashreplace")
     except KeyboardInterrupt:
         os._exit(130)
     except InputError as error:

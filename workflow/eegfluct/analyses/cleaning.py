@@ -35,6 +35,7 @@ class QualityDetails(Model):
     line_db: float | None
     transients: list[tuple[int, int]]  # the start and stop of each, among the samples judged
     is_averaged: bool
+    unit_doubt: str
 
     def marked(self, samples: int) -> NDArray[np.bool_]:
         mask = np.zeros(samples, dtype=bool)
@@ -91,6 +92,12 @@ class Findings:
     def flags(self, record: str) -> dict[str, list[str]]:
         entry = self._entries[QUALITY, record]
         return {} if entry.error else typed(QualityDetails, entry.details).flags
+
+    def explained(self, record: str, refusal: str) -> str:
+        """A wrong unit may be what a refusal comes from: a mask in µV then takes everything."""
+        entry = self._entries.get((QUALITY, record))
+        doubt = typed(QualityDetails, entry.details).unit_doubt if entry and not entry.error else ""
+        return f"{refusal} But {doubt}." if doubt else refusal
 
     def cleaning(
         self, record: str, drop: bool, needed: Sequence[str], eyes: Eyes, transients: Transients

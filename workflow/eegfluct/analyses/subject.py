@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from eegfluct.analyses.cleaning import BadChannels, Eyes, Findings, Transients
 from eegfluct.errors import ChannelError, InputError
 from eegfluct.records.extract import Recording, extract
-from eegfluct.records.outline import Extraction
+from eegfluct.records.extraction import Extraction
 from eegfluct.records.source import Source
 from eegfluct.store.arrays import Entry, write_array, write_entries
 
@@ -60,7 +60,8 @@ def measure_subject(reading: Reading, measure: Measurer, inputs: list[Path], out
             except ChannelError as error:
                 entry.error = f"Channel {entry.channels[error.row]} {error.fault}"
             except InputError as error:
-                entry.error = str(error).removeprefix(f"{source.path}: ")
+                refusal = str(error).removeprefix(f"{source.path}: ")
+                entry.error = findings.explained(source.record, refusal)
             except MemoryError:
                 entry.error, entry.short_of_memory = TOO_BIG, True
             reading.require_usable(entry)
@@ -70,11 +71,11 @@ def measure_subject(reading: Reading, measure: Measurer, inputs: list[Path], out
 def _measure_record(
     recording: Recording, entry: Entry, measure: Measurer, archive: zipfile.ZipFile
 ) -> None:
-    channels, places = recording.channels.values(), recording.montage.places()
+    channels, places = recording.channels.values(), recording.places
     entry.rate, entry.samples = recording.rate, next(iter(channels)).samples
     entry.samples_used = recording.signals.shape[1]
     entry.stretches = recording.stretches.lengths.tolist()
-    entry.end = float(recording.whole.onsets[-1] + recording.whole.lengths[-1] / entry.rate)
+    entry.end = recording.whole.end
     entry.sha256, entry.verified, entry.companions = recording.fingerprint
     entry.simulated, entry.envelope = recording.file.simulated, recording.extraction.envelope
     entry.passband, entry.traits = recording.passband(), recording.traits
@@ -82,6 +83,6 @@ def _measure_record(
     entry.numbers = [channel.number for channel in channels]
     entry.labels = [channel.label for channel in channels]
     entry.places = [places.get(channel, ("", "", None, None)) for channel in channels]
-    vars(entry).update(vars(recording.remarks))
+    entry.extend(recording.remarks)
     for name, values in measure(recording, entry):
         write_array(archive, f"{entry.key}/{name}", values)

@@ -38,7 +38,7 @@ def analyse(recording: Any, labels: Sequence[str] | None = None, **settings: Any
     """
     if unfit := [key for key in settings if key in _ONLY_FOR_STUDIES]:
         raise InputError(f"analyse takes no {listing(unfit)}. For a study, use eegfluct.run.")
-    given = _in_memory(recording, labels, settings.pop("rate", None))
+    given = _in_memory(recording, labels, settings.get("rate"))
     config = Config([ROOT / "config.yaml"])
     with ExitStack() as stack:
         scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="eegfluct-"))
@@ -89,7 +89,7 @@ def _in_memory(recording: Any, labels: Sequence[str] | None, rate: object) -> So
     is_path = isinstance(recording, str | os.PathLike)
     if not (is_path or is_mne(recording)):
         return from_array(recording, rate, labels)
-    if labels is not None or rate is not None:
+    if labels is not None or (rate is not None and not is_path):
         raise InputError("labels and rate describe an array. To choose channels, use channels=.")
     return None if is_path else from_mne(recording)
 

@@ -65,7 +65,9 @@ def choose_contrasts(
         one, other = (subjects_in(side, sources) for side in sides)
         disjoint = bool(one and other) and set(one).isdisjoint(other)
         contrasts.append(Contrast(list(pair), sides, disjoint=disjoint))
-    within = [Contrast([condition], [[condition]]) for condition in present]
+    within = [
+        Contrast([condition], [[condition]]) for condition in list(filter(None, present)) or [""]
+    ]
     within += [contrast for contrast in contrasts if not contrast.disjoint]
     group_pairs = [pair for pair in is_of_groups if is_of_groups[pair]] or _all_pairs(groups)
     for pair in [] if asked == [] else group_pairs:

@@ -9,6 +9,7 @@ from scipy.special import stdtr
 
 from eegfluct.cohort.conditions import Contrast
 from eegfluct.cohort.factors import FACTORS, Factor, Reach, Sides, factor_values
+from eegfluct.errors import listing
 from eegfluct.measures.pairs import FEWEST_SUBJECTS
 from eegfluct.sources.people import People
 from eegfluct.store.arrays import Entry
@@ -46,6 +47,7 @@ class Confounds:
         self._conditions = pd.Series([entry.condition for entry in entries])
         channels = pd.DataFrame([dict.fromkeys(entry.channels, 1.0) for entry in entries])
         self._has_channel = channels.fillna(0).loc[:, channels.isna().any()]
+        self._references = pd.Series([entry.traits.stated_reference or None for entry in entries])
 
     def of(self, contrast: Contrast, people: People) -> Iterator[Confound]:
         """Nothing if one side has no record."""
@@ -65,11 +67,26 @@ class Confounds:
             tried = [values]
             if factor.name == "channel set":
                 tried += [column for _, column in self._has_channel.items()]
+            if factor.name == "reference" and self._references[used].nunique() > 1:
+                first, second = map(self._stated_references, sides, (first, second))
+                tried += self._has_reference()
             reach = None
             if any(self._differs(factor, column, sides, contrast) for column in tried):
                 lowest = min(part.mean() for side in known for part in side)
                 reach = factor.reach(Sides(entries, lowest))
             yield Confound(factor.name, first, second, reach)
+
+    def _stated_references(self, side: list[pd.Series], otherwise: str) -> str:
+        names = (listing(self._references[chosen].dropna().unique(), 3) for chosen in side)
+        return " minus ".join(filter(None, names)) or otherwise
+
+    def _has_reference(self) -> list[pd.Series]:
+        """For each reference that a sidecar names: 1 where a record has it, and else 0."""
+        stated = self._references.dropna()
+        return [
+            (stated == name).astype(float).reindex(self._references.index)
+            for name in stated.unique()
+        ]
 
     def _records(self, contrast: Contrast, people: People) -> list[list[pd.Series]]:
         """For each side, a mask of its records. A side that is a change has two."""

@@ -51,9 +51,13 @@ class Settings(Selection, CohortSettings):
     references: Names | None
     exclude_channels: Names | None
     unit: Annotated[str, AfterValidator(_voltage)] | None
+    force_unit: Annotated[str, AfterValidator(_voltage)] | None
+    rate: Positive | None
     allow_truncated: bool
     crop: Span | None
     exclude_events: Annotated[list[str], BeforeValidator(_types_or_none)] | None
+    epoch_seconds: Positive | None
+    events_until_next: bool
     samples: Count | None
     bad_channels: BadChannels
     eyes: Eyes
@@ -83,6 +87,8 @@ class Settings(Selection, CohortSettings):
             "recordings: is for your own files; name the study custom": self.recordings
             and self.dataset != "files",
             "sessions_as_conditions: is for your own files": self.sessions_as_conditions
+            and self.dataset != "files",
+            "condition_entities: is for your own files": self.condition_entities != ["task"]
             and self.dataset != "files",
             "runs: your own recordings have no runs; choose them in a sample sheet": (
                 self.dataset == "files" and self.runs != ["all"]

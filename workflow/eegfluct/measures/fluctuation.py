@@ -62,7 +62,9 @@ def dfa_with_shifts(
     }
     fluctuation = np.sqrt(_run(kernels, signals, lengths, scales, boxes, order))
     with np.errstate(divide="ignore", invalid="ignore"):
-        return fluctuation, np.log10((1 - sums / total) / (1 - counts / count)[..., None]) / 2
+        shifts = np.log10((1 - sums / total) / (1 - counts / count)[..., None]) / 2
+    # A channel that is constant outside one tenth has no F without it, and so no interval.
+    return fluctuation, np.where(np.isinf(shifts), np.nan, shifts)
 
 
 def rho_dcca(

@@ -35,6 +35,7 @@ def measure_quality(recording: Recording, entry: Entry) -> Arrays:
         line_db=None if isnan(quality.line_decibels) else quality.line_decibels,
         transients=true_runs(find_transients(signals, lengths, rate, frontal)).tolist(),
         is_averaged=quality.is_averaged,
+        unit_doubt=recording.unit_doubt.text if recording.unit_doubt else "",
     ).plain()
     return ()
 

@@ -39,7 +39,7 @@ def record_remarks(
     """By record: what its jobs found, and what shows only beside the other records."""
     labels = resolve_references(references, _used(entries))
     comparable = {name: same_channels(usable(found)) for name, found in entries.items()}
-    remarks = {}
+    twins, remarks = _twins(_used(entries)), {}
     for parts in zip(*(entries[analysis.name] for analysis in analyses), strict=True):
         remarks[parts[0].record] = own = _merged(usable(parts))
         if not usable(parts):
@@ -53,6 +53,8 @@ def record_remarks(
                     own.notice(*doubt)
             for gap in _gaps(analysis, entry, comparable[analysis.name]):
                 own.caveat(*gap)
+        if twin := twins.get(parts[0].record):
+            own.notice("a file is there twice", f"it is the same file as {twin}, and counts twice")
         channels = usable(parts)[0].channels
         if absent := [name for name in labels[parts[0].record] if name not in channels]:
             text = f"no Δlog F or ρ rows for the reference {listing(absent)}, which it lacks"
@@ -63,6 +65,16 @@ def record_remarks(
 def _used(entries: Entries) -> list[Entry]:
     """One entry of each record that gave any result."""
     return [good[0] for good in map(usable, zip(*entries.values(), strict=True)) if good]
+
+
+def _twins(entries: Sequence[Entry]) -> dict[str, str]:
+    """By record, an earlier one from another file with the same bytes."""
+    firsts: dict[str, Entry] = {}
+    twins = {}
+    for entry in entries:
+        if (first := firsts.setdefault(entry.sha256, entry)).path != entry.path:
+            twins[entry.record] = first.record
+    return twins
 
 
 def _merged(parts: Sequence[Remarks]) -> Remarks:

@@ -5,16 +5,26 @@ from eegfluct.cohort.settings import Cohort, CohortSettings
 from eegfluct.config.settings import Settings
 from eegfluct.errors import InputError, listing
 from eegfluct.sources.find import Supply
-from eegfluct.sources.people import People
+from eegfluct.sources.people import GROUP, People
 
 
-def plan_cohort(settings: Settings, supply: Supply) -> Cohort | None:
+def plan_people(settings: Settings, supply: Supply) -> People:
+    """Nobody is known if no groups are compared, or if their table is still to be downloaded."""
+    if settings.cohort is False or settings.contrasts == [] or supply.is_downloaded:
+        return People()
+    subjects = list(dict.fromkeys(source.subject for source in supply.sources))
+    if settings.group_column != GROUP and not supply.register:
+        raise InputError(
+            "group_column: there is no table of subjects. Use a sample sheet, or put a "
+            "participants.tsv in the folder."
+        )
+    return Cohort(settings.part(CohortSettings), [], supply.register).people(subjects)
+
+
+def plan_cohort(settings: Settings, supply: Supply, people: People) -> Cohort | None:
     if settings.cohort is False:
         return None
-    register = supply.register if settings.contrasts != [] else None
-    cohort, sources = Cohort(settings.part(CohortSettings), [], register), supply.sources
-    subjects = list(dict.fromkeys(source.subject for source in sources))
-    people = People() if supply.is_downloaded else cohort.people(subjects)
+    register, sources = supply.register if settings.contrasts != [] else None, supply.sources
     # A data set's groups are known before its table is downloaded.
     groups = list(register.group_names.values()) if register else []
     groups = groups or people.group_names
@@ -42,8 +52,4 @@ def plan_cohort(settings: Settings, supply: Supply) -> Cohort | None:
         people.require_separable(
             sides[0], sides[1], f"{register and register.path}, {contrast.name}"
         )
-    if people.groups and (
-        alone := [subject for subject in subjects if subject not in people.groups]
-    ):
-        supply.notes.append(f"In no group, and so in no contrast of groups: {listing(alone)}")
-    return Cohort(cohort.settings, contrasts, register) if is_wanted else None
+    return Cohort(settings.part(CohortSettings), contrasts, register) if is_wanted else None

@@ -17,7 +17,7 @@ def report_contents(plan: Plan) -> Contents:
         departures=plan.departures(),
         credit=plan.data_set.credit if plan.data_set else "Your own recordings.",
         settings=dict(sorted(plan.effective_settings().items())),
-        notes=[*plan.notes, *_caveats(plan)],
+        notes=[*filter(None, [plan.design]), *plan.notes, *_caveats(plan)],
         pooled_by=plan.settings.pool_by if plan.cohort or own_pooling else None,
         methods=paragraph,
         works=works,

@@ -23,12 +23,14 @@ from eegfluct.papers.departures import departures
 from eegfluct.papers.load import load_paper
 from eegfluct.papers.paper import PAPER_TABLES
 from eegfluct.plan.channels import named_channels, plan_channels
-from eegfluct.plan.cohort import plan_cohort
+from eegfluct.plan.cohort import plan_cohort, plan_people
+from eegfluct.plan.design import described_design
 from eegfluct.plan.figures import PlannedFigure, common_drawing, plan_figures
-from eegfluct.records.outline import Extraction
+from eegfluct.records.extraction import Extraction
 from eegfluct.records.source import Source
 from eegfluct.sources.catalogue import DATA_SETS, SIMULATED
 from eegfluct.sources.find import Supply
+from eegfluct.sources.people import People
 from eegfluct.sources.selection import is_all
 from eegfluct.store.names import file_names
 
@@ -71,7 +73,11 @@ class Plan:
         wanted = [settings.eyes, *(way for a in self.analyses.values() for way in a.cleanings)]
         self.cleanings = sorted(set(wanted) - {"keep"})
         self.pooled = {name: a for name, a in self.analyses.items() if a.measures}
-        self.cohort = plan_cohort(settings, self.supply) if self.pooled else None
+        people = plan_people(settings, self.supply) if self.pooled else People()
+        self.notes += people.notes
+        self.cohort = plan_cohort(settings, self.supply, people) if self.pooled else None
+        # A data set's design is fixed, and its report says what was compared.
+        self.design = "" if self.data_set else described_design(self.sources, people, self.cohort)
         self.limited: list[str] = []  # kinds of which only some figures are drawn
         self.figures = self._figures()
 

@@ -101,7 +101,7 @@ class Session:
                 "and give --report the same --config."
             )
         for name, plan in self._plans.items() if self._engine.mode in ("run", "dry run") else []:
-            say(f"Study {name}: {note}" for note in plan.notes)
+            say(f"Study {name}: {note}" for note in [plan.design, *plan.notes] if note)
             if (folder := self._folder(name)).path / "tables/records.csv" in old:
                 self._try_on_headers(plan)
             if changes := "; ".join(folder.changes(_compared(plan))):

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from eegfluct.errors import InputError, listing
+from eegfluct.records.extraction import Extraction
 from eegfluct.records.formats.file import Channel, File
 from eegfluct.records.labels import microvolts_per, standard_label
 from eegfluct.records.montage import Montage
 from eegfluct.records.remarks import Remarks
-
-_NO_UNIT = ("", "n/a", "?", "-")
+from eegfluct.records.typed_files import is_missing
 
 
 class ChannelChoice:
@@ -20,11 +20,9 @@ class ChannelChoice:
     With `required`, a faulty channel is an error. Without, it is left out with a note.
     """
 
-    def __init__(self, file: File, unit: str | None, required: bool, remarks: Remarks) -> None:
-        self._file, self.required, self._remarks = file, required, remarks
-        self.montage = Montage(
-            [replace(c, unit=unit) if unit and c.unit in _NO_UNIT else c for c in file.channels]
-        )
+    def __init__(self, file: File, asked: Extraction, remarks: Remarks) -> None:
+        self._file, self.required, self._remarks = file, asked.channels_required, remarks
+        self.montage = Montage(_with_units(file.channels, asked))
         self._names = self.montage.names
         self._spelt: dict[str, list[Channel]] = {}
         for channel, name in self._names.items():
@@ -49,6 +47,9 @@ class ChannelChoice:
                     "signals other than EEG are left out",
                     f"not EEG, left out: {listing(others, 99)}",
                 )
+            if self.montage.takes_exg:
+                text = "the EXG channels are taken for EEG, since no other channel is"
+                self._remarks.notice(text, text)
             if bad := [self._names[channel] for channel in eeg if channel.bad]:
                 self._remarks.notice(
                     "channels marked bad are left out", f"marked bad, left out: {listing(bad, 99)}"
@@ -125,10 +126,9 @@ class ChannelChoice:
         if first.gain is None:
             return self.reject(name, "has no valid digital or physical range", remedy)
         if microvolts_per(first.unit) is None:
-            remedy = "Give it with unit=uV, or nV, mV or V." if first.unit in _NO_UNIT else remedy
-            return self.reject(
-                name, f"has the unknown unit '{first.unit}', not nV, uV, mV or V", remedy
-            )
+            setting = "unit" if _lacks_unit(first) else "force_unit"
+            fault = f"has the unknown unit '{first.unit}'" if first.unit else "has no unit"
+            return self.reject(name, fault, f"Give it with {setting}=uV, or nV, mV or V.")
         if first.bad:
             self._remarks.notice(
                 "channels marked bad are used",
@@ -159,3 +159,20 @@ class ChannelChoice:
                 self.reject(
                     name, f"has {channel.rate:g} Hz, unequal to the others' {usual:g} Hz", ""
                 )
+
+
+def _lacks_unit(channel: Channel) -> bool:
+    return is_missing(channel.unit) or channel.unit in ("?", "-")
+
+
+def _with_units(channels: Sequence[Channel], asked: Extraction) -> list[Channel]:
+    """`force_unit` covers the eye leads too, where the file gives them the EEG's unit."""
+    channels = [
+        replace(c, unit=asked.unit) if asked.unit and _lacks_unit(c) else c for c in channels
+    ]
+    if not asked.force_unit:
+        return channels
+    montage = Montage(channels)
+    eeg = montage.of_kind("eeg")
+    eyes = [c for c in montage.of_kind("eye") if c.unit in {channel.unit for channel in eeg}]
+    return [replace(c, unit=asked.force_unit) if c in (*eeg, *eyes) else c for c in channels]

@@ -28,12 +28,12 @@ class Fingerprint(NamedTuple):
 def fingerprint(source: Source) -> Fingerprint:
     if isinstance(source, InMemory):
         return Fingerprint("", False, {})
-    data = (source.path, *source.companions)
-    # Of a sidecar that cannot be read, its reader says what that costs.
-    files = [f for f in source.files if f in data or (os.path.isfile(f) and os.access(f, os.R_OK))]
+    # Of a file that is missing or cannot be read, its reader says what that costs.
+    files = [f for f in source.files if os.path.isfile(f) and os.access(f, os.R_OK)]
+    data = [name for name in (source.path, *source.companions) if name in files]
     hashes = {name: _unchanged(os.path.abspath(name), os.stat(name).st_ctime_ns) for name in files}
     each = hashes if len(hashes) > 1 else {}
-    if source.companions:
+    if data != [source.path]:
         in_a_row = "".join(hashes[name] for name in data)
         return Fingerprint(hashlib.sha256(in_a_row.encode()).hexdigest(), False, each)
     digest, expected = hashes[source.path], None

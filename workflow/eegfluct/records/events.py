@@ -1,83 +1,125 @@
 """A record's events: from its table or annotation file, or else from the file itself."""
 
+import re
+from bisect import bisect_right
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-from eegfluct.errors import InputError, plural
-from eegfluct.records.formats.edf import EdfFile
-from eegfluct.records.formats.edf_data import read_annotations
-from eegfluct.records.formats.edf_header import read_header
+from eegfluct.errors import InputError, listing
+from eegfluct.records.event_tables import read_annotation_file, read_events_table
+from eegfluct.records.extraction import Extraction
 from eegfluct.records.formats.file import Event, File
-from eegfluct.records.formats.registry import format_of
+from eegfluct.records.formats.recognition import format_of
 from eegfluct.records.labels import named_kind
+from eegfluct.records.remarks import Remarks
 from eegfluct.records.source import Source
-from eegfluct.records.typed_files import read_table
 
-UNNAMED = "unnamed"
-_COLUMNS = {
-    "onset": ["onset"],
-    "duration": ["duration"],
-    "type": ["trial_type", "type", "description", "stage"],
-    "value": ["value"],
-}
+# Where a recording was paused, or its parts were joined. -99 is ERPLAB's code, and 32766 GDF's.
+_SPLICE = re.compile(
+    r"(\w+/)?((BAD|EDGE)[ _])?(boundary|discontinuity)|(New Segment|DC Correction)(/.*)?"
+    r"|(Segment: )?REC START.*|BAD_ACQ_SKIP|(-99|32766)(\.0*)?",
+    re.IGNORECASE,
+)
+
+
+class Marks(NamedTuple):
+    """The events that decide which time is used."""
+
+    listed: list[Event]  # those of its table, or else its own
+    every: list[Event]  # Its own count for splices and artefacts, even beside a table.
+
+
+def is_splice(event: Event) -> bool:
+    return _SPLICE.fullmatch(event.type.strip()) is not None
+
+
+def is_artefact(event: Event) -> bool:
+    return event.type.upper().startswith("BAD") and not is_splice(event)
 
 
 def record_events(
-    source: Source, file: File, triggers: bool = True
+    source: Source, file: File, asked: Extraction, end: float
 ) -> tuple[list[Event], list[str]]:
-    """The events in order of onset, and notes on how they were read."""
-    if source.events is not None:
-        path = Path(source.events)
-        return (
-            _read_annotation_file(path, file)
-            if format_of(path) == "EDF"
-            else read_events_table(path)
+    """In order of onset and without the splices, and notes on how they were read."""
+    events, notes = _listed(source, file, asked, end, with_triggers=True)
+    return [event for event in events if not is_splice(event)], notes
+
+
+def read_marks(
+    source: Source, file: File, asked: Extraction, end: float, remarks: Remarks
+) -> Marks:
+    """Events that cannot be read stop the record only if a setting names some."""
+    listed: list[Event] = []
+    own: list[Event] = []
+    fault = None
+    try:
+        listed, _ = _listed(source, file, asked, end, with_triggers=source.during is not None)
+    except InputError as error:
+        if source.during is not None or asked.exclude_events:
+            raise
+        fault = error
+    try:
+        own = file.annotations() if source.events else []
+    except InputError as error:
+        fault = fault or error
+    if fault:
+        remarks.caveat(
+            "the events cannot be read",
+            f"a marked splice or artefact may be missed, since events cannot be read: {fault}",
         )
+    _doubt_times(listed, source, end, remarks)
+    return Marks(listed, sorted({*listed, *own}))
+
+
+def _listed(
+    source: Source, file: File, asked: Extraction, end: float, with_triggers: bool
+) -> tuple[list[Event], list[str]]:
+    if source.events is None:
+        events, notes = _own(file, with_triggers)
+    elif format_of(Path(source.events)) == "EDF":
+        events, notes = read_annotation_file(Path(source.events), file)
+    else:
+        events, notes = read_events_table(Path(source.events), asked.epoch_seconds)
+    return _until_next(events, end) if asked.events_until_next else events, notes
+
+
+def _own(file: File, with_triggers: bool) -> tuple[list[Event], list[str]]:
     events, notes = file.annotations(), []
-    for channel in file.channels if triggers else []:
-        if (channel.kind or named_kind(channel.label)) == "trigger" and (
-            found := file.triggers(channel)
-        ):
+    for channel in file.channels if with_triggers else []:
+        is_trigger = (channel.kind or named_kind(channel.label)) == "trigger"
+        if is_trigger and (found := file.triggers(channel)):
             events += found
             notes.append(f"events from the channel {channel.label}")
     return sorted(set(events)) if notes else events, notes
 
 
-def read_events_table(path: Path) -> tuple[list[Event], list[str]]:
-    table = read_table(path, _COLUMNS, required=["onset"])
-    seconds, notes = (
-        table.numbers(["onset", "duration"]),
-        [f"events from {path.name}", *table.notes],
-    )
-    events = []
-    for line, row in table.rows.items():
-        duration = seconds.get((line, "duration"), 0.0)
-        if not row["onset"]:
-            raise table.error(line, "The event has no onset. Fill it in or delete it.")
-        if duration < 0:
-            raise table.error(line, "The duration is negative. Give the event's length in seconds.")
-        kind = next(
-            (text for text in (row["type"], row["value"]) if text not in ("", "n/a")), UNNAMED
+def _until_next(events: Sequence[Event], end: float) -> list[Event]:
+    """The mark of a splice or an artefact neither begins a block nor ends one."""
+    blocks = {event for event in events if not (is_splice(event) or is_artefact(event))}
+    onsets = sorted(event.onset for event in blocks)
+
+    def lasting(marker: Event) -> Event:
+        following = bisect_right(onsets, marker.onset)
+        stop = min(onsets[following], end) if following < len(onsets) else end
+        return marker._replace(duration=max(stop - marker.onset, 0))
+
+    return [lasting(e) if e in blocks and not e.duration else e for e in events]
+
+
+def _doubt_times(events: Sequence[Event], source: Source, end: float, remarks: Remarks) -> None:
+    """The last trial may be cut short, but it does not overrun by the whole record's length."""
+    outside = [
+        event
+        for event in events
+        if event.onset > end + 1 or not -1 <= event.onset + event.duration <= 2 * end
+        if not (is_splice(event) and event.onset <= end)  # Its duration is of what was cut out.
+    ]
+    if outside:
+        where = Path(source.events).name if source.events else "the file"
+        remarks.notice(
+            "events lie outside the record",
+            f"{len(outside)} of {len(events)} events in {where} lie outside the record's "
+            f"{end:g} s ({listing(dict.fromkeys(event.type for event in outside), 3)}). Give "
+            "onsets and durations in seconds from its start, not in milliseconds or samples",
         )
-        if (line, "onset") in seconds:
-            events.append(Event(seconds[line, "onset"], duration, kind))
-    if unknown := len(table.rows) - len(events):
-        notes.append(f"{plural(unknown, 'event')} of unknown onset left out")
-    return sorted(events), notes
-
-
-def _read_annotation_file(path: Path, file: File) -> tuple[list[Event], list[str]]:
-    """Such as a hypnogram. Its times count from its own start."""
-    try:
-        header = read_header(path, annotations_only=True)
-        events, notes = read_annotations(header), [f"events from {path.name}"]
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    if not (isinstance(file, EdfFile) and file.header.start and header.start):
-        return events, notes
-    if abs(late := (header.start - file.header.start).total_seconds()) >= 86_400:
-        return events, [
-            *notes,
-            "its date is not the recording's, so both are taken to start together",
-        ]
-    notes += [f"it starts {late:g} s after the recording"] if late else []
-    return [event._replace(onset=event.onset + late) for event in events], notes

@@ -14,9 +14,13 @@ from numpy.typing import NDArray
 from eegfluct.errors import InputError, listing
 from eegfluct.measures.arrays import Floats, stretches_of
 from eegfluct.measures.filtering import Passband
+from eegfluct.records.channels import ChannelChoice
 from eegfluct.records.checksums import Fingerprint, fingerprint
+from eegfluct.records.description import AVERAGE
+from eegfluct.records.events import record_events
+from eegfluct.records.extraction import Extraction
 from eegfluct.records.formats.edf import EdfFile
-from eegfluct.records.formats.file import Channel, File
+from eegfluct.records.formats.file import Channel, Event, File
 from eegfluct.records.inspection import (
     fault_of,
     file_passband,
@@ -25,12 +29,14 @@ from eegfluct.records.inspection import (
     read_stretches,
 )
 from eegfluct.records.labels import microvolts_per
-from eegfluct.records.montage import Montage
-from eegfluct.records.outline import Extraction, naming, outline
+from eegfluct.records.montage import Montage, Place
+from eegfluct.records.outline import Outline, naming, outline
+from eegfluct.records.placing import find_places
 from eegfluct.records.remarks import Notice, Remarks
 from eegfluct.records.source import Source
 from eegfluct.records.stretches import Stretches
 from eegfluct.records.traits import Traits
+from eegfluct.records.units import convert_to_microvolts, unit_doubt
 
 MOST_CONTEXT = 250_000_000  # values; past that, channels are judged without the unasked ones
 
@@ -58,6 +64,7 @@ class Recording:
     source: Source
     file: File
     montage: Montage
+    places: dict[Channel, Place]
     channels: dict[str, Channel]
     signals: Floats  # µV, shaped (channels, samples), the stretches side by side
     stretches: Stretches
@@ -66,6 +73,7 @@ class Recording:
     remarks: Remarks
     context: list[str]  # the channels that were not asked for
     dead: dict[str, str]  # the channels that had nothing to measure, and why
+    unit_doubt: Notice | None
     whole: Stretches
     bridges: list[list[str]]  # the sets of joined electrodes among its channels
     transients: NDArray[np.bool_]  # for each sample
@@ -75,6 +83,10 @@ class Recording:
     @property
     def rate(self) -> float:
         return self.stretches.rate
+
+    def events(self) -> tuple[list[Event], list[str]]:
+        """In order of onset, and notes on how they were read."""
+        return record_events(self.source, self.file, self.extraction, self.whole.end)
 
     def passband(self) -> Passband:
         """Of the file's filters and ours together."""
@@ -96,11 +108,10 @@ class Recording:
             for c in self.montage.of_kind("eye")
             if c.rate == self.rate and c.gain and microvolts_per(c.unit) and not c.bad
         ]
-        signals = (
-            _in_microvolts(read_stretches(self.file, leads, self.stretches), leads)
-            if leads
-            else self.signals[:0]
-        )
+        if not leads:
+            return self.signals[:0]
+        signals = read_stretches(self.file, leads, self.stretches)
+        convert_to_microvolts(signals, leads)
         return signals[np.array([not fault_of(signal) for signal in signals], dtype=bool)]
 
 
@@ -111,103 +122,126 @@ def extract(source: Source, extraction: Extraction, cleaning: Cleaning | None = 
 
 
 def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording:
-    file, choice, whole, stretches, remarks, share_removed = outline(source, asked, cleaning.keep)
+    found = outline(source, asked, cleaning.keep)
+    choice, stretches, remarks = found.choice, found.stretches, found.remarks
     hashes = cleaning.fingerprint or fingerprint(source)
     if source.checksums and not hashes.verified:
         remarks.note(f"unverified: the mirror has no {Path(source.checksums).name} that lists it")
-    for name in (name for name in list(choice.chosen) if name in cleaning.bad):
+
+    _drop_flagged(choice, cleaning.bad, remarks)
+    context = _context(found, asked)
+    signals, channels, dead = _read_live_channels(found, context)
+    _to_microvolts(signals, channels, found)
+    if doubt := unit_doubt(signals, stretches.rate, list(channels.values())):
+        remarks.notice(*doubt)
+    _clean(signals, list(channels), cleaning, remarks)
+    for stretch in stretches_of(signals, stretches.lengths):
+        _preprocess(stretch, stretches.rate, asked)
+
+    transients = np.zeros(signals.shape[1], dtype=bool)
+    if cleaning.transients is not None:
+        transients = cleaning.transients[: signals.shape[1]]
+    traits = _traits(found, asked, cleaning, channels)
+    return Recording(
+        source=source,
+        file=found.file,
+        montage=choice.montage,
+        places=find_places(choice.montage, remarks),
+        channels=channels,
+        signals=signals,
+        stretches=stretches,
+        fingerprint=hashes,
+        extraction=asked,
+        remarks=remarks,
+        context=list(context),
+        dead=dead,
+        unit_doubt=doubt,
+        whole=found.whole,
+        bridges=bridges_among(cleaning.bridges, channels),
+        transients=transients,
+        traits=traits._replace(transient_share=float(transients.mean())),
+        file_band=cleaning.passband,
+    )
+
+
+def _drop_flagged(choice: ChannelChoice, flags: Mapping[str, str], remarks: Remarks) -> None:
+    for name in [name for name in choice.chosen if name in flags]:
         del choice.chosen[name]
         remarks.caveat(
             "flagged channels are left out",
-            f"channel {name} left out: it is flagged as {cleaning.bad[name]}",
+            f"channel {name} left out: it is flagged as {flags[name]}",
         )
     choice.require_any()
-    context = choice.companions(asked.exclude_channels or []) if asked.with_context else {}
-    context = context if len(context) * stretches.lengths.sum() <= MOST_CONTEXT else {}
-    channels = choice.chosen | context
-    signals = read_stretches(file, list(channels.values()), stretches)
+
+
+def _context(found: Outline, asked: Extraction) -> dict[str, Channel]:
+    """The channels that are read only for the chosen ones to be judged against."""
+    others = found.choice.companions(asked.exclude_channels or []) if asked.with_context else {}
+    return others if len(others) * found.stretches.lengths.sum() <= MOST_CONTEXT else {}
+
+
+def _read_live_channels(
+    found: Outline, context: Mapping[str, Channel]
+) -> tuple[Floats, dict[str, Channel], dict[str, str]]:
+    """The stored values, their channels, and the faults of those with nothing to measure."""
+    channels = {**found.choice.chosen, **context}
+    signals = read_stretches(found.file, list(channels.values()), found.stretches)
     dead = {}
     for row, name in enumerate(list(channels)):
         if fault := fault_of(signals[row]):
             dead[name] = fault
             del channels[name]
             if name not in context:
-                choice.reject(name, fault, "Leave it out with channels=.")
+                found.choice.reject(name, fault, "Leave it out with channels=.")
         elif dead:  # moved up in place, since a night's signals are too big to copy
             signals[row - len(dead)] = signals[row]
-    choice.require_any()
+    found.choice.require_any()
     signals = signals[: len(channels)]
-    remarks.notes += flat_stretches(signals, list(channels), whole.rate)
-    _in_microvolts(signals, list(channels.values()))
-    if units := {
-        c.unit
-        for c in channels.values()
-        if microvolts_per(c.unit) != 1 and isinstance(file, EdfFile)
-    }:
-        remarks.note(f"converted from {listing(sorted(units))} to µV")
+    found.remarks.notes += flat_stretches(signals, list(channels), found.stretches.rate)
+    return signals, channels, dead
+
+
+def _to_microvolts(signals: Floats, channels: Mapping[str, Channel], found: Outline) -> None:
+    convert_to_microvolts(signals, list(channels.values()))
+    units = {c.unit for c in channels.values() if microvolts_per(c.unit) != 1}
+    if units and isinstance(found.file, EdfFile):
+        found.remarks.note(f"converted from {listing(sorted(units))} to µV")
+
+
+def _clean(signals: Floats, names: Sequence[str], cleaning: Cleaning, remarks: Remarks) -> None:
+    """Take the ocular components out."""
     remarks.notes += cleaning.notes
     for warning in cleaning.warnings:
         remarks.notice(*warning)
-    if cleaning.sources is not None:
-        for signal, name in zip(signals, channels, strict=True):
-            signal -= (
-                cleaning.mixing[name] @ cleaning.sources[:, : len(signal)]
-                if name in cleaning.mixing
-                else 0
-            )
-    for stretch in stretches_of(signals, stretches.lengths):
-        _preprocess(stretch, whole.rate, asked)
-    transients = np.zeros(signals.shape[1], dtype=bool)
-    if cleaning.transients is not None:
-        transients = cleaning.transients[: signals.shape[1]]
-    traits = _after_preprocessing(cleaning, asked, channels)._replace(
-        transient_share=float(transients.mean()), share_removed=share_removed
-    )
-    return Recording(
-        source,
-        file,
-        choice.montage,
-        channels,
-        signals,
-        stretches,
-        hashes,
-        asked,
-        remarks,
-        list(context),
-        dead,
-        whole,
-        bridges_among(cleaning.bridges, channels),
-        transients,
-        traits,
-        cleaning.passband,
-    )
+    if cleaning.sources is None:
+        return
+    for signal, name in zip(signals, names, strict=True):
+        if name in cleaning.mixing:
+            signal -= cleaning.mixing[name] @ cleaning.sources[:, : len(signal)]
 
 
-def _after_preprocessing(
-    cleaning: Cleaning, asked: Extraction, channels: Collection[str]
+def _traits(
+    found: Outline, asked: Extraction, cleaning: Cleaning, channels: Collection[str]
 ) -> Traits:
+    """Those that the earlier jobs found, as the preprocessing leaves them."""
     traits, mains = cleaning.traits, cleaning.line_hz
     if mains and (asked.notch == mains or max(asked.bandpass or [mains]) < 0.8 * mains):
         traits = traits._replace(line_db=0)
     if asked.average_reference:
         traits = traits._replace(averaged_over=len(channels))
+    elif found.stated_reference == AVERAGE:
+        every = found.choice.montage.of_kind("eeg")
+        traits = traits._replace(averaged_over=traits.averaged_over or len(every))
+    elif not traits.averaged_over:
+        traits = traits._replace(stated_reference=found.stated_reference)
     bridged = [name for joined in cleaning.bridges for name in joined if name in channels]
-    return traits._replace(bridged=bridged)
+    return traits._replace(bridged=bridged, share_removed=found.share_removed)
 
 
 def bridges_among(bridges: Iterable[Sequence[str]], names: Container[str]) -> list[list[str]]:
     """A bridge to a channel that is not analysed spoils nothing."""
     parts = ([name for name in joined if name in names] for joined in bridges)
     return [part for part in parts if len(part) > 1]
-
-
-def _in_microvolts(stored: Floats, channels: Sequence[Channel]) -> Floats:
-    for row, channel in zip(stored, channels, strict=True):
-        unit = microvolts_per(channel.unit) or 1
-        row *= (channel.gain or 1) * unit
-        if channel.offset:
-            row += channel.offset * unit
-    return stored
 
 
 def _preprocess(signals: Floats, rate: float, extraction: Extraction) -> None:

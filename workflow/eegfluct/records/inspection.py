@@ -34,16 +34,23 @@ def read_stretches(file: File, channels: Sequence[Channel], stretches: Stretches
     return signals
 
 
-def constant_tail(file: File, channels: Sequence[Channel]) -> int:
-    """How many samples at the end are constant in every one of these channels."""
-    stop, size = channels[0].samples, 512
-    last = file.read(channels, stop - 1, stop)
-    while stop > 0:
-        start = max(0, stop - size)
-        if len(changes := np.flatnonzero((file.read(channels, start, stop) != last).any(axis=0))):
-            return channels[0].samples - start - int(changes[-1]) - 1
-        stop, size = start, min(2 * size, BYTES_PER_READ // 8 // len(channels))
-    return channels[0].samples
+def constant_samples(
+    file: File, channels: Sequence[Channel], start: int, stop: int, from_end: bool = False
+) -> int:
+    """How many samples from `start`, or back from `stop`, are constant in all of the channels."""
+    count, size, edge = 0, 512, None
+    while count < stop - start:
+        size = min(size, stop - start - count)
+        if from_end:
+            block = file.read(channels, stop - count - size, stop - count)[:, ::-1]
+        else:
+            block = file.read(channels, start + count, start + count + size)
+        edge = block[:, :1] if edge is None else edge
+        if len(changes := np.flatnonzero((block != edge).any(axis=0))):
+            return count + int(changes[0])
+        count += size
+        size = min(2 * size, BYTES_PER_READ // 8 // len(channels))
+    return count
 
 
 def fault_of(stored: Floats) -> str | None:

@@ -32,6 +32,7 @@ _NAMED_KINDS: dict[Kind, str] = {
     r"|LIGHT|SOUND|MIC|BP|EP|MEG|MCG|BODY|CQ)\d*(?![A-Z])",
 }
 _MICROVOLTS = {"n": 1e-3, "nano": 1e-3, "u": 1.0, "micro": 1.0, "m": 1e3, "milli": 1e3, "": 1e6}
+_MICROVOLTS |= {"p": 1e-6, "pico": 1e-6, "k": 1e9, "kilo": 1e9, "mega": 1e12}  # converted twice
 # µ as Unicode has it twice, and as Latin-1 shows the bytes of Shift JIS, GBK, EUC-KR, Big5 and DOS.
 _MU = re.compile("^(\xb5|\u03bc|\x83?\xca|\xa6[\xcc\xec]|\xa5\xec|\xa3g|\xe6|\xc2\xb5)")
 
@@ -39,7 +40,7 @@ _MU = re.compile("^(\xb5|\u03bc|\x83?\xca|\xa6[\xcc\xec]|\xa5\xec|\xa3g|\xe6|\xc
 @cache
 def standard_label(label: str, with_reference: bool = False) -> str:
     """`EEG F3-REF`, `f3` and `F3..` become `F3`; T3 becomes T7. Other labels keep their text."""
-    bare = re.sub(r"^EEG[ _:-]+(?=\S)", "", label.strip(), flags=re.IGNORECASE).rstrip(". ")
+    bare = re.sub(r"^(EEG|RAW)[ _:.-]+(?=\S)", "", label.strip(), flags=re.IGNORECASE).rstrip(". ")
     if not with_reference and (suffix := _COMMON_REFERENCE.search(bare)):
         head = bare[: suffix.start()]
         bare = head if suffix[1].upper() == "REF" or _spelt(head.strip(". ")) else bare
@@ -77,6 +78,13 @@ def is_occipital(name: str) -> bool:
 def is_electrode(name: str) -> bool:
     parts = name.split("-")
     return bool(site(name)) or (len(parts) == 2 and all(map(_ELECTRODE.fullmatch, parts)))
+
+
+def is_eeg_label(label: str) -> bool:
+    """It names an electrode, or numbers a channel as amplifiers do."""
+    is_numbered = re.fullmatch(r"(?i)(EEG|EXG|E|CH|CHAN)?[ _.-]*(CHANNEL)?[ _.-]*\d{1,3}", label)
+    is_numbered_by_name = is_numbered is not None and label[0].isalpha()
+    return is_numbered_by_name or label.upper() == "EEG" or is_electrode(standard_label(label))
 
 
 @cache

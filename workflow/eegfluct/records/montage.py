@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
 from eegfluct.records.formats.file import Channel, Kind
 from eegfluct.records.labels import (
     ROWS,
@@ -27,6 +25,7 @@ _CAPS = {
     },
     **{f"GSN-HydroCel-{size + 1}": {f"E{n}" for n in range(1, size + 1)} for size in (128, 256)},
 }
+_UNNAMED_EEG = re.compile(r"EEG[ _:-]*\d*", re.IGNORECASE)
 _EGI_VERTEX = {"Cz", "VREF", "E129", "E257"}
 
 
@@ -55,14 +54,15 @@ class Montage:
             (cap for cap, own in _CAPS.items() if own <= labels and not _more_of(own, labels)), ""
         )
         eeg = self._plausible(open_)
-        for channel in open_:  # Sleep laboratories call their eye leads E1 and E2.
-            self.kinds[channel] = (
-                "eeg"
-                if channel in eeg
-                else "eye"
-                if self.names[channel] in ("E1", "E2")
-                else "other"
-            )
+        for channel in open_:
+            is_eye_lead = self.names[channel] in ("E1", "E2")  # as sleep laboratories call them
+            self.kinds[channel] = "eye" if is_eye_lead else "other"
+        self.kinds |= dict.fromkeys(eeg, "eeg")
+        # EXG is any voltage: an extra lead beside a cap, but all that OpenBCI calls its channels.
+        exg = [c for c in channels if c.kind in (None, "eeg") and "EXG" in c.label.upper()]
+        self.takes_exg = bool(exg) and not self.of_kind("eeg")
+        if self.takes_exg:
+            self.kinds |= dict.fromkeys(exg, "eeg")
 
     def of_kind(self, kind: Kind) -> list[Channel]:
         return [channel for channel in self.names if self.kinds[channel] == kind]
@@ -75,13 +75,8 @@ class Montage:
         shared = second and all(self.names[c].endswith(f"-{second}") for c in self.of_kind("eeg"))
         return site(first if shared and len(self.of_kind("eeg")) > 2 else self.names[channel])
 
-    def places(self) -> dict[Channel, Place]:
-        """The file's own positions, else those of a known cap, else the standard ones."""
-        if len(placed := [c for c in self.of_kind("eeg") if c.position]) >= 4:
-            points = _seen_from_above(np.array([channel.position for channel in placed]))
-            return {
-                c: Place("", "", x, y) for c, (x, y) in zip(placed, points.tolist(), strict=True)
-            }
+    def named_places(self) -> dict[Channel, Place]:
+        """Those of a known cap, or else the standard ones."""
         if self._cap:
             return {
                 c: Place(self._cap, "Cz" if name in _EGI_VERTEX - _CAPS[self._cap] else name)
@@ -97,7 +92,8 @@ class Montage:
             if c not in electrodes and re.fullmatch(r"(?!POL)\D{0,8}\d+", self.names[c])
         ]
         if electrodes:  # A net of E1 … E128 may still call one electrode Cz.
-            return electrodes + numbered if len(numbered) > len(electrodes) else electrodes
+            unnamed = [c for c in channels if _UNNAMED_EEG.fullmatch(c.label)]
+            return electrodes + unnamed + (numbered if len(numbered) > len(electrodes) else [])
         if self._is_lettered:
             return numbered
         stated = [channel for channel in channels if channel.label.upper().startswith("EEG")]
@@ -127,7 +123,9 @@ def _names(channels: Sequence[Channel]) -> dict[Channel, str]:
     names = {c: standard_label(c.label) or f"#{c.number}" for c in channels}
     whole = {c: standard_label(c.label, with_reference=True) for c in channels}
     spellings = Counter(name for name, _ in {(names[c], whole[c].casefold()) for c in channels})
-    return {c: name if spellings[name] == 1 else whole[c] for c, name in names.items()}
+    names = {c: name if spellings[name] == 1 else whole[c] for c, name in names.items()}
+    bare = [channel for channel, name in names.items() if name.upper() == "EEG"]
+    return names | {c: f"EEG#{c.number}" for c in bare if len(bare) > 1}
 
 
 def _is_lettered(labels: set[str]) -> bool:
@@ -139,13 +137,3 @@ def _is_lettered(labels: set[str]) -> bool:
 
 def _more_of(cap: set[str], labels: set[str]) -> bool:
     return any(re.fullmatch(r"[A-H]\d+", label) for label in labels - cap - _EGI_VERTEX)
-
-
-def _seen_from_above(points: np.ndarray) -> np.ndarray:
-    """Angles from the vertex of the sphere that fits best, scaled as the standard positions are."""
-    design = np.column_stack([2 * points, np.ones(len(points))])
-    fitted, _, rank, _ = np.linalg.lstsq(design, (points**2).sum(axis=1))
-    x, y, z = (points - fitted[:3] if rank == 4 and len(points) >= 10 else points).T
-    # A real head's widest circle passes through Fpz and T7, which lie at 0.8 on the map.
-    radius, azimuth = 0.8 * np.arctan2(np.hypot(x, y), z) / (np.pi / 2), np.arctan2(y, x)
-    return np.column_stack([radius * np.cos(azimuth), radius * np.sin(azimuth)]).round(4)

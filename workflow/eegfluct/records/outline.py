@@ -1,9 +1,9 @@
 """Which channels and times of a record the settings choose, without reading its signals."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,36 +12,23 @@ from numpy.typing import NDArray
 
 from eegfluct.errors import LASTING_FAULTS, InputError
 from eegfluct.records.channels import ChannelChoice
+from eegfluct.records.description import Description, read_description
+from eegfluct.records.events import read_marks
+from eegfluct.records.extraction import Extraction
 from eegfluct.records.formats.file import File
-from eegfluct.records.formats.registry import open_file
-from eegfluct.records.inspection import SHORTEST_PADDING, constant_tail
+from eegfluct.records.formats.opening import open_file
+from eegfluct.records.inspection import SHORTEST_PADDING, constant_samples
 from eegfluct.records.remarks import Remarks
 from eegfluct.records.sidecars import with_sidecars
 from eegfluct.records.source import InMemory, Source
-from eegfluct.records.stretches import Stretches, chosen_stretches, whole_record
+from eegfluct.records.splices import cut_at_splices
+from eegfluct.records.stretches import Stretches, chosen_stretches, recorded_parts
 
 FEWEST_SAMPLES = 100
 MOST_SAMPLES = 100_000_000  # per channel: 55 hours at 500 Hz
 MOST_CHANNELS = 1024
 MOST_VALUES = 8_000_000_000  # channels × samples: 256 channels for 17 hours at 500 Hz
 BYTES_PER_VALUE = 18  # a signal and its spectrum
-
-
-@dataclass(frozen=True)
-class Extraction:
-    channels: Sequence[str] | None = None
-    channels_required: bool = False
-    exclude_channels: Sequence[str] | None = None
-    unit: str | None = None
-    allow_truncated: bool = False
-    crop: tuple[float, float] | None = None
-    exclude_events: Sequence[str] | None = None
-    samples: int | None = None
-    average_reference: bool = False
-    notch: float | None = None
-    bandpass: Sequence[float] | None = None
-    envelope: bool = False
-    with_context: bool = False  # Read the file's other EEG too, for judging and cleaning.
 
 
 class Outline(NamedTuple):
@@ -51,27 +38,36 @@ class Outline(NamedTuple):
     stretches: Stretches
     remarks: Remarks
     share_removed: float  # of the chosen time, by events and by `keep`
+    stated_reference: str
 
 
 def outline(source: Source, asked: Extraction, keep: NDArray[np.bool_] | None = None) -> Outline:
     """`keep` is a mask over the time that the settings choose."""
     remarks = Remarks()
-    file = _open(source, asked.allow_truncated, remarks)
-    choice = ChannelChoice(file, asked.unit, asked.channels_required, remarks)
+    description = read_description(source.descriptions, remarks)
+    file = _open(source, asked, description)
+    asked = replace(asked, force_unit=source.force_unit or asked.force_unit)
+    choice = ChannelChoice(file, asked, remarks)
     choice.choose(asked.channels, asked.exclude_channels or [])
-    first = next(iter(choice.chosen.values()))
-    _require_below_nyquist(asked, first.rate)
-    part = (
-        first.samples if asked.crop is None else round((asked.crop[1] - asked.crop[0]) * first.rate)
-    )
-    _require_within_limits(len(choice.chosen), min(first.samples, part, asked.samples or part))
-    whole = whole_record(file, first.rate, _unpadded_samples(file, choice, remarks))
-    remarks.notes[:0] = file.notes
-    chosen, lost = chosen_stretches(whole, source, file, asked.crop, asked.exclude_events, remarks)
+    channels = list(choice.chosen.values())
+    rate = channels[0].rate
+    _require_below_nyquist(asked, rate)
+    _require_within_limits(len(channels), _samples_at_most(channels[0].samples, rate, asked))
+    if description.rate and abs(description.rate / rate - 1) > 0.001:
+        text = f"_eeg.json gives the rate as {description.rate:g} Hz and the file as {rate:g} Hz"
+        remarks.notice(text, f"{text}. The file's is used")
+
+    recorded = recorded_parts(file, rate, _unpadded_samples(file, choice, remarks))
+    marks = read_marks(source, file, asked, recorded.end, remarks)
+    whole = cut_at_splices(recorded, file, channels, marks.every, description, remarks)
+    _require_long_enough(int(whole.lengths.sum()))
+    chosen, lost = chosen_stretches(whole, marks, source.during, asked, remarks)
     kept = chosen if keep is None else chosen.where(keep)
     used = _limited(kept, asked.samples, remarks)
     share_removed = 1 - kept.lengths.sum() / (chosen.lengths.sum() + lost)
-    return Outline(file, choice, whole, used, remarks, float(share_removed))
+    remarks.notes[:0] = file.remarks.notes
+    remarks.warnings[:0] = file.remarks.warnings
+    return Outline(file, choice, whole, used, remarks, float(share_removed), description.reference)
 
 
 @contextmanager
@@ -90,17 +86,27 @@ def naming(source: Source) -> Iterator[None]:
         raise
 
 
-def _open(source: Source, allow_truncated: bool, remarks: Remarks) -> File:
+def _open(source: Source, asked: Extraction, description: Description) -> File:
     if isinstance(source, InMemory):
         return source.file
     path, parts = Path(source.path), list(map(Path, source.companions))
-    file = open_file(path, parts, allow_truncated)
-    file.channels = with_sidecars(file.channels, source, file.notes)
+    file = open_file(path, parts, asked.allow_truncated, asked.rate or description.rate)
+    file.channels = with_sidecars(file.channels, source, file.remarks)
+    if any(description.passband):
+        file.channels = [
+            replace(channel, passband=channel.passband.within(description.passband))
+            for channel in file.channels
+        ]
     for part in parts:
         if (owner := part.with_suffix(path.suffix)) not in (path, part) and owner.exists():
             text = f"it reads {part.name}, which by its name belongs to {owner.name}"
-            remarks.notice("another recording's file is read", text)
+            file.remarks.notice("another recording's file is read", text)
     return file
+
+
+def _samples_at_most(stored: int, rate: float, asked: Extraction) -> int:
+    cropped = round((asked.crop[1] - asked.crop[0]) * rate) if asked.crop else stored
+    return min(stored, cropped, asked.samples or stored)
 
 
 def _require_below_nyquist(asked: Extraction, rate: float) -> None:
@@ -128,7 +134,8 @@ def _require_within_limits(channels: int, samples: int) -> None:
 def _unpadded_samples(file: File, choice: ChannelChoice, remarks: Remarks) -> int:
     """Judged on all the EEG, so that the length does not depend on the channels asked for."""
     channels = [*choice.chosen.values(), *choice.companions([]).values()]
-    tail, stored = constant_tail(file, channels), channels[0].samples
+    stored = channels[0].samples
+    tail = constant_samples(file, channels, 0, stored, from_end=True)
     if not SHORTEST_PADDING <= tail < stored:
         return stored
     remarks.note(f"{tail} samples of constant padding trimmed from the end")
@@ -141,9 +148,13 @@ def _limited(stretches: Stretches, most: int | None, remarks: Remarks) -> Stretc
         remarks.note(
             f"first {most} samples used" if used > most else f"shorter than samples={most}"
         )
-    if min(used, most or used) < FEWEST_SAMPLES:
-        raise InputError(
-            f"The record is too short: {min(used, most or used)} usable samples, and at least "
-            f"{FEWEST_SAMPLES} are needed. Use a longer recording, or leave less of it out."
-        )
+    _require_long_enough(min(used, most or used))
     return stretches.first(most) if most and used > most else stretches
+
+
+def _require_long_enough(samples: int) -> None:
+    if samples < FEWEST_SAMPLES:
+        raise InputError(
+            f"The record is too short: {samples} usable samples, and at least {FEWEST_SAMPLES} "
+            "are needed. Use a longer recording, or leave less of it out."
+        )

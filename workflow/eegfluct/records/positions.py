@@ -8,17 +8,30 @@ from eegfluct.measures.arrays import Floats
 from eegfluct.plotting.sheet import Rows
 from eegfluct.records.montage import STANDARD
 
+EQUATOR_OF_CAPS = 0.8  # A real head's widest circle passes through Fpz and T7, which lie there.
+
+
+@cache
+def standard_points(montage: str) -> dict[str, Floats]:
+    """To the right, to the front and up."""
+    from mne.channels import make_standard_montage  # slow to load, and few jobs need it
+
+    return dict(make_standard_montage(montage).get_positions()["ch_pos"])
+
 
 @cache
 def scalp_positions(montage: str = STANDARD) -> dict[str, Floats]:
     """Seen from above, nose up. Cz is at the origin; Nz, T9, Iz and T10 are on the unit circle."""
-    from mne.channels import make_standard_montage  # slow to load, and few jobs need it
+    points = standard_points(montage)
+    equator = 1 if montage == STANDARD else EQUATOR_OF_CAPS
+    return dict(zip(points, on_map(np.array(list(points.values())), equator), strict=True))
 
-    positions, scale = {}, 1 if montage == STANDARD else 0.8  # The caps' equator is at Fpz.
-    for name, (x, y, z) in make_standard_montage(montage).get_positions()["ch_pos"].items():
-        radius, azimuth = np.arctan2(np.hypot(x, y), z) / (np.pi / 2), np.arctan2(y, x)
-        positions[name] = scale * radius * np.array([np.cos(azimuth), np.sin(azimuth)])
-    return positions
+
+def on_map(points: Floats, equator: float = EQUATOR_OF_CAPS) -> Floats:
+    """A point's distance from the middle of the map is its angle from the top of the head."""
+    x, y, z = points.T
+    radius, azimuth = np.arctan2(np.hypot(x, y), z) / (np.pi / 2), np.arctan2(y, x)
+    return equator * radius[:, None] * np.column_stack([np.cos(azimuth), np.sin(azimuth)])
 
 
 def channel_positions(channels: Rows) -> dict[str, Floats]:

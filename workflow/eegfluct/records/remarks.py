@@ -27,3 +27,8 @@ class Remarks:
     def caveat(self, kind: str, text: str) -> None:
         self.notice(kind, text)
         self.incomplete = True
+
+    def extend(self, other: "Remarks") -> None:
+        self.notes += other.notes
+        self.warnings += other.warnings
+        self.incomplete |= other.incomplete

@@ -1,46 +1,60 @@
 """What BIDS' channels.tsv and electrodes.tsv add to a file's channels."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 
-from eegfluct.errors import InputError, listing
+from eegfluct.errors import listing
 from eegfluct.records.formats.file import Channel, Kind, Position
 from eegfluct.records.labels import microvolts_per, standard_label
+from eegfluct.records.remarks import Remarks
 from eegfluct.records.source import Source
-from eegfluct.records.typed_files import MISSING, Table, read_table, read_text
+from eegfluct.records.typed_files import Table, is_missing, read_json, read_table
 
 _KINDS: dict[str, Kind] = {"EEG": "eeg", "ECG": "heart", "EKG": "heart", "TRIG": "trigger"}
 _KINDS |= {"EOG": "eye", "HEOG": "eye", "VEOG": "eye"}
-_FRONT_LEFT_UP = (
-    "CTF",
-    "EEGLAB",
-    "EEGLAB-HJ",
-    "4DBti",
-    "KitYokogawa",
-)  # The others are right, front, up.
+# The other systems' axes point right, to the front and up.
+_FRONT_LEFT_UP = ("CTF", "EEGLAB", "EEGLAB-HJ", "4DBti", "KitYokogawa", "ALS")
 
 
-def with_sidecars(channels: list[Channel], source: Source, notes: list[str]) -> list[Channel]:
+def with_sidecars(channels: list[Channel], source: Source, remarks: Remarks) -> list[Channel]:
     if source.channel_table:
-        columns = {name: [name] for name in ("name", "type", "units", "status")}
-        table = read_table(Path(source.channel_table), columns, ["name"])
-        lines = _lines_of(channels, table)
-        if unlisted := [channel.label for channel in channels if channel not in lines]:
-            notes.append(f"not in {table.path.name}: {listing(unlisted)}")
-        channels = [_described(c, table, lines[c]) if c in lines else c for c in channels]
+        channels = _with_channel_table(channels, Path(source.channel_table), remarks)
     if source.electrodes:
-        table = read_table(
-            Path(source.electrodes), {name: [name] for name in ("name", *"xyz")}, ["name", *"xyz"]
-        )
-        numbers, turned = table.numbers(list("xyz"), "a number"), _is_turned(source, notes)
-        places: dict[Channel, Position] = {}
-        for channel, line in _lines_of(channels, table).items():
-            if all((line, axis) in numbers for axis in "xyz"):
-                x, y, z = (numbers[line, axis] for axis in "xyz")
-                places[channel] = (-y, x, z) if turned else (x, y, z)
-        channels = [replace(c, position=places.get(c)) for c in channels] if places else channels
+        is_turned = _is_turned(source.coordinates, remarks)
+        channels = _with_positions(channels, Path(source.electrodes), is_turned)
     return channels
+
+
+def _with_channel_table(channels: list[Channel], path: Path, remarks: Remarks) -> list[Channel]:
+    columns = {name: [name] for name in ("name", "type", "units", "status")}
+    table = read_table(path, columns, ["name"])
+    lines = _lines_of(channels, table)
+    if unlisted := [channel.label for channel in channels if channel not in lines]:
+        remarks.note(f"not in {path.name}: {listing(unlisted)}")
+    channels = [_described(c, table, lines[c]) if c in lines else c for c in channels]
+    for channel, line in _lines_of(channels, table).items():
+        listed = table.rows[line]["units"]
+        sizes = {microvolts_per(listed), microvolts_per(channel.unit)}
+        if channel.kind in (None, "eeg") and None not in sizes and len(sizes) > 1:
+            text = (
+                f"channels.tsv gives the unit as {listed} and the file as {channel.unit}. The "
+                f"file's counts, unless you say force_unit={listed}"
+            )
+            remarks.notice(text, text)
+            break
+    return channels
+
+
+def _with_positions(channels: list[Channel], path: Path, is_turned: bool) -> list[Channel]:
+    table = read_table(path, {name: [name] for name in ("name", *"xyz")}, ["name", *"xyz"])
+    numbers = table.numbers(list("xyz"), "a number")
+    places: dict[Channel, Position] = {}
+    for channel, line in _lines_of(channels, table).items():
+        if all((line, axis) in numbers for axis in "xyz"):
+            x, y, z = (numbers[line, axis] for axis in "xyz")
+            if x or y or z:  # Converters write zeros for an unknown position.
+                places[channel] = (-y, x, z) if is_turned else (x, y, z)
+    return [replace(c, position=places.get(c)) for c in channels] if places else channels
 
 
 def _lines_of(channels: list[Channel], table: Table) -> dict[Channel, int]:
@@ -55,28 +69,21 @@ def _lines_of(channels: list[Channel], table: Table) -> dict[Channel, int]:
 
 def _described(channel: Channel, table: Table, line: int) -> Channel:
     row = table.rows[line]
-    if (status := row["status"].lower()) not in ("good", "bad", *MISSING):
+    status = row["status"].lower()
+    if status not in ("good", "bad") and not is_missing(status):
         raise table.error(
             line, f"The status '{row['status']}' is not good, bad or n/a. Correct it."
         )
-    kind = (
-        channel.kind if row["type"].lower() in MISSING else _KINDS.get(row["type"].upper(), "other")
-    )
+    kind = channel.kind if is_missing(row["type"]) else _KINDS.get(row["type"].upper(), "other")
     unit = row["units"] if not channel.unit and microvolts_per(row["units"]) else channel.unit
     return replace(channel, kind=kind, unit=unit, bad=channel.bad or status == "bad")
 
 
-def _is_turned(source: Source, notes: list[str]) -> bool:
-    system = None
-    if source.coordinates:
-        try:
-            system = dict(json.loads(read_text(Path(source.coordinates))[0])).get(
-                "EEGCoordinateSystem"
-            )
-        except (TypeError, ValueError):
-            raise InputError(f"{source.coordinates} is not a JSON object. Correct it.") from None
-    if system in (None, "Other", "n/a"):
-        notes.append(
-            "the electrodes have no named coordinate system: x is taken to point right, y forward"
+def _is_turned(coordinates: str | None, remarks: Remarks) -> bool:
+    system = str(read_json(Path(coordinates)).get("EEGCoordinateSystem", "")) if coordinates else ""
+    if is_missing(system) or system == "Other":
+        remarks.note(
+            "the electrodes have no named coordinate system: x is taken to point right and y "
+            "forward, unless the labels show otherwise"
         )
     return system in _FRONT_LEFT_UP

@@ -17,13 +17,15 @@ class Source:
     channel_table: str | None = None  # BIDS' channels.tsv
     electrodes: str | None = None  # BIDS' electrodes.tsv
     coordinates: str | None = None  # BIDS' coordsystem.json
+    descriptions: tuple[str, ...] = ()  # BIDS' _eeg.json, the nearest last
+    force_unit: str | None = None  # from a sample sheet, in place of the study's
     during: str | None = None  # the type of event whose time alone is used
 
     @property
     def files(self) -> list[str]:
         """All that its results depend on, the checksum list aside."""
         sidecars = (self.events, self.channel_table, self.electrodes, self.coordinates)
-        return [self.path, *self.companions, *filter(None, sidecars)]
+        return [self.path, *self.companions, *filter(None, sidecars), *self.descriptions]
 
 
 @dataclass(frozen=True, kw_only=True)

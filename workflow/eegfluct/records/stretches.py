@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from eegfluct.errors import InputError, listing, plural
 from eegfluct.measures.arrays import Floats, Ints, true_runs
-from eegfluct.records.events import record_events
+from eegfluct.records.events import Marks, is_artefact, is_splice
+from eegfluct.records.extraction import Extraction
 from eegfluct.records.formats.file import Event, File
 from eegfluct.records.remarks import Remarks
-from eegfluct.records.source import Source
 
 
 class Stretches(NamedTuple):
@@ -19,6 +19,10 @@ class Stretches(NamedTuple):
     lengths: Ints
     onsets: Floats  # in seconds, on the clock of the events
     rate: float
+
+    @property
+    def end(self) -> float:
+        return float(self.onsets[-1] + self.lengths[-1] / self.rate)
 
     def where(self, keep: NDArray[np.bool_], cuts: Sequence[int] = ()) -> "Stretches":
         """`keep` and `cuts` count the samples of these stretches, side by side."""
@@ -52,43 +56,23 @@ class Stretches(NamedTuple):
         return (np.cumsum(self.lengths) - self.lengths)[within] + late
 
 
-def whole_record(file: File, rate: float, samples: int) -> Stretches:
+def recorded_parts(file: File, rate: float, samples: int) -> Stretches:
     firsts, onsets = np.transpose([part for part in file.segments(rate) if part.sample < samples])
     firsts = firsts.astype(np.int64)
     return Stretches(firsts, np.diff(firsts, append=samples), onsets.astype(float), rate)
 
 
 def chosen_stretches(
-    whole: Stretches,
-    source: Source,
-    file: File,
-    crop: tuple[float, float] | None,
-    excluded: Sequence[str] | None,
-    remarks: Remarks,
+    whole: Stretches, marks: Marks, during: str | None, asked: Extraction, remarks: Remarks
 ) -> tuple[Stretches, int]:
-    """With how many samples events took. `excluded` are their types, or None for any BAD…."""
-    if len(whole.lengths) > 1:
-        remarks.note(f"recorded in {len(whole.lengths)} parts, which are never joined")
-    events, marked = _events(source, file, excluded, remarks)
-    keep = np.full(whole.lengths.sum(), source.during is None)
-    if source.during is not None:
-        for start, stop in (
-            _spans(whole, [e for e in events if e.type == source.during]).round().astype(int)
-        ):
-            keep[start:stop] = True
-        if not keep.any():
-            lasting = listing(sorted({event.type for event in events if event.duration}))
-            raise InputError(
-                f"It has no event of type {source.during} with a duration. Those with one are: "
-                f"{lasting or 'none'}. Correct split_events=, or give the events in a table."
-            )
-    if crop:
-        start, stop = whole.samples_before(np.array(crop)).round().astype(int)
-        keep[:start] = keep[stop:] = False
-        if (end := whole.onsets[-1] + whole.lengths[-1] / whole.rate) <= crop[0]:
-            raise InputError(f"It ends at {end:g} s, before crop= begins. Give crop in seconds.")
-        if end < crop[1] - 1 / whole.rate:
-            remarks.notice("shorter than crop=", f"it ends at {end:g} s, before the end of crop=")
+    """With how many samples the excluded events took. `during` is the type of event to keep."""
+    keep = np.ones(whole.lengths.sum(), dtype=bool)
+    if during is not None:
+        keep = _time_of(during, whole, marks.listed)
+    if asked.crop:
+        _crop(keep, whole, asked.crop, remarks)
+    marked = _excluded(marks.every, asked.exclude_events, remarks)
+    marked = [event for event in marked if -event.duration <= event.onset < whole.end]
     before, spans = keep.sum(), _spans(whole, marked)
     for start, stop in spans:
         if stop > start:  # A sample that is partly marked goes too.
@@ -104,31 +88,53 @@ def chosen_stretches(
     return whole.where(keep, cuts), lost
 
 
-def _events(
-    source: Source, file: File, excluded: Sequence[str] | None, remarks: Remarks
-) -> tuple[list[Event], list[Event]]:
-    """All events, and those whose time is left out. The latter may also be the file's own."""
-    if excluded == [] and source.during is None:
-        return [], []
-    try:
-        events, _ = record_events(source, file, triggers=False)
-        every = sorted({*events, *(file.annotations() if source.events else [])})
-    except InputError as error:
-        if source.during is not None or excluded:
-            raise
-        remarks.caveat(
-            "the events cannot be read",
-            f"no marked artefact is left out, since the events cannot be read: {error}",
+def _time_of(kind: str, whole: Stretches, events: Sequence[Event]) -> NDArray[np.bool_]:
+    own = [event for event in events if event.type == kind]
+    keep = np.zeros(whole.lengths.sum(), dtype=bool)
+    for start, stop in _spans(whole, own).round().astype(int):
+        keep[start:stop] = True
+    if keep.any():
+        return keep
+    if not own:
+        types = listing(sorted({event.type for event in events if not is_splice(event)}))
+        raise InputError(
+            f"It has no event of type {kind}. Its types are: {types or 'none'}. Correct "
+            "split_events=, or give the events in a table."
         )
-        return [], []
-    if excluded is None:
-        return events, [event for event in every if event.type.upper().startswith("BAD")]
-    if absent := [kind for kind in excluded if kind not in {event.type for event in every}]:
+    if all(event.onset >= whole.end or event.duration for event in own):
+        raise InputError(
+            f"Its events of type {kind} lie outside its {whole.end:g} s. Give their onsets in "
+            "seconds from its start."
+        )
+    raise InputError(
+        f"Its events of type {kind} have no duration. If each marks the start of a block, add "
+        "events_until_next=true. Otherwise give their durations in a table."
+    )
+
+
+def _crop(
+    keep: NDArray[np.bool_], whole: Stretches, crop: tuple[float, float], remarks: Remarks
+) -> None:
+    start, stop = whole.samples_before(np.array(crop)).round().astype(int)
+    keep[:start] = keep[stop:] = False
+    if whole.end <= crop[0]:
+        raise InputError(f"It ends at {whole.end:g} s, before crop= begins. Give crop in seconds.")
+    if whole.end < crop[1] - 1 / whole.rate:
+        remarks.notice("shorter than crop=", f"it ends at {whole.end:g} s, before the end of crop=")
+
+
+def _excluded(
+    events: Sequence[Event], types: Sequence[str] | None, remarks: Remarks
+) -> list[Event]:
+    """Without `types`, the artefacts."""
+    if types is None:
+        return list(filter(is_artefact, events))
+    if absent := [kind for kind in types if kind not in {event.type for event in events}]:
         remarks.notice(
             "an event type to exclude is absent",
             f"exclude_events names {listing(absent)}, which it does not have",
         )
-    return events, [event for event in every if event.type in excluded]
+    return [event for event in events if event.type in types]
 
 
 def _spans(whole: Stretches, events: Sequence[Event]) -> Floats:

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import json
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,13 +11,24 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import isfinite
 from pathlib import Path
+from typing import Any
 
 from eegfluct.errors import LASTING_FAULTS, InputError, listing
 
-MISSING = ("", "n/a", "na", "nan")
+# "None", "null" and "-" are not among them, since groups and trials are called that.
+MISSING = ("", "n/a", "na", "nan", "n.a.", "#n/a", "<na>")
+GROUPED_DIGITS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250: a thousand, or one?
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_ROWS = 50
 Lines = list[tuple[int, list[str]]]  # each one's number and cells
+
+
+class NoHeader(InputError):
+    """The table lacks a column that it must have."""
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in MISSING
 
 
 def read_text(path: Path) -> tuple[str, list[str]]:
@@ -27,17 +39,7 @@ def read_text(path: Path) -> tuple[str, list[str]]:
         raise InputError(f"{path} cannot be read ({error.strerror}). Check the path.") from None
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a spreadsheet workbook, not text. Save it as UTF-8 text.")
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif b"\0" in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    elif re.search(rb"\xc3[\x80-\xbf]", data):  # an accent in UTF-8, so not Windows-1252
-        encodings = ["utf-8"]
-    else:
-        encodings = ["utf-8", "cp1252"]
-    for encoding in encodings:
+    for encoding in _encodings(data):
         try:
             text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
         except UnicodeDecodeError:
@@ -48,6 +50,39 @@ def read_text(path: Path) -> tuple[str, list[str]]:
     raise InputError(f"{path} is not text in a known encoding. Save it as UTF-8.")
 
 
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(read_text(path)[0])
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: {error.msg}. Correct the JSON.") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{path} is not a JSON object. Correct it.")
+    return content
+
+
+def start_of_text(path: Path, size: int) -> str:
+    """For a glance at a file. Nothing if it cannot be read: its reader will say why."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(size)
+    except OSError:
+        return ""
+    text = data.decode(_encodings(data)[0], errors="replace")
+    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff"))
+
+
+def _encodings(data: bytes) -> list[str]:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return ["utf-32"]
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return ["utf-16"]
+    if b"\0" in data[:2]:
+        return ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    if re.search(rb"\xc3[\x80-\xbf]", data):  # an accent in UTF-8, so not Windows-1252
+        return ["utf-8"]
+    return ["utf-8", "cp1252"]
+
+
 @dataclass(frozen=True)
 class Table:
     path: Path
@@ -55,6 +90,7 @@ class Table:
     rows: dict[int, dict[str, str]]  # by line number; every cell stays text
     notes: list[str]
     columns: list[str]  # those that the file has
+    unused: list[str]  # the headings of its other columns
 
     def only(self, lines: Sequence[int]) -> "Table":
         return replace(self, rows={line: self.rows[line] for line in lines})
@@ -70,14 +106,13 @@ class Table:
             (line, column): row[column].replace("\u2212", "-")
             for line, row in self.rows.items()
             for column in columns
-            if row[column].lower() not in MISSING
+            if not is_missing(row[column])
         }
-        grouped = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250: a thousand, or one?
-        commas = any("," in text and not grouped.fullmatch(text) for text in cells.values())
+        commas = any("," in text and not GROUPED_DIGITS.fullmatch(text) for text in cells.values())
         points = any("." in text for text in cells.values())
         values = {}
         for (line, column), text in cells.items():
-            if grouped.fullmatch(text) and (
+            if GROUPED_DIGITS.fullmatch(text) and (
                 commas if "." in text else points or not (commas or self.delimiter == ";")
             ):
                 raise self.error(
@@ -107,22 +142,21 @@ def read_table(path: Path, columns: Mapping[str, Sequence[str]], required: Seque
                 if (present := [spelling for spelling in spellings if spelling in header])
             }
             if set(required) <= set(found):
-                table = Table(path, delimiter, {}, notes, list(found))
+                used = ("", *found.values())
+                unused = [cell for cell in cells if column_key(cell) not in used]
+                table = Table(path, delimiter, {}, notes, list(found), unused)
                 if twice := [name for name in found.values() if header.count(name) > 1]:
                     raise table.error(line, f"Column '{twice[0]}' appears twice. Remove one.")
-                if unused := [
-                    c for c, h in zip(cells, header, strict=True) if h not in ("", *found.values())
-                ]:
+                if unused:
                     notes.append(f"{path}: columns not used: {listing(unused)}")
                 _fill(table, lines[index + 1 :], header, dict.fromkeys(columns, "") | found)
                 return table
     if looks_like_samples and "file" in required:
         raise InputError(
-            f"{path} looks like the samples of a recording, not a sample sheet. Text holds no rate "
-            "or unit, so convert it: in Python, mne.io.RawArray(volts, mne.create_info(labels, "
-            "rate, 'eeg')).save('name_raw.fif'). Or pass the array to eegfluct.dfa."
+            f"{path} looks like the samples of a recording, not a sample sheet. Save it as CSV, "
+            "with one row for each sample, and at least 100 of them."
         )
-    raise InputError(
+    raise NoHeader(
         f"{path} has no header row with the columns {listing(required)}. Add one, and separate "
         "the cells by commas, semicolons or tabs."
     )
@@ -135,7 +169,10 @@ def _readings_as_text(path: Path, notes: list[str]) -> Iterator[tuple[str, Lines
     for delimiter in sorted(_DELIMITERS, key=lambda mark: -text.count(mark)):
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         with suppress(csv.Error):
-            yield delimiter, [(reader.line_num, [_clean(cell) for cell in row]) for row in reader]
+            yield (
+                delimiter,
+                [(reader.line_num, [clean_cell(cell) for cell in row]) for row in reader],
+            )
 
 
 def _workbook_sheets(path: Path, notes: list[str]) -> list[tuple[str, Lines]]:
@@ -163,7 +200,7 @@ def _workbook_sheets(path: Path, notes: list[str]) -> list[tuple[str, Lines]]:
 def _cell_text(value: object) -> str:
     """A workbook keeps the subject 7 as 7.0."""
     if not isinstance(value, float):
-        return _clean(str(value))
+        return clean_cell(str(value))
     return str(int(value)) if value.is_integer() else repr(value)
 
 
@@ -191,7 +228,7 @@ def _fill(table: Table, lines: Lines, header: list[str], found: dict[str, str]) 
         table.rows[line] = row
 
 
-def _clean(cell: str) -> str:
+def clean_cell(cell: str) -> str:
     return unicodedata.normalize(
         "NFC", re.sub("[\u200b\ufeff]", "", cell).replace("\xa0", " ")
     ).strip()

@@ -32,20 +32,25 @@ class Sidecars:
         self._names = cache(lambda folder: sorted(os.listdir(folder)))
 
     def find(self, file: Path, ending: str) -> str | None:
+        return next(iter(self.find_all(file, ending)), None)
+
+    def find_all(self, file: Path, ending: str) -> list[str]:
+        """One for each level, the nearest first. A JSON file inherits the fields that it lacks."""
         own, folder, root = entities(file.stem), file.parent, root_of(file.parent)
+        found = []
         while "sub" in own:
-            found = [
-                (-len(theirs), name)
-                for name in self._names(folder)
-                if name == ending or (name.endswith(f"_{ending}") and name[0] != ".")
-                # Positions may be given in several spaces, which no recording's name has.
-                if (theirs := entities(name)).items() - {("space", theirs.get("space"))}
-                <= own.items()
-                if theirs or name == ending
-            ]
-            if found:
-                return str(folder / min(found)[1])
+            if names := [name for name in self._names(folder) if _applies(name, ending, own)]:
+                found.append(str(folder / max(names, key=lambda name: len(entities(name)))))
             if root is None or folder.resolve() == root.resolve():
                 break
             folder = Path(os.path.normpath(folder / ".."))
-        return None
+        return found
+
+
+def _applies(name: str, ending: str, own: dict[str, str]) -> bool:
+    if name == ending:
+        return True
+    if not name.endswith(f"_{ending}") or name[0] == "." or not (theirs := entities(name)):
+        return False
+    theirs.pop("space", None)  # Positions may be given in several, which no recording's name has.
+    return theirs.items() <= own.items()

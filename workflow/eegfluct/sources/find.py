@@ -15,7 +15,7 @@ from eegfluct.records.checksums import list_is_usable, listed_hashes
 from eegfluct.records.source import Source
 from eegfluct.sources.catalogue import CHECKSUM_LIST, DATA_SETS, PUBLIC_SOURCES, SIMULATED
 from eegfluct.sources.own_recordings import find_recordings, find_register
-from eegfluct.sources.people import Register
+from eegfluct.sources.people import GROUP, Register
 from eegfluct.sources.selection import choose_own_subjects, choose_runs, choose_subjects
 from eegfluct.values import Model, Names
 
@@ -27,7 +27,9 @@ class Selection(Model):
     recordings: str | None
     subjects: Names
     runs: Names
+    group_column: str
     covariates: Names | None
+    condition_entities: Names
     sessions_as_conditions: bool
     split_events: Names | None
 
@@ -121,11 +123,12 @@ def _register(chosen: Selection, sources: Sequence[Source]) -> Register | None:
     covariates = chosen.covariates or []
     if chosen.dataset == "files":
         path = find_register(Path(os.path.expanduser(chosen.recordings or "")))
-        return Register(str(path), covariates) if path else None
-    own = DATA_SETS[chosen.dataset].register
-    return own and replace(
-        own, path=str(Path(sources[0].path).with_name(own.path)), covariates=covariates
-    )
+        return Register(str(path), covariates, chosen.group_column) if path else None
+    if (own := DATA_SETS[chosen.dataset].register) is None:
+        return None
+    if chosen.group_column not in (GROUP, own.group_column):
+        own = replace(own, group_column=chosen.group_column, group_names={})
+    return replace(own, path=str(Path(sources[0].path).with_name(own.path)), covariates=covariates)
 
 
 def _listed_sources(chosen: Selection, folder: Path) -> list[Source]:
@@ -166,9 +169,10 @@ def _own_sources(chosen: Selection) -> tuple[list[Source], list[str]]:
             "columns file, subject, condition."
         )
     place = Path(os.path.expanduser(chosen.recordings))
-    return find_recordings(
-        place, [DOWNLOADS, SIMULATIONS], chosen.covariates or [], chosen.sessions_as_conditions
-    )
+    columns = [chosen.group_column, *(chosen.covariates or [])]
+    keys = [key.lower().rstrip("-") for key in chosen.condition_entities]
+    keys += ["ses"] if chosen.sessions_as_conditions else []
+    return find_recordings(place, [DOWNLOADS, SIMULATIONS], columns, list(dict.fromkeys(keys)))
 
 
 def _of_subjects(sources: Sequence[Source], chosen: Selection) -> list[Source]:

@@ -1,4 +1,4 @@
-"""The recordings in a folder. Whatever might be one is listed, or named in a note."""
+"""The recordings in a folder. Every other file is a document, or is handed back to be named."""
 
 import os
 import re
@@ -8,26 +8,34 @@ from pathlib import Path
 from eegfluct.errors import InputError, listing
 from eegfluct.layout import STUDY_FOLDERS
 from eegfluct.locks import RUN_LOCK
-from eegfluct.records.formats.registry import REFUSED, companions, format_of, suffix_of
+from eegfluct.records.formats.companions import companions
+from eegfluct.records.formats.recognition import REFUSED, format_of, is_recording, suffix_of
+from eegfluct.records.formats.text_layout import holds_samples
 from eegfluct.sources.bids import COPIES, DESCRIPTION, OTHER_DATA_TYPES, root_of
 
 _DOCUMENTS = re.compile(
-    r"(?i)^(readme|changes|licen[cs]e|records|sha256sums|participants)\b|_events\.csv$"
-    r"|\.(json|tsv|md|pdf|png|jpe?g|svg|html|ya?ml|py|m|r|log|cff|docx?)$"
+    r"(?i)^(readme|changes|licen[cs]e|records|sha256sums|participants)\b|_(scans|sessions)\.tsv$"
+    r"|(?<!_eeg)\.json$|\.(md|pdf|png|jpe?g|svg|html|ya?ml|py|m|r|log|cff|docx?)$"
 )
 
 
-def find_files(folder: Path, generated: Sequence[Path]) -> tuple[list[Path], list[str]]:
-    """Neither `generated` folders nor any study's results are searched."""
+def find_files(
+    folder: Path, generated: Sequence[Path], notes: list[str]
+) -> tuple[list[Path], list[Path]]:
+    """The recordings, and the other files. `generated` folders and results are not searched."""
     files, skipped = _walk(folder, [path.resolve() for path in generated])
-    recordings = [file for file in files if format_of(file)]
-    parts = {part for file in recordings for part in companions(file)}
-    rest = [file for file in files if file not in parts and file not in set(recordings)]
-    refused = [file for file in rest if suffix_of(file) in REFUSED]
-    notes = [f"not searched: {listing(skipped)}"] if skipped else []
-    if others := [f for f in rest if f not in refused and not _DOCUMENTS.search(f.name)]:
-        notes.append(f"not in a format that is read: {listing(others, 8)}")
-    return sorted(file for file in (*recordings, *refused) if file not in parts), notes
+    if skipped:
+        notes.append(f"not searched: {listing(skipped)}")
+    # A bare table of numbers may be anything, unless the folder holds nothing else.
+    readable = set(filter(format_of, files)) or set(filter(holds_samples, files))
+    parts = {part for file in readable for part in companions(file)}
+    recordings, others = [], []
+    for file in sorted(set(files) - parts):
+        if file in readable or suffix_of(file) in REFUSED:
+            recordings.append(file)
+        elif not _DOCUMENTS.search(file.name):
+            others.append(file)
+    return recordings, others
 
 
 def _walk(folder: Path, generated: Sequence[Path]) -> tuple[list[Path], list[Path]]:
@@ -45,11 +53,13 @@ def _walk(folder: Path, generated: Sequence[Path]) -> tuple[list[Path], list[Pat
             folders[:] = set(folders) - set(STUDY_FOLDERS)
         folders.sort()
         for name in list(folders):
-            resolved, is_recording = (here / name).resolve(), suffix_of(here / name) in REFUSED
-            if name[0] == "." or resolved in (*seen, *generated) or name in shunned or is_recording:
-                folders.remove(name)
-                skipped += [here / name] if name in shunned else []
-                files += [here / name] if is_recording else []
+            if name in shunned:
+                skipped.append(here / name)
+            elif name[0] != "." and (here / name).resolve() not in (*seen, *generated):
+                if not is_recording(here / name):
+                    continue
+                files.append(here / name)
+            folders.remove(name)
         # Names with a leading dot are hidden files, such as macOS's "._" companions.
         for name in (name for name in names if name[0] != "."):
             is_other = re.match(rf"sub-.*_({'|'.join(OTHER_DATA_TYPES)})\.", name) and root_of(here)

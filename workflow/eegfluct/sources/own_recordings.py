@@ -9,42 +9,59 @@ from dataclasses import replace
 from pathlib import Path
 
 from eegfluct.errors import InputError, listing
-from eegfluct.records.formats.registry import FORMATS, REFUSED, companions, format_of, suffix_of
+from eegfluct.records.formats.companions import companions
+from eegfluct.records.formats.recognition import is_recording, stem_of
+from eegfluct.records.formats.text_layout import holds_samples
+from eegfluct.records.labels import microvolts_per
 from eegfluct.records.source import Source
-from eegfluct.records.typed_files import Table, column_key, read_table
-from eegfluct.sources.bids import Sidecars, entities, root_of
+from eegfluct.records.typed_files import Table, column_key, is_missing, read_table
+from eegfluct.sources.bids import Sidecars, root_of
+from eegfluct.sources.file_names import as_text, named_sources
 from eegfluct.sources.folders import find_files
 from eegfluct.sources.people import SUBJECT
 
-_COLUMNS = {name: [name] for name in ("condition", "events", "group")}
+_COLUMNS = {name: [name] for name in ("condition", "events", "force_unit")}
 _COLUMNS |= {"file": ["file", "filename", "file_name", "path"], "subject": list(SUBJECT)}
-_KNOWN = listing(dict.fromkeys(FORMATS.values()))
 
 
 def find_recordings(
     place: Path,
     generated: Sequence[Path] = (),
-    covariates: Sequence[str] = (),
-    sessions_as_conditions: bool = False,
+    subject_columns: Sequence[str] = ("group",),
+    condition_entities: Sequence[str] = ("task",),
 ) -> tuple[list[Source], list[str]]:
-    """The records, and notes on what was passed over. `generated` folders are not searched."""
+    """The records, and notes on what was passed over. `generated` folders are not searched.
+
+    `subject_columns` are those of a sample sheet that hold the groups and covariates.
+    """
     if not os.path.lexists(place):
         raise InputError(
             f"recordings: {place} does not exist. Name a folder of recordings, or a sample "
             "sheet with the columns file, subject, condition."
         )
+    notes: list[str] = []
+    others: list[Path] = []
     if _is_sheet(place):
-        columns = {name: [column_key(name)] for name in covariates} | _COLUMNS
+        columns = {name: [column_key(name)] for name in subject_columns} | _COLUMNS
         sheet = read_table(place, columns, required=["file", "subject"])
-        sources, notes = _from_sheet(sheet), sheet.notes
+        notes += sheet.notes
+        sources = _from_sheet(sheet, notes)
+    elif place.is_dir() and not is_recording(place):
+        files, others = find_files(place, generated, notes)
+        sources = named_sources(files, condition_entities, notes) if files else []
     else:
-        files, notes = find_files(place, generated) if place.is_dir() else ([place], [])
-        sources = _from_names(files, sessions_as_conditions, notes)
-    if not sources:
-        hint = "; ".join(notes) or "check the path"
-        raise InputError(f"recordings: {place} holds no recording ({_KNOWN}): {hint}.")
+        sources = named_sources([place], condition_entities, notes)
     sidecars = Sidecars()
-    return _with_unique_names([_with_its_files(source, sidecars) for source in sources]), notes
+    sources = [_with_its_files(source, sidecars) for source in sources]
+    used = {file for source in sources for file in source.files}
+    if unused := [file for file in others if str(file) not in used]:
+        notes.append(f"neither a recording that is read, nor a part of one: {listing(unused, 8)}")
+    if not sources:
+        raise InputError(
+            f"recordings: {place} holds no recording: {'; '.join(notes) or 'check the path'}. "
+            "EDF, BrainVision, EEGLAB, FIF and CSV are among the formats that are read."
+        )
+    return _with_unique_names(sources), notes
 
 
 def find_register(place: Path) -> Path | None:
@@ -56,36 +73,12 @@ def find_register(place: Path) -> Path | None:
 
 
 def _is_sheet(place: Path) -> bool:
-    return not (place.is_dir() or format_of(place) or suffix_of(place) in REFUSED)
-
-
-def _from_names(files: Sequence[Path], by_session: bool, notes: list[str]) -> list[Source]:
-    named = [entities(_text(_stem(file))) for file in files]
-    sessions = {(found.get("sub"), found.get("task"), found.get("ses")) for found in named}
-    if by_session and not any(session for _, _, session in sessions):
-        raise InputError(
-            "sessions_as_conditions: no file has ses- in its name. Use a sample sheet."
-        )
-    if not by_session and len(sessions) > len({key[:2] for key in sessions}):
-        notes.append(
-            "A subject's sessions are averaged. sessions_as_conditions=true contrasts them."
-        )
-    keys = ["task", "ses"] if by_session else ["task"]
-    keys = keys[-1:] if len({task for _, task, _ in sessions}) == 1 else keys
-    return [
-        Source(
-            f"sub-{found['sub']}" if "sub" in found else "",
-            "",
-            " ".join(found[key] for key in keys if key in found),
-            str(file),
-        )
-        for file, found in zip(files, named, strict=True)
-    ]
+    return not (place.is_dir() or is_recording(place) or holds_samples(place))
 
 
 def _with_its_files(source: Source, sidecars: Sidecars) -> Source:
     file = Path(source.path)
-    stem = re.sub(r"_i?eeg$", "", _stem(file), flags=re.IGNORECASE)
+    stem = re.sub(r"_i?eeg$", "", stem_of(file), flags=re.IGNORECASE)
 
     def sidecar(kind: str, *ends: str) -> str | None:
         beside = (file.with_name(f"{stem}_{kind}.{end}") for end in ends)
@@ -93,43 +86,49 @@ def _with_its_files(source: Source, sidecars: Sidecars) -> Source:
             file, f"{kind}.{ends[0]}"
         )
 
-    electrodes = sidecar("electrodes", "tsv")
-    system = (electrodes or "").replace("electrodes.tsv", "coordsystem.json")
+    electrodes, coordinates = sidecar("electrodes", "tsv"), None
+    if electrodes:
+        own = electrodes.replace("electrodes.tsv", "coordsystem.json")
+        coordinates = own if os.path.isfile(own) else sidecar("coordsystem", "json")
+    nearest_first = filter(None, [sidecar("eeg", "json"), *sidecars.find_all(file, "eeg.json")])
     return replace(
         source,
-        events=source.events or sidecar("events", "tsv", "csv", "TSV", "CSV"),
+        events=source.events or sidecar("events", "tsv", "csv", "txt", "TSV", "CSV"),
         companions=tuple(map(str, companions(file))),
         channel_table=sidecar("channels", "tsv"),
         electrodes=electrodes,
-        coordinates=system
-        if os.path.isfile(system)
-        else electrodes and sidecar("coordsystem", "json"),
+        coordinates=coordinates,
+        descriptions=tuple(reversed(dict.fromkeys(nearest_first))),
     )
 
 
-def _from_sheet(sheet: Table) -> list[Source]:
+def _from_sheet(sheet: Table, notes: list[str]) -> list[Source]:
     sources = []
     first_line: dict[Path, int] = {}
     spellings: dict[tuple[str, str], str] = {}
-    has_conditions = any(row["condition"] for row in sheet.rows.values())
     for line, row in sheet.rows.items():
-        for column in ("file", "subject", "condition")[: 2 + has_conditions]:
+        for column in ("file", "subject"):  # NA may be somebody's initials.
             if not row[column]:
                 raise sheet.error(line, f"The {column} is blank. Fill it in or delete the row.")
-            known = spellings.setdefault((column, row[column].casefold()), row[column])
-            if column != "file" and known != row[column]:
+        condition = "" if is_missing(row["condition"]) else row["condition"]
+        for column, text in (("subject", row["subject"]), ("condition", condition)):
+            if (known := spellings.setdefault((column, text.casefold()), text)) != text:
                 raise sheet.error(
-                    line, f"The {column} '{row[column]}' is '{known}' above. Use one spelling."
+                    line, f"The {column} '{text}' is '{known}' above. Use one spelling."
                 )
         file = _listed_file(sheet, line, row["file"])
         if (earlier := first_line.setdefault(file.resolve(), line)) != line:
             raise sheet.error(line, f"{row['file']} is also on line {earlier}. List it once.")
         events = (
-            str(_listed_file(sheet, line, row["events"]))
-            if row["events"] not in ("", "n/a")
-            else None
+            None if is_missing(row["events"]) else str(_listed_file(sheet, line, row["events"]))
         )
-        sources.append(Source(row["subject"], "", row["condition"], str(file), events))
+        unit = None if is_missing(row["force_unit"]) else row["force_unit"]
+        if unit and microvolts_per(unit) is None:
+            raise sheet.error(line, f"The force_unit '{unit}' is unknown. Use nV, uV, mV or V.")
+        sources.append(Source(row["subject"], "", condition, str(file), events, force_unit=unit))
+    without = [Path(source.path).name for source in sources if not source.condition]
+    if 0 < len(without) < len(sources):
+        notes.append(f"In no condition, and so in no contrast of conditions: {listing(without)}")
     return sources
 
 
@@ -138,7 +137,7 @@ def _listed_file(sheet: Table, line: int, name: str) -> Path:
     for spelling in (name, name.replace("\\", "/")):
         for form in (spelling, unicodedata.normalize("NFD", spelling)):
             path = sheet.path.parent / os.path.expanduser(form)
-            if os.path.isfile(path) or os.path.islink(path):
+            if os.path.lexists(path) and (not path.is_dir() or is_recording(path)):
                 return path
     raise sheet.error(line, f"There is no file '{name}'. Give its path from the sheet's folder.")
 
@@ -148,23 +147,14 @@ def _with_unique_names(sources: list[Source]) -> list[Source]:
     paths = [Path(os.path.abspath(source.path)) for source in sources]
     common = Path(os.path.commonpath([path.parent for path in paths]))
     relative = [path.relative_to(common) for path in paths]
-    names = [_stem(path) for path in relative]
-    for longer in ([path.with_name(_stem(path)) for path in relative], relative):
-        uses = Counter(map(_text, names))
+    names = [stem_of(path) for path in relative]
+    for longer in ([path.with_name(stem_of(path)) for path in relative], relative):
+        uses = Counter(map(as_text, names))
         names = [
-            name if uses[_text(name)] == 1 else path.as_posix()
+            name if uses[as_text(name)] == 1 else path.as_posix()
             for name, path in zip(names, longer, strict=True)
         ]
     return [
-        replace(source, record=_text(name), subject=source.subject or _text(name))
+        replace(source, record=as_text(name), subject=source.subject or as_text(name))
         for source, name in zip(sources, names, strict=True)
     ]
-
-
-def _stem(file: Path) -> str:
-    return file.name[: len(file.name) - len(suffix_of(file))]
-
-
-def _text(name: str) -> str:
-    """A file name as valid text, even if its bytes are not UTF-8."""
-    return unicodedata.normalize("NFC", os.fsencode(name).decode(errors="backslashreplace"))

@@ -13,7 +13,6 @@ from eegfluct.measures.bands import band_name
 from eegfluct.measures.event_locked import event_counts, event_rows
 from eegfluct.measures.synchrony import stretch_synchrony
 from eegfluct.measures.synchrony_chance import own_chance
-from eegfluct.records.events import record_events
 from eegfluct.records.extract import Recording
 from eegfluct.records.formats.file import Event
 from eegfluct.store.arrays import Entry
@@ -76,7 +75,7 @@ def measure_synchrony(method: Method, recording: Recording, entry: Entry) -> Arr
 
 
 def _chosen_events(recording: Recording, entry: Entry, method: Method) -> list[Event]:
-    events, notes = record_events(recording.source, recording.file)
+    events, notes = recording.events()
     entry.notes += notes
     if list(method.event_types) != ["all"]:
         present = sorted({event.type for event in events})
@@ -100,8 +99,7 @@ def _chosen_events(recording: Recording, entry: Entry, method: Method) -> list[E
     if len(inside) < len(lasting):
         entry.caveat(
             "events outside the record are left out",
-            f"{len(lasting) - len(inside)} events outside the record's {end:g} s left out; "
-            "onsets must be in seconds",
+            f"{len(lasting) - len(inside)} events outside the record's {end:g} s left out",
         )
     spans = np.reshape([(e.onset, e.onset + e.duration) for e in inside], (-1, 2))
     inside = list(compress(inside, np.diff(recording.stretches.samples_before(spans))[:, 0] > 0.5))

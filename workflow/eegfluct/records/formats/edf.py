@@ -12,9 +12,13 @@ from eegfluct.records.formats.file import Channel, Event, File, Segment
 
 
 class EdfFile(File):
+    may_hold_nan = False
+
     def __init__(self, path: Path, allow_truncated: bool) -> None:
+        super().__init__()
         self.header = header = read_header(path, allow_truncated)
-        self.notes, self.simulated = list(header.repairs), header.simulated
+        self.remarks.notes += header.repairs
+        self.simulated = header.simulated
         self.channels = [
             Channel(
                 s.number,
@@ -42,7 +46,7 @@ class EdfFile(File):
         if not self.header.discontinuous:
             return [Segment(0, 0)]
         if len(segments := find_segments(self.header, rate)) == 1:
-            self.notes.append("EDF+D without gaps, read as continuous")
+            self.remarks.note("EDF+D without gaps, read as continuous")
         return segments
 
     def _codes(self, stored: Floats) -> Floats:

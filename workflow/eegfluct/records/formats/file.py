@@ -2,15 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from eegfluct.measures.arrays import Floats
+from eegfluct.errors import InputError
+from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.filtering import Passband
+from eegfluct.records.remarks import Remarks
 
 SIMULATED_MARK = "SIMULATED_by_eegfluct"
+SAMPLES_FOR_STEP = 4000
 Kind = Literal["eeg", "eye", "heart", "trigger", "other"]
 Position = tuple[float, float, float]  # to the right, to the front and up
 
@@ -46,8 +49,11 @@ class Segment(NamedTuple):
 
 class File(ABC):
     channels: list[Channel]
-    notes: list[str]
-    simulated: bool
+    may_hold_nan = True
+
+    def __init__(self) -> None:
+        self.remarks = Remarks()
+        self.simulated = False
 
     @abstractmethod
     def read(self, channels: Sequence[Channel], start: int, stop: int) -> Floats:
@@ -58,15 +64,14 @@ class File(ABC):
         """In order of onset."""
 
     @abstractmethod
-    def segments(self, rate: float) -> list[Segment]: ...
+    def segments(self, rate: float) -> list[Segment]:
+        """As the format itself keeps them. Splices that events mark are found later."""
 
     def triggers(self, channel: Channel) -> list[Event]:
         """A marker wherever the channel changes to a code other than 0."""
         codes = self._codes(np.nan_to_num(self.read([channel], 0, channel.samples)[0]))
         starts = np.flatnonzero((np.diff(codes, prepend=codes[0]) != 0) & (codes > 0))
-        firsts, times = np.transpose(self.segments(channel.rate))
-        within = np.searchsorted(firsts, starts, side="right") - 1
-        onsets = times[within] + (starts - firsts[within]) / channel.rate
+        onsets = seconds_at(self.segments(channel.rate), starts, channel.rate)
         return [
             Event(t, 0, f"{code:.0f}")
             for t, code in zip(onsets.tolist(), codes[starts], strict=True)
@@ -74,3 +79,59 @@ class File(ABC):
 
     def _codes(self, stored: Floats) -> Floats:
         return stored.round()
+
+
+class ArrayFile(File):
+    """A recording that is read whole. `values` has a row for each channel."""
+
+    def __init__(
+        self,
+        values: Floats,
+        channels: list[Channel],
+        events: Sequence[Event] = (),
+        segments: Sequence[Segment] = (Segment(0, 0),),
+    ) -> None:
+        super().__init__()
+        self._values, self._events, self._segments = values, events, segments
+        self.channels = channels
+        find_steps(self)
+
+    def read(self, channels: Sequence[Channel], start: int, stop: int) -> Floats:
+        rows = [channel.number - 1 for channel in channels]
+        return self._values[rows, start:stop].astype(np.float64, order="C", copy=False)
+
+    def annotations(self) -> list[Event]:
+        return list(self._events)
+
+    def segments(self, rate: float) -> list[Segment]:
+        return list(self._segments)
+
+
+def seconds_at(segments: Sequence[Segment], samples: Ints, rate: float) -> Floats:
+    firsts, times = np.transpose(segments)
+    within = np.searchsorted(firsts, samples, side="right") - 1
+    return times[within] + (samples - firsts[within]) / rate
+
+
+def require_whole(lack: str, allow_truncated: bool, remarks: Remarks) -> None:
+    """`lack` is a sentence that says what is missing."""
+    if not allow_truncated:
+        raise InputError(f"{lack}. Copy it again, or use what is there with allow_truncated=true.")
+    remarks.note(f"{lack[0].lower()}{lack[1:]}, and what is there was used")
+
+
+def find_steps(file: File) -> None:
+    """Where no header says how finely the signals are rounded, their values do."""
+    start = file.read(file.channels, 0, min(SAMPLES_FOR_STEP, file.channels[0].samples))
+    file.channels = [
+        replace(channel, step=_step(row)) for channel, row in zip(file.channels, start, strict=True)
+    ]
+
+
+def _step(signal: Floats) -> float:
+    """The step of the grid that all values lie on, or 0."""
+    gaps = np.diff(np.unique(signal[np.isfinite(signal)]))
+    if not len(gaps):
+        return 0
+    steps = gaps / gaps.min()
+    return float(gaps.min()) if np.abs(steps - steps.round()).max() < 0.01 else 0

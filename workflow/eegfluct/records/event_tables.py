@@ -1,0 +1,124 @@
+"""Events that are kept beside a recording: a table, a hypnogram or an EDF+ annotation file."""
+
+import re
+from itertools import pairwise
+from pathlib import Path
+
+from eegfluct.errors import InputError, plural
+from eegfluct.records.formats.edf import EdfFile
+from eegfluct.records.formats.edf_data import read_annotations
+from eegfluct.records.formats.edf_header import read_header
+from eegfluct.records.formats.file import Event, File
+from eegfluct.records.typed_files import NoHeader, Table, is_missing, read_table, read_text
+
+UNNAMED = "unnamed"
+_STAGE = ["stage", "sleep_stage", "sleepstage", "stages", "hypnogram", "score"]
+_STAGE_NAME = re.compile(r"(?i)a?wake|n?rem\d?|[nsw]?-?\d|[wrm?]")
+_COLUMNS = {
+    "onset": ["onset", "onset_(s)", "onset_s"],
+    "duration": ["duration", "duration_(s)", "duration_s"],
+    "type": ["trial_type", "type", "description", *_STAGE],
+    "value": ["value"],
+}
+_HYPNOGRAM = {"stage": [*_STAGE, "trial_type", "type"], "epoch": ["epoch", "epoch_number"]}
+
+
+def read_events_table(
+    path: Path, epoch_seconds: float | None = None
+) -> tuple[list[Event], list[str]]:
+    """The events in order of onset, and notes on how they were read."""
+    try:
+        table = read_table(path, _COLUMNS, required=["onset"])
+    except NoHeader:
+        if not (stages := _stages(path)):
+            raise
+        return _hypnogram(path, stages, epoch_seconds)
+    seconds = table.numbers(["onset", "duration"])
+    notes, events = [f"events from {path.name}", *table.notes], []
+    for line, row in table.rows.items():
+        duration = seconds.get((line, "duration"), 0.0)
+        if not row["onset"]:
+            raise table.error(line, "The event has no onset. Fill it in or delete it.")
+        if duration < 0:
+            raise table.error(line, "The duration is negative. Give the event's length in seconds.")
+        if (line, "onset") in seconds:
+            events.append(Event(seconds[line, "onset"], duration, _type_of(row)))
+    if unknown := len(table.rows) - len(events):
+        notes.append(f"{plural(unknown, 'event')} of unknown onset left out")
+    return sorted(events), notes
+
+
+def read_annotation_file(path: Path, file: File) -> tuple[list[Event], list[str]]:
+    """Its times count from its own start."""
+    try:
+        header = read_header(path, annotations_only=True)
+        events, notes = read_annotations(header), [f"events from {path.name}"]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if not (isinstance(file, EdfFile) and file.header.start and header.start):
+        return events, notes
+    if abs(late := (header.start - file.header.start).total_seconds()) >= 86_400:
+        notes.append("its date is not the recording's, so both are taken to start together")
+        return events, notes
+    if late:
+        notes.append(f"it starts {late:g} s after the recording")
+    return [event._replace(onset=event.onset + late) for event in events], notes
+
+
+def _type_of(row: dict[str, str]) -> str:
+    if row["value"].lower() == "boundary":  # EEGLAB's exporter fills trial_type with anything.
+        return row["value"]
+    return next((text for text in (row["type"], row["value"]) if not is_missing(text)), UNNAMED)
+
+
+def _hypnogram(
+    path: Path, stages: dict[int, str], epoch_seconds: float | None
+) -> tuple[list[Event], list[str]]:
+    if epoch_seconds is None:
+        raise InputError(
+            f"{path} has one stage a row and no onsets. Give the length of a row, as in "
+            "epoch_seconds=30."
+        )
+    events = [
+        Event(epoch * epoch_seconds, epoch_seconds, UNNAMED if is_missing(stage) else stage)
+        for epoch, stage in sorted(stages.items())
+    ]
+    return events, [f"events from {path.name}: {len(events)} rows of {epoch_seconds:g} s"]
+
+
+def _stages(path: Path) -> dict[int, str]:
+    """By epoch, counted from 0. Nothing if the file is no hypnogram."""
+    try:
+        table = read_table(path, _HYPNOGRAM, required=["stage"])
+    except NoHeader:  # It may be a bare list of stages.
+        lines = enumerate(read_text(path)[0].split("\n"), 1)
+        stages = {line: text.strip(' \t,;"') for line, text in lines if text.strip(" \t,;")}
+        is_list = all(re.fullmatch(r"-?[\w?]+", stage) for stage in stages.values())
+        begins_with_stage = _STAGE_NAME.fullmatch(next(iter(stages.values()), ""))  # no heading
+        return _in_order(path, stages) if is_list and begins_with_stage else {}
+    if "epoch" in table.columns:
+        return _by_number(table)
+    return _in_order(path, {line: row["stage"] for line, row in table.rows.items()})
+
+
+def _in_order(path: Path, stages: dict[int, str]) -> dict[int, str]:
+    """`stages` are by line. An unscored epoch left blank would shift all that follow it."""
+    steps = {later: later - earlier for earlier, later in pairwise(stages)}
+    if odd := [line for line, step in steps.items() if step > min(steps.values())]:
+        raise InputError(
+            f"{path}, line {odd[0] - 1}: The row is blank. Delete it, or write ? if it is an "
+            "epoch that was not scored."
+        )
+    return dict(enumerate(stages.values()))
+
+
+def _by_number(table: Table) -> dict[int, str]:
+    numbers = table.numbers(["epoch"], "the epoch's number")
+    first = min(numbers.values(), default=0)
+    stages: dict[int, str] = {}
+    for line, row in table.rows.items():
+        number = numbers.get((line, "epoch"))
+        if number is None or first > 1 or not number.is_integer() or number - first in stages:
+            raise table.error(line, "Number the epochs from 0 or 1, each once, or give onsets.")
+        stages[int(number - first)] = row["stage"]
+    return stages

@@ -1,0 +1,237 @@
+"""CSV and text recordings, as headbands, OpenBCI and spreadsheets write them: a row a sample."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from eegfluct.errors import InputError, plural
+from eegfluct.measures.arrays import Floats, Ints
+from eegfluct.records.formats.clock import Clock, read_clock
+from eegfluct.records.formats.file import (
+    SIMULATED_MARK,
+    ArrayFile,
+    Channel,
+    Event,
+    File,
+    Segment,
+    seconds_at,
+)
+from eegfluct.records.formats.text_cells import Cells, read_cells, times_of_day
+from eegfluct.records.formats.text_layout import TIME_UNITS, Heading, Layout, find_layout
+from eegfluct.records.labels import is_eeg_label, named_kind
+from eegfluct.records.remarks import Remarks
+from eegfluct.records.typed_files import read_text
+
+SLOWEST_RATE, FASTEST_RATE = 20, 20_000  # Hz; under a thousandfold, so one time unit fits
+_TIME = re.compile(r"(?i)(unix|lsl|original|date)?[ _]?(time.?(stamp)?s?|t|sec(ond)?s?)(\W.*|_.*)?")
+_COUNTER = re.compile(r"(?i).*counter|(sample.?)?(index|number)|samples?|packe?t.*|unnamed.*")
+_MARKER = re.compile(r"(?i).*(marker|trigger|event|annotation|stim).*|elements|label|condition")
+_STATED_RATE = re.compile(
+    r"(?i)(?:sampl\w*(?:.?rate|.?freq\w*)|\bs?rate|\bfs)\W+(?:eeg_)?(\d+[.,]?\d*)"
+)
+_STATED_UNIT = re.compile(r"(?i)\b(?:units?\W+|in )((?:micro|milli)volts?|[uµμm]V)\b")
+
+
+def read_text_recording(path: Path, given_rate: float | None) -> File:
+    text, notes = read_text(path)
+    remarks = Remarks(notes=notes)
+    if (layout := find_layout(text.split("\n", 1000))) is None:
+        raise InputError("It holds no table of samples. Save one row for each sample.")
+    cells = read_cells(text.split("\n", layout.start)[-1], layout)
+    headings = _headings(layout, cells, remarks)
+    signals = _signal_columns(headings, cells)
+    eeg = [column for column in signals if is_eeg_label(headings[column].label)] or signals
+    lines = _lines_of_samples(cells, eeg, headings, remarks)
+
+    stated = _STATED_RATE.search(layout.preamble)
+    stated_rate = given_rate or (float(stated[1].replace(",", ".")) if stated else None)
+    rate, segments = _timing(headings, cells, lines, stated_rate, remarks)
+    unit = _STATED_UNIT.search(layout.preamble)
+    channels = [
+        Channel(
+            number,
+            headings[column].label,
+            headings[column].unit or (unit[1] if unit else ""),
+            rate,
+            len(lines),
+            kind=None if column in eeg else named_kind(headings[column].label) or "other",
+        )
+        for number, column in enumerate(signals, 1)
+    ]
+    events = []
+    for first, stop, name in _marks(headings, cells, lines):
+        onset, last = seconds_at(segments, np.array([first, stop - 1]), rate).tolist()
+        events.append(Event(onset, last - onset + 1 / rate if stop - first > 1 else 0, name))
+    values = cells.numbers.loc[lines, signals].to_numpy().T
+    file = ArrayFile(values, channels, sorted(events), segments)
+    file.remarks, file.simulated = remarks, SIMULATED_MARK in layout.preamble
+    return file
+
+
+def _headings(layout: Layout, cells: Cells, remarks: Remarks) -> list[Heading]:
+    """One for each column."""
+    width = cells.numbers.shape[1]
+    if width > len(cells.numbers):
+        raise InputError("It has more columns than rows. Save one row for each sample.")
+    if layout.headings:
+        beyond = cells.numbers.iloc[:, len(layout.headings) :].notna().any(axis=1)
+        if beyond.any():
+            raise InputError(
+                f"Line {beyond.idxmax()} has more cells than the header, so the labels may not "
+                "fit the columns. Give each column a heading."
+            )
+        return layout.headings + [Heading("", "")] * (width - len(layout.headings))
+    if layout.is_openbci:  # Its older files: a counter, the EEG, the accelerometer and the time.
+        stated = re.search(r"Number of channels = (\d+)", layout.preamble)
+        count = int(stated[1]) if stated else max(n for n in (1, 4, 8, 16) if n < width)
+        labels = ["Sample Index", *(f"EXG Channel {n}" for n in range(count))]
+        return [Heading(label, "") for label in [*labels, *["Other"] * width][:width]]
+    is_timed = cells.numbers[0].dropna().is_monotonic_increasing
+    labels = ["time"] if is_timed else []
+    labels += [f"Ch{number}" for number in range(1, width + 1 - len(labels))]
+    text = "it has no header, so every column that is not a time is taken for EEG"
+    remarks.notice(text, f"{text}. Choose among them with channels=")
+    return [Heading(label, "") for label in labels]
+
+
+def _signal_columns(headings: Sequence[Heading], cells: Cells) -> list[int]:
+    """Those that hold numbers, and are no time, counter or marker."""
+    signals = []
+    for column, (label, _) in enumerate(headings):
+        words = (cells.words[column] != "").sum() if column in cells.words else 0
+        is_other = any(kind.fullmatch(label) for kind in (_TIME, _COUNTER, _MARKER))
+        is_numeric = cells.numbers[column].count() > words
+        if is_eeg_label(label) or (label and is_numeric and not is_other):
+            signals.append(column)
+    if not signals:
+        raise InputError("It has no column of samples. Head each with its electrode's name.")
+    return signals
+
+
+def _lines_of_samples(
+    cells: Cells, eeg: list[int], headings: Sequence[Heading], remarks: Remarks
+) -> Ints:
+    """A blank line is none, and nor is a row that holds only an event or a remark."""
+    present = cells.numbers[eeg].notna()
+    has_samples = present.any(axis=1)
+    if not has_samples.any():
+        raise InputError("Its columns of EEG hold no plain numbers. Export it again.")
+    is_event = pd.Series(False, index=present.index)
+    for column, words in cells.words.items():
+        if column in eeg and (wrong := words[has_samples & (words != "")]).size:
+            raise InputError(
+                f"Line {wrong.index[0]}: {headings[column].label} '{wrong.iloc[0]}' is not a plain "
+                "number. Correct it, or delete the row."
+            )
+        if _MARKER.fullmatch(headings[column].label):
+            is_event |= (words != "") & (words != words.shift())  # A running label is none.
+    is_row = has_samples | (cells.has_content & ~is_event)
+    lines = is_row.index[is_row].to_numpy()
+    lines = lines[lines <= present.index[has_samples][-1]]
+    if len(lines) > 1 and present.loc[lines[-1]].sum() < present.loc[lines[-2]].sum():
+        remarks.note("the last row is incomplete, and left out")
+        return lines[:-1]
+    return lines
+
+
+def _timing(
+    headings: Sequence[Heading],
+    cells: Cells,
+    lines: Ints,
+    stated_rate: float | None,
+    remarks: Remarks,
+) -> tuple[float, list[Segment]]:
+    """The rate and the unbroken parts, by the first column that keeps time."""
+    too_slow = None
+    for label, stamps, unit in _time_columns(headings, cells, lines):
+        if np.isfinite(stamps).sum() < 2:
+            continue
+        if (clock := _clock(_filled(stamps), unit, stated_rate)) is None:
+            continue
+        if clock.measured_rate < SLOWEST_RATE:
+            too_slow = clock.measured_rate
+            continue
+        rate = clock.rate(stated_rate, remarks)
+        remarks.note(f"{rate:g} Hz, by the column {label}")
+        return rate, clock.segments(rate)
+    if stated_rate:
+        remarks.note(f"{stated_rate:g} Hz, as stated. Without a time column, no gap can be seen")
+        return stated_rate, [Segment(0, 0)]
+    if too_slow:
+        raise InputError(
+            f"By its time column it has {plural(round(too_slow), 'row')} a second, which is too "
+            "few for EEG. Export the raw signal at its full rate."
+        )
+    raise InputError("No time column gives its sampling rate. Give that in Hz, as in rate=256.")
+
+
+def _time_columns(
+    headings: Sequence[Heading], cells: Cells, lines: Ints
+) -> Iterator[tuple[str, Floats, float | None]]:
+    """Each one's label and stamps, and their unit in seconds if it is known."""
+    for column, (label, unit) in enumerate(headings):
+        if _TIME.fullmatch(label):
+            yield label, cells.numbers.loc[lines, column].to_numpy(), TIME_UNITS.get(unit)
+    for column, words in cells.words.items():
+        if (seconds := times_of_day(words[lines])) is not None:
+            yield headings[column].label, seconds, 1
+
+
+def _filled(stamps: Floats) -> Floats:
+    """A row without a stamp keeps pace with its neighbours."""
+    rows, known = np.arange(len(stamps)), np.flatnonzero(np.isfinite(stamps))
+    steady = rows * np.median(np.diff(stamps[known]) / np.diff(known))
+    between = steady + np.interp(rows, known, (stamps - steady)[known])
+    return np.where(np.isfinite(stamps), stamps, between)
+
+
+def _clock(stamps: Floats, unit: float | None, stated_rate: float | None) -> Clock | None:
+    """Stamps without a unit are seconds, unless only another unit gives a rate that EEG has."""
+    clock = read_clock((stamps - stamps[0]) * (unit or 1))
+    is_unix_time = 1e9 < stamps[0] < 4e9
+    if unit or is_unix_time or (clock and SLOWEST_RATE <= clock.measured_rate <= FASTEST_RATE):
+        return clock
+    may_count_rows = stamps[0] < 1e9 and np.median(np.diff(stamps)) == 1
+    for factor in [] if may_count_rows else (1e-3, 1e-6, 1e-9):
+        clock = read_clock((stamps - stamps[0]) * factor)
+        if clock and (clock.common_rate() or (stated_rate and clock.fits(stated_rate))):
+            return clock
+    return None
+
+
+def _marks(
+    headings: Sequence[Heading], cells: Cells, lines: Ints
+) -> Iterator[tuple[int, int, str]]:
+    """The first and stop sample of each event, and its type."""
+    for column, (label, _) in enumerate(headings):
+        numbers = cells.numbers[column]
+        if _COUNTER.fullmatch(label):
+            for first in _after_lost_samples(numbers[lines].to_numpy()).tolist():
+                yield first, first + 1, "boundary"
+        elif _MARKER.fullmatch(label):
+            names = numbers[numbers.fillna(0) != 0].map("{:.10g}".format).astype(str)
+            if column in cells.words:
+                names = pd.concat([names, cells.words[column][lambda words: words != ""]])
+            yield from _runs(names.sort_index(), lines)
+
+
+def _runs(names: pd.Series, lines: Ints) -> Iterator[tuple[int, int, str]]:
+    """A name that stands on several rows in a row is one event, which lasts as long."""
+    samples = np.minimum(np.searchsorted(lines, names.index), len(lines) - 1)
+    begins = (names != names.shift()).to_numpy() | (np.diff(samples, prepend=-2) > 1)
+    for run in np.split(np.arange(len(names)), np.flatnonzero(begins))[1:]:
+        yield int(samples[run[0]]), int(samples[run[-1]]) + 1, names.iloc[run[0]]
+
+
+def _after_lost_samples(counter: Floats) -> Ints:
+    """A counter shows a lost packet that time stamps in bursts would hide."""
+    if len(counter) < 2 or not np.isfinite(counter).all():
+        return np.array([], dtype=np.int64)
+    steps = np.diff(counter)
+    wraps = (counter[:-1] == counter.max()) & (counter[1:] == counter.min())
+    skips = (steps != np.median(steps)) & ~wraps
+    counts_samples = np.median(steps) > 0 and skips.mean() < 0.05
+    return np.flatnonzero(skips & counts_samples) + 1

@@ -1,0 +1,86 @@
+"""Where a record's electrodes lie: by the file's positions, checked against the labels."""
+
+from collections.abc import Mapping
+from itertools import permutations, product
+
+import numpy as np
+
+from eegfluct.measures.arrays import Floats
+from eegfluct.records.formats.file import Channel
+from eegfluct.records.montage import Montage, Place
+from eegfluct.records.positions import on_map, standard_points
+from eegfluct.records.remarks import Remarks
+
+FEWEST_POSITIONS = 4
+# The correlation of positions with those that their labels stand for. MNE's montages and EEGLAB's
+# tutorial have 0.98 or more, and any turn of them has at least 0.07 less.
+LEAST_AGREEMENT, CLEARLY_BETTER = 0.85, 0.05
+# Every way to swap the three axes and to reverse them.
+_TURNS = [
+    np.eye(3)[list(order)] * signs
+    for order in permutations(range(3))
+    for signs in product((1, -1), repeat=3)
+]
+
+
+def find_places(montage: Montage, remarks: Remarks) -> dict[Channel, Place]:
+    """The file's own positions, unless the labels place more channels."""
+    named = montage.named_places()
+    own = _own_points(montage, named, remarks)
+    points = on_map(np.array(list(own.values()))).round(4).tolist() if own else []
+    return named | {c: Place("", "", x, y) for c, (x, y) in zip(own, points, strict=True)}
+
+
+def _own_points(
+    montage: Montage, named: Mapping[Channel, Place], remarks: Remarks
+) -> dict[Channel, Floats]:
+    """To the right, to the front and up, from the middle of the head."""
+    eeg = montage.of_kind("eeg")
+    placed = [channel for channel in eeg if channel.position]
+    if len(placed) < FEWEST_POSITIONS:
+        return {}
+    if len(placed) < sum(channel in named for channel in eeg):
+        remarks.note(f"only {len(placed)} channels have a position, so their labels place them all")
+        return {}
+    points = np.array([channel.position for channel in placed])
+    points = points @ _turn(points, [named.get(channel) for channel in placed], remarks)
+    return dict(zip(placed, points - _centre(points), strict=True))
+
+
+def _turn(points: Floats, places: list[Place | None], remarks: Remarks) -> Floats:
+    """The matrix that brings the points to where their labels say."""
+    known = {
+        row: standard_points(place.montage)[place.electrode]
+        for row, place in enumerate(places)
+        if place and place.electrode in standard_points(place.montage)
+    }
+    if len(known) < FEWEST_POSITIONS:
+        return np.eye(3)
+    own, standard = points[list(known)], np.array(list(known.values()))
+    best = max(_TURNS, key=lambda turn: agreement(own @ turn, standard))
+    at_best, as_given = agreement(own @ best, standard), agreement(own, standard)
+    if at_best < LEAST_AGREEMENT:
+        text = "the electrodes' positions do not fit their labels"
+        remarks.notice(
+            text,
+            f"{text}, so maps may mislead. Correct the labels, or give the right positions in an "
+            "electrodes.tsv",
+        )
+    elif at_best - as_given > CLEARLY_BETTER:
+        text = "the positions were turned, so that the electrodes lie where their labels say"
+        remarks.notice(text, text)
+        return best
+    return np.eye(3)
+
+
+def agreement(points: Floats, others: Floats) -> float:
+    first, second = points - points.mean(axis=0), others - others.mean(axis=0)
+    size = np.linalg.norm(first) * np.linalg.norm(second)
+    return float((first * second).sum() / size) if size else 0
+
+
+def _centre(points: Floats) -> Floats:
+    """Of the sphere that fits best. A few points do not settle it."""
+    design = np.column_stack([2 * points, np.ones(len(points))])
+    fitted, _, rank, _ = np.linalg.lstsq(design, (points**2).sum(axis=1))
+    return fitted[:3] if rank == 4 and len(points) >= 10 else np.zeros(3)
