@@ -47,6 +47,7 @@ defaults:
   eyes: keep                # or ica, or mask
   transients: flag          # or mask, which leaves brief bursts out
   average_reference: false  # subtract the mean of the analysed channels
+  laplacian: false          # take the surface Laplacian instead, in µV/cm²
   notch: null               # Hz, such as 50
   bandpass: null            # [low, high] in Hz
   envelope: false           # amplitude envelope of the band-passed signal
@@ -86,6 +87,8 @@ defaults:
   # Envelope DFA
   band_dfa: false           # α of the amplitude envelope in each band
   dfa_bands: [[1, 4], [4, 8], [8, 13], [13, 30], [30, 45]]  # Hz
+  envelope_convention: butterworth  # or hardstone, which is the literature's
+  envelope_fit: null        # seconds, such as 2-10; null for what the band and the record allow
 
   # Multifractal DFA
   multifractal: false       # Fq(n), h(q), the singularity spectrum and its width

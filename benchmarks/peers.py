@@ -7,12 +7,14 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "
 
 import argparse
 import multiprocessing
+import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,9 @@ from eegfluct.measures.arrays import Floats
 from eegfluct.measures.exponents import fit_exponents
 from eegfluct.measures.scales import paper_scales
 from machine import describe_machine
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+import literal
 
 SCALES = paper_scales(1570)
 BANDS = [(2, 4), (4, 8), (9, 12), (12, 20), (20, 30)]
@@ -86,6 +91,14 @@ def mne_bands(x: Floats) -> list[Floats]:
     return [antropy_alpha(one.apply_hilbert(envelope=True).get_data()) for one in filtered]
 
 
+def our_hardstone(x: Floats) -> Floats:
+    return eegfluct.envelope_dfa(x, DFA_RATE, (8, 13), convention="hardstone", fit=(1, 10))
+
+
+def literal_hardstone(x: Floats) -> Floats:
+    return literal.hardstone_alpha(x, DFA_RATE, (8, 13), (1, 10))
+
+
 def zebende_dmc(x: Floats) -> Floats:
     import zebende
 
@@ -147,6 +160,7 @@ def compare(
     rounds: int = 1,
     target: int | None = None,
     agrees: bool = True,
+    within: float = 1e-8,
 ) -> None:
     """Rounds alternate between the two, so that a busy machine slows both. The best counts."""
     x, first = signals(*shape), first_call_seconds(ours, shape)
@@ -160,7 +174,7 @@ def compare(
     if peer:
         ratio, distance = min(peer_times) / min(our_times), "other definition"
         if agrees:
-            np.testing.assert_allclose(ours(x), theirs, rtol=1e-7, atol=1e-8, err_msg=name)
+            np.testing.assert_allclose(ours(x), theirs, rtol=1e-7, atol=within, err_msg=name)
             distance = f"{np.abs(ours(x) / theirs - 1).max():.0e}"
         verdict = f"{target}× {'met' if ratio >= target else 'MISSED'}" if target else ""
         ratios = f"{ratio:.1f}× ({min(peer_times) / first:.1f}×)"
@@ -205,6 +219,8 @@ def main() -> None:
     )
     name = "Envelope α, 64 channels, eleven bands: MNE and antropy"
     compare(name, (64, long), our_bands, mne_bands, rounds=2, target=5, agrees=False)
+    name = "Envelope α as Hardstone, 64 channels, one band: MNE and SciPy"
+    compare(name, (64, long), our_hardstone, literal_hardstone, rounds=5, target=3, within=0.02)
     name = "Synchrony, 31 channels, 60 s: mne-connectivity"
     compare(name, (31, 15_000), our_synchrony, mne_plv, rounds=4, target=10, agrees=False)
     growth()

@@ -90,3 +90,23 @@ def over_stretches(signals, keep, scales, boxes, order):
         products.append(total / sum(count for count, _ in used))
     f = np.sqrt(np.diagonal(products, axis1=1, axis2=2))
     return f.astype(float), (products / f[:, :, None] / f[:, None, :]).astype(float)
+
+
+def hardstone_alpha(signals, rate, band, fit):
+    """The literature's steps with MNE and SciPy. A list of stretches pools their windows."""
+    from mne.filter import filter_data
+    from scipy.signal import detrend, hilbert
+
+    profiles, second = [], round(rate)
+    for stretch in signals if isinstance(signals, list) else [signals]:
+        passed = filter_data(stretch, rate, *band, verbose="error")[:, second:-second]
+        envelope = np.abs(hilbert(passed))
+        profiles.append(np.cumsum(envelope - envelope.mean(axis=1, keepdims=True), axis=1))
+    count = round(20 * np.log10(fit[1] / fit[0])) + 1
+    sizes = np.unique((np.geomspace(*fit, count) * rate + 1e-6).astype(int))
+    fluctuations = []
+    for n in sizes:
+        view = np.lib.stride_tricks.sliding_window_view
+        windows = np.hstack([view(p, n, axis=1)[:, :: n // 2] for p in profiles if p.shape[1] >= n])
+        fluctuations.append(detrend(windows).std(axis=2).mean(axis=1))
+    return np.polyfit(np.log10(sizes), np.log10(fluctuations), 1)[0]

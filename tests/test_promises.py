@@ -134,7 +134,18 @@ def test_stored_results_are_known_for_ours(folders):
 
 def test_stored_arrays_open_whole(folders, version):
     old, new = (eegfluct.load_record(f / "results/custom", "007_task") for f in folders)
-    always = {"channels", "rate", "simulated", "synchrony", "n", "seconds", "f_dfa", "rho", "dmc"}
+    always = {
+        "channels",
+        "rate",
+        "unit",
+        "simulated",
+        "synchrony",
+        "n",
+        "seconds",
+        "f_dfa",
+        "rho",
+        "dmc",
+    }
     assert set(old) == always | ANALYSES[version]
     assert old["synchrony"]["9-12 Hz"]["counts"]["go"].sum() > 0
     for band, fit in old.get("band_dfa", {}).items():  # Their intervals were widened.

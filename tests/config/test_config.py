@@ -96,7 +96,7 @@ def test_every_kind_of_figure_is_shown_and_documented():
     page = (ROOT / "docs/configuration.md").read_text().split("## Figures")[1]
     shown = {
         figure.drawing.kind
-        for study in ("demo", "demo_eyes", "arithmetic_all")
+        for study in ("demo", "demo_eyes", "arithmetic_all", "dmc")
         for figure in plan(study).figures.values()
     }
     assert shown == set(KINDS)

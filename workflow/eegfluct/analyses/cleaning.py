@@ -47,6 +47,10 @@ class QualityDetails(Model):
         joined = next((names for names in self.bridges if name in names), [])
         return [other for other in joined if other != name]
 
+    def faulty(self) -> dict[str, str]:
+        """The flags of the channels with any other than a bridge."""
+        return {name: ", ".join(own) for name, own in self.flags.items() if set(own) - {"bridged"}}
+
     def to_drop(self, needed: Sequence[str]) -> dict[str, str]:
         """The flags of the faulty channels, and of all but one of each bridged set."""
         bad = {name: ", ".join(flags) for name, flags in self.flags.items() if flags}
@@ -100,14 +104,19 @@ class Findings:
         return f"{refusal} But {doubt}." if doubt else refusal
 
     def cleaning(
-        self, record: str, drop: bool, needed: Sequence[str], eyes: Eyes, transients: Transients
+        self,
+        record: str,
+        bad_channels: BadChannels,
+        needed: Sequence[str],
+        eyes: Eyes,
+        transients: Transients,
     ) -> Cleaning:
-        """Of a bridged set, `drop` keeps a channel that is `needed`, or else the first."""
+        """Of a bridged set, "drop" keeps a channel that is `needed`, or else the first."""
         found, judged = Cleaning(), self._entries.get((QUALITY, record))
         if judged and judged.short_of_memory:  # Unjudged, a bridge would pass in silence.
             raise MemoryError
         if judged and not judged.error:
-            found = _as_judged(judged, drop, needed)
+            found = _as_judged(judged, bad_channels, needed)
         if eyes != "keep":
             found = _without_eyes(found, self._entries[EYES, record], eyes)
         if transients == "mask" and found.transients is not None:
@@ -116,11 +125,12 @@ class Findings:
         return found
 
 
-def _as_judged(judged: Entry, drop: bool, needed: Sequence[str]) -> Cleaning:
+def _as_judged(judged: Entry, bad_channels: BadChannels, needed: Sequence[str]) -> Cleaning:
     quality = typed(QualityDetails, judged.details)
     names = filter(None, (find_channel(name, judged) for name in needed))
     return Cleaning(
-        bad=quality.to_drop(list(names)) if drop else {},
+        bad=quality.to_drop(list(names)) if bad_channels == "drop" else {},
+        faulty=quality.faulty() if bad_channels != "keep" else {},
         bridges=quality.bridges,
         fingerprint=Fingerprint(judged.sha256, judged.verified, judged.companions),
         passband=Passband(*judged.passband),

@@ -23,7 +23,7 @@ class Measure:
 
     name: str
     label: str
-    unit: str = ""
+    unit: str = ""  # what follows the label, with {} for the signals' unit
     joint: str = ""  # the word before its reference, if it has one
     bounds: tuple[float, float] | None = None
     joins_all_channels: bool = False  # so it depends on their set, and on the amount of data

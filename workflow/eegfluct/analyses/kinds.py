@@ -17,6 +17,7 @@ class Scope(NamedTuple):
     references: Sequence[str]
     contrasts: Sequence[str]
     has_groups: bool
+    has_repeats: bool
     statistic: str
     settings: Model  # of the kind's analysis
 

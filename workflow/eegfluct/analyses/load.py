@@ -13,8 +13,8 @@ from eegfluct.store.arrays import read_entries
 def load_record(study_folder: str | PathLike[str], record: str) -> dict[str, Any]:
     """Everything computed for one record of a study, such as ("results/motor_all", "S001R03").
 
-    Always `channels`, `rate` and `simulated`; then the arrays of each analysis that the study ran,
-    which docs/outputs.md lists.
+    Always `channels`, `rate`, `unit` and `simulated`; then the arrays of each analysis that the
+    study ran, which docs/outputs.md lists.
     """
     folder = Path(study_folder)
     try:
@@ -36,6 +36,7 @@ def load_record(study_folder: str | PathLike[str], record: str) -> dict[str, Any
                 result |= {
                     "channels": entry.channels,
                     "rate": entry.rate,
+                    "unit": entry.unit,
                     "simulated": entry.simulated,
                 }
                 result |= ANALYSES[measure].load(entry)

@@ -19,8 +19,13 @@ def over_subjects(rows: Rows, column: str, *keys: str) -> Rows:
     return own.groupby(list(keys), sort=False).mean().rename("mean").reset_index()
 
 
-def draw_maps(sheet: Sheet, maps: Sequence[MapRow]) -> None:
-    """One row of heads for each of `maps`, and one column for each condition."""
+def draw_maps(
+    sheet: Sheet, maps: Sequence[MapRow], limits: tuple[float, float] | None = None
+) -> None:
+    """A row of heads for each of `maps`, and a column for each condition.
+
+    Without `limits`, each row has its own colour scale.
+    """
     places = channel_positions(sheet.tables["channels"])
     if len(places) < 4 or not maps:
         raise NothingToDraw(
@@ -38,12 +43,11 @@ def draw_maps(sheet: Sheet, maps: Sequence[MapRow]) -> None:
             panels[index * len(conditions) :][: len(conditions)],
             rows[rows.channel.isin(places)],
         )
-        values, largest = rows["mean"], rows["mean"].abs().max()
-        colours = (
-            colour_scale(-largest, largest)
-            if signed
-            else colour_scale(values.min(), values.max(), "viridis")
-        )
+        if signed:
+            colours = colour_scale(-rows["mean"].abs().max(), rows["mean"].abs().max())
+        else:
+            low, high = limits or (rows["mean"].min(), rows["mean"].max())
+            colours = colour_scale(low, high, "viridis")
         for axes, condition in zip(row, conditions, strict=True):
             own = rows[rows.condition == condition]
             _map(

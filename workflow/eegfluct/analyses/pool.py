@@ -1,6 +1,6 @@
 """Values of many records, averaged within each subject first. The subject is the unit."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.special import stdtrit
 
 from eegfluct.analyses.declaration import Key
+from eegfluct.analyses.repeats import RepeatedValues, Repeats
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.store.arrays import Entry
 from eegfluct.warning_cells import reasons
@@ -16,12 +17,15 @@ from eegfluct.warning_cells import reasons
 class Pool:
     """Running sums by condition and subject, over cells of `rows` × `keys`."""
 
-    def __init__(self, rows: pd.DataFrame, keys: Iterable[Key]) -> None:
+    def __init__(
+        self, rows: pd.DataFrame, keys: Iterable[Key], repeats: Repeats | None = None
+    ) -> None:
         self.rows = rows
         self._order = list(dict.fromkeys(keys))
         self._keys = {key: index for index, key in enumerate(self._order)}
         self._sums: dict[str, dict[str, tuple[Floats, NDArray[np.int32]]]] = {}
         self._warnings: dict[str, dict[str, NDArray[np.bool_]]] = {}  # by condition and text
+        self._repeated = RepeatedValues(repeats or Repeats(), (len(self._keys), len(rows)))
         self.chance: Pool | None = None  # of the same cells
         self.amount: Pool | None = None  # of data in each row, where the measure depends on it
 
@@ -42,6 +46,7 @@ class Pool:
         present = np.isfinite(values.T)
         total[places] += np.where(present, values.T, 0)
         count[places] += present
+        self._repeated.add(entry, places, values.T)
 
     def warn(self, entry: Entry, row: int, text: str) -> None:
         """What holds for one record's value holds for every mean that it goes into."""
@@ -87,6 +92,13 @@ class Pool:
             levels = self.chance.subject_means([condition])
             table["chance"] = _mean(np.array([levels[subject] for subject in own]))[0]
         return table[subjects > 0]
+
+    def reliability(self) -> Iterator[pd.DataFrame]:
+        """For each condition with repeats, the cells that have an ICC."""
+        for condition, columns in self._repeated.columns():
+            yield (
+                self.cells([condition]).assign(condition=condition, **columns).dropna(subset="icc")
+            )
 
 
 def _mean(values: Floats) -> tuple[Floats, Ints]:

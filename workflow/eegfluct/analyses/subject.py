@@ -33,8 +33,9 @@ class Reading:
     needed: Sequence[str] = ()  # the channels to keep of a bridged set that is thinned
 
     def read(self, source: Source, findings: Findings) -> Recording:
-        drop = self.bad_channels == "drop"
-        cleaning = findings.cleaning(source.record, drop, self.needed, self.eyes, self.transients)
+        cleaning = findings.cleaning(
+            source.record, self.bad_channels, self.needed, self.eyes, self.transients
+        )
         return extract(source, self.extraction, cleaning)
 
     def require_usable(self, entry: Entry) -> None:
@@ -79,7 +80,7 @@ def _measure_record(
     entry.sha256, entry.verified, entry.companions = recording.fingerprint
     entry.simulated, entry.envelope = recording.file.simulated, recording.extraction.envelope
     entry.passband, entry.traits = recording.passband(), recording.traits
-    entry.channels = list(recording.channels)
+    entry.channels, entry.unit = list(recording.channels), recording.unit
     entry.numbers = [channel.number for channel in channels]
     entry.labels = [channel.label for channel in channels]
     entry.places = [places.get(channel, ("", "", None, None)) for channel in channels]

@@ -9,6 +9,7 @@ import pandas as pd
 from eegfluct.analyses.cleaning import EYES, QUALITY, Findings
 from eegfluct.analyses.references import listed_references
 from eegfluct.analyses.subject import measure_subject
+from eegfluct.cohort.settings import COHORT_TABLES
 from eegfluct.cohort.tables import cohort_tables
 from eegfluct.overview.curves import curve_rows
 from eegfluct.overview.quality import measure_quality
@@ -85,8 +86,9 @@ def _tables(plan: Plan) -> Iterator[Tables]:
                 write_table(curve_rows(table, used, references), _table_path(plan, name))
         if wants([*analysis.tables, *analysis.pooled_tables]):
             yield analysis.tabulate(used)
-    if plan.cohort:
-        yield cohort_tables(list(plan.pooled.values()), entries, references, plan.cohort)
+    if wants(COHORT_TABLES):
+        cohort = plan.cohort or plan.means_only()
+        yield cohort_tables(list(plan.pooled.values()), entries, references, cohort)
     if (paper := plan.paper) and wants(PUBLISHED_TABLES):
         yield published_tables(paper, *map(written, PUBLISHED_FROM))
     if paper and paper.cohort and wants(SUBJECT_TABLES):

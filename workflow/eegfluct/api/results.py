@@ -127,6 +127,7 @@ class Results(Mapping[str, pd.DataFrame]):
             references=list(dict.fromkeys(references)),
             contrasts=list(self["contrasts"].contrast.unique()) if "contrasts" in self else [],
             has_groups=len(self.get("cohort_groups", [])) > 0,
+            has_repeats=len(self.get("reliability", [])) > 0,
             statistic=entry.statistic,
             settings=self._settings,
         )

@@ -54,7 +54,7 @@ def factor_values(entries: Sequence[Entry], fit_ends: Mapping[str, float]) -> pd
         {
             "amount of data": entry.samples_used / entry.rate,
             "fitted range": fit_ends.get(entry.record),
-            "channel set": len(entry.channels),
+            "channel set": entry.traits.laplacian_over or len(entry.channels),
             "rate": entry.rate,
             "high-pass filter": entry.passband[0],
             "low-pass filter": entry.passband[1],
@@ -110,6 +110,8 @@ def _long_fits(sides: Sides) -> Reach:
 def _through_other_channels(sides: Sides) -> Reach:
     if any(entry.traits.averaged_over for entry in sides.entries):
         return Reach("every measure, through the average reference")
+    if any(entry.traits.laplacian_over for entry in sides.entries):
+        return Reach("every measure, through the Laplacian")
     return Reach("measures of all channels together", channels=[])
 
 

@@ -40,7 +40,7 @@ def group_curves(sheet: Sheet) -> None:
 
 
 def _mean_curves(sheet: Sheet, rows: Rows) -> None:
-    rows = well_supported(_first_reference(sheet, rows))
+    rows = well_supported(first_reference(sheet, rows))
     channels = [name for name in sheet.chosen_channels() if name != sheet.references[0]]
     channels = channels[:: -(-len(channels) // 4)] if channels else sheet.channels
     measures = [name for name in rows.measure.unique() if MEASURES[name].drawn]
@@ -66,7 +66,9 @@ def _mean_curves(sheet: Sheet, rows: Rows) -> None:
             sheet.shade_filtered(axes)
             axes.set_title(sheet.name(channel) if measure == measures[0] else "")
             axes.set_ylabel(
-                _label(sheet, measure) + MEASURES[measure].unit if channel == channels[0] else ""
+                measure_label(sheet, measure) + MEASURES[measure].unit.format(sheet.unit)
+                if channel == channels[0]
+                else ""
             )
             if bounds := MEASURES[measure].bounds:  # With few subjects a t interval passes them.
                 extent = rows[rows.measure == measure][["low", "mean", "chance"]].min().min()
@@ -87,7 +89,7 @@ def contrast(sheet: Sheet) -> None:
     resampling test corrected over that measure's channels, references and scales, but not across
     measures. The first reference is shown."""
     rows = sheet.rows("contrasts")
-    rows = _first_reference(sheet, rows[rows.contrast == sheet.drawing.about])
+    rows = first_reference(sheet, rows[rows.contrast == sheet.drawing.about])
     if rows.effect_size.isna().all():
         raise NothingToDraw(f"No effect size: {'; '.join(rows.note.unique())}.")
     _warn_of_cells(sheet, rows)
@@ -103,7 +105,7 @@ def contrast(sheet: Sheet) -> None:
         _effect_panel(
             sheet, axes, group, "range" if group.seconds.isna().all() else "seconds", colours
         )
-        title = _label(sheet, str(measure))
+        title = measure_label(sheet, str(measure))
         if group.subjects.max() < rows.subjects.max():
             tested = "" if group.p_corrected.notna().any() else ", no test"
             title += f"\n{group.subjects.max()} subjects{tested}"
@@ -161,7 +163,7 @@ def _map_rows(sheet: Sheet) -> Iterator[MapRow]:
         if MEASURES[name].mapped:
             sheet.warn(f"{_LABELS[name]} at {scales} is", rows)
             yield f"{_LABELS[name]}\n{scales}", rows, False
-    curves = well_supported(_first_reference(sheet, sheet.rows("cohort_curves")))
+    curves = well_supported(first_reference(sheet, sheet.rows("cohort_curves")))
     present = [MEASURES[name] for name in curves.measure.unique()]
     sheet.remark_fewer_subjects(
         curves[curves.measure.isin([m.name for m in present if m.mapped])], _LABELS
@@ -179,15 +181,16 @@ def _map_rows(sheet: Sheet) -> Iterator[MapRow]:
                     channel=sheet.references[0], mean=0.0
                 )
                 shown = shown.merge(own, how="outer")
-            label = f"{_label(sheet, measure.name)}{measure.unit}\n{seconds:.3g} s"
+            label = measure_label(sheet, measure.name) + measure.unit.format(sheet.unit)
+            label += f"\n{seconds:.3g} s"
             label += f"\nchance {shown.chance.mean():.2f}" if measure.chance else ""
             yield label, shown, bool(measure.joint)
 
 
-def _first_reference(sheet: Sheet, rows: Rows) -> Rows:
+def first_reference(sheet: Sheet, rows: Rows) -> Rows:
     return rows[rows.reference.isin(["", sheet.references[0]])]
 
 
-def _label(sheet: Sheet, name: str) -> str:
+def measure_label(sheet: Sheet, name: str) -> str:
     measure = MEASURES[name]
     return measure.label + (f" {measure.joint} {sheet.references[0]}" if measure.joint else "")

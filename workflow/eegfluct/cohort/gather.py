@@ -11,6 +11,7 @@ from eegfluct.analyses.fit_ranges import filter_warning
 from eegfluct.analyses.grid import Grid, commonest_rate, same_channels
 from eegfluct.analyses.pool import Pool
 from eegfluct.analyses.references import References
+from eegfluct.analyses.repeats import Repeats
 from eegfluct.cohort.settings import CohortSettings
 from eegfluct.measures.arrays import Floats
 from eegfluct.store.arrays import Entry
@@ -19,7 +20,11 @@ _WHOLE = ("", "")
 
 
 def pool_curves(
-    analysis: Analysis, entries: Sequence[Entry], references: References, settings: CohortSettings
+    analysis: Analysis,
+    entries: Sequence[Entry],
+    references: References,
+    settings: CohortSettings,
+    repeats: Repeats,
 ) -> dict[str, Pool]:
     grid, comparable, channels = Grid(entries, settings), same_channels(entries), _channels(entries)
     every_reference = dict.fromkeys(name for names in references.values() for name in names)
@@ -31,7 +36,7 @@ def pool_curves(
                 if measure.name not in pools:
                     firsts = every_reference if measure.joint else [""]
                     keys = [(first, name) for first in firsts for name in channels if name != first]
-                    pool = pools[measure.name] = Pool(rows, keys)
+                    pool = pools[measure.name] = Pool(rows, keys, repeats)
                     pool.chance = Pool(pool.rows, keys) if measure.chance else None
                     pool.amount = Pool(pool.rows, [_WHOLE]) if measure.joins_all_channels else None
                 values = np.asarray(curves.values[measure.name], dtype=float)
@@ -58,7 +63,9 @@ def _warn_of_filters(pool: Pool, entry: Entry, n: Floats, values: Floats) -> Non
             pool.warn(entry, row, text)
 
 
-def pool_exponents(found: Sequence[Exponents], settings: CohortSettings) -> dict[str, Pool]:
+def pool_exponents(
+    found: Sequence[Exponents], settings: CohortSettings, repeats: Repeats
+) -> dict[str, Pool]:
     """`found` is of one analysis."""
     if not found:
         return {}
@@ -74,7 +81,7 @@ def pool_exponents(found: Sequence[Exponents], settings: CohortSettings) -> dict
         )
         ranges = list(rows.index)
         keys = (key for fitted in own for key in single_keys(fitted.entry))
-        pools[measure] = pool = Pool(rows.reset_index(), keys)
+        pools[measure] = pool = Pool(rows.reset_index(), keys, repeats)
         for fitted in own:
             entry, row = fitted.entry, ranges.index(fitted.range)
             values = np.full((len(ranges), len(entry.channels)), np.nan)

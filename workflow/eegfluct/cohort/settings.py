@@ -19,6 +19,7 @@ COHORT_TABLES = (
     "cohort_groups",
     "contrasts",
     "confounds",
+    "reliability",
 )
 
 

@@ -1,4 +1,4 @@
-"""Cohort means, for everybody and for each group, and the contrasts."""
+"""Cohort means, for everybody and for each group, the contrasts, and the reliability."""
 
 from collections.abc import Collection, Mapping, Sequence
 
@@ -8,6 +8,7 @@ from eegfluct.analyses.declaration import Analysis, Exponents
 from eegfluct.analyses.pool import Pool
 from eegfluct.analyses.references import References
 from eegfluct.analyses.registry import MEASURES
+from eegfluct.analyses.repeats import find_repeats
 from eegfluct.cohort.confounds import Confounds
 from eegfluct.cohort.contrasts import contrast_rows, with_confounds
 from eegfluct.cohort.gather import pool_curves, pool_exponents, pool_matrices
@@ -18,6 +19,7 @@ from eegfluct.store.tables import origin, stack
 _SUMMARY = ["mean", "low", "high", "subjects", "records"]
 _CELL = ["measure", "reference", "channel", "seconds"]
 _CONFOUND = ["contrast", "factor", "first", "second", "differs", "affects", "warning"]
+_AGREEMENT = ["range", "icc", "low", "high", "subjects", "repeats", "warning"]
 _TEST = [
     "range",
     "subjects",
@@ -37,17 +39,17 @@ def cohort_tables(
     cohort: Cohort,
 ) -> dict[str, pd.DataFrame]:
     curves, exponents, matrices = (dict[str, Pool]() for _ in range(3))
-    settings = cohort.settings
+    settings, repeats = cohort.settings, find_repeats(entries[analyses[0].name])
     everything: dict[str, Entry] = {}  # by record
     fit_ends: dict[str, float] = {}
     for analysis in analyses:
         if used := usable(entries[analysis.name]):
             everything = {entry.record: entry for entry in used} | everything
             fits = list(analysis.exponents(used))
-            exponents |= pool_exponents(fits, settings)
+            exponents |= pool_exponents(fits, settings, repeats)
             fit_ends = _fit_ends(fits) | fit_ends
             if analysis.per_scale:
-                curves |= pool_curves(analysis, used, references, settings)
+                curves |= pool_curves(analysis, used, references, settings, repeats)
                 matrices |= pool_matrices(analysis, used, settings)
     people = cohort.people(list(dict.fromkeys(entry.subject for entry in everything.values())))
     pools, factors = curves | exponents, Confounds(list(everything.values()), fit_ends)
@@ -65,6 +67,9 @@ def cohort_tables(
     }
     both = [*_CELL, "range", *_SUMMARY, "chance", "warning"]
     groups = (_summaries(pools, both, among).assign(group=name) for name, among in members.items())
+    agreements = (
+        rows.assign(measure=name) for name, pool in pools.items() for rows in pool.reliability()
+    )
     tables = {
         "cohort_curves": _summaries(curves, [*_CELL, *_SUMMARY, "chance", "warning"]),
         "cohort_exponents": _summaries(
@@ -74,6 +79,7 @@ def cohort_tables(
         "cohort_groups": stack(groups, ["group", "condition", *both]),
         "contrasts": stack(tests, ["contrast", *_CELL, *_TEST]),
         "confounds": stack(checks, _CONFOUND),
+        "reliability": stack(agreements, ["condition", *_CELL, *_AGREEMENT]),
     }
     return {name: table.assign(data=origin(everything.values())) for name, table in tables.items()}
 

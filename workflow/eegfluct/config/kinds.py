@@ -3,13 +3,14 @@
 from eegfluct.analyses.kinds import Kind
 from eegfluct.analyses.registry import ANALYSES
 from eegfluct.cohort.figures import FIGURES as COHORT
+from eegfluct.cohort.reliability_figures import FIGURES as RELIABILITY
 from eegfluct.errors import InputError, did_you_mean
 from eegfluct.overview.figures import FIGURES as OVERVIEW
 from eegfluct.papers.figures import FIGURES as PAPERS
 
 OWNERS = {kind: name for name, analysis in ANALYSES.items() for kind in analysis.figures}
 KINDS = {kind: ANALYSES[name].figures[kind] for kind, name in OWNERS.items()}
-KINDS |= {**OVERVIEW, **COHORT, **PAPERS}
+KINDS |= {**OVERVIEW, **COHORT, **RELIABILITY, **PAPERS}
 
 
 def kind_named(name: str) -> Kind:

@@ -65,6 +65,7 @@ class Settings(Selection, CohortSettings):
     skip_bad_records: bool
 
     average_reference: bool
+    laplacian: bool
     notch: Positive | None
     bandpass: Range | None
     envelope: bool
@@ -83,6 +84,8 @@ class Settings(Selection, CohortSettings):
         problems = {
             "envelope: needs a band; add bandpass, such as [8, 13]": self.envelope
             and not self.bandpass,
+            "laplacian: needs no reference, so switch average_reference off": self.laplacian
+            and self.average_reference,
             f"nothing to compute: switch on one of {', '.join(ANALYSES)}": not self.analyses,
             "recordings: is for your own files; name the study custom": self.recordings
             and self.dataset != "files",

@@ -43,7 +43,7 @@ def signals(sheet: Sheet) -> None:
                 draw_trace(axes, trace, sheet.styles[channel]["color"], shift)
                 sheet.enter(channel)
         axes.set_yticks(-spacing * np.arange(len(channels)), channels)
-        axes.set(title=sheet.record_title(record), ylabel=f"rows {spacing:g} µV apart")
+        axes.set(title=sheet.record_title(record), ylabel=f"rows {spacing:g} {sheet.unit} apart")
 
 
 @FIGURES.kind("Signal quality", once, "quality")

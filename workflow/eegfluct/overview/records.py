@@ -130,5 +130,6 @@ def _row(parts: Sequence[Entry], remarks: Remarks, study_origin: str) -> dict[st
         "warning": "; ".join(warning.text for warning in remarks.warnings),
         "clear_from": entry.clear_seconds[0] or None if any(entry.passband) else None,
         "clear_to": entry.clear_seconds[1] if entry.clear_seconds[1] < float("inf") else None,
+        "unit": entry.unit if good else None,
         "data": origin([entry]) if entry.rate else study_origin,
     }

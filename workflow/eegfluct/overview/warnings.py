@@ -26,13 +26,18 @@ def warning_table(
     """`files` are the study's other tables, and the analyses' arrays."""
     remarks = record_remarks(analyses, read_entries(files), references)
     paths = [path for path in files if path.suffix == ".csv"]
-    tables = read_tables(p for p in paths if p.stem == "quality" or has_column(p, "warning"))
+    tables = read_tables(p for p in paths if p.stem == "quality" or _has_warnings(p))
     parts = [
         *_of_records(tables["records"], remarks),
         _of_channels(tables["quality"]),
         *_of_results(tables),
     ]
     return stack(parts, _COLUMNS)
+
+
+def _has_warnings(table: Path) -> bool:
+    """The means and the reliability only repeat those of their records."""
+    return has_column(table, "warning") and any(has_column(table, place) for place in _PLACES)
 
 
 def _of_records(records: pd.DataFrame, remarks: Mapping[str, Remarks]) -> Iterator[pd.DataFrame]:

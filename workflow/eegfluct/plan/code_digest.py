@@ -36,4 +36,4 @@ def modules_used(script: Path) -> set[Path]:
 
 
 def _draws(module: Path) -> bool:
-    return module.name == "figures.py" or module.parent.name == "plotting"
+    return module.name.endswith("figures.py") or module.parent.name == "plotting"

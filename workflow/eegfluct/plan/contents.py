@@ -18,7 +18,7 @@ def report_contents(plan: Plan) -> Contents:
         credit=plan.data_set.credit if plan.data_set else "Your own recordings.",
         settings=dict(sorted(plan.effective_settings().items())),
         notes=[*filter(None, [plan.design]), *plan.notes, *_caveats(plan)],
-        pooled_by=plan.settings.pool_by if plan.cohort or own_pooling else None,
+        pooled_by=plan.settings.pool_by if plan.cohort or plan.has_repeats or own_pooling else None,
         methods=paragraph,
         works=works,
         limited=plan.limited,
@@ -38,6 +38,11 @@ def _caveats(plan: Plan) -> Iterator[str]:
         )
     if plan.settings.eyes == "mask":
         yield "Masking blinks cuts the records into stretches, which loses the long scales."
+    if plan.has_repeats:
+        yield (
+            "Repeats within one sitting flatter reliability.csv. They share their electrodes, gel "
+            "and habits of blinking, so repeats on other days will agree less."
+        )
     for analysis in plan.analyses.values():
         yield from analysis.caveats()
     if any(set(a.curve_tables) - set(plan.tables) for a in plan.analyses.values()):

@@ -12,6 +12,10 @@ _WORKS = {
     "approximations. IEEE Transactions on Signal Processing 66:4040-4049",
     "Nichols & Holmes 2002": "Nonparametric permutation tests for functional neuroimaging: a "
     "primer with examples. Human Brain Mapping 15:1-25",
+    "Perrin et al. 1989": "Spherical splines for scalp potential and current density mapping. "
+    "Electroencephalography and Clinical Neurophysiology 72:184-187",
+    "Shrout & Fleiss 1979": "Intraclass correlations: uses in assessing rater reliability. "
+    "Psychological Bulletin 86:420-428",
     "Winkler et al. 2014": "Permutation inference for the general linear model. NeuroImage "
     "92:381-397",
     "Mölder et al. 2021": "Sustainable data analysis with Snakemake. F1000Research 10:33",
@@ -27,6 +31,8 @@ def methods(plan: Plan) -> tuple[str, list[str]]:
     sentences = [*_preparation(plan), *(a.described() for a in plan.analyses.values())]
     if plan.cohort:
         sentences += described_statistics(plan.cohort, plan.settings.covariates)
+    if plan.has_repeats:
+        sentences.append("Repeats of a condition were compared by ICC(2,1) (Shrout & Fleiss 1979).")
     text = " ".join(sentences) + (
         f" All was computed with eegfluct {versions()['eegfluct']} in Snakemake "
         "(Mölder et al. 2021)."
@@ -56,6 +62,11 @@ def _preparation(plan: Plan) -> Iterator[str]:
         yield "Brief episodes of unusually high amplitude were left out."
     if chosen.average_reference:
         yield "The channels were referred to their average."
+    if chosen.laplacian:
+        yield (
+            "The surface Laplacian was taken, in µV/cm², by MNE's spherical splines (Perrin et al. "
+            "1989) with a stiffness of 4, a regularisation of 1e-5 and a head radius of 9.5 cm."
+        )
     if chosen.notch:
         yield f"A zero-phase notch removed {chosen.notch:g} Hz."
     if chosen.bandpass:

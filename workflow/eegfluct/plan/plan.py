@@ -12,6 +12,7 @@ from eegfluct.analyses.cleaning import EYES, QUALITY
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.kinds import Scope
 from eegfluct.analyses.registry import ANALYSES
+from eegfluct.analyses.repeats import find_repeats
 from eegfluct.analyses.subject import Reading
 from eegfluct.cohort.settings import COHORT_TABLES, Cohort, CohortSettings
 from eegfluct.config.kinds import OWNERS, kind_named
@@ -34,10 +35,11 @@ from eegfluct.sources.people import People
 from eegfluct.sources.selection import is_all
 from eegfluct.store.names import file_names
 
-_EVERY_STUDY = ("quality", "eye_cleaning")
+_EVERY_STUDY = ("reliability", "reliability_maps", "quality", "eye_cleaning")
 MOST_CURVES_AS_CSV = 20_000  # records × channels; about a million rows
 _UNPROCESSED: dict[str, Any] = {
     "average_reference": False,
+    "laplacian": False,
     "notch": None,
     "bandpass": None,
     "envelope": False,
@@ -76,6 +78,7 @@ class Plan:
         people = plan_people(settings, self.supply) if self.pooled else People()
         self.notes += people.notes
         self.cohort = plan_cohort(settings, self.supply, people) if self.pooled else None
+        self.has_repeats = bool(self.pooled and find_repeats(self.sources).counts)
         # A data set's design is fixed, and its report says what was compared.
         self.design = "" if self.data_set else described_design(self.sources, people, self.cohort)
         self.limited: list[str] = []  # kinds of which only some figures are drawn
@@ -101,12 +104,13 @@ class Plan:
             names += [*(analysis.curve_tables if as_csv else []), *analysis.tables]
             if not set(needed).isdisjoint(analysis.pooled_tables):
                 names += analysis.pooled_tables
-        return list(dict.fromkeys([*names, *(COHORT_TABLES if self.cohort else []), *needed]))
+        names += COHORT_TABLES if self.cohort or self.has_repeats else []
+        return list(dict.fromkeys([*names, *needed]))
 
     @property
     def explored_alone(self) -> dict[str, Analysis]:
         """Own recordings without a cohort still get an explorer, from means made for it."""
-        return {} if self.cohort or self.data_set else self.pooled
+        return {} if self.cohort or self.has_repeats or self.data_set else self.pooled
 
     @cached_property
     def claim_tables(self) -> list[str]:
@@ -185,7 +189,7 @@ class Plan:
         return self.analyses.get(name) or self.settings.part(ANALYSES[name]).resolved(self._labels)
 
     def means_only(self) -> Cohort:
-        """For a study without a cohort: its explorer, or a table that is asked for by its path."""
+        """For the explorer, the reliability or a named table of a study without a cohort."""
         return Cohort(self.settings.part(CohortSettings), [], None)
 
     def effective_settings(self) -> dict[str, JsonValue]:
@@ -217,7 +221,7 @@ class Plan:
             *(EYE_TABLES if self.cleanings else []),
             "traces",
             *self.claim_tables,
-            *(COHORT_TABLES if self.cohort else []),
+            *(COHORT_TABLES if self.cohort else ["reliability"]),
         }
         available.update(table for a in self.analyses.values() for table in _tables_of(type(a)))
         contrasts = self.cohort.contrasts if self.cohort else []
@@ -240,6 +244,7 @@ class Plan:
                 self.references,
                 names,
                 has_groups,
+                self.has_repeats,
                 entry.statistic,
                 settings,
             )

@@ -33,7 +33,7 @@ def record_scale_axis(axes: Axes, rows: Rows) -> None:
     scale_axis(axes, float(rows.n.iloc[0] / rows.seconds.iloc[0]))
 
 
-def fluctuation_axis(axes: Axes) -> None:
+def fluctuation_axis(axes: Axes, unit: str) -> None:
     from matplotlib.ticker import LogLocator, NullLocator
 
     axes.set_yscale("log")
@@ -41,7 +41,7 @@ def fluctuation_axis(axes: Axes) -> None:
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1,)))
     axes.yaxis.set_major_formatter("{x:g}")
     axes.yaxis.set_minor_locator(NullLocator())
-    axes.set_ylabel("fluctuation F (µV)")
+    axes.set_ylabel(f"fluctuation F ({unit})")
 
 
 def zero_line(axes: Axes) -> None:

@@ -43,6 +43,11 @@ class Drawing:
     channels: list[str] | None = None
 
 
+def signal_unit(records: Rows) -> str:
+    """Tables of earlier releases have no such column."""
+    return max(records.unit) if "unit" in records else "µV"
+
+
 class NothingToDraw(Exception):
     """The tables have no rows for this figure. The message takes the figure's place."""
 
@@ -55,6 +60,7 @@ class Sheet:
         records = tables["records"]
         self.records = records[records.record.isin(drawing.records or records.record)]
         self.rate = float(records.rate[records.status != "left out"].mode().max())
+        self.unit = signal_unit(records)
         channels = tables["channels"]
         self.channels: list[str] = list(channels.channel.unique())
         own = channels[channels.record.isin(self.records.record)]

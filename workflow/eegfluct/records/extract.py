@@ -29,9 +29,16 @@ from eegfluct.records.inspection import (
     read_stretches,
 )
 from eegfluct.records.labels import microvolts_per
+from eegfluct.records.laplacian import (
+    UNIT,
+    apply_weights,
+    is_on_scalp,
+    laplacian_weights,
+    require_enough,
+)
 from eegfluct.records.montage import Montage, Place
 from eegfluct.records.outline import Outline, naming, outline
-from eegfluct.records.placing import find_places
+from eegfluct.records.placing import Placing
 from eegfluct.records.remarks import Notice, Remarks
 from eegfluct.records.source import Source
 from eegfluct.records.stretches import Stretches
@@ -46,6 +53,7 @@ class Cleaning:
     """What earlier jobs found, to be taken out of a record."""
 
     bad: Mapping[str, str] = field(default_factory=dict)  # each channel's flag
+    faulty: Mapping[str, str] = field(default_factory=dict)  # the same, for a Laplacian to shun
     bridges: Sequence[Sequence[str]] = ()  # each set of joined electrodes in the file
     keep: NDArray[np.bool_] | None = None
     sources: Floats | None = None  # (components, samples)
@@ -66,7 +74,8 @@ class Recording:
     montage: Montage
     places: dict[Channel, Place]
     channels: dict[str, Channel]
-    signals: Floats  # µV, shaped (channels, samples), the stretches side by side
+    signals: Floats  # in `unit`, shaped (channels, samples), the stretches side by side
+    weights: Floats | None  # of the Laplacian: each signal's, on every electrode
     stretches: Stretches
     fingerprint: Fingerprint
     extraction: Extraction
@@ -84,6 +93,10 @@ class Recording:
     def rate(self) -> float:
         return self.stretches.rate
 
+    @property
+    def unit(self) -> str:
+        return "µV" if self.weights is None else UNIT
+
     def events(self) -> tuple[list[Event], list[str]]:
         """In order of onset, and notes on how they were read."""
         return record_events(self.source, self.file, self.extraction, self.whole.end)
@@ -95,8 +108,8 @@ class Recording:
         return band.within(Passband(*self.extraction.bandpass or ()))
 
     def lost_dimension(self) -> list[str]:
-        """The channels that take part in it. Their envelopes are no longer collinear."""
-        if self.extraction.envelope:
+        """The channels that take part in it, as they are stored."""
+        if self.extraction.envelope or self.extraction.laplacian:
             return []
         hearts = self.montage.of_kind("heart")
         return lost_dimension(self.file, self.channels, hearts, self.stretches, self.bridges)
@@ -129,26 +142,35 @@ def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording
         remarks.note(f"unverified: the mirror has no {Path(source.checksums).name} that lists it")
 
     _drop_flagged(choice, cleaning.bad, remarks)
-    context = _context(found, asked)
+    placing = Placing(choice.montage, remarks)
+    if asked.laplacian:
+        context = _for_laplacian(found, asked, cleaning, placing)
+    else:
+        context = _context(found, asked)
     signals, channels, dead = _read_live_channels(found, context)
     _to_microvolts(signals, channels, found)
     if doubt := unit_doubt(signals, stretches.rate, list(channels.values())):
         remarks.notice(*doubt)
     _clean(signals, list(channels), cleaning, remarks)
+    weights = None
+    if asked.laplacian:
+        weights = _laplacian(channels, len(choice.chosen), cleaning, placing, remarks)
+        signals, channels, context = apply_weights(weights, signals), dict(choice.chosen), {}
     for stretch in stretches_of(signals, stretches.lengths):
         _preprocess(stretch, stretches.rate, asked)
 
     transients = np.zeros(signals.shape[1], dtype=bool)
     if cleaning.transients is not None:
         transients = cleaning.transients[: signals.shape[1]]
-    traits = _traits(found, asked, cleaning, channels)
+    traits = _traits(found, asked, cleaning, channels, weights)
     return Recording(
         source=source,
         file=found.file,
         montage=choice.montage,
-        places=find_places(choice.montage, remarks),
+        places=placing.on_map(),
         channels=channels,
         signals=signals,
+        weights=weights,
         stretches=stretches,
         fingerprint=hashes,
         extraction=asked,
@@ -178,6 +200,40 @@ def _context(found: Outline, asked: Extraction) -> dict[str, Channel]:
     """The channels that are read only for the chosen ones to be judged against."""
     others = found.choice.companions(asked.exclude_channels or []) if asked.with_context else {}
     return others if len(others) * found.stretches.lengths.sum() <= MOST_CONTEXT else {}
+
+
+def _for_laplacian(
+    found: Outline, asked: Extraction, cleaning: Cleaning, placing: Placing
+) -> dict[str, Channel]:
+    """It rests on all the good EEG that has a position, whichever channels were asked for."""
+    choice, points = found.choice, placing.on_head()
+    others = choice.companions(asked.exclude_channels or [])
+    _drop_flagged(choice, cleaning.faulty, found.remarks)
+    for name, channel in list(choice.chosen.items()):
+        if not is_on_scalp(name, channel, points):
+            choice.reject(name, "has no position for the Laplacian", "Leave it out with channels=.")
+    choice.require_any()
+    shunned = {*cleaning.bad, *cleaning.faulty}
+    return {n: c for n, c in others.items() if is_on_scalp(n, c, points) and n not in shunned}
+
+
+def _laplacian(
+    channels: Mapping[str, Channel],
+    chosen: int,
+    cleaning: Cleaning,
+    placing: Placing,
+    remarks: Remarks,
+) -> Floats:
+    """The weights of the first `chosen` channels."""
+    require_enough(channels)
+    remarks.note(f"surface Laplacian of {len(channels)} channels")
+    if bridges := bridges_among(cleaning.bridges, channels):
+        remarks.notice(
+            "bridged electrodes distort the Laplacian around them",
+            f"the bridged {listing(map('+'.join, bridges), 4)} distort the Laplacian around them. "
+            "bad_channels=drop keeps one of each set",
+        )
+    return laplacian_weights(placing.on_head(), channels.values())[:chosen]
 
 
 def _read_live_channels(
@@ -221,13 +277,19 @@ def _clean(signals: Floats, names: Sequence[str], cleaning: Cleaning, remarks: R
 
 
 def _traits(
-    found: Outline, asked: Extraction, cleaning: Cleaning, channels: Collection[str]
+    found: Outline,
+    asked: Extraction,
+    cleaning: Cleaning,
+    channels: Collection[str],
+    weights: Floats | None,
 ) -> Traits:
     """Those that the earlier jobs found, as the preprocessing leaves them."""
     traits, mains = cleaning.traits, cleaning.line_hz
     if mains and (asked.notch == mains or max(asked.bandpass or [mains]) < 0.8 * mains):
         traits = traits._replace(line_db=0)
-    if asked.average_reference:
+    if weights is not None:
+        traits = traits._replace(averaged_over=0, laplacian_over=weights.shape[1])
+    elif asked.average_reference:
         traits = traits._replace(averaged_over=len(channels))
     elif found.stated_reference == AVERAGE:
         every = found.choice.montage.of_kind("eeg")

@@ -19,6 +19,7 @@ class Extraction:
     events_until_next: bool = False
     samples: int | None = None
     average_reference: bool = False
+    laplacian: bool = False
     notch: float | None = None
     bandpass: Sequence[float] | None = None
     envelope: bool = False

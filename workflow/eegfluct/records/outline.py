@@ -18,6 +18,7 @@ from eegfluct.records.extraction import Extraction
 from eegfluct.records.formats.file import File
 from eegfluct.records.formats.opening import open_file
 from eegfluct.records.inspection import SHORTEST_PADDING, constant_samples
+from eegfluct.records.laplacian import require_positions
 from eegfluct.records.remarks import Remarks
 from eegfluct.records.sidecars import with_sidecars
 from eegfluct.records.source import InMemory, Source
@@ -52,6 +53,8 @@ def outline(source: Source, asked: Extraction, keep: NDArray[np.bool_] | None = 
     channels = list(choice.chosen.values())
     rate = channels[0].rate
     _require_below_nyquist(asked, rate)
+    if asked.laplacian:
+        require_positions(choice.montage)
     _require_within_limits(len(channels), _samples_at_most(channels[0].samples, rate, asked))
     if description.rate and abs(description.rate / rate - 1) > 0.001:
         text = f"_eeg.json gives the rate as {description.rate:g} Hz and the file as {rate:g} Hz"

@@ -8,10 +8,12 @@ import numpy as np
 from eegfluct.measures.arrays import Floats
 from eegfluct.records.formats.file import Channel
 from eegfluct.records.montage import Montage, Place
-from eegfluct.records.positions import on_map, standard_points
+from eegfluct.records.positions import on_map, points_on_head, standard_points
 from eegfluct.records.remarks import Remarks
 
 FEWEST_POSITIONS = 4
+# In radii from the head's centre. Between the ears is about 0.5; a scanner's can be anywhere.
+FARTHEST_ORIGIN = 0.7
 # The correlation of positions with those that their labels stand for. MNE's montages and EEGLAB's
 # tutorial have 0.98 or more, and any turn of them has at least 0.07 less.
 LEAST_AGREEMENT, CLEARLY_BETTER = 0.85, 0.05
@@ -23,18 +25,40 @@ _TURNS = [
 ]
 
 
-def find_places(montage: Montage, remarks: Remarks) -> dict[Channel, Place]:
-    """The file's own positions, unless the labels place more channels."""
-    named = montage.named_places()
-    own = _own_points(montage, named, remarks)
-    points = on_map(np.array(list(own.values()))).round(4).tolist() if own else []
-    return named | {c: Place("", "", x, y) for c, (x, y) in zip(own, points, strict=True)}
+class Placing:
+    """By the file's own positions, unless the labels place more channels."""
+
+    def __init__(self, montage: Montage, remarks: Remarks) -> None:
+        self._named = montage.named_places()
+        self._own = _own_points(montage, self._named, remarks)
+
+    def on_map(self) -> dict[Channel, Place]:
+        if not self._own:
+            return self._named
+        points = np.array(list(self._own.values()))
+        flat = on_map(points - _centre(points)).round(4).tolist()
+        return self._named | {c: Place("", "", *xy) for c, xy in zip(self._own, flat, strict=True)}
+
+    def on_head(self) -> dict[Channel, Floats]:
+        """To the right, to the front and up, from between the ears, as MNE has them."""
+        named = {
+            channel: points_on_head(place.montage)[place.electrode]
+            for channel, place in self._named.items()
+            if place.electrode in points_on_head(place.montage)
+        }
+        if not self._own:
+            return named
+        points = np.array(list(self._own.values()))
+        centre = _centre(points)
+        radius = np.linalg.norm(points - centre, axis=1).mean()
+        if np.linalg.norm(centre) > FARTHEST_ORIGIN * radius:
+            points = points - centre
+        return named | dict(zip(self._own, points, strict=True))
 
 
 def _own_points(
     montage: Montage, named: Mapping[Channel, Place], remarks: Remarks
 ) -> dict[Channel, Floats]:
-    """To the right, to the front and up, from the middle of the head."""
     eeg = montage.of_kind("eeg")
     placed = [channel for channel in eeg if channel.position]
     if len(placed) < FEWEST_POSITIONS:
@@ -44,7 +68,7 @@ def _own_points(
         return {}
     points = np.array([channel.position for channel in placed])
     points = points @ _turn(points, [named.get(channel) for channel in placed], remarks)
-    return dict(zip(placed, points - _centre(points), strict=True))
+    return dict(zip(placed, points, strict=True))
 
 
 def _turn(points: Floats, places: list[Place | None], remarks: Remarks) -> Floats:

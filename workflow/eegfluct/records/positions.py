@@ -20,6 +20,16 @@ def standard_points(montage: str) -> dict[str, Floats]:
 
 
 @cache
+def points_on_head(montage: str) -> dict[str, Floats]:
+    """In MNE's head coordinates. The 10-05 electrodes are those of its usual, realistic head."""
+    from mne.channels import compute_native_head_t, make_standard_montage
+
+    made = make_standard_montage("colin27_1005" if montage == STANDARD else montage)
+    made.apply_trans(compute_native_head_t(made), verbose="error")
+    return dict(made.get_positions()["ch_pos"])
+
+
+@cache
 def scalp_positions(montage: str = STANDARD) -> dict[str, Floats]:
     """Seen from above, nose up. Cz is at the origin; Nz, T9, Iz and T10 are on the unit circle."""
     points = standard_points(montage)

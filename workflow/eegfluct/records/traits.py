@@ -16,6 +16,7 @@ class Traits(NamedTuple):
     components_removed: int = 0
     averaged_over: int = 0  # the channels of its average reference; 0 for any other reference
     bridged: Sequence[str] = ()
+    laplacian_over: int = 0  # the channels that its Laplacian rests on
     stated_reference: str = ""  # where a sidecar names one that is no average
 
     @property

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eegfluct.analyses.registry import MEASURES
+from eegfluct.plotting.sheet import signal_unit
 from eegfluct.records.positions import channel_positions
 
 EXPLORED_TABLES = ("channels", "cohort_curves", "cohort_exponents", "cohort_groups")
@@ -34,14 +35,14 @@ def explorer_data(tables: Mapping[str, pd.DataFrame]) -> dict[str, object] | Non
         "clear": _numbers(np.array([records.clear_from.max(), records.clear_to.min()])),
         "moreReferences": len(references) - len(shown),
         "measures": [
-            _measure(str(name), own, tests[tests.measure == name], channels)
+            _measure(str(name), own, tests[tests.measure == name], channels, signal_unit(records))
             for name, own in means.groupby("measure", sort=False)
         ],
     }
 
 
 def _measure(
-    name: str, means: pd.DataFrame, tests: pd.DataFrame, channels: list[str]
+    name: str, means: pd.DataFrame, tests: pd.DataFrame, channels: list[str], unit: str
 ) -> dict[str, object]:
     measure, by_range = MEASURES[name], bool((means["range"] != "").any())
     step = "range" if by_range else "seconds"
@@ -66,7 +67,7 @@ def _measure(
         for contrast, rows in tests.groupby("contrast", sort=False)
     ]
     return {
-        "label": measure.label + measure.unit,
+        "label": measure.label + measure.unit.format(unit),
         "references": axes["reference"],
         "steps": steps,
         "conditions": conditions,

@@ -47,6 +47,7 @@ class Entry(Remarks):
     end: float = 0.0  # of the whole record, in seconds
     companions: dict[str, str] = field(default_factory=dict)
     envelope: bool = False
+    unit: str = "µV"  # of the signals, and so of F
     bridges: list[list[str]] = field(default_factory=list)  # sets whose values are withheld
     passband: tuple[float, float] = (0, 0)  # see `Passband`
     traits: Traits = field(default_factory=Traits)

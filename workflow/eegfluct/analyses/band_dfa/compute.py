@@ -7,6 +7,7 @@ from eegfluct.errors import InputError
 from eegfluct.measures.bands import band_name
 from eegfluct.measures.envelopes import (
     BandPlan,
+    Convention,
     envelope_fluctuations,
     plan_band,
     white_noise_alpha,
@@ -16,11 +17,16 @@ from eegfluct.measures.filtering import Passband
 from eegfluct.measures.intervals import exponent_interval
 from eegfluct.records.extract import Recording
 from eegfluct.store.arrays import Entry
-from eegfluct.values import Model, Ranges
+from eegfluct.values import Model, Range, Ranges
+from eegfluct.warning_cells import joined
+
+MOST_WHITE_NOISE = 0.6  # The usual fit stays below this, even on its shortest records.
 
 
 class Method(Model):
     dfa_bands: Ranges
+    envelope_convention: Convention
+    envelope_fit: Range | None
 
 
 class Band(Model):
@@ -32,6 +38,7 @@ class Band(Model):
 
 class Details(Model):
     bands: dict[str, Band]
+    convention: Convention = "butterworth"
 
 
 def measure_band_dfa(method: Method, recording: Recording, entry: Entry) -> Arrays:
@@ -39,18 +46,25 @@ def measure_band_dfa(method: Method, recording: Recording, entry: Entry) -> Arra
     rate, plans, bands = recording.rate, list[BandPlan](), {}
     for band in method.dfa_bands:
         try:
-            plans.append(plan := plan_band(entry.lengths, rate, band))
+            plan = plan_band(
+                entry.lengths, rate, band, method.envelope_convention, method.envelope_fit
+            )
         except InputError as reason:
             bands[band_name(band)] = Band(hertz=band, warning=f"no α: {reason}")
             continue
+        plans.append(plan)
         first, last = plan.scales[[0, -1]] * plan.step / rate
+        white_noise, warning = white_noise_alpha(rate, plan), _filtered(band, passband)
+        if method.envelope_fit and white_noise > MOST_WHITE_NOISE:
+            warning = joined(
+                warning,
+                f"the filter alone gives α = {white_noise:.2f} at {band_name(band)}. Start "
+                "envelope_fit later",
+            )
         bands[band_name(band)] = Band(
-            hertz=band,
-            warning=_filtered(band, passband),
-            seconds=(first, last),
-            white_noise=white_noise_alpha(rate, plan),
+            hertz=band, warning=warning, seconds=(first, last), white_noise=white_noise
         )
-    entry.details |= Details(bands=bands).plain()
+    entry.details |= Details(bands=bands, convention=method.envelope_convention).plain()
     if not plans:
         return
     results = envelope_fluctuations(recording.signals, entry.lengths, rate, plans)

@@ -12,6 +12,13 @@ from eegfluct.store.arrays import Entry
 from eegfluct.values import typed
 
 NEAR_MAINS = 40  # Hz
+_CONVENTIONS = {
+    "butterworth": "It used the butterworth convention: a zero-phase Butterworth filter of order "
+    "4, and the root mean square of disjoint boxes.",
+    "hardstone": "It used the hardstone convention: MNE's default zero-phase FIR filter, a second "
+    "dropped at each end, and the mean standard deviation of detrended windows that overlap by "
+    "half, at twenty sizes a decade.",
+}
 
 
 class BandDfa(Analysis, Method):
@@ -61,9 +68,12 @@ class BandDfa(Analysis, Method):
                 )
 
     def described(self) -> str:
+        fit = "from 10 to 20 times the inverse bandwidth up to about a tenth of the record, and in "
+        fit += "long records to 30 s"
+        if self.envelope_fit:
+            fit = "from {:g} to {:g} s".format(*self.envelope_fit)
         return (
-            f"In the bands {', '.join(map(band_name, self.dfa_bands))} (zero-phase Butterworth "
-            "filter of order 4), the DFA exponent of the amplitude envelope was fitted from 10 to "
-            "20 times the inverse bandwidth up to about a tenth of the record, and in long records "
-            "to 30 s (Hardstone et al. 2012)."
+            f"In the bands {', '.join(map(band_name, self.dfa_bands))}, the DFA exponent of the "
+            f"amplitude envelope (Hardstone et al. 2012) was fitted {fit}. "
+            + _CONVENTIONS[self.envelope_convention]
         )

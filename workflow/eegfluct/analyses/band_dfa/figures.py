@@ -56,5 +56,7 @@ def _fitted(sheet: Sheet) -> Rows:
         sheet.remarks.append(
             f"no α in some or all records for {listing(rows.band[~fitted].unique())}"
         )
+    if "convention" in rows and (rows.convention == "hardstone").any():
+        sheet.remarks.append("Hardstone's convention")
     sheet.warn("", rows[fitted])
     return rows[fitted]

@@ -17,7 +17,8 @@ def band_tables(entries: Sequence[Entry]) -> dict[str, pd.DataFrame]:
 
 
 def _rows(entry: Entry) -> Iterator[pd.DataFrame]:
-    for name, band in typed(Details, entry.details).bands.items():
+    details = typed(Details, entry.details)
+    for name, band in details.bands.items():
         fit = {
             column: entry.array(f"{name}/{column}") if band.seconds else np.nan
             for column in ("alpha", "low", "high")
@@ -30,4 +31,4 @@ def _rows(entry: Entry) -> Iterator[pd.DataFrame]:
         columns["white_noise"] = band.white_noise or np.nan
         columns["seconds_from"], columns["seconds_to"] = band.seconds or (np.nan, np.nan)
         columns["hertz_from"], columns["hertz_to"] = band.hertz
-        yield record_rows(entry, columns)
+        yield record_rows(entry, columns | {"convention": details.convention})

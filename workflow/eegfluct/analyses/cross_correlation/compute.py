@@ -22,6 +22,7 @@ from eegfluct.values import Seed, typed
 # Of ρ, at every scale: 50 dB under the signals, and so under any electrode's own noise. It serves
 # where the stored step is not known, or where the dimension was lost after reading.
 ROUNDING_EIGENVALUE = 1e-5
+MOST_DMC_OF_WEIGHTS = 0.5  # Beyond this, more of a value is the Laplacian's than the brain's.
 
 
 class Method(Scaling):
@@ -67,6 +68,13 @@ def distinct_rows(entry: Entry) -> Ints:
 
 def _dmc_where_defined(rho: Floats, scales: Ints, recording: Recording, entry: Entry) -> Floats:
     values = np.full(rho.shape[:2], np.nan)
+    if recording.weights is not None and not entry.envelope and _is_made_by(recording.weights):
+        text = (
+            "no DMCx² or partial ρ, since the Laplacian makes each of these channels from the "
+            "others. Choose a few that lie apart with channels="
+        )
+        entry.caveat(text, text)
+        return values
     bridges = bridged_rows(recording.bridges, entry.channels)
     warn_of_bridges(entry, recording.bridges)
     if lost := _lost_dimension(rho, recording, bridges):
@@ -88,6 +96,13 @@ def _dmc_where_defined(rho: Floats, scales: Ints, recording: Recording, entry: E
             f"{listing(involved)} are collinear there. Use fewer of them with channels=",
         )
     return values
+
+
+def _is_made_by(weights: Floats) -> bool:
+    """Would these weights give a high DMCx² even to electrodes that have nothing in common?"""
+    unit_rows = weights / np.linalg.norm(weights, axis=1, keepdims=True)
+    rho = unit_rows @ unit_rows.T
+    return not invertible(rho) or bool(invertible_dmc(rho).max() > MOST_DMC_OF_WEIGHTS)
 
 
 def _lost_dimension(rho: Floats, recording: Recording, bridges: list[list[int]]) -> list[str]:

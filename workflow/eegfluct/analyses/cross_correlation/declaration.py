@@ -105,6 +105,7 @@ class CrossCorrelation(Analysis, Method, Pooling):
 
     rho_boxes: Boxes | None
     average_reference: bool
+    laplacian: bool
 
     def measurer(self, reading: Reading, findings: Findings) -> Measurer:
         return partial(measure_cross_correlation, self)
@@ -162,6 +163,12 @@ class CrossCorrelation(Analysis, Method, Pooling):
                 "The average reference is the mean of the analysed channels. They then add up to "
                 "zero, so DMCx² would be 1 by construction, and neither it nor partial ρ is given "
                 "unless the envelope is taken. It also pulls ρ towards negative values."
+            )
+        if self.laplacian:
+            yield (
+                "The Laplacian makes each channel from all electrodes. That alone correlates "
+                "neighbours, and makes the next ring negative, so ρ near a channel is not all the "
+                "brain's."
             )
 
     def curves(self, entry: Entry, references: Sequence[str]) -> Iterable[Curves]:

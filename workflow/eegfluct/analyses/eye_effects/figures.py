@@ -40,7 +40,11 @@ def eye_maps(sheet: Sheet) -> None:
     rows, scales = rows.assign(condition=rows.cleaning.map(TREATMENTS)), rows.seconds.unique()
     nearest = sorted({scales[np.abs(np.log(scales / seconds)).argmin()] for seconds in MAP_SECONDS})
     draw_maps(
-        sheet, [(f"log F (F in µV)\n{s:.2g} s", rows[rows.seconds == s], False) for s in nearest]
+        sheet,
+        [
+            (f"log F (F in {sheet.unit})\n{s:.2g} s", rows[rows.seconds == s], False)
+            for s in nearest
+        ],
     )
 
 

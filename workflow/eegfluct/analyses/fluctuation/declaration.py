@@ -52,7 +52,7 @@ class Fluctuation(Analysis, Method, FitRanges):
         Measure(
             "log_f",
             "log F",
-            " (F in µV)",
+            " (F in {})",
             log_of_a_sum=True,
             follows_filters=True,
             mapped_instead="delta_log_f",

@@ -62,7 +62,9 @@ def steps(sheet: Sheet) -> None:
         draw_trace(
             panels[letter], traces[traces.channel == channel], sheet.styles[channel]["color"]
         )
-        panels[letter].set(title=f"({letter}) {sheet.name(channel)}", ylabel="signal (µV)")
+        panels[letter].set(
+            title=f"({letter}) {sheet.name(channel)}", ylabel=f"signal ({sheet.unit})"
+        )
     both = fluctuation[fluctuation.channel.isin(pair)]
     _fluctuation_panel(sheet, panels["c"], both, "(c)")
     reference, other = sorted(pair, key=lambda name: name not in sheet.references)
@@ -193,7 +195,7 @@ def _against(sheet: Sheet, rows: Rows, reference: str) -> Rows:
 def _fluctuation_panel(sheet: Sheet, axes: Axes, rows: Rows, title: str) -> None:
     sheet.curves(axes, rows, "n", "f_dfa")
     record_scale_axis(axes, rows)
-    fluctuation_axis(axes)
+    fluctuation_axis(axes, sheet.unit)
     sheet.shade_filtered(axes, rows.record.iloc[0])
     axes.set_title(title)
 

@@ -30,7 +30,7 @@ def multifractal_spectrum(sheet: Sheet) -> None:
             sheet.legend[f"q = {q:g}"] = line
     record_scale_axis(left, curves)
     sheet.shade_filtered(left, curves.record.iloc[0])
-    left.set(ylabel="log Fq (Fq in µV)", title=curves.record.iloc[0])
+    left.set(ylabel=f"log Fq (Fq in {sheet.unit})", title=curves.record.iloc[0])
     groups = sheet.first(list(rows.groupby("condition", sort=False)), MOST_CONDITIONS, "conditions")
     for index, (condition, own) in enumerate(groups):
         colour = condition_style(index)["color"]
