@@ -9,8 +9,9 @@ from eegfluct.sources.simulate import write_mirror
 from helpers import plan, snakemake, table
 
 pytestmark = pytest.mark.slow
-FIGURES = {"motor_s003": 3, "motor_s010": 9, "arithmetic": 8, "dmc": 5, "synchrony": 6}
+FIGURES = {"motor_s003": 3, "motor_s010": 9, "arithmetic": 8, "synchrony": 6}
 FIGURES |= {"motor_s003_shifted": 3, "motor_s010_shifted": 9}
+FIGURES["dmc"] = 5 + 2  # the paper's, and those of reliability
 
 
 def test_the_default_target_runs_over_http(tmp_path, serve):
