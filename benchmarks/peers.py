@@ -21,8 +21,8 @@ import numpy as np
 
 import eegfluct
 from eegfluct.measures.arrays import Floats
-from eegfluct.measures.exponents import fit_exponents
-from eegfluct.measures.scales import paper_scales
+from eegfluct.measures.dfa.exponents import fit_exponents
+from eegfluct.measures.dfa.scales import paper_scales
 from machine import describe_machine
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import accidents
-from eegfluct.analyses.references import listed_references
 from eegfluct.cohort.tables import cohort_tables
+from eegfluct.measuring.references import listed_references
 from eegfluct.store.arrays import read_entries
 from helpers import REPEATS, computed, measured, plan, table
 

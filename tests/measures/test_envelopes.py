@@ -8,10 +8,10 @@ from scipy import signal
 import eegfluct
 import literal
 from eegfluct.errors import InputError
-from eegfluct.measures.envelopes import envelope_fluctuations, plan_band, white_noise_alpha
-from eegfluct.measures.exponents import slopes
-from eegfluct.measures.hardstone import mean_deviation
-from eegfluct.measures.intervals import exponent_interval
+from eegfluct.measures.dfa.exponents import slopes
+from eegfluct.measures.dfa.intervals import exponent_interval
+from eegfluct.measures.envelopes.exponent import envelope_fluctuations, plan_band, white_noise_alpha
+from eegfluct.measures.envelopes.hardstone import mean_deviation
 from helpers import REPEATS, computed, measured, plan, read, table, write_edf
 
 RATE, SAMPLES = 160, 96_000

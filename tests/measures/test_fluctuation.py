@@ -12,9 +12,9 @@ from scipy import signal, stats
 import literal
 from eegfluct import dfa, dmc, partial_rho, rho_dcca
 from eegfluct.layout import PACKAGE
-from eegfluct.measures import overhang, sliding
-from eegfluct.measures.exponents import find_crossovers, fit_exponents
-from eegfluct.measures.scales import paper_scales
+from eegfluct.measures.dfa import overhang, sliding
+from eegfluct.measures.dfa.exponents import find_crossovers, fit_exponents
+from eegfluct.measures.dfa.scales import paper_scales
 
 BOXES = pytest.mark.parametrize("boxes", ["disjoint", "sliding"])
 ORDERS = pytest.mark.parametrize("order", [1, 2, 3])

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import eegfluct
 import literal
 from eegfluct.errors import InputError
-from eegfluct.measures.exponents import slopes
-from eegfluct.measures.multifractal import singularity_spectrum, surrogate_exponents
+from eegfluct.measures.dfa.exponents import slopes
+from eegfluct.measures.dfa.multifractal import singularity_spectrum, surrogate_exponents
 
 Q = np.arange(-5.0, 6)
 

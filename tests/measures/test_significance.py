@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from eegfluct.measures.groups import group_test
-from eegfluct.measures.pairs import paired_test
+from eegfluct.measures.statistics.groups import group_test
+from eegfluct.measures.statistics.pairs import paired_test
 from helpers import REPEATS, measured
 
 MOST_ERRORS = 0.065

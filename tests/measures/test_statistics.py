@@ -7,8 +7,8 @@ from scipy import stats
 import literal
 from eegfluct import dfa, dmc, rho_dcca
 from eegfluct.measures.arrays import median, random_phasors
-from eegfluct.measures.pairs import paired_test
-from eegfluct.measures.surrogates import significance_band
+from eegfluct.measures.correlation.surrogates import significance_band
+from eegfluct.measures.statistics.pairs import paired_test
 
 SCALES = [4, 8, 16, 32, 64]
 

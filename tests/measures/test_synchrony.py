@@ -8,9 +8,9 @@ from mne.time_frequency import tfr_array_morlet
 
 import literal
 from eegfluct import wavelet_synchrony
-from eegfluct.measures.event_locked import event_counts, event_rows
-from eegfluct.measures.synchrony import band_frequencies, morlet, pair_synchrony
-from eegfluct.measures.synchrony_chance import own_chance
+from eegfluct.measures.synchrony.chance import own_chance
+from eegfluct.measures.synchrony.event_locked import event_counts, event_rows
+from eegfluct.measures.synchrony.wavelets import band_frequencies, morlet, pair_synchrony
 
 BANDS = [(2, 4), (4, 8), (9, 12), (12, 20), (20, 30)]
 NOISE = np.random.default_rng(0).normal(size=(3, 8000))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import eegfluct
-from eegfluct.measures.quality import judge_quality
+from eegfluct.measures.artefacts.quality import judge_quality
 from eegfluct.records.extract import Cleaning, extract
 from eegfluct.records.extraction import Extraction
 from helpers import REPEATS, computed, measured, noise, read, table, write_edf

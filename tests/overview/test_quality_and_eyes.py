@@ -5,10 +5,10 @@ import pytest
 from scipy import signal
 
 from eegfluct import dfa, load_record
-from eegfluct.analyses.cleaning import blinked
-from eegfluct.measures.bands import band_passed
-from eegfluct.measures.blinks import count_blinks
-from eegfluct.measures.quality import judge_quality
+from eegfluct.measures.artefacts.blinks import count_blinks
+from eegfluct.measures.artefacts.quality import judge_quality
+from eegfluct.measures.filters.bands import band_passed
+from eegfluct.measuring.findings import blinked
 from eegfluct.sources.catalogue import EEGMAT, SIMULATED
 from eegfluct.sources.simulate import simulated_blinks, write_record
 from eegfluct.store.arrays import read_usable

@@ -5,7 +5,7 @@ import pytest
 
 import eegfluct
 from accidents import NAMES, Take, burst, real
-from eegfluct.measures.transients import find_transients
+from eegfluct.measures.artefacts.transients import find_transients
 from eegfluct.records.labels import is_frontal
 from helpers import REPEATS, computed, measured, table
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from eegfluct.analyses.eye_effects.compute import FOUR
-from eegfluct.measures.scales import paper_scales
+from eegfluct.measures.dfa.scales import paper_scales
 from eegfluct.papers.claims import claims_table
 from eegfluct.papers.load import load_paper
 from eegfluct.papers.shares import exact_interval, share_of_subjects

@@ -168,12 +168,12 @@ def test_other_settings_are_named(jobs):
     ("edited", "measures"),
     [
         ("analyses/fluctuation/tables.py", ""),
-        ("measures/multiple.py", "cross_correlation eye_effects multifractal"),
+        ("measures/correlation/multiple.py", "cross_correlation eye_effects multifractal"),
         (
-            "measures/box_response.py",
+            "measures/dfa/box_response.py",
             "band_dfa cross_correlation eye_effects fluctuation multifractal",
         ),
-        ("measures/synchrony.py", "synchrony"),
+        ("measures/synchrony/wavelets.py", "synchrony"),
     ],
 )
 def test_a_module_counts_only_for_the_measures_that_use_it(edited, measures):

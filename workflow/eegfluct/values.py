@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import cache
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -15,7 +15,11 @@ from pydantic import (
     TypeAdapter,
 )
 
+if TYPE_CHECKING:  # Planning and measuring do without pandas, which is slow to load.
+    import pandas as pd
+
 T = TypeVar("T")
+Rows: TypeAlias = "pd.DataFrame"
 
 
 class Model(BaseModel):

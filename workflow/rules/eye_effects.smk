@@ -1,5 +1,5 @@
 from eegfluct.analyses.eye_effects.declaration import EyeEffects
-from eegfluct.analyses.scaling import Scaling
+from eegfluct.measuring.scaling import Scaling
 
 
 rule measure_eye_effects:

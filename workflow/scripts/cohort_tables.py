@@ -1,9 +1,9 @@
 from _job import inputs, job, outputs, param, snakemake
 
-from eegfluct.analyses.references import listed_references
 from eegfluct.analyses.registry import analyses_from
 from eegfluct.cohort.settings import Cohort
 from eegfluct.cohort.tables import cohort_tables
+from eegfluct.measuring.references import listed_references
 from eegfluct.store.arrays import read_entries
 from eegfluct.store.tables import read_table, write_tables
 

@@ -1,7 +1,7 @@
 from _job import inputs, job, outputs, snakemake
 
-from eegfluct.analyses.references import listed_references
 from eegfluct.analyses.registry import CURVE_TABLES
+from eegfluct.measuring.references import listed_references
 from eegfluct.overview.curves import curve_rows
 from eegfluct.store.arrays import read_usable
 from eegfluct.store.tables import read_table, write_table

@@ -1,6 +1,6 @@
 from _job import inputs, job, outputs, param
 
-from eegfluct.analyses.cleaning import Eyes
+from eegfluct.measuring.findings import Eyes
 from eegfluct.overview.tables import eye_tables
 from eegfluct.store.arrays import read_usable
 from eegfluct.store.tables import write_tables

@@ -2,10 +2,10 @@ from functools import partial
 
 from _job import inputs, job, outputs, param
 
-from eegfluct.analyses.cleaning import Findings
 from eegfluct.analyses.eye_effects.compute import measure_eye_effects
-from eegfluct.analyses.scaling import Scaling
-from eegfluct.analyses.subject import Reading, measure_subject
+from eegfluct.measuring.findings import Findings
+from eegfluct.measuring.scaling import Scaling
+from eegfluct.measuring.subject import Reading, measure_subject
 
 with job():
     reading = param("reading", Reading)

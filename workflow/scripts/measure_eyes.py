@@ -2,8 +2,8 @@ from functools import partial
 
 from _job import inputs, job, outputs, param
 
-from eegfluct.analyses.cleaning import Eyes, Findings
-from eegfluct.analyses.subject import Reading, measure_subject
+from eegfluct.measuring.findings import Eyes, Findings
+from eegfluct.measuring.subject import Reading, measure_subject
 from eegfluct.overview.eyes import measure_eyes
 
 with job():

@@ -3,7 +3,7 @@ from functools import partial
 from _job import inputs, job, outputs, param
 
 from eegfluct.analyses.fluctuation.compute import Method, measure_fluctuation
-from eegfluct.analyses.subject import Reading, measure_subject
+from eegfluct.measuring.subject import Reading, measure_subject
 
 with job():
     measure = partial(measure_fluctuation, param("method", Method))

@@ -1,6 +1,6 @@
 from _job import inputs, job, outputs, param
 
-from eegfluct.analyses.subject import Reading, measure_subject
+from eegfluct.measuring.subject import Reading, measure_subject
 from eegfluct.overview.quality import measure_quality
 
 with job():

@@ -2,8 +2,8 @@ from functools import partial
 
 from _job import inputs, job, outputs, param
 
-from eegfluct.analyses.subject import Reading, measure_subject
 from eegfluct.analyses.synchrony.compute import Method, measure_synchrony
+from eegfluct.measuring.subject import Reading, measure_subject
 
 with job():
     measure = partial(measure_synchrony, param("method", Method))

@@ -1,7 +1,7 @@
 from _job import inputs, job, outputs, param, snakemake
 
-from eegfluct.analyses.cleaning import Findings
-from eegfluct.analyses.subject import Reading
+from eegfluct.measuring.findings import Findings
+from eegfluct.measuring.subject import Reading
 from eegfluct.overview.traces import trace_table
 from eegfluct.store.tables import read_table, write_table
 

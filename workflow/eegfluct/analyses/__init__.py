@@ -1,1 +1,1 @@
-"""One folder for each analysis, and what they share."""
+"""One folder for each analysis, the form of its declaration, and the list of all."""

@@ -4,16 +4,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
-from eegfluct.analyses.cleaning import Eyes, Findings
-from eegfluct.analyses.kinds import Kinds
-from eegfluct.analyses.subject import Measurer, Reading
 from eegfluct.measures.arrays import Floats, Ints
-from eegfluct.plotting.sheet import Rows
+from eegfluct.measuring.findings import Eyes, Findings
+from eegfluct.measuring.references import Key
+from eegfluct.measuring.subject import Measurer, Reading
+from eegfluct.plotting.kinds import Kinds
 from eegfluct.records.remarks import Notice
 from eegfluct.store.arrays import Entry
-from eegfluct.values import Model
+from eegfluct.values import Model, Rows
 
-Key = tuple[str, str]  # a reference, or "" for a measure without one, and a channel
 Labels = Callable[[Sequence[str]], list[str]]  # from channels as typed to their names
 
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from eegfluct.analyses.declaration import Analysis
-from eegfluct.analyses.references import resolve_channels
-from eegfluct.analyses.subject import TOO_BIG, Reading
 from eegfluct.errors import InputError
+from eegfluct.measuring.references import resolve_channels
+from eegfluct.measuring.subject import TOO_BIG, Reading
 from eegfluct.records.outline import naming, outline
 from eegfluct.records.source import Source
 from eegfluct.store.arrays import Entry, usable

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from eegfluct.analyses.cleaning import EYES, QUALITY, Findings
-from eegfluct.analyses.references import listed_references
-from eegfluct.analyses.subject import measure_subject
 from eegfluct.cohort.settings import COHORT_TABLES
 from eegfluct.cohort.tables import cohort_tables
+from eegfluct.measuring.findings import EYES, QUALITY, Findings
+from eegfluct.measuring.references import listed_references
+from eegfluct.measuring.subject import measure_subject
 from eegfluct.overview.curves import curve_rows
 from eegfluct.overview.quality import measure_quality
 from eegfluct.overview.records import record_tables

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from eegfluct.analyses.kinds import Scope
-from eegfluct.analyses.references import listed_references
 from eegfluct.config.kinds import KINDS
 from eegfluct.config.settings import FigureEntry, Settings
 from eegfluct.errors import InputError, did_you_mean, listing
+from eegfluct.measuring.references import listed_references
 from eegfluct.papers.load import load_paper
 from eegfluct.plan.channels import named_channels
 from eegfluct.plan.figures import common_drawing, plan_figures
 from eegfluct.plan.plan import table_names
+from eegfluct.plotting.kinds import Scope
 from eegfluct.plotting.sheet import Drawing
 from eegfluct.records.source import Source
 from eegfluct.report.findings import findings

@@ -8,14 +8,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from eegfluct.analyses.declaration import Measure
-from eegfluct.analyses.pool import Pool
 from eegfluct.cohort.conditions import Contrast
 from eegfluct.cohort.confounds import Confound
 from eegfluct.cohort.settings import CohortSettings
 from eegfluct.errors import listing, plural
 from eegfluct.measures.arrays import Floats
-from eegfluct.measures.groups import group_test
-from eegfluct.measures.pairs import FEWEST_SUBJECTS, paired_test
+from eegfluct.measures.statistics.groups import group_test
+from eegfluct.measures.statistics.pairs import FEWEST_SUBJECTS, paired_test
+from eegfluct.pooling.pool import Pool
 from eegfluct.sources.people import People
 from eegfluct.warning_cells import joined, with_reason
 

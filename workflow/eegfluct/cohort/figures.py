@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from eegfluct.analyses.kinds import Kinds, Scope, Topic, once
-from eegfluct.analyses.maps import MapRow, draw_maps
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.errors import listing, plural
 from eegfluct.plotting.axes import colour_scale, name_ticks, scale_axis, well_supported
-from eegfluct.plotting.sheet import Axes, Colours, NothingToDraw, Rows, Sheet
+from eegfluct.plotting.kinds import Kinds, Scope, Topic, once
+from eegfluct.plotting.maps import MapRow, draw_maps
+from eegfluct.plotting.sheet import Axes, Colours, NothingToDraw, Sheet
 from eegfluct.plotting.style import Style, condition_style
+from eegfluct.values import Rows
 from eegfluct.warning_cells import one_row_each
 
 FIGURES = Kinds("Cohort")

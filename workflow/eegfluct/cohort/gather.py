@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from eegfluct.analyses.declaration import Analysis, Exponents, single_keys
-from eegfluct.analyses.fit_ranges import filter_warning
-from eegfluct.analyses.grid import Grid, commonest_rate, same_channels
-from eegfluct.analyses.pool import Pool
-from eegfluct.analyses.references import References
-from eegfluct.analyses.repeats import Repeats
 from eegfluct.cohort.settings import CohortSettings
 from eegfluct.measures.arrays import Floats
+from eegfluct.measuring.fit_ranges import filter_warning
+from eegfluct.measuring.references import References
+from eegfluct.pooling.grid import Grid, commonest_rate, same_channels
+from eegfluct.pooling.pool import Pool
+from eegfluct.pooling.repeats import Repeats
 from eegfluct.store.arrays import Entry
 
 _WHOLE = ("", "")

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from eegfluct.analyses.kinds import Kinds, Scope, Topic
-from eegfluct.analyses.maps import MapRow, draw_maps
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.cohort.figures import first_reference, measure_label
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import scale_axis, well_supported, zero_line
-from eegfluct.plotting.sheet import MOST_CONDITIONS, Axes, Rows, Sheet
+from eegfluct.plotting.kinds import Kinds, Scope, Topic
+from eegfluct.plotting.maps import MapRow, draw_maps
+from eegfluct.plotting.sheet import MOST_CONDITIONS, Axes, Sheet
 from eegfluct.plotting.style import condition_style
+from eegfluct.values import Rows
 
 FIGURES = Kinds("Reliability")
 _ICC = ["icc", "low", "high"]

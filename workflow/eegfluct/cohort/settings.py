@@ -7,8 +7,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from eegfluct.analyses.grid import Pooling
 from eegfluct.cohort.conditions import Contrast
+from eegfluct.pooling.grid import Pooling
 from eegfluct.sources.people import People, Register, read_people
 from eegfluct.values import Listed, Pairs, Positive, Seed
 

@@ -5,14 +5,14 @@ from collections.abc import Collection, Mapping, Sequence
 import pandas as pd
 
 from eegfluct.analyses.declaration import Analysis, Exponents
-from eegfluct.analyses.pool import Pool
-from eegfluct.analyses.references import References
 from eegfluct.analyses.registry import MEASURES
-from eegfluct.analyses.repeats import find_repeats
 from eegfluct.cohort.confounds import Confounds
 from eegfluct.cohort.contrasts import contrast_rows, with_confounds
 from eegfluct.cohort.gather import pool_curves, pool_exponents, pool_matrices
 from eegfluct.cohort.settings import Cohort
+from eegfluct.measuring.references import References
+from eegfluct.pooling.pool import Pool
+from eegfluct.pooling.repeats import find_repeats
 from eegfluct.store.arrays import Entry, usable
 from eegfluct.store.tables import origin, stack
 

@@ -1,12 +1,12 @@
 """Every kind of figure that the setting `figures` can name."""
 
-from eegfluct.analyses.kinds import Kind
 from eegfluct.analyses.registry import ANALYSES
 from eegfluct.cohort.figures import FIGURES as COHORT
 from eegfluct.cohort.reliability_figures import FIGURES as RELIABILITY
 from eegfluct.errors import InputError, did_you_mean
 from eegfluct.overview.figures import FIGURES as OVERVIEW
 from eegfluct.papers.figures import FIGURES as PAPERS
+from eegfluct.plotting.kinds import Kind
 
 OWNERS = {kind: name for name, analysis in ANALYSES.items() for kind in analysis.figures}
 KINDS = {kind: ANALYSES[name].figures[kind] for kind, name in OWNERS.items()}

@@ -12,10 +12,10 @@ from pydantic import (
     model_validator,
 )
 
-from eegfluct.analyses.cleaning import BadChannels, Eyes, Transients
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.registry import ANALYSES
 from eegfluct.cohort.settings import CohortSettings
+from eegfluct.measuring.findings import BadChannels, Eyes, Transients
 from eegfluct.records.labels import microvolts_per
 from eegfluct.sources.find import Selection
 from eegfluct.values import Count, Model, Names, Positive, Range, Span, split_commas

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eegfluct.analyses.declaration import CurveTable
-from eegfluct.analyses.references import References
+from eegfluct.measuring.references import References
 from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import IDENTITY, record_rows
 

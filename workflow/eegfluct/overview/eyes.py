@@ -4,12 +4,17 @@ from math import ceil
 
 import numpy as np
 
-from eegfluct.analyses.cleaning import EyeDetails, Eyes, Findings
-from eegfluct.analyses.subject import Arrays
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Ints
-from eegfluct.measures.blinks import blink_mask, count_blinks, count_blinks_left, in_eye_band
-from eegfluct.measures.ocular import Components, ocular_components
+from eegfluct.measures.artefacts.blinks import (
+    blink_mask,
+    count_blinks,
+    count_blinks_left,
+    in_eye_band,
+)
+from eegfluct.measures.artefacts.ocular import Components, ocular_components
+from eegfluct.measuring.findings import EyeDetails, Eyes, Findings
+from eegfluct.measuring.subject import Arrays
 from eegfluct.records.extract import Recording
 from eegfluct.records.eye_sites import EyeSites
 from eegfluct.store.arrays import Entry

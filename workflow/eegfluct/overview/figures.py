@@ -5,14 +5,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from eegfluct.analyses.kinds import Kinds, each_condition, once
 from eegfluct.errors import plural
 from eegfluct.measures.arrays import Floats
 from eegfluct.plotting.axes import draw_trace, head_outline, name_ticks
-from eegfluct.plotting.sheet import Axes, Rows, Sheet
+from eegfluct.plotting.kinds import Kinds, each_condition, once
+from eegfluct.plotting.sheet import Axes, Sheet
 from eegfluct.plotting.style import TREATMENTS, WIDTH, condition_style
 from eegfluct.records.montage import STANDARD
 from eegfluct.records.positions import channel_positions, scalp_positions
+from eegfluct.values import Rows
 
 FIGURES = Kinds("Signals")
 _FLAGS = {

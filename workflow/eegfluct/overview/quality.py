@@ -3,12 +3,12 @@
 import re
 from math import isnan
 
-from eegfluct.analyses.cleaning import QualityDetails
-from eegfluct.analyses.subject import Arrays
 from eegfluct.measures.arrays import true_runs
-from eegfluct.measures.blinks import BAND, count_blinks
-from eegfluct.measures.quality import judge_quality
-from eegfluct.measures.transients import find_transients
+from eegfluct.measures.artefacts.blinks import BAND, count_blinks
+from eegfluct.measures.artefacts.quality import judge_quality
+from eegfluct.measures.artefacts.transients import find_transients
+from eegfluct.measuring.findings import QualityDetails
+from eegfluct.measuring.subject import Arrays
 from eegfluct.records.extract import Recording
 from eegfluct.records.eye_sites import EyeSites
 from eegfluct.records.labels import is_frontal

@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from eegfluct.analyses.declaration import Analysis
-from eegfluct.analyses.grid import same_channels
-from eegfluct.analyses.references import resolve_references
 from eegfluct.analyses.trial import require_results
 from eegfluct.errors import listing
+from eegfluct.measuring.references import resolve_references
+from eegfluct.pooling.grid import same_channels
 from eegfluct.records.montage import Place, front_to_back
 from eegfluct.records.remarks import Notice, Remarks
 from eegfluct.store.arrays import Entry, usable

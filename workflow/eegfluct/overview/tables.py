@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from eegfluct.analyses.cleaning import EyeDetails, Eyes, QualityDetails, blinked
+from eegfluct.measuring.findings import EyeDetails, Eyes, QualityDetails, blinked
 from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import IDENTITY, record_rows, stack
 from eegfluct.values import typed

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from eegfluct.analyses.cleaning import Findings
-from eegfluct.analyses.subject import Reading
+from eegfluct.measuring.findings import Findings
+from eegfluct.measuring.subject import Reading
 from eegfluct.records.extract import Recording
 from eegfluct.store.tables import data_column, stack
 

@@ -4,9 +4,9 @@ import textwrap
 
 import numpy as np
 
-from eegfluct.analyses.kinds import Kinds, once
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import name_ticks, scale_axis, well_supported, zero_line
+from eegfluct.plotting.kinds import Kinds, once
 from eegfluct.plotting.sheet import NothingToDraw, Sheet
 from eegfluct.plotting.style import GUIDE, Style, condition_style
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from eegfluct.analyses.kinds import Kind, Scope, Topic
 from eegfluct.config.kinds import KINDS
 from eegfluct.config.settings import FigureEntry, Settings
 from eegfluct.papers.paper import Paper
+from eegfluct.plotting.kinds import Kind, Scope, Topic
 from eegfluct.plotting.sheet import Drawing
 from eegfluct.store.names import file_name
 

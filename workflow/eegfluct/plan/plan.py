@@ -8,17 +8,15 @@ from typing import Any
 
 from pydantic import JsonValue
 
-from eegfluct.analyses.cleaning import EYES, QUALITY
 from eegfluct.analyses.declaration import Analysis
-from eegfluct.analyses.kinds import Scope
 from eegfluct.analyses.registry import ANALYSES
-from eegfluct.analyses.repeats import find_repeats
-from eegfluct.analyses.subject import Reading
 from eegfluct.cohort.settings import COHORT_TABLES, Cohort, CohortSettings
 from eegfluct.config.kinds import OWNERS, kind_named
 from eegfluct.config.load import Config
 from eegfluct.config.settings import FigureEntry
 from eegfluct.layout import SIMULATIONS
+from eegfluct.measuring.findings import EYES, QUALITY
+from eegfluct.measuring.subject import Reading
 from eegfluct.overview.names import EYE_TABLES, IDENTITY_TABLES, OVERVIEW_TABLES
 from eegfluct.papers.departures import departures
 from eegfluct.papers.load import load_paper
@@ -27,6 +25,8 @@ from eegfluct.plan.channels import named_channels, plan_channels
 from eegfluct.plan.cohort import plan_cohort, plan_people
 from eegfluct.plan.design import described_design
 from eegfluct.plan.figures import PlannedFigure, common_drawing, plan_figures
+from eegfluct.plotting.kinds import Scope
+from eegfluct.pooling.repeats import find_repeats
 from eegfluct.records.extraction import Extraction
 from eegfluct.records.source import Source
 from eegfluct.sources.catalogue import DATA_SETS, SIMULATED

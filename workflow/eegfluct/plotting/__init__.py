@@ -1,1 +1,1 @@
-"""The shared style, axes and sheet. Only draw.py loads matplotlib when imported."""
+"""What all figures share. Only draw.py loads matplotlib when it is imported."""

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eegfluct.plotting.sheet import Axes, Colours, Rows
+from eegfluct.plotting.sheet import Axes, Colours
 from eegfluct.plotting.style import GUIDE
+from eegfluct.values import Rows
 
 
 def scale_axis(axes: Axes, rate: float, pooled: bool = False) -> None:

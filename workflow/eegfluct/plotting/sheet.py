@@ -12,18 +12,17 @@ import numpy as np
 
 from eegfluct.errors import plural
 from eegfluct.plotting.style import WIDTH, Style, channel_styles
+from eegfluct.values import Rows
 from eegfluct.warning_cells import reasons
 
 if TYPE_CHECKING:
     import matplotlib.axes
     import matplotlib.cm
-    import pandas as pd
     from matplotlib.artist import Artist
     from matplotlib.figure import Figure
 
 Axes: TypeAlias = "matplotlib.axes.Axes"
 Colours: TypeAlias = "matplotlib.cm.ScalarMappable"
-Rows: TypeAlias = "pd.DataFrame"
 T = TypeVar("T")
 MOST_IN_LEGEND, MOST_PANELS, MOST_CONDITIONS = 80, 36, 6
 

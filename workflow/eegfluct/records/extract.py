@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from eegfluct.errors import InputError, listing
 from eegfluct.measures.arrays import Floats, stretches_of
-from eegfluct.measures.filtering import Passband
+from eegfluct.measures.filters.passband import Passband
 from eegfluct.records.channels import ChannelChoice
 from eegfluct.records.checksums import Fingerprint, fingerprint
 from eegfluct.records.description import AVERAGE
@@ -313,7 +313,7 @@ def _preprocess(signals: Floats, rate: float, extraction: Extraction) -> None:
         signals -= signals.mean(axis=0)
     if extraction.notch or extraction.bandpass or extraction.envelope:
         # Imported here because scipy.signal takes a second to load.
-        from eegfluct.measures.preprocess import apply_bandpass, apply_envelope, apply_notch
+        from eegfluct.measures.filters.preprocess import apply_bandpass, apply_envelope, apply_notch
 
         if extraction.notch:
             apply_notch(signals, rate, extraction.notch)

@@ -6,8 +6,8 @@ import numpy as np
 
 from eegfluct.errors import listing
 from eegfluct.measures.arrays import Floats, constant_runs
-from eegfluct.measures.dimensions import lost_combination
-from eegfluct.measures.filtering import MOST_CHANNELS, MOST_SAMPLES, Passband, find_passband
+from eegfluct.measures.correlation.dimensions import lost_combination
+from eegfluct.measures.filters.passband import MOST_CHANNELS, MOST_SAMPLES, Passband, find_passband
 from eegfluct.records.formats.file import Channel, File
 from eegfluct.records.stretches import Stretches
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from pydantic import JsonValue
 
 from eegfluct.measures.arrays import Floats, Ints
-from eegfluct.measures.filtering import Passband
+from eegfluct.measures.filters.passband import Passband
 from eegfluct.records.remarks import Notice, Remarks
 from eegfluct.records.traits import Traits
 from eegfluct.store.receipts import stamps

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from eegfluct.analyses.subject import Arrays
 from eegfluct.errors import InputError
-from eegfluct.measures.bands import band_name
-from eegfluct.measures.envelopes import (
+from eegfluct.measures.dfa.exponents import slopes
+from eegfluct.measures.dfa.intervals import exponent_interval
+from eegfluct.measures.envelopes.exponent import (
     BandPlan,
     Convention,
     envelope_fluctuations,
     plan_band,
     white_noise_alpha,
 )
-from eegfluct.measures.exponents import slopes
-from eegfluct.measures.filtering import Passband
-from eegfluct.measures.intervals import exponent_interval
+from eegfluct.measures.filters.bands import band_name
+from eegfluct.measures.filters.passband import Passband
+from eegfluct.measuring.subject import Arrays
 from eegfluct.records.extract import Recording
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Model, Range, Ranges

@@ -3,13 +3,12 @@ from functools import partial
 
 from eegfluct.analyses.band_dfa.compute import Details, Method, measure_band_dfa
 from eegfluct.analyses.band_dfa.figures import FIGURES
-from eegfluct.analyses.cleaning import Findings
 from eegfluct.analyses.declaration import Analysis, Exponents, Measure
-from eegfluct.analyses.subject import Measurer, Reading
-from eegfluct.measures.bands import band_name
-from eegfluct.plotting.sheet import Rows
+from eegfluct.measures.filters.bands import band_name
+from eegfluct.measuring.findings import Findings
+from eegfluct.measuring.subject import Measurer, Reading
 from eegfluct.store.arrays import Entry
-from eegfluct.values import typed
+from eegfluct.values import Rows, typed
 
 NEAR_MAINS = 40  # Hz
 _CONVENTIONS = {

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from eegfluct.analyses.kinds import Kinds, once
-from eegfluct.analyses.maps import draw_maps, over_subjects
 from eegfluct.errors import listing, plural
-from eegfluct.plotting.sheet import MOST_CONDITIONS, NothingToDraw, Rows, Sheet
+from eegfluct.plotting.kinds import Kinds, once
+from eegfluct.plotting.maps import draw_maps, over_subjects
+from eegfluct.plotting.sheet import MOST_CONDITIONS, NothingToDraw, Sheet
 from eegfluct.plotting.style import condition_style
+from eegfluct.values import Rows
 
 FIGURES = Kinds("Envelope DFA")
 

@@ -4,8 +4,6 @@ from typing import Self
 
 import numpy as np
 
-from eegfluct.analyses.bridges import bridged_rows
-from eegfluct.analyses.cleaning import Findings
 from eegfluct.analyses.cross_correlation.compute import (
     Method,
     distinct_rows,
@@ -22,15 +20,17 @@ from eegfluct.analyses.declaration import (
     pair_keys,
     single_keys,
 )
-from eegfluct.analyses.grid import Pooling
-from eegfluct.analyses.scaling import scale_arrays
-from eegfluct.analyses.subject import Measurer, Reading
 from eegfluct.errors import plural
 from eegfluct.measures.arrays import Floats, Ints
-from eegfluct.measures.fluctuation import Boxes
-from eegfluct.measures.multiple import partial_rows
-from eegfluct.plotting.sheet import Rows
+from eegfluct.measures.correlation.multiple import partial_rows
+from eegfluct.measures.dfa.fluctuation import Boxes
+from eegfluct.measuring.bridges import bridged_rows
+from eegfluct.measuring.findings import Findings
+from eegfluct.measuring.scaling import scale_arrays
+from eegfluct.measuring.subject import Measurer, Reading
+from eegfluct.pooling.grid import Pooling
 from eegfluct.store.arrays import Entry
+from eegfluct.values import Rows
 
 
 def _matrices(entry: Entry, scales: Ints | slice, firsts: Ints, pooled: bool) -> dict[str, Floats]:

@@ -4,7 +4,6 @@ from math import ceil
 
 import numpy as np
 
-from eegfluct.analyses.kinds import Kinds, Scope, Topic, each_record, each_subject, once
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import (
     colour_scale,
@@ -15,8 +14,10 @@ from eegfluct.plotting.axes import (
     well_supported,
     zero_line,
 )
-from eegfluct.plotting.sheet import MOST_CONDITIONS, NothingToDraw, Rows, Sheet
+from eegfluct.plotting.kinds import Kinds, Scope, Topic, each_record, each_subject, once
+from eegfluct.plotting.sheet import MOST_CONDITIONS, NothingToDraw, Sheet
 from eegfluct.plotting.style import GUIDE
+from eegfluct.values import Rows
 
 FIGURES = Kinds("Cross-correlation")
 PAPER_MARK = 67

@@ -5,14 +5,14 @@ from typing import get_args
 
 import numpy as np
 
-from eegfluct.analyses.bridges import warn_of_bridges, withheld_rows
-from eegfluct.analyses.cleaning import Eyes, Findings
-from eegfluct.analyses.scaling import Scaling
-from eegfluct.analyses.subject import Arrays, Reading
 from eegfluct.errors import InputError, listing
-from eegfluct.measures.chance import dmc_chance
-from eegfluct.measures.fluctuation import stretch_dfa, stretch_rho
-from eegfluct.measures.multiple import dmc
+from eegfluct.measures.correlation.chance import dmc_chance
+from eegfluct.measures.correlation.multiple import dmc
+from eegfluct.measures.dfa.fluctuation import stretch_dfa, stretch_rho
+from eegfluct.measuring.bridges import warn_of_bridges, withheld_rows
+from eegfluct.measuring.findings import Eyes, Findings
+from eegfluct.measuring.scaling import Scaling
+from eegfluct.measuring.subject import Arrays, Reading
 from eegfluct.records.extract import Recording, bridges_among
 from eegfluct.store.arrays import Entry
 

@@ -1,16 +1,16 @@
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
-from eegfluct.analyses.cleaning import Findings
 from eegfluct.analyses.declaration import Analysis, Cost
 from eegfluct.analyses.eye_effects.compute import CLEANINGS, FOUR, measure_eye_effects, require_four
 from eegfluct.analyses.eye_effects.figures import BLINK_SECONDS, FIGURES
-from eegfluct.analyses.scaling import Scaling
-from eegfluct.analyses.subject import Measurer, Reading
 from eegfluct.errors import plural
-from eegfluct.plotting.sheet import Rows
+from eegfluct.measuring.findings import Findings
+from eegfluct.measuring.scaling import Scaling
+from eegfluct.measuring.subject import Measurer, Reading
 from eegfluct.plotting.style import TREATMENTS
 from eegfluct.store.arrays import Entry
+from eegfluct.values import Rows
 
 
 class EyeEffects(Analysis, Scaling):

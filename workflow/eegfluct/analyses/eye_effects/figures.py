@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from eegfluct.analyses.kinds import Kinds, once
-from eegfluct.analyses.maps import draw_maps
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import scale_axis, zero_line
-from eegfluct.plotting.sheet import Rows, Sheet
+from eegfluct.plotting.kinds import Kinds, once
+from eegfluct.plotting.maps import draw_maps
+from eegfluct.plotting.sheet import Sheet
 from eegfluct.plotting.style import TREATMENTS, condition_style
+from eegfluct.values import Rows
 
 FIGURES = Kinds("Eyes")
 BLINK_SECONDS = 0.43

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from eegfluct.analyses.scaling import Scaling
-from eegfluct.analyses.subject import Arrays
-from eegfluct.measures.fluctuation import dfa_with_shifts, stretch_dfa
-from eegfluct.measures.transients import levelled
+from eegfluct.measures.artefacts.transients import levelled
+from eegfluct.measures.dfa.fluctuation import dfa_with_shifts, stretch_dfa
+from eegfluct.measuring.scaling import Scaling
+from eegfluct.measuring.subject import Arrays
 from eegfluct.records.extract import Recording
 from eegfluct.store.arrays import Entry
 

@@ -3,7 +3,6 @@ from functools import partial
 
 import numpy as np
 
-from eegfluct.analyses.cleaning import Findings
 from eegfluct.analyses.declaration import (
     Analysis,
     Curves,
@@ -13,17 +12,18 @@ from eegfluct.analyses.declaration import (
     pair_keys,
     single_keys,
 )
-from eegfluct.analyses.fit_ranges import FitRanges
 from eegfluct.analyses.fluctuation.compute import Method, measure_fluctuation
 from eegfluct.analyses.fluctuation.figures import FIGURES
-from eegfluct.analyses.scaling import scale_arrays
-from eegfluct.analyses.subject import Measurer, Reading
 from eegfluct.errors import listing
-from eegfluct.measures.exponents import slopes
-from eegfluct.plotting.sheet import Rows
+from eegfluct.measures.dfa.exponents import slopes
+from eegfluct.measuring.findings import Findings
+from eegfluct.measuring.fit_ranges import FitRanges
+from eegfluct.measuring.scaling import scale_arrays
+from eegfluct.measuring.subject import Measurer, Reading
 from eegfluct.records.labels import is_near_eyes
 from eegfluct.records.remarks import Notice
 from eegfluct.store.arrays import Entry
+from eegfluct.values import Rows
 from eegfluct.warning_cells import joined
 
 

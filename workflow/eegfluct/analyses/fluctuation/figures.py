@@ -2,15 +2,6 @@
 
 import numpy as np
 
-from eegfluct.analyses.kinds import (
-    Kinds,
-    Scope,
-    Topic,
-    each_condition,
-    each_record,
-    each_subject,
-    once,
-)
 from eegfluct.plotting.axes import (
     draw_trace,
     fluctuation_axis,
@@ -20,9 +11,19 @@ from eegfluct.plotting.axes import (
     well_supported,
     zero_line,
 )
-from eegfluct.plotting.sheet import Axes, NothingToDraw, Rows, Sheet
+from eegfluct.plotting.kinds import (
+    Kinds,
+    Scope,
+    Topic,
+    each_condition,
+    each_record,
+    each_subject,
+    once,
+)
+from eegfluct.plotting.sheet import Axes, NothingToDraw, Sheet
 from eegfluct.plotting.style import GUIDE, WIDTH, Style
 from eegfluct.records.positions import channel_positions
+from eegfluct.values import Rows
 
 FIGURES = Kinds("Fluctuation")
 

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from eegfluct.analyses.fit_ranges import FitRanges, filter_warning
-from eegfluct.analyses.scaling import Scaling
-from eegfluct.analyses.transients import with_transient_warning
 from eegfluct.measures.arrays import Floats, Ints
-from eegfluct.measures.exponents import crossover_scales, find_crossovers, fit_exponents, slopes
-from eegfluct.measures.filtering import Passband
-from eegfluct.measures.intervals import crossover_interval, exponent_interval
+from eegfluct.measures.dfa.exponents import crossover_scales, find_crossovers, fit_exponents, slopes
+from eegfluct.measures.dfa.intervals import crossover_interval, exponent_interval
+from eegfluct.measures.filters.passband import Passband
+from eegfluct.measuring.fit_ranges import FitRanges, filter_warning
+from eegfluct.measuring.scaling import Scaling
+from eegfluct.measuring.transients import with_transient_warning
 from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import IDENTITY, record_rows, stack
 

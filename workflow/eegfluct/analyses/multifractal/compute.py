@@ -6,11 +6,11 @@ from typing import Annotated
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from eegfluct.analyses.fit_ranges import filter_warning
-from eegfluct.analyses.subject import Arrays
 from eegfluct.measures.arrays import Floats, Ints, box_counts
-from eegfluct.measures.exponents import FEWEST_SCALES, slopes
-from eegfluct.measures.multifractal import COARSE, FLAT, is_coarse, moments, surrogate_exponents
+from eegfluct.measures.dfa.exponents import FEWEST_SCALES, slopes
+from eegfluct.measures.dfa.multifractal import COARSE, FLAT, is_coarse, moments, surrogate_exponents
+from eegfluct.measuring.fit_ranges import filter_warning
+from eegfluct.measuring.subject import Arrays
 from eegfluct.records.extract import Recording
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Listed, Model, Range, Seed

@@ -3,7 +3,6 @@ from functools import partial
 
 import numpy as np
 
-from eegfluct.analyses.cleaning import Findings
 from eegfluct.analyses.declaration import Analysis, Cost, Exponents, Measure
 from eegfluct.analyses.multifractal.compute import (
     FEWEST_BOXES,
@@ -14,9 +13,10 @@ from eegfluct.analyses.multifractal.compute import (
 )
 from eegfluct.analyses.multifractal.figures import FIGURES
 from eegfluct.analyses.multifractal.results import results
-from eegfluct.analyses.subject import Measurer, Reading
-from eegfluct.plotting.sheet import Rows
+from eegfluct.measuring.findings import Findings
+from eegfluct.measuring.subject import Measurer, Reading
 from eegfluct.store.arrays import Entry
+from eegfluct.values import Rows
 from eegfluct.warning_cells import joined
 
 

@@ -1,11 +1,12 @@
 """Fq(n), h(q), the singularity spectrum, and its width on the scalp."""
 
-from eegfluct.analyses.kinds import Kinds, once
-from eegfluct.analyses.maps import draw_maps, over_subjects
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import colour_scale, record_scale_axis
-from eegfluct.plotting.sheet import MOST_CONDITIONS, NothingToDraw, Rows, Sheet
+from eegfluct.plotting.kinds import Kinds, once
+from eegfluct.plotting.maps import draw_maps, over_subjects
+from eegfluct.plotting.sheet import MOST_CONDITIONS, NothingToDraw, Sheet
 from eegfluct.plotting.style import Style, condition_style
+from eegfluct.values import Rows
 
 FIGURES = Kinds("Multifractal DFA")
 _WIDTHS = {"width": "width", "surrogate_width": "surrogates' width", "excess_width": "difference"}

@@ -6,7 +6,7 @@ import numpy as np
 
 from eegfluct.analyses.multifractal.compute import Details
 from eegfluct.measures.arrays import Floats
-from eegfluct.measures.multifractal import singularity_spectrum
+from eegfluct.measures.dfa.multifractal import singularity_spectrum
 from eegfluct.store.arrays import Entry
 from eegfluct.values import typed
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from eegfluct.analyses.multifractal.compute import Details
 from eegfluct.analyses.multifractal.results import results
-from eegfluct.analyses.transients import with_transient_warning
-from eegfluct.measures.multifractal import singularity_spectrum
+from eegfluct.measures.dfa.multifractal import singularity_spectrum
+from eegfluct.measuring.transients import with_transient_warning
 from eegfluct.records.labels import is_frontal
 from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import IDENTITY, record_rows, stack

@@ -7,12 +7,12 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from eegfluct.analyses.subject import Arrays
 from eegfluct.errors import listing
-from eegfluct.measures.bands import band_name
-from eegfluct.measures.event_locked import event_counts, event_rows
-from eegfluct.measures.synchrony import stretch_synchrony
-from eegfluct.measures.synchrony_chance import own_chance
+from eegfluct.measures.filters.bands import band_name
+from eegfluct.measures.synchrony.chance import own_chance
+from eegfluct.measures.synchrony.event_locked import event_counts, event_rows
+from eegfluct.measures.synchrony.wavelets import stretch_synchrony
+from eegfluct.measuring.subject import Arrays
 from eegfluct.records.extract import Recording
 from eegfluct.records.formats.file import Event
 from eegfluct.store.arrays import Entry

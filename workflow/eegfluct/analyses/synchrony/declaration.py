@@ -3,9 +3,7 @@ from functools import partial
 from itertools import combinations
 from typing import Self
 
-from eegfluct.analyses.cleaning import Findings
 from eegfluct.analyses.declaration import Analysis, Cost, Labels
-from eegfluct.analyses.subject import Measurer, Reading
 from eegfluct.analyses.synchrony.compute import (
     SAME_CHANNEL,
     WHOLE_RECORD,
@@ -16,11 +14,12 @@ from eegfluct.analyses.synchrony.compute import (
 )
 from eegfluct.analyses.synchrony.figures import FIGURES
 from eegfluct.errors import InputError, listing
-from eegfluct.measures.bands import band_name
-from eegfluct.measures.synchrony import require_below_nyquist
-from eegfluct.plotting.sheet import Rows
+from eegfluct.measures.filters.bands import band_name
+from eegfluct.measures.synchrony.wavelets import require_below_nyquist
+from eegfluct.measuring.findings import Findings
+from eegfluct.measuring.subject import Measurer, Reading
 from eegfluct.store.arrays import Entry
-from eegfluct.values import typed
+from eegfluct.values import Rows, typed
 
 
 class Synchrony(Analysis, Method, Shown):

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eegfluct.analyses.kinds import Kinds, Scope, Topic, each_record, grouped
 from eegfluct.analyses.synchrony.compute import WHOLE_RECORD, Shown
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import colour_scale, head_outline, name_ticks, pair_matrix
-from eegfluct.plotting.sheet import Axes, Colours, NothingToDraw, Rows, Sheet
+from eegfluct.plotting.kinds import Kinds, Scope, Topic, each_record, grouped
+from eegfluct.plotting.sheet import Axes, Colours, NothingToDraw, Sheet
 from eegfluct.plotting.style import condition_style
 from eegfluct.records.positions import channel_positions
 from eegfluct.store.names import file_name
+from eegfluct.values import Rows
 
 FIGURES = Kinds("Synchrony")
 CHANCE = "chance level (independent signals with these spectra)"

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from eegfluct.analyses.references import resolve_channels
 from eegfluct.analyses.synchrony.compute import (
     SAME_CHANNEL,
     WHOLE_RECORD,
@@ -17,9 +16,10 @@ from eegfluct.analyses.synchrony.compute import (
 )
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats, Ints
-from eegfluct.measures.bands import band_name
-from eegfluct.measures.event_locked import event_counts, event_rows
-from eegfluct.measures.synchrony_chance import Chance
+from eegfluct.measures.filters.bands import band_name
+from eegfluct.measures.synchrony.chance import Chance
+from eegfluct.measures.synchrony.event_locked import event_counts, event_rows
+from eegfluct.measuring.references import resolve_channels
 from eegfluct.records.formats.file import Event
 from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import IDENTITY, origin, record_rows, stack

@@ -12,7 +12,7 @@ from math import isfinite, pi
 from pathlib import Path
 
 from eegfluct.errors import InputError
-from eegfluct.measures.filtering import Passband
+from eegfluct.measures.filters.passband import Passband
 from eegfluct.records.formats.file import SIMULATED_MARK
 
 MOST_SIGNALS = 2048

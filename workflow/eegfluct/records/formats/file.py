@@ -9,7 +9,7 @@ import numpy as np
 
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats, Ints
-from eegfluct.measures.filtering import Passband
+from eegfluct.measures.filters.passband import Passband
 from eegfluct.records.remarks import Remarks
 
 SIMULATED_MARK = "SIMULATED_by_eegfluct"

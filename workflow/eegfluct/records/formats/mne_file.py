@@ -14,7 +14,7 @@ from mne.io.constants import FIFF
 
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats
-from eegfluct.measures.filtering import Passband
+from eegfluct.measures.filters.passband import Passband
 from eegfluct.records.formats.file import SIMULATED_MARK, Channel, Event, File, Kind, Segment
 from eegfluct.records.labels import microvolts_per
 

@@ -1,0 +1,1 @@
+"""Bad channels, bridges, eye movement and transients."""

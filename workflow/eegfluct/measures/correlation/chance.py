@@ -1,0 +1,54 @@
+"""The DMCx² that independent channels reach by chance."""
+
+from functools import cache, lru_cache
+
+import numpy as np
+
+from eegfluct.measures.arrays import Floats, Ints, polynomial_basis
+from eegfluct.measures.dfa.fluctuation import Boxes
+
+_POINTS = 192  # of the box that stands for all
+
+
+def dmc_chance(lengths: Ints, scales: Ints, channels: int, boxes: Boxes, order: int) -> Floats:
+    """The mean DMCx² of independent pink noises, per scale.
+
+    F²xy is a weighted sum of independent terms, most of the weight in a few per box. Regression
+    on p channels spends p of those terms, the heaviest first: with t such that Σ wt/(1 + wt) = p,
+    it leaves the share Σ w/(1 + wt) / Σ w.
+    """
+    # Sliding boxes see the record's ends less often than its middle.
+    n = scales[:, None]
+    count = np.sum(
+        lengths // n if boxes == "disjoint" else (lengths / n - 0.45) * (lengths > n), axis=1
+    )
+    return _chance(tuple(count.tolist()), tuple(scales.tolist()), channels, boxes, order).copy()
+
+
+@lru_cache(maxsize=8)  # A subject's records are mostly of one length.
+def _chance(
+    counts: tuple[float, ...], scales: tuple[int, ...], channels: int, boxes: Boxes, order: int
+) -> Floats:
+    (weights, per_box), (count, n) = _terms(boxes, order), np.array([counts, scales])[..., None]
+    terms = count * per_box * (np.arange(len(weights)) * per_box < n - order)
+    low, high = np.full((2, len(scales), 1), [[[-20.0]], [[40.0]]])
+    for _ in range(30):  # bisection of log t
+        left = 1 / (1 + weights * np.exp(middle := (low + high) / 2))
+        too_many = (terms * (1 - left)).sum(axis=1, keepdims=True) > channels - 1
+        low, high = np.where(too_many, low, middle), np.where(too_many, middle, high)
+    return 1 - (terms * weights * left).sum(axis=1) / (terms * weights).sum(axis=1)
+
+
+@cache
+def _terms(boxes: Boxes, order: int) -> tuple[Floats, float]:
+    """Their weights, slowest first, and how many a box holds of each."""
+    basis = polynomial_basis(_POINTS, order)
+    if boxes == "disjoint":
+        lag = np.abs(np.arange(_POINTS)[:, None] - np.arange(_POINTS))
+        covariance = lag**2 * np.log(np.maximum(lag, 1))  # of pink noise's profile, but for a trend
+        residual = np.eye(_POINTS) - basis.T @ basis
+        weights = np.linalg.eigvalsh(residual @ covariance @ residual)[:order:-1]
+        return weights / weights.max(), 1
+    fitted = (np.abs(np.fft.rfft(basis, 8 * _POINTS)) ** 2).sum(axis=0)[1:] / _POINTS
+    weights = np.maximum(1 - fitted, 0) / np.arange(1, len(fitted) + 1) ** 3
+    return weights / weights.max(), 1 / 4

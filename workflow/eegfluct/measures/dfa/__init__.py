@@ -1,0 +1,1 @@
+"""The fluctuation F and its cross products, their exponents, and the intervals of those."""

@@ -1,0 +1,1 @@
+"""DFA of a rhythm's amplitude, in both conventions."""

@@ -1,0 +1,1 @@
+"""Applying filters, and finding those that a signal has been through."""

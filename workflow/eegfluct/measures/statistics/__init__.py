@@ -1,0 +1,1 @@
+"""Tests across subjects, and the agreement between repeats."""

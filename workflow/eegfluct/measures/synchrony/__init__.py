@@ -1,0 +1,1 @@
+"""Wavelet phase coherence, its chance level, and its distribution during events."""

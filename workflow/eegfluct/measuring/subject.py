@@ -1,0 +1,89 @@
+"""Run one measure over the records of one subject."""
+
+import zipfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
+
+from eegfluct.errors import ChannelError, InputError
+from eegfluct.measuring.findings import BadChannels, Eyes, Findings, Transients
+from eegfluct.records.extract import Recording, extract
+from eegfluct.records.extraction import Extraction
+from eegfluct.records.source import Source
+from eegfluct.store.arrays import Entry, write_array, write_entries
+
+Arrays = Iterable[tuple[str, NDArray[Any]]]
+Measurer = Callable[[Recording, Entry], Arrays]
+TOO_BIG = "It does not fit in memory. Use fewer --cores, or take a part with channels= or crop=."
+
+
+@dataclass(frozen=True)
+class Reading:
+    """All that decides which signals a job sees, but for the files' content."""
+
+    sources: list[Source]
+    extraction: Extraction
+    skip_bad_records: bool
+    bad_channels: BadChannels = "flag"
+    eyes: Eyes = "keep"
+    transients: Transients = "flag"
+    needed: Sequence[str] = ()  # the channels to keep of a bridged set that is thinned
+
+    def read(self, source: Source, findings: Findings) -> Recording:
+        cleaning = findings.cleaning(
+            source.record, self.bad_channels, self.needed, self.eyes, self.transients
+        )
+        return extract(source, self.extraction, cleaning)
+
+    def require_usable(self, entry: Entry) -> None:
+        if entry.error and not self.skip_bad_records:
+            raise InputError(
+                f"{entry.path}: {entry.error}\n"
+                "To leave such records out instead, add --config skip_bad_records=true."
+            )
+
+
+def measure_subject(reading: Reading, measure: Measurer, inputs: list[Path], output: Path) -> None:
+    """Arrays are written as they come, to bound the memory."""
+    entries, findings = [], Findings(inputs)
+    with zipfile.ZipFile(output, "w") as archive:
+        for index, source in enumerate(reading.sources):
+            entry = Entry(source.subject, source.record, source.condition, source.path, str(index))
+            entries.append(entry)
+            try:
+                recording = reading.read(source, findings)
+                entry.bridges = [] if reading.bad_channels == "keep" else recording.bridges
+                _measure_record(recording, entry, measure, archive)
+                del recording  # or two long records would be in memory at once
+            except ChannelError as error:
+                entry.error = f"Channel {entry.channels[error.row]} {error.fault}"
+            except InputError as error:
+                refusal = str(error).removeprefix(f"{source.path}: ")
+                entry.error = findings.explained(source.record, refusal)
+            except MemoryError:
+                entry.error, entry.short_of_memory = TOO_BIG, True
+            reading.require_usable(entry)
+        write_entries(archive, entries)
+
+
+def _measure_record(
+    recording: Recording, entry: Entry, measure: Measurer, archive: zipfile.ZipFile
+) -> None:
+    channels, places = recording.channels.values(), recording.places
+    entry.rate, entry.samples = recording.rate, next(iter(channels)).samples
+    entry.samples_used = recording.signals.shape[1]
+    entry.stretches = recording.stretches.lengths.tolist()
+    entry.end = recording.whole.end
+    entry.sha256, entry.verified, entry.companions = recording.fingerprint
+    entry.simulated, entry.envelope = recording.file.simulated, recording.extraction.envelope
+    entry.passband, entry.traits = recording.passband(), recording.traits
+    entry.channels, entry.unit = list(recording.channels), recording.unit
+    entry.numbers = [channel.number for channel in channels]
+    entry.labels = [channel.label for channel in channels]
+    entry.places = [places.get(channel, ("", "", None, None)) for channel in channels]
+    entry.extend(recording.remarks)
+    for name, values in measure(recording, entry):
+        write_array(archive, f"{entry.key}/{name}", values)

@@ -1,0 +1,79 @@
+"""Scalp maps of any measure."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from eegfluct.errors import plural
+from eegfluct.plotting.axes import colour_scale, head_outline
+from eegfluct.plotting.sheet import MOST_CONDITIONS, Axes, Colours, NothingToDraw, Sheet
+from eegfluct.records.positions import channel_positions
+from eegfluct.values import Rows
+
+# A label; rows of condition, channel and mean; and whether zero is the middle of the colours.
+MapRow = tuple[str, Rows, bool]
+
+
+def over_subjects(rows: Rows, column: str, *keys: str) -> Rows:
+    """For each value of the keys, the `mean` over subjects of each subject's mean."""
+    own = rows.groupby([*keys, "subject"], sort=False)[column].mean()
+    return own.groupby(list(keys), sort=False).mean().rename("mean").reset_index()
+
+
+def draw_maps(
+    sheet: Sheet, maps: Sequence[MapRow], limits: tuple[float, float] | None = None
+) -> None:
+    """A row of heads for each of `maps`, and a column for each condition.
+
+    Without `limits`, each row has its own colour scale.
+    """
+    places = channel_positions(sheet.tables["channels"])
+    if len(places) < 4 or not maps:
+        raise NothingToDraw(
+            "Scalp maps need values for four channels or more with a position: from the file, from "
+            "electrodes.tsv, from 10-05 names, or from the whole set of a known cap's labels."
+        )
+    if unplaced := len(sheet.channels) - len(places):
+        sheet.remarks.append(f"{plural(unplaced, 'channel')} without a known position")
+    every = dict.fromkeys(name for _, rows, _ in maps for name in rows.condition)
+    conditions = sheet.first(list(every), MOST_CONDITIONS, "conditions")
+    panels = sheet.panels(len(maps) * len(conditions), len(conditions), 1.4)
+    sheet.figure.set_figwidth(min(7.2, 2.2 + 1.4 * len(conditions)))
+    for index, (label, rows, signed) in enumerate(maps):
+        row, rows = (
+            panels[index * len(conditions) :][: len(conditions)],
+            rows[rows.channel.isin(places)],
+        )
+        if signed:
+            colours = colour_scale(-rows["mean"].abs().max(), rows["mean"].abs().max())
+        else:
+            low, high = limits or (rows["mean"].min(), rows["mean"].max())
+            colours = colour_scale(low, high, "viridis")
+        for axes, condition in zip(row, conditions, strict=True):
+            own = rows[rows.condition == condition]
+            _map(
+                axes,
+                np.array([places[name] for name in own.channel]),
+                own["mean"].to_numpy(),
+                colours,
+            )
+            axes.set_title(condition if index == 0 else "")
+        sheet.figure.colorbar(colours, ax=row, label=label, shrink=0.85, aspect=10)
+
+
+def _map(axes: Axes, points: np.ndarray, values: np.ndarray, colours: Colours) -> None:
+    """Linear between the electrodes and blank beyond them, so it shows no value nobody measured."""
+    from matplotlib.tri import LinearTriInterpolator, Triangulation
+
+    head_outline(axes)
+    if len(points) < 4 or np.linalg.matrix_rank(points - points[0], tol=1e-3) < 2:
+        axes.text(0, 0, "too few\nelectrodes", ha="center", va="center")
+        return
+    reach = max(1.2, np.abs(points).max())
+    across = np.linspace(-reach, reach, 240)
+    image = LinearTriInterpolator(Triangulation(*points.T), values)(*np.meshgrid(across, across))
+    shades = colours.to_rgba(image, bytes=True)
+    shades[np.ma.getmaskarray(image)] = (255, 255, 255, 0)
+    axes.imshow(shades, origin="lower", extent=(-reach, reach, -reach, reach), interpolation="none")
+    axes.plot(*points.T, "o", color="black", markersize=1.1)
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
