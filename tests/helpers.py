@@ -24,8 +24,8 @@ from eegfluct.plotting.draw import draw
 from eegfluct.records.extract import extract
 from eegfluct.records.extraction import Extraction
 from eegfluct.report.index import write_index
-from eegfluct.report.outcome import Outcome
 from eegfluct.report.page import write_report
+from eegfluct.report.summary import StudySummary
 from eegfluct.sources.own_recordings import find_recordings
 from eegfluct.store.tables import read_table, read_tables
 
@@ -74,7 +74,7 @@ def computed(folder, study="custom", *, report=False, mirror="no-mirror", **conf
         compute(planned)
         if report:
             write_pages(planned)
-        return "\n".join([planned.design, *planned.notes, *results([Outcome(planned.folder)])])
+        return "\n".join([planned.design, *planned.notes, *results([StudySummary(planned.folder)])])
 
 
 def write_pages(planned):
@@ -83,8 +83,8 @@ def write_pages(planned):
         (planned.folder / name).mkdir(exist_ok=True)
     with rc_context():
         for name, figure in planned.figures.items():
-            sheet = draw(figure.kind.draw, figure.drawing, tables)
-            sheet.figure.savefig(planned.folder / f"figures/{name}.png", dpi=30)
+            builder = draw(figure.kind.draw, figure.drawing, tables)
+            builder.figure.savefig(planned.folder / f"figures/{name}.png", dpi=30)
     write_report(report_contents(planned), tables, planned.folder / "report.html")
     write_index(planned.folder.parent)
 

@@ -19,7 +19,7 @@ def folder(tmp_path):
 def tried(folder, coming=(), **config):
     planned = plan("custom", recordings=folder, **config)
     analyses = list(planned.analyses.values())
-    try_on_headers(planned.reading(planned.sources), analyses, planned.references, coming)
+    try_on_headers(planned.loader(planned.sources), analyses, planned.references, coming)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from scipy import stats
 
 import literal
 from eegfluct.errors import InputError
-from eegfluct.sources.people import Register, read_people
+from eegfluct.sources.people import SubjectTable, read_people
 from helpers import computed, plan, saved, table, touch, write_edf
 
 
@@ -110,5 +110,7 @@ def test_faulty_groups_and_covariates_get_a_message(tmp_path, rows, covariates, 
 
 def test_covariates_are_numbers_in_any_spelling_and_bands_are_categories(tmp_path):
     text = "subject,group,a,b,c\n1,x,3.15E+01,\u22122,20-25\n2,y,4e1,\u22123,25-30"
-    people = read_people(Register(str(saved(tmp_path / "p.csv", text)), list("abc")), ["1", "2"])
+    people = read_people(
+        SubjectTable(str(saved(tmp_path / "p.csv", text)), list("abc")), ["1", "2"]
+    )
     assert people.covariates == {"1": [31.5, -2, 0], "2": [40, -3, 1]}

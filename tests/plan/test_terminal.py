@@ -12,8 +12,8 @@ from eegfluct.errors import InputError
 from eegfluct.layout import ROOT
 from eegfluct.plan.targets import check_targets
 from eegfluct.plan.terminal import opening, say
+from eegfluct.plotting.builder import Drawing, NothingToDraw
 from eegfluct.plotting.draw import draw, save
-from eegfluct.plotting.sheet import Drawing, NothingToDraw
 from eegfluct.report.index import write_index
 from helpers import computed, noise, plan, run, saved, touch, write_edf
 
@@ -99,7 +99,7 @@ def test_the_first_line_gives_the_size_of_the_download(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     study = plan("dmc_all")
     touch(tmp_path, *(source.path for source in study.sources[:648]))
-    assert "about 1.7 GB to download" in opening([study], [None], study.supply.missing_megabytes())
+    assert "about 1.7 GB to download" in opening([study], [None], study.records.missing_megabytes())
 
 
 def test_a_name_cannot_steer_the_terminal(capsys):

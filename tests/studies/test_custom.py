@@ -119,8 +119,8 @@ def test_users_text_stays_text(study, monkeypatch):
     planned = plan("custom", recordings=f"{FOLDER}/sheet.csv")
     figure = next(iter(planned.figures.values()))
     tables = read_tables(map(Path, planned.figure_tables(figure)))
-    sheet = draw(figure.kind.draw, figure.drawing, tables)
-    labels = sheet.figure.findobj(
+    builder = draw(figure.kind.draw, figure.drawing, tables)
+    labels = builder.figure.findobj(
         lambda artist: isinstance(artist, Text) and "$x^$" in artist.get_text()
     )
     assert labels

@@ -16,7 +16,7 @@ rule measure_band_dfa:
         mem_mb=per_subject(measure_memory),
         runtime=per_subject(measure_minutes),
     params:
-        reading=per_subject(Plan.reading),
+        loader=per_subject(Plan.loader),
         watched=per_subject(lambda _, sources: watched_files(sources)),
         method=settings(BandDfa, bands.Method),
         code=code_digest("measure_band_dfa.py"),

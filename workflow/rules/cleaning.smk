@@ -16,7 +16,7 @@ rule measure_quality:
         mem_mb=per_subject(measure_memory),
         runtime=per_subject(measure_minutes),
     params:
-        reading=per_subject(Plan.raw_reading),
+        loader=per_subject(Plan.raw_loader),
         watched=per_subject(lambda _, sources: watched_files(sources)),
         code=code_digest("measure_quality.py"),
     script:
@@ -36,7 +36,7 @@ rule measure_eyes:
         mem_mb=per_subject(measure_memory),
         runtime=per_subject(measure_minutes),
     params:
-        reading=per_subject(Plan.raw_reading),
+        loader=per_subject(Plan.raw_loader),
         watched=per_subject(lambda _, sources: watched_files(sources)),
         methods=planned(lambda plan: plan.cleanings),
         seed=planned(lambda plan: plan.settings.seed),

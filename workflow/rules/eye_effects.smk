@@ -16,7 +16,7 @@ rule measure_eye_effects:
         mem_mb=per_subject(measure_memory),
         runtime=per_subject(measure_minutes),
     params:
-        reading=per_subject(lambda plan, sources: plan.reading(sources, cleans=True)),
+        loader=per_subject(lambda plan, sources: plan.loader(sources, cleans=True)),
         watched=per_subject(lambda _, sources: watched_files(sources)),
         scaling=settings(EyeEffects, Scaling),
         code=code_digest("measure_eye_effects.py"),

@@ -41,9 +41,9 @@ rule download_record:
     params:
         sources=lambda _: download_sources(session.config.mirror),
         files=planned(lambda plan: watched_files(plan.sources)),
-        extras=planned(lambda plan: plan.supply.register_files()),
+        extras=planned(lambda plan: plan.records.subject_table_files()),
         watched=planned(
-            lambda plan: watched_files(plan.sources) + plan.supply.register_files()
+            lambda plan: watched_files(plan.sources) + plan.records.subject_table_files()
         ),
         code=code_digest("download_record.py"),
     script:

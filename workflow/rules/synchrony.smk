@@ -16,7 +16,7 @@ rule measure_synchrony:
         mem_mb=per_subject(measure_memory),
         runtime=per_subject(measure_minutes),
     params:
-        reading=per_subject(Plan.reading),
+        loader=per_subject(Plan.loader),
         watched=per_subject(lambda _, sources: watched_files(sources)),
         method=settings(Synchrony, wavelets.Method),
         code=code_digest("measure_synchrony.py"),

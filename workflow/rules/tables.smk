@@ -54,7 +54,7 @@ rule trace_table:
     resources:
         mem_mb=planned(lambda plan: measure_memory(plan, plan.traced_sources)),
     params:
-        reading=planned(lambda plan: plan.reading(plan.traced_sources)),
+        loader=planned(lambda plan: plan.loader(plan.traced_sources)),
         watched=planned(lambda plan: watched_files(plan.traced_sources)),
         code=code_digest("trace_table.py"),
     script:
@@ -80,7 +80,7 @@ rule cohort_tables:
     params:
         analyses=planned(lambda plan: plan.pooled),
         cohort=planned(lambda plan: plan.cohort or plan.means_only()),
-        watched=planned(lambda plan: plan.supply.register_files()),
+        watched=planned(lambda plan: plan.records.subject_table_files()),
         code=code_digest("cohort_tables.py"),
     script:
         "../scripts/cohort_tables.py"

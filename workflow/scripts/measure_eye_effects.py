@@ -5,9 +5,9 @@ from _job import inputs, job, outputs, param
 from eegfluct.analyses.eye_effects.compute import measure_eye_effects
 from eegfluct.measuring.findings import Findings
 from eegfluct.measuring.scaling import Scaling
-from eegfluct.measuring.subject import Reading, measure_subject
+from eegfluct.measuring.subject import RecordLoader, measure_subject
 
 with job():
-    reading = param("reading", Reading)
-    measure = partial(measure_eye_effects, param("scaling", Scaling), reading, Findings(inputs))
-    measure_subject(reading, measure, inputs, outputs[0])
+    loader = param("loader", RecordLoader)
+    measure = partial(measure_eye_effects, param("scaling", Scaling), loader, Findings(inputs))
+    measure_subject(loader, measure, inputs, outputs[0])

@@ -3,11 +3,11 @@ from functools import partial
 from _job import inputs, job, outputs, param
 
 from eegfluct.measuring.findings import Eyes, Findings
-from eegfluct.measuring.subject import Reading, measure_subject
+from eegfluct.measuring.subject import RecordLoader, measure_subject
 from eegfluct.overview.eyes import measure_eyes
 
 with job():
     measure = partial(
         measure_eyes, param("methods", list[Eyes]), param("seed", int), Findings(inputs)
     )
-    measure_subject(param("reading", Reading), measure, inputs, outputs[0])
+    measure_subject(param("loader", RecordLoader), measure, inputs, outputs[0])

@@ -1,7 +1,7 @@
 from _job import inputs, job, outputs, param
 
-from eegfluct.measuring.subject import Reading, measure_subject
+from eegfluct.measuring.subject import RecordLoader, measure_subject
 from eegfluct.overview.quality import measure_quality
 
 with job():
-    measure_subject(param("reading", Reading), measure_quality, inputs, outputs[0])
+    measure_subject(param("loader", RecordLoader), measure_quality, inputs, outputs[0])

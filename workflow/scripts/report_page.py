@@ -1,7 +1,7 @@
 from _job import inputs, job, outputs, param, snakemake
 
 from eegfluct.analyses.registry import analyses_from
-from eegfluct.cohort.settings import Cohort
+from eegfluct.cohort.settings import CohortDesign
 from eegfluct.cohort.tables import cohort_tables
 from eegfluct.measuring.references import listed_references
 from eegfluct.report.contents import Contents
@@ -12,6 +12,6 @@ from eegfluct.store.tables import read_tables
 with job():
     tables = read_tables(path for path in inputs if path.stem in SHOWN_TABLES)
     if analyses := analyses_from(snakemake.params.analyses):
-        references, cohort = listed_references(tables["channels"]), param("cohort", Cohort)
+        references, cohort = listed_references(tables["channels"]), param("cohort", CohortDesign)
         tables |= cohort_tables(analyses, read_entries(inputs), references, cohort)
     write_report(param("about", Contents), tables, outputs[0])

@@ -7,9 +7,9 @@ from typing import ClassVar, NamedTuple, Self
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measuring.findings import Eyes, Findings
 from eegfluct.measuring.references import Key
-from eegfluct.measuring.subject import Measurer, Reading
-from eegfluct.plotting.kinds import Kinds
-from eegfluct.records.remarks import Notice
+from eegfluct.measuring.subject import Measurer, RecordLoader
+from eegfluct.plotting.kinds import FigureKinds
+from eegfluct.records.remarks import RecordWarning
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Model, Rows
 
@@ -17,7 +17,7 @@ Labels = Callable[[Sequence[str]], list[str]]  # from channels as typed to their
 
 
 @dataclass(frozen=True)
-class Measure:
+class PooledMeasure:
     """A value that the cohort pools and contrasts."""
 
     name: str
@@ -42,7 +42,7 @@ class Curves(NamedTuple):
     values: Mapping[str, Floats | Ints]
 
 
-class Exponents(NamedTuple):
+class RangeValues(NamedTuple):
     """One record's values of a measure for a named range, one per channel."""
 
     entry: Entry
@@ -83,12 +83,12 @@ class Analysis(Model):
     pooled_tables: ClassVar[tuple[str, ...]] = ()  # made only if a figure or a claim needs one
     headline_tables: ClassVar[tuple[str, ...]] = ()
     curve_tables: ClassVar[Mapping[str, CurveTable]] = {}
-    measures: ClassVar[tuple[Measure, ...]] = ()
+    measures: ClassVar[tuple[PooledMeasure, ...]] = ()
     works: ClassVar[Mapping[str, str]] = {}  # by the name that `described` cites them under
-    figures: ClassVar[Kinds]
+    figures: ClassVar[FigureKinds]
     always_drawn: ClassVar[tuple[str, ...]] = ()  # kinds that a study need not list
 
-    def measurer(self, reading: Reading, findings: Findings) -> Measurer:
+    def measurer(self, loader: RecordLoader, findings: Findings) -> Measurer:
         """What its rule runs on each record."""
         raise NotImplementedError
 
@@ -136,7 +136,7 @@ class Analysis(Model):
         """For records.csv."""
         return ()
 
-    def doubts(self, entry: Entry, references: Sequence[str]) -> Iterable[Notice]:
+    def warnings(self, entry: Entry, references: Sequence[str]) -> Iterable[RecordWarning]:
         """For records.csv and the terminal."""
         return ()
 
@@ -144,7 +144,7 @@ class Analysis(Model):
         """For the cohort, which pools the values that are named in `measures`."""
         return (table.curves(entry, references) for table in self.curve_tables.values())
 
-    def exponents(self, entries: Sequence[Entry]) -> Iterable[Exponents]:
+    def exponents(self, entries: Sequence[Entry]) -> Iterable[RangeValues]:
         """For the cohort."""
         return ()
 

@@ -8,32 +8,32 @@ from pathlib import Path
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.errors import InputError
 from eegfluct.measuring.references import resolve_channels
-from eegfluct.measuring.subject import TOO_BIG, Reading
+from eegfluct.measuring.subject import TOO_BIG, RecordLoader
 from eegfluct.records.outline import naming, outline
 from eegfluct.records.source import Source
 from eegfluct.store.arrays import Entry, usable
 
 
 def try_on_headers(
-    reading: Reading,
+    loader: RecordLoader,
     analyses: Sequence[Analysis],
     references: Sequence[str],
     coming: Container[str],
 ) -> None:
     """Raise the error that the run would end with. Files that are `coming` cannot be judged."""
     entries: dict[str, list[Entry]] = {analysis.name: [] for analysis in analyses}
-    at_hand = [s for s in reading.sources if Path(s.path).exists() and s.path not in coming]
+    at_hand = [s for s in loader.sources if Path(s.path).exists() and s.path not in coming]
     for count, source in enumerate(at_hand, 1):
-        described = _described(source, reading)
+        described = _described(source, loader)
         for analysis in analyses:
             entries[analysis.name].append(entry := _tried(analysis, described))
-            reading.require_usable(entry)
+            loader.require_usable(entry)
         # The first record mostly settles it. If not, look again at the 2nd, 4th, 8th and so on.
-        is_due = reading.skip_bad_records and count.bit_count() == 1
+        is_due = loader.skip_bad_records and count.bit_count() == 1
         if is_due and all(map(usable, entries.values())):
             with suppress(InputError):
                 return _require_study(analyses, entries, references)
-    if len(at_hand) == len(reading.sources):
+    if len(at_hand) == len(loader.sources):
         _require_study(analyses, entries, references)
 
 
@@ -59,11 +59,11 @@ def _require_study(
             resolve_channels(names, used, setting)
 
 
-def _described(source: Source, reading: Reading) -> Entry:
+def _described(source: Source, loader: RecordLoader) -> Entry:
     entry = Entry(source.subject, source.record, source.condition, source.path, "")
     try:
         with naming(source):
-            found = outline(source, reading.extraction)
+            found = outline(source, loader.extraction)
     except InputError as error:
         return replace(entry, error=str(error).removeprefix(f"{source.path}: "))
     except MemoryError:

@@ -45,7 +45,7 @@ def _measure(plan: Plan, subject: str, sources: Sequence[Source]) -> None:
     def output(job: str) -> Path:
         return Path(plan.array_files([job], [subject])[0])
 
-    as_recorded, judged = plan.raw_reading(sources), [output(QUALITY)]
+    as_recorded, judged = plan.raw_loader(sources), [output(QUALITY)]
     measure_subject(as_recorded, measure_quality, [], output(QUALITY))
     if plan.cleanings:
         from eegfluct.overview.eyes import measure_eyes  # Picard takes a second to load.
@@ -54,8 +54,8 @@ def _measure(plan: Plan, subject: str, sources: Sequence[Source]) -> None:
         measure_subject(as_recorded, clean, judged, output(EYES))
     for name, analysis in plan.analyses.items():
         cleans = bool(analysis.cleanings)
-        reading, found = plan.reading(sources, cleans), _paths(plan.measure_inputs(sources, cleans))
-        measure_subject(reading, analysis.measurer(reading, Findings(found)), found, output(name))
+        loader, found = plan.loader(sources, cleans), _paths(plan.measure_inputs(sources, cleans))
+        measure_subject(loader, analysis.measurer(loader, Findings(found)), found, output(name))
 
 
 def _tables(plan: Plan) -> Iterator[Tables]:
@@ -78,7 +78,7 @@ def _tables(plan: Plan) -> Iterator[Tables]:
         yield eye_tables(read_usable(arrays(EYES)), plan.cleanings)
     if traced := plan.traced_sources:
         findings = Findings(_paths(plan.measure_inputs(traced)))
-        yield {"traces": trace_table(plan.reading(traced), findings, written("records"))}
+        yield {"traces": trace_table(plan.loader(traced), findings, written("records"))}
     for analysis in analyses:
         used = usable(entries[analysis.name])
         for name, table in analysis.curve_tables.items():

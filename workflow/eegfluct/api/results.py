@@ -16,10 +16,10 @@ from eegfluct.papers.load import load_paper
 from eegfluct.plan.channels import named_channels
 from eegfluct.plan.figures import common_drawing, plan_figures
 from eegfluct.plan.plan import table_names
-from eegfluct.plotting.kinds import Scope
-from eegfluct.plotting.sheet import Drawing
+from eegfluct.plotting.builder import Drawing
+from eegfluct.plotting.kinds import StudyParts
 from eegfluct.records.source import Source
-from eegfluct.report.findings import findings
+from eegfluct.report.opening import opening_sentences
 from eegfluct.store.ownership import bears_our_mark
 from eegfluct.store.tables import read_tables
 
@@ -88,7 +88,7 @@ class Results(Mapping[str, pd.DataFrame]):
         if self._is_earlier:
             lines.append("They are from an earlier release; docs/upgrading.md has its corrections.")
         elif {"claims", "quality"} <= set(self):
-            lines += findings(self._tables)
+            lines += opening_sentences(self._tables)
         lines += [f"Warning: {text}" for text in doubts[:MOST_WARNINGS]]
         lines += ["More warnings are in the table warnings."] if doubts[MOST_WARNINGS:] else []
         lines += [f"Tables: {listing(self, 99)}", f"Figures: {listing(self._kinds(), 99)}"]
@@ -115,13 +115,13 @@ class Results(Mapping[str, pd.DataFrame]):
         if entry.channels:
             entry = entry.model_copy(update={"channels": named_channels(entry.channels, settings)})
         paper = load_paper(settings.paper, self._is_simulated) if settings.paper else None
-        planned = plan_figures(entry, self._scope(entry), common_drawing(settings, paper))
+        planned = plan_figures(entry, self._study_parts(entry), common_drawing(settings, paper))
         return [figure.drawing for figure in planned]
 
-    def _scope(self, entry: FigureEntry) -> Scope:
+    def _study_parts(self, entry: FigureEntry) -> StudyParts:
         records, channels = self._tables["records"], self._tables["channels"]
         references = (name for names in listed_references(channels).values() for name in names)
-        return Scope(
+        return StudyParts(
             sources=[Source(r.subject, r.record, r.condition, "") for r in records.itertuples()],
             channels=entry.channels or list(channels.channel.unique()),
             references=list(dict.fromkeys(references)),

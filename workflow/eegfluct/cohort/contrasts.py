@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from eegfluct.analyses.declaration import Measure
+from eegfluct.analyses.declaration import PooledMeasure
 from eegfluct.cohort.conditions import Contrast
 from eegfluct.cohort.confounds import Confound
 from eegfluct.cohort.settings import CohortSettings
@@ -80,7 +80,7 @@ def contrast_rows(
 
 
 def with_confounds(
-    rows: pd.DataFrame, measure: Measure, confounds: Sequence[Confound]
+    rows: pd.DataFrame, measure: PooledMeasure, confounds: Sequence[Confound]
 ) -> pd.DataFrame:
     """Each factor that differs is named in the warning of the cells that it can move."""
     warnings = rows.warning.tolist()

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from eegfluct.cohort.settings import Cohort
+from eegfluct.cohort.settings import CohortDesign
 from eegfluct.errors import listing
 from eegfluct.measures.statistics.pairs import FEWEST_TO_BOOTSTRAP
 
 
-def described_statistics(cohort: Cohort, covariates: Sequence[str] | None) -> Iterator[str]:
+def described_statistics(cohort: CohortDesign, covariates: Sequence[str] | None) -> Iterator[str]:
     yield "Values were averaged within subjects, and then over subjects with 95 % t intervals."
     designs = {contrast.design for contrast in cohort.contrasts}
     if "paired" in designs:

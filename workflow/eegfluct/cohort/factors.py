@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from eegfluct.analyses.declaration import Measure
+from eegfluct.analyses.declaration import PooledMeasure
 from eegfluct.errors import listing
 from eegfluct.records.labels import is_occipital
 from eegfluct.store.arrays import Entry
@@ -23,7 +23,7 @@ class Reach(NamedTuple):
     seconds: tuple[float, float] = (0, inf)
     only_fits: bool = False
 
-    def covers(self, cells: pd.DataFrame, measure: Measure) -> pd.Series:
+    def covers(self, cells: pd.DataFrame, measure: PooledMeasure) -> pd.Series:
         moved = (cells.longest >= self.seconds[0]) & (cells.shortest <= self.seconds[1])
         if self.only_fits:
             moved &= cells["range"].notna()

@@ -7,67 +7,67 @@ import numpy as np
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.errors import listing, plural
 from eegfluct.plotting.axes import colour_scale, name_ticks, scale_axis, well_supported
-from eegfluct.plotting.kinds import Kinds, Scope, Topic, once
+from eegfluct.plotting.builder import Axes, Colours, FigureBuilder, NothingToDraw
+from eegfluct.plotting.kinds import FigureKinds, FigureVariant, StudyParts, once
 from eegfluct.plotting.maps import MapRow, draw_maps
-from eegfluct.plotting.sheet import Axes, Colours, NothingToDraw, Sheet
 from eegfluct.plotting.style import Style, condition_style
 from eegfluct.values import Rows
 from eegfluct.warning_cells import one_row_each
 
-FIGURES = Kinds("Cohort")
+FIGURES = FigureKinds("Cohort")
 _LABELS = {name: measure.label for name, measure in MEASURES.items()}
 
 
-def _if_groups(scope: Scope) -> list[Topic]:
-    return [Topic()] if scope.has_groups else []
+def _if_groups(study: StudyParts) -> list[FigureVariant]:
+    return [FigureVariant()] if study.has_groups else []
 
 
 @FIGURES.kind("Mean curves with 95 % confidence bands", once, "cohort_curves")
-def cohort_curves(sheet: Sheet) -> None:
+def cohort_curves(builder: FigureBuilder) -> None:
     """Means over subjects, for a few channels and the first reference; cohort_curves.csv has the
     rest. Bands are t intervals at each scale and need two subjects. Curves end where fewer than
     half of the subjects reach the scale. Overlapping bands do not rule out a paired effect."""
-    _mean_curves(sheet, sheet.rows("cohort_curves"))
+    _mean_curves(builder, builder.rows("cohort_curves"))
 
 
 @FIGURES.kind("Each group's mean curves with 95 % confidence bands", _if_groups, "cohort_groups")
-def group_curves(sheet: Sheet) -> None:
+def group_curves(builder: FigureBuilder) -> None:
     """Means over each group's subjects, for a few channels and the first reference, and not
     adjusted for covariates. cohort_groups.csv has the rest."""
-    rows = sheet.rows("cohort_groups").dropna(subset="seconds")
+    rows = builder.rows("cohort_groups").dropna(subset="seconds")
     _mean_curves(
-        sheet, rows.assign(condition=(rows.group + ", " + rows.condition).str.removesuffix(", "))
+        builder, rows.assign(condition=(rows.group + ", " + rows.condition).str.removesuffix(", "))
     )
 
 
-def _mean_curves(sheet: Sheet, rows: Rows) -> None:
-    rows = well_supported(first_reference(sheet, rows))
-    channels = [name for name in sheet.chosen_channels() if name != sheet.references[0]]
-    channels = channels[:: -(-len(channels) // 4)] if channels else sheet.channels
+def _mean_curves(builder: FigureBuilder, rows: Rows) -> None:
+    rows = well_supported(first_reference(builder, rows))
+    channels = [name for name in builder.chosen_channels() if name != builder.references[0]]
+    channels = channels[:: -(-len(channels) // 4)] if channels else builder.channels
     measures = [name for name in rows.measure.unique() if MEASURES[name].drawn]
     conditions = rows.groupby("condition", sort=False).subjects.max()
-    sheet.remark_fewer_subjects(
+    builder.remark_fewer_subjects(
         rows[rows.measure.isin(measures) & rows.channel.isin(channels)], _LABELS
     )
-    panels = iter(sheet.panels(len(measures) * len(channels), len(channels), 2.0, sharey="row"))
+    panels = iter(builder.panels(len(measures) * len(channels), len(channels), 2.0, sharey="row"))
     for measure in measures:
         for channel in channels:
             axes = next(panels)
             shown = rows[(rows.measure == measure) & (rows.channel == channel)]
             for index, (condition, subjects) in enumerate(conditions.items()):
                 curve, style = shown[shown.condition == condition], condition_style(index)
-                n = curve.seconds * sheet.rate
+                n = curve.seconds * builder.rate
                 axes.fill_between(n, curve.low, curve.high, color=style["color"], alpha=0.18, lw=0)
                 (line,) = axes.plot(n, curve["mean"], **style)
-                sheet.legend[f"{condition} ({plural(subjects, 'subject')})".strip()] = line
+                builder.legend[f"{condition} ({plural(subjects, 'subject')})".strip()] = line
                 if curve.chance.notna().any():
-                    sheet.chance_line(axes, n, curve.chance)
-            axes.set_xlim(rows.seconds.min() * sheet.rate, rows.seconds.max() * sheet.rate)
-            scale_axis(axes, sheet.rate, pooled=True)
-            sheet.shade_filtered(axes)
-            axes.set_title(sheet.name(channel) if measure == measures[0] else "")
+                    builder.chance_line(axes, n, curve.chance)
+            axes.set_xlim(rows.seconds.min() * builder.rate, rows.seconds.max() * builder.rate)
+            scale_axis(axes, builder.rate, pooled=True)
+            builder.shade_filtered(axes)
+            axes.set_title(builder.name(channel) if measure == measures[0] else "")
             axes.set_ylabel(
-                measure_label(sheet, measure) + MEASURES[measure].unit.format(sheet.unit)
+                measure_label(builder, measure) + MEASURES[measure].unit.format(builder.unit)
                 if channel == channels[0]
                 else ""
             )
@@ -77,36 +77,36 @@ def _mean_curves(sheet: Sheet, rows: Rows) -> None:
 
 
 @FIGURES.kind("Scalp maps", once, "cohort_curves", "cohort_exponents")
-def scalp_maps(sheet: Sheet) -> None:
+def scalp_maps(builder: FigureBuilder) -> None:
     """Means over subjects, seen from above, nose up. Dots are electrodes, and the colour between
     them is interpolated. Channels without a known position are not on the maps."""
-    draw_maps(sheet, list(_map_rows(sheet)))
+    draw_maps(builder, list(_map_rows(builder)))
 
 
-@FIGURES.kind("Contrast", lambda scope: list(map(Topic, scope.contrasts)), "contrasts")
-def contrast(sheet: Sheet) -> None:
+@FIGURES.kind("Contrast", lambda study: list(map(FigureVariant, study.contrasts)), "contrasts")
+def contrast(builder: FigureBuilder) -> None:
     """Colour is the effect size: within subjects dz, their mean difference over its standard
     deviation, and between groups Cohen's d, adjusted for any covariates. Dots mark p < 0.05 in a
     resampling test corrected over that measure's channels, references and scales, but not across
     measures. The first reference is shown."""
-    rows = sheet.rows("contrasts")
-    rows = first_reference(sheet, rows[rows.contrast == sheet.drawing.about])
+    rows = builder.rows("contrasts")
+    rows = first_reference(builder, rows[rows.contrast == builder.drawing.about])
     if rows.effect_size.isna().all():
         raise NothingToDraw(f"No effect size: {'; '.join(rows.note.unique())}.")
-    _warn_of_cells(sheet, rows)
+    _warn_of_cells(builder, rows)
     rows = rows[rows.channel != ""]
     untested = "" if rows.p_corrected.notna().any() else ", too few for a test"
-    sheet.remarks.append(f"{rows.subjects.max()} subjects{untested}")
+    builder.remarks.append(f"{rows.subjects.max()} subjects{untested}")
     rows = rows[rows.subjects >= rows.groupby("measure").subjects.transform("max") / 2]
     groups = list(rows.groupby("measure", sort=False))
-    panels = sheet.panels(len(groups), 3, 1.3 + min(3.8, 0.1 * len(sheet.channels)))
+    panels = builder.panels(len(groups), 3, 1.3 + min(3.8, 0.1 * len(builder.channels)))
     limit = float(np.clip(rows.effect_size.abs().max(), 0.5, 3))
     colours = colour_scale(-limit, limit)
     for axes, (measure, group) in zip(panels, groups, strict=True):
         _effect_panel(
-            sheet, axes, group, "range" if group.seconds.isna().all() else "seconds", colours
+            builder, axes, group, "range" if group.seconds.isna().all() else "seconds", colours
         )
-        title = measure_label(sheet, str(measure))
+        title = measure_label(builder, str(measure))
         if group.subjects.max() < rows.subjects.max():
             tested = "" if group.p_corrected.notna().any() else ", no test"
             title += f"\n{group.subjects.max()} subjects{tested}"
@@ -114,20 +114,22 @@ def contrast(sheet: Sheet) -> None:
     label = (
         f"effect size {'dz' if rows.design.iloc[0] == 'paired' else 'd'} (dots: corrected p < 0.05)"
     )
-    sheet.figure.colorbar(colours, ax=panels, label=label, shrink=0.5, extend="both")
+    builder.figure.colorbar(colours, ax=panels, label=label, shrink=0.5, extend="both")
 
 
-def _warn_of_cells(sheet: Sheet, rows: Rows) -> None:
+def _warn_of_cells(builder: FigureBuilder, rows: Rows) -> None:
     """Each warning once, after the measures that have it."""
     warned = one_row_each(rows.drop_duplicates(["measure", "range", "warning"]))
     for _, own in warned.groupby("warning", sort=False):
         measures = listing((_LABELS[name] for name in own.measure.unique()), 4)
         ranges = listing(own["range"].unique(), 2) if (own["range"] != "").all() else ""
-        sheet.warn(f"{measures}{f' at {ranges}' if ranges else ''}:", own)
+        builder.warn(f"{measures}{f' at {ranges}' if ranges else ''}:", own)
 
 
-def _effect_panel(sheet: Sheet, axes: Axes, rows: Rows, across: str, colours: Colours) -> None:
-    channels = sheet.front_to_back(sheet.channels)
+def _effect_panel(
+    builder: FigureBuilder, axes: Axes, rows: Rows, across: str, colours: Colours
+) -> None:
+    channels = builder.front_to_back(builder.channels)
     steps = list(rows[across].unique()) if across == "range" else sorted(rows.seconds.unique())
     effect, p = (
         rows.pivot(index="channel", columns=across, values=column)
@@ -141,9 +143,9 @@ def _effect_panel(sheet: Sheet, axes: Axes, rows: Rows, across: str, colours: Co
         names = [str(name) if crowded else str(name).replace(" ", "\n") for name in steps]
         axes.set_xticks(x, names, rotation=90 * crowded)
     else:
-        x = np.array(steps) * sheet.rate
+        x = np.array(steps) * builder.rate
         edges = np.concatenate([x[:1] / 1.1, np.sqrt(x[1:] * x[:-1]), x[-1:] * 1.1])
-    heights = np.arange(len(sheet.channels) + 1) - 0.5
+    heights = np.arange(len(builder.channels) + 1) - 0.5
     axes.pcolormesh(
         edges, heights, effect, cmap=colours.cmap, clim=colours.get_clim(), rasterized=True
     )
@@ -152,21 +154,21 @@ def _effect_panel(sheet: Sheet, axes: Axes, rows: Rows, across: str, colours: Co
     axes.plot(x[step], channel, "o", color="white", **dot)
     axes.set(xlim=edges[[0, -1]], ylim=heights[[-1, 0]])
     if across != "range":
-        scale_axis(axes, sheet.rate, pooled=True)
-    name_ticks(axes, "y", [sheet.name(name) for name in channels], 64)
+        scale_axis(axes, builder.rate, pooled=True)
+    name_ticks(axes, "y", [builder.name(name) for name in channels], 64)
 
 
-def _map_rows(sheet: Sheet) -> Iterator[MapRow]:
+def _map_rows(builder: FigureBuilder) -> Iterator[MapRow]:
     """Each map's label and values, and whether they are differences from the reference."""
-    for (name, scales), rows in sheet.tables["cohort_exponents"].groupby(
+    for (name, scales), rows in builder.tables["cohort_exponents"].groupby(
         ["measure", "range"], sort=False
     ):
         if MEASURES[name].mapped:
-            sheet.warn(f"{_LABELS[name]} at {scales} is", rows)
+            builder.warn(f"{_LABELS[name]} at {scales} is", rows)
             yield f"{_LABELS[name]}\n{scales}", rows, False
-    curves = well_supported(first_reference(sheet, sheet.rows("cohort_curves")))
+    curves = well_supported(first_reference(builder, builder.rows("cohort_curves")))
     present = [MEASURES[name] for name in curves.measure.unique()]
-    sheet.remark_fewer_subjects(
+    builder.remark_fewer_subjects(
         curves[curves.measure.isin([m.name for m in present if m.mapped])], _LABELS
     )
     for measure in present:
@@ -174,24 +176,24 @@ def _map_rows(sheet: Sheet) -> Iterator[MapRow]:
             continue
         rows = curves[curves.measure == measure.name]
         scales = rows.seconds.unique()
-        nearest = {scales[np.abs(np.log(scales / s)).argmin()] for s in sheet.drawing.seconds}
+        nearest = {scales[np.abs(np.log(scales / s)).argmin()] for s in builder.drawing.seconds}
         for seconds in sorted(nearest):
             shown = rows[rows.seconds == seconds]
             if measure.joint:  # The reference against itself is zero by definition.
                 own = shown.drop_duplicates("condition").assign(
-                    channel=sheet.references[0], mean=0.0
+                    channel=builder.references[0], mean=0.0
                 )
                 shown = shown.merge(own, how="outer")
-            label = measure_label(sheet, measure.name) + measure.unit.format(sheet.unit)
+            label = measure_label(builder, measure.name) + measure.unit.format(builder.unit)
             label += f"\n{seconds:.3g} s"
             label += f"\nchance {shown.chance.mean():.2f}" if measure.chance else ""
             yield label, shown, bool(measure.joint)
 
 
-def first_reference(sheet: Sheet, rows: Rows) -> Rows:
-    return rows[rows.reference.isin(["", sheet.references[0]])]
+def first_reference(builder: FigureBuilder, rows: Rows) -> Rows:
+    return rows[rows.reference.isin(["", builder.references[0]])]
 
 
-def measure_label(sheet: Sheet, name: str) -> str:
+def measure_label(builder: FigureBuilder, name: str) -> str:
     measure = MEASURES[name]
-    return measure.label + (f" {measure.joint} {sheet.references[0]}" if measure.joint else "")
+    return measure.label + (f" {measure.joint} {builder.references[0]}" if measure.joint else "")

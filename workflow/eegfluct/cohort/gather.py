@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from eegfluct.analyses.declaration import Analysis, Exponents, single_keys
+from eegfluct.analyses.declaration import Analysis, RangeValues, single_keys
 from eegfluct.cohort.settings import CohortSettings
 from eegfluct.measures.arrays import Floats
 from eegfluct.measuring.fit_ranges import filter_warning
@@ -64,7 +64,7 @@ def _warn_of_filters(pool: Pool, entry: Entry, n: Floats, values: Floats) -> Non
 
 
 def pool_exponents(
-    found: Sequence[Exponents], settings: CohortSettings, repeats: Repeats
+    found: Sequence[RangeValues], settings: CohortSettings, repeats: Repeats
 ) -> dict[str, Pool]:
     """`found` is of one analysis."""
     if not found:

@@ -6,50 +6,50 @@ from eegfluct.analyses.registry import MEASURES
 from eegfluct.cohort.figures import first_reference, measure_label
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import scale_axis, well_supported, zero_line
-from eegfluct.plotting.kinds import Kinds, Scope, Topic
+from eegfluct.plotting.builder import MOST_CONDITIONS, Axes, FigureBuilder
+from eegfluct.plotting.kinds import FigureKinds, FigureVariant, StudyParts
 from eegfluct.plotting.maps import MapRow, draw_maps
-from eegfluct.plotting.sheet import MOST_CONDITIONS, Axes, Sheet
 from eegfluct.plotting.style import condition_style
 from eegfluct.values import Rows
 
-FIGURES = Kinds("Reliability")
+FIGURES = FigureKinds("Reliability")
 _ICC = ["icc", "low", "high"]
 
 
-def _if_repeats(scope: Scope) -> list[Topic]:
-    return [Topic()] if scope.has_repeats else []
+def _if_repeats(study: StudyParts) -> list[FigureVariant]:
+    return [FigureVariant()] if study.has_repeats else []
 
 
 @FIGURES.kind("Agreement between repeats", _if_repeats, "reliability")
-def reliability(sheet: Sheet) -> None:
+def reliability(builder: FigureBuilder) -> None:
     """ICC(2,1) is 1 if every subject gets the same value again, and 0 if a repeat says nothing
     about who it is. Lines and points are the median channel, for the first reference. Bands and
     bars are the median ends of the channels' 95 % intervals."""
-    rows = _rows(sheet)
-    conditions = sheet.first(list(rows.condition.unique()), MOST_CONDITIONS, "conditions")
+    rows = _rows(builder)
+    conditions = builder.first(list(rows.condition.unique()), MOST_CONDITIONS, "conditions")
     measures = list(rows.groupby("measure", sort=False))
-    panels = sheet.panels(len(measures), 3, 2.1, sharey=True)
+    panels = builder.panels(len(measures), 3, 2.1, sharey=True)
     for axes, (measure, own) in zip(panels, measures, strict=True):
         draw = _by_range if own.seconds.isna().all() else _by_scale
-        draw(sheet, axes, own, list(conditions))
+        draw(builder, axes, own, list(conditions))
         zero_line(axes)
-        axes.set(title=measure_label(sheet, str(measure)), ylim=(-0.5, 1.03))
+        axes.set(title=measure_label(builder, str(measure)), ylim=(-0.5, 1.03))
     for axes in panels[::3]:
         axes.set_ylabel("ICC(2,1)")
     for index, condition in enumerate(conditions):
         own = rows[rows.condition == condition]
         sizes = f"{plural(own.subjects.max(), 'subject')}, {own.repeats.max()} repeats"
-        sheet.key(f"{condition} ({sizes})".strip(), **condition_style(index))
+        builder.key(f"{condition} ({sizes})".strip(), **condition_style(index))
 
 
 @FIGURES.kind("Agreement between repeats, on the scalp", _if_repeats, "reliability")
-def reliability_maps(sheet: Sheet) -> None:
+def reliability_maps(builder: FigureBuilder) -> None:
     """ICC(2,1) of each channel, seen from above, nose up, with negative values shown as 0. With
     few subjects most of a pattern is chance: reliability.csv has each value's interval."""
-    rows = _rows(sheet)
+    rows = _rows(builder)
     maps: list[MapRow] = []
     for measure, own in rows.assign(mean=rows.icc).groupby("measure", sort=False):
-        label = measure_label(sheet, str(measure))
+        label = measure_label(builder, str(measure))
         if own.seconds.isna().all():
             if MEASURES[measure].mapped or own["range"].nunique() <= 5:
                 maps += [
@@ -58,27 +58,27 @@ def reliability_maps(sheet: Sheet) -> None:
                 ]
         elif MEASURES[measure].drawn:
             scales = own.seconds.unique()
-            seconds = scales[np.abs(np.log(scales / sheet.drawing.seconds[0])).argmin()]
+            seconds = scales[np.abs(np.log(scales / builder.drawing.seconds[0])).argmin()]
             maps.append((f"{label}\n{seconds:.3g} s", own[own.seconds == seconds], False))
-    draw_maps(sheet, maps, limits=(0, 1))
+    draw_maps(builder, maps, limits=(0, 1))
 
 
-def _rows(sheet: Sheet) -> Rows:
-    sheet.remarks.append("repeats within one sitting agree more than repeats on other days would")
-    return well_supported(first_reference(sheet, sheet.rows("reliability")))
+def _rows(builder: FigureBuilder) -> Rows:
+    builder.remarks.append("repeats within one sitting agree more than repeats on other days would")
+    return well_supported(first_reference(builder, builder.rows("reliability")))
 
 
-def _by_scale(sheet: Sheet, axes: Axes, rows: Rows, conditions: list[str]) -> None:
+def _by_scale(builder: FigureBuilder, axes: Axes, rows: Rows, conditions: list[str]) -> None:
     for index, condition in enumerate(conditions):
         median = rows[rows.condition == condition].groupby("seconds")[_ICC].median()
-        n, style = median.index * sheet.rate, condition_style(index)
+        n, style = median.index * builder.rate, condition_style(index)
         axes.fill_between(n, median.low, median.high, color=style["color"], alpha=0.15, lw=0)
         axes.plot(n, median.icc, **style)
-    scale_axis(axes, sheet.rate, pooled=True)
-    sheet.shade_filtered(axes)
+    scale_axis(axes, builder.rate, pooled=True)
+    builder.shade_filtered(axes)
 
 
-def _by_range(sheet: Sheet, axes: Axes, rows: Rows, conditions: list[str]) -> None:
+def _by_range(builder: FigureBuilder, axes: Axes, rows: Rows, conditions: list[str]) -> None:
     names = list(rows["range"].unique())
     for index, condition in enumerate(conditions):
         median = rows[rows.condition == condition].groupby("range")[_ICC].median().reindex(names)

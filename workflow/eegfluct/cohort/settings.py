@@ -9,7 +9,7 @@ from pydantic import Field
 
 from eegfluct.cohort.conditions import Contrast
 from eegfluct.pooling.grid import Pooling
-from eegfluct.sources.people import People, Register, read_people
+from eegfluct.sources.people import People, SubjectTable, read_people
 from eegfluct.values import Listed, Pairs, Positive, Seed
 
 COHORT_TABLES = (
@@ -31,15 +31,15 @@ class CohortSettings(Pooling):
 
 
 @dataclass(frozen=True)
-class Cohort:
+class CohortDesign:
     settings: CohortSettings
     contrasts: list[Contrast]
-    register: Register | None
+    subject_table: SubjectTable | None
 
     def people(self, subjects: Sequence[str]) -> People:
         """A data set's own table may be missing from a mirror, and then there are no groups."""
-        if not self.register or not (
-            os.path.exists(self.register.path) or self.register.covariates
+        if not self.subject_table or not (
+            os.path.exists(self.subject_table.path) or self.subject_table.covariates
         ):
             return People()
-        return read_people(self.register, subjects)
+        return read_people(self.subject_table, subjects)

@@ -4,12 +4,12 @@ from collections.abc import Collection, Mapping, Sequence
 
 import pandas as pd
 
-from eegfluct.analyses.declaration import Analysis, Exponents
+from eegfluct.analyses.declaration import Analysis, RangeValues
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.cohort.confounds import Confounds
 from eegfluct.cohort.contrasts import contrast_rows, with_confounds
 from eegfluct.cohort.gather import pool_curves, pool_exponents, pool_matrices
-from eegfluct.cohort.settings import Cohort
+from eegfluct.cohort.settings import CohortDesign
 from eegfluct.measuring.references import References
 from eegfluct.pooling.pool import Pool
 from eegfluct.pooling.repeats import find_repeats
@@ -36,7 +36,7 @@ def cohort_tables(
     analyses: Sequence[Analysis],
     entries: Mapping[str, list[Entry]],
     references: References,
-    cohort: Cohort,
+    cohort: CohortDesign,
 ) -> dict[str, pd.DataFrame]:
     curves, exponents, matrices = (dict[str, Pool]() for _ in range(3))
     settings, repeats = cohort.settings, find_repeats(entries[analyses[0].name])
@@ -84,7 +84,7 @@ def cohort_tables(
     return {name: table.assign(data=origin(everything.values())) for name, table in tables.items()}
 
 
-def _fit_ends(fits: Sequence[Exponents]) -> dict[str, float]:
+def _fit_ends(fits: Sequence[RangeValues]) -> dict[str, float]:
     """Each record's longest fitted scale, in seconds."""
     return {
         fit.entry.record: fit.seconds[1] for fit in sorted(fits, key=lambda fit: fit.seconds[1])

@@ -6,14 +6,14 @@ from eegfluct.cohort.reliability_figures import FIGURES as RELIABILITY
 from eegfluct.errors import InputError, did_you_mean
 from eegfluct.overview.figures import FIGURES as OVERVIEW
 from eegfluct.papers.figures import FIGURES as PAPERS
-from eegfluct.plotting.kinds import Kind
+from eegfluct.plotting.kinds import FigureKind
 
 OWNERS = {kind: name for name, analysis in ANALYSES.items() for kind in analysis.figures}
 KINDS = {kind: ANALYSES[name].figures[kind] for kind, name in OWNERS.items()}
 KINDS |= {**OVERVIEW, **COHORT, **RELIABILITY, **PAPERS}
 
 
-def kind_named(name: str) -> Kind:
+def kind_named(name: str) -> FigureKind:
     if name not in KINDS:
         raise InputError(
             f"figures: unknown kind '{name}'.{did_you_mean(name, KINDS)} "

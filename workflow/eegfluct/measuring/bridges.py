@@ -21,13 +21,13 @@ def warn_of_bridges(entry: Entry, bridges: Sequence[Sequence[str]]) -> None:
         return
     sets = listing(("+".join(joined) for joined in bridges), 4)
     if entry.bridges:
-        entry.caveat(
+        entry.warn_partly_used(
             "no DMCx² or partial ρ for bridged electrodes",
             f"{sets} are bridged by gel, so they get no DMCx² or partial ρ, and their ρ with "
             "each other is not pooled",
         )
     else:
-        entry.notice(
+        entry.warn_user(
             "DMCx² of bridged electrodes is kept, and is near 1",
             f"{sets} are bridged by gel, so their DMCx² is near 1 whatever the brain did. "
             "bad_channels=flag withholds it",

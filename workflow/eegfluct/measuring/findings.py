@@ -13,7 +13,7 @@ from eegfluct.measures.filters.passband import Passband
 from eegfluct.measuring.references import find_channel
 from eegfluct.records.checksums import Fingerprint
 from eegfluct.records.extract import Cleaning
-from eegfluct.records.remarks import Notice
+from eegfluct.records.remarks import RecordWarning
 from eegfluct.records.traits import Traits
 from eegfluct.store.arrays import Entry, read_entries
 from eegfluct.values import Model, typed
@@ -72,9 +72,9 @@ class EyeDetails(Model):
     blinks_left: dict[str, int]  # by method
     noisy_forehead: bool
 
-    def doubts(self, eyes: Eyes) -> Iterator[Notice]:
+    def warnings(self, eyes: Eyes) -> Iterator[RecordWarning]:
         if (left := self.blinks_left[eyes]) > max(FEW_BLINKS, FEW_SHARE * self.blinks):
-            yield Notice(
+            yield RecordWarning(
                 f"blinks outlast {_CLEANINGS[eyes]}",
                 f"{left} blinks or other frontal deflections outlast {_CLEANINGS[eyes]}, where "
                 f"{self.blinks} blinks were found. Try the other value of eyes=, or mark them "
@@ -82,7 +82,7 @@ class EyeDetails(Model):
             )
         if eyes == "ica" and self.noisy_forehead:
             text = "ICA may take much frontal brain activity, since the forehead is noisy"
-            yield Notice(text, f"{text}. Compare with eyes=mask")
+            yield RecordWarning(text, f"{text}. Compare with eyes=mask")
 
 
 class Findings:
@@ -152,7 +152,7 @@ def _without_eyes(found: Cleaning, entry: Entry, eyes: Eyes) -> Cleaning:
         raise InputError(details.refusals[eyes])
     minutes = entry.samples_used / entry.rate / 60
     traits = found.traits._replace(blinks_per_minute=details.blinks_left[eyes] / minutes)
-    found = replace(found, traits=traits, warnings=list(details.doubts(eyes)))
+    found = replace(found, traits=traits, warnings=list(details.warnings(eyes)))
     if eyes == "mask":
         note = f"blinks masked: {100 * blinked(entry).mean():.0f} % of the time"
         return _masked(replace(found, notes=[note]), blinked(entry))

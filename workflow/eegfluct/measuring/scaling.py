@@ -38,12 +38,14 @@ class Scaling(Model):
                 f"at most {lengths.max()} of them in a row. Use shorter scales."
             )
         if len(supported) < len(asked) and (self.scales or self.max_scale):
-            entry.caveat(
+            entry.warn_partly_used(
                 "too short for some scales",
                 f"too short for the scales {listing(asked[len(supported) :], 4)}",
             )
         elif len(supported) < len(asked):
-            entry.note(f"scales above n = {supported[-1]} have too few boxes within the stretches")
+            entry.note_in_table(
+                f"scales above n = {supported[-1]} have too few boxes within the stretches"
+            )
         return supported
 
 

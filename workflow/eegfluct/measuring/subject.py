@@ -21,7 +21,7 @@ TOO_BIG = "It does not fit in memory. Use fewer --cores, or take a part with cha
 
 
 @dataclass(frozen=True)
-class Reading:
+class RecordLoader:
     """All that decides which signals a job sees, but for the files' content."""
 
     sources: list[Source]
@@ -32,7 +32,7 @@ class Reading:
     transients: Transients = "flag"
     needed: Sequence[str] = ()  # the channels to keep of a bridged set that is thinned
 
-    def read(self, source: Source, findings: Findings) -> Recording:
+    def load(self, source: Source, findings: Findings) -> Recording:
         cleaning = findings.cleaning(
             source.record, self.bad_channels, self.needed, self.eyes, self.transients
         )
@@ -46,16 +46,18 @@ class Reading:
             )
 
 
-def measure_subject(reading: Reading, measure: Measurer, inputs: list[Path], output: Path) -> None:
+def measure_subject(
+    loader: RecordLoader, measure: Measurer, inputs: list[Path], output: Path
+) -> None:
     """Arrays are written as they come, to bound the memory."""
     entries, findings = [], Findings(inputs)
     with zipfile.ZipFile(output, "w") as archive:
-        for index, source in enumerate(reading.sources):
+        for index, source in enumerate(loader.sources):
             entry = Entry(source.subject, source.record, source.condition, source.path, str(index))
             entries.append(entry)
             try:
-                recording = reading.read(source, findings)
-                entry.bridges = [] if reading.bad_channels == "keep" else recording.bridges
+                recording = loader.load(source, findings)
+                entry.bridges = [] if loader.bad_channels == "keep" else recording.bridges
                 _measure_record(recording, entry, measure, archive)
                 del recording  # or two long records would be in memory at once
             except ChannelError as error:
@@ -65,7 +67,7 @@ def measure_subject(reading: Reading, measure: Measurer, inputs: list[Path], out
                 entry.error = findings.explained(source.record, refusal)
             except MemoryError:
                 entry.error, entry.short_of_memory = TOO_BIG, True
-            reading.require_usable(entry)
+            loader.require_usable(entry)
         write_entries(archive, entries)
 
 

@@ -8,14 +8,14 @@ import numpy as np
 from eegfluct.errors import plural
 from eegfluct.measures.arrays import Floats
 from eegfluct.plotting.axes import draw_trace, head_outline, name_ticks
-from eegfluct.plotting.kinds import Kinds, each_condition, once
-from eegfluct.plotting.sheet import Axes, Sheet
+from eegfluct.plotting.builder import Axes, FigureBuilder
+from eegfluct.plotting.kinds import FigureKinds, each_condition, once
 from eegfluct.plotting.style import TREATMENTS, WIDTH, condition_style
 from eegfluct.records.montage import STANDARD
 from eegfluct.records.positions import channel_positions, scalp_positions
 from eegfluct.values import Rows
 
-FIGURES = Kinds("Signals")
+FIGURES = FigureKinds("Signals")
 _FLAGS = {
     "flat": "#000000",
     "clipped": "#D55E00",
@@ -27,44 +27,46 @@ HEAD_INCHES = 3.0
 
 
 @FIGURES.kind("Signals", each_condition, "traces")
-def signals(sheet: Sheet) -> None:
+def signals(builder: FigureBuilder) -> None:
     """One panel per record, after trimming and any preprocessing. Each trace is centred on its own
     row, and spans its lowest and highest value in each thousandth of the record."""
-    rows = sheet.rows("traces", chosen_channels=True)
-    channels = sheet.first(list(rows.channel.unique()), 12, "channels")
-    records = sheet.by_record(rows[rows.channel.isin(channels)])
+    rows = builder.rows("traces", chosen_channels=True)
+    channels = builder.first(list(rows.channel.unique()), 12, "channels")
+    records = builder.by_record(rows[rows.channel.isin(channels)])
     for axes, record in zip(
-        sheet.panels(len(records), 2, 0.75 + 0.2 * len(channels)), records, strict=True
+        builder.panels(len(records), 2, 0.75 + 0.2 * len(channels)), records, strict=True
     ):
         traces = dict(tuple(record.groupby("channel")))
         spacing = float(f"{1.05 * max(t.high.max() - t.low.min() for t in traces.values()):.2g}")
         for row, channel in enumerate(channels):
             if (trace := traces.get(channel)) is not None:
                 shift = -row * spacing - (trace.high.max() + trace.low.min()) / 2
-                draw_trace(axes, trace, sheet.styles[channel]["color"], shift)
-                sheet.enter(channel)
+                draw_trace(axes, trace, builder.styles[channel]["color"], shift)
+                builder.enter(channel)
         axes.set_yticks(-spacing * np.arange(len(channels)), channels)
-        axes.set(title=sheet.record_title(record), ylabel=f"rows {spacing:g} {sheet.unit} apart")
+        axes.set(
+            title=builder.record_title(record), ylabel=f"rows {spacing:g} {builder.unit} apart"
+        )
 
 
 @FIGURES.kind("Signal quality", once, "quality")
-def quality(sheet: Sheet) -> None:
+def quality(builder: FigureBuilder) -> None:
     """One row per record. A cell has the colour of its channel's first flag; quality.csv has them
     all. Flagged channels stay in the results unless bad_channels=drop. Line noise is the median
     channel's power at 50 or 60 Hz over that beside it. If gel has bridged any electrodes, a head
     shows which, from above and nose up; a line is thicker the more records have that bridge."""
-    rows = sheet.rows("quality")
+    rows = builder.rows("quality")
     height = min(7.5, 1.3 + 0.11 * rows.record.nunique())
     bridged = rows[rows.bridged_with != ""]
-    places = _places(sheet) if len(bridged) else {}
+    places = _places(builder) if len(bridged) else {}
     layout, heights = ["gbm", "hhh"], [height, HEAD_INCHES]
     if not places:
         layout, heights = layout[:1], heights[:1]
-    sheet.figure.set_size_inches(WIDTH, sum(heights) + 0.5)
-    panels = sheet.figure.subplot_mosaic(
+    builder.figure.set_size_inches(WIDTH, sum(heights) + 0.5)
+    panels = builder.figure.subplot_mosaic(
         ";".join(layout), width_ratios=[6, 1, 1], height_ratios=heights
     )
-    _flag_grid(sheet, panels["g"], rows)
+    _flag_grid(builder, panels["g"], rows)
     each = rows.drop_duplicates("record")
     for axes, name, label in (
         (panels["b"], "blinks_per_minute", "blinks a minute"),
@@ -78,30 +80,33 @@ def quality(sheet: Sheet) -> None:
         axes.set_xlabel(label if each[name].notna().any() else f"{label}:\nnot measurable")
     if places:
         _bridges(panels["h"], bridged, places)
-    sheet.remarks.append(f"{(rows.flag != '').sum()} of {len(rows)} flagged")
+    builder.remarks.append(f"{(rows.flag != '').sum()} of {len(rows)} flagged")
 
 
-def _flag_grid(sheet: Sheet, axes: Axes, rows: Rows) -> None:
+def _flag_grid(builder: FigureBuilder, axes: Axes, rows: Rows) -> None:
     from matplotlib.colors import to_rgb
 
-    records, channels = list(rows.record.unique()), sheet.front_to_back(list(rows.channel.unique()))
+    records, channels = (
+        list(rows.record.unique()),
+        builder.front_to_back(list(rows.channel.unique())),
+    )
     image = np.ones((len(records), len(channels), 3))
     row = rows.record.map({name: index for index, name in enumerate(records)})
     column = rows.channel.map({name: index for index, name in enumerate(channels)})
     image[row, column] = to_rgb("0.9")
-    sheet.key_area("good", color="0.9")
+    builder.key_area("good", color="0.9")
     for flag, colour in _FLAGS.items():
         found = rows.flag.str.startswith(flag)
         image[row[found], column[found]] = to_rgb(colour)
-        sheet.key_area(flag, color=colour)
+        builder.key_area(flag, color=colour)
     axes.imshow(image, aspect="auto", interpolation="nearest")
     name_ticks(axes, "x", channels, 70)
     name_ticks(axes, "y", [name[-28:] for name in records], 70)
 
 
-def _places(sheet: Sheet) -> dict[str, Floats]:
+def _places(builder: FigureBuilder) -> dict[str, Floats]:
     """Of the study's channels and their partners, which channels.csv need not list."""
-    channels, quality = sheet.tables["channels"], sheet.tables["quality"]
+    channels, quality = builder.tables["channels"], builder.tables["quality"]
     places = channel_positions(channels)
     if (channels.montage == STANDARD).any():
         names = {*quality.channel, *quality.bridged_with.str.split(", ").explode()}
@@ -131,21 +136,21 @@ def _bridges(axes: Axes, bridged: Rows, places: Mapping[str, Floats]) -> None:
 
 
 @FIGURES.kind("Before and after cleaning", once, "eye_removal", "eye_traces")
-def eye_cleaning(sheet: Sheet) -> None:
+def eye_cleaning(builder: FigureBuilder) -> None:
     """Above, the largest deflection in the first record of a few subjects. Below, how much was
     removed from every record: the share of that channel's variance by ICA, or of the time by the
     mask. ICA may also take frontal brain activity, and masking loses the long scales."""
-    traces, removed = sheet.rows("eye_traces"), sheet.rows("eye_removal")
-    records = sheet.first(
+    traces, removed = builder.rows("eye_traces"), builder.rows("eye_removal")
+    records = builder.first(
         [group for _, group in traces.groupby("record", sort=False)], 3, "subjects"
     )
-    *panels, below = sheet.panels(len(records) + 1, 1, 1.4)
+    *panels, below = builder.panels(len(records) + 1, 1, 1.4)
     styles = {name: {"color": condition_style(i)["color"]} for i, name in enumerate(TREATMENTS)}
     styles["keep"], styles["mask"] = {"color": "0.75"}, styles["keep"]
     for axes, record in zip(panels, records, strict=True):
         for cleaning, trace in record.groupby("cleaning", sort=False):
             line = axes.plot(trace.seconds, trace.microvolts, linewidth=0.6, **styles[cleaning])
-            sheet.legend[TREATMENTS[cleaning]] = line[0]
+            builder.legend[TREATMENTS[cleaning]] = line[0]
         axes.set(
             title=f"{record.record.iloc[0]}, {record.channel.iloc[0]}",
             xlabel="time (s)",

@@ -11,7 +11,7 @@ from eegfluct.errors import listing
 from eegfluct.measuring.references import resolve_references
 from eegfluct.pooling.grid import same_channels
 from eegfluct.records.montage import Place, front_to_back
-from eegfluct.records.remarks import Notice, Remarks
+from eegfluct.records.remarks import RecordWarning, Remarks
 from eegfluct.store.arrays import Entry, usable
 from eegfluct.store.tables import origin, record_rows
 
@@ -44,21 +44,25 @@ def record_remarks(
         remarks[parts[0].record] = own = _merged(usable(parts))
         if not usable(parts):
             reason = f"{parts[0].path}: {parts[0].error}"
-            own.caveat(reason, reason)  # Each has a kind of its own, so that all are shown.
+            own.warn_partly_used(
+                reason, reason
+            )  # Each has a kind of its own, so that all are shown.
             continue
         for analysis, entry in zip(analyses, parts, strict=True):
             if not entry.error:
                 own.notes += analysis.notes(entry)
-                for doubt in analysis.doubts(entry, labels[entry.record]):
-                    own.notice(*doubt)
+                for warning in analysis.warnings(entry, labels[entry.record]):
+                    own.warn_user(*warning)
             for gap in _gaps(analysis, entry, comparable[analysis.name]):
-                own.caveat(*gap)
+                own.warn_partly_used(*gap)
         if twin := twins.get(parts[0].record):
-            own.notice("a file is there twice", f"it is the same file as {twin}, and counts twice")
+            own.warn_user(
+                "a file is there twice", f"it is the same file as {twin}, and counts twice"
+            )
         channels = usable(parts)[0].channels
         if absent := [name for name in labels[parts[0].record] if name not in channels]:
             text = f"no Δlog F or ρ rows for the reference {listing(absent)}, which it lacks"
-            own.caveat("a reference channel is absent", text)
+            own.warn_partly_used("a reference channel is absent", text)
     return remarks
 
 
@@ -85,14 +89,14 @@ def _merged(parts: Sequence[Remarks]) -> Remarks:
     )
 
 
-def _gaps(analysis: Analysis, entry: Entry, comparable: set[str]) -> Iterator[Notice]:
+def _gaps(analysis: Analysis, entry: Entry, comparable: set[str]) -> Iterator[RecordWarning]:
     joint = " and ".join(sorted(m.label for m in analysis.measures if m.joins_all_channels))
     if entry.error:
         lack = f"no {analysis.name.replace('_', '-')}"
-        yield Notice(lack, f"{lack}: {entry.error}")
+        yield RecordWarning(lack, f"{lack}: {entry.error}")
     elif joint and entry.record not in comparable:
         text = f"{joint} are not pooled, as most records have other channels"
-        yield Notice(text, text)
+        yield RecordWarning(text, text)
 
 
 def _channel_rows(entry: Entry, references: list[str]) -> pd.DataFrame:

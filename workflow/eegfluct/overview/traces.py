@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eegfluct.measuring.findings import Findings
-from eegfluct.measuring.subject import Reading
+from eegfluct.measuring.subject import RecordLoader
 from eegfluct.records.extract import Recording
 from eegfluct.store.tables import data_column, stack
 
@@ -14,9 +14,9 @@ STEPS = 1000
 _COLUMNS = ["subject", "record", "condition", "channel", "seconds", "low", "high", "data"]
 
 
-def trace_table(reading: Reading, findings: Findings, records: pd.DataFrame) -> pd.DataFrame:
+def trace_table(loader: RecordLoader, findings: Findings, records: pd.DataFrame) -> pd.DataFrame:
     used = set(records.record[records.status != "left out"])
-    recordings = (reading.read(s, findings) for s in reading.sources if s.record in used)
+    recordings = (loader.load(s, findings) for s in loader.sources if s.record in used)
     return stack((rows for recording in recordings for rows in _traces(recording)), _COLUMNS)
 
 

@@ -6,8 +6,8 @@ from functools import partial
 import pandas as pd
 
 from eegfluct.errors import listing
-from eegfluct.papers.criteria import CRITERIA, NotMeasurable, Outcome, Tables, require
-from eegfluct.papers.paper import Claim, Cohort, Paper
+from eegfluct.papers.criteria import CRITERIA, Judgement, NotMeasurable, Tables, require
+from eegfluct.papers.paper import Claim, CohortOfClaims, Paper
 from eegfluct.papers.planted import PLANTED
 from eegfluct.papers.shares import RULE, Share, share_of_subjects
 from eegfluct.papers.statements import STATEMENTS
@@ -42,7 +42,10 @@ def _rows(paper: Paper, obstacles: list[str], tables: Tables) -> list[Row]:
 
 
 def _by_criterion(
-    claim: Claim, criteria: dict[str, Callable[..., Outcome]], obstacles: list[str], tables: Tables
+    claim: Claim,
+    criteria: dict[str, Callable[..., Judgement]],
+    obstacles: list[str],
+    tables: Tables,
 ) -> Row:
     criterion = criteria[claim.criterion]
     judge = partial(criterion, tables, **claim.arguments)
@@ -59,7 +62,7 @@ def _by_share(claim: Claim, obstacles: list[str], tables: Tables) -> Row:
 
 
 def _judged(
-    claim: Claim, rule: str, judge: Callable[[], Outcome | Share], obstacles: list[str]
+    claim: Claim, rule: str, judge: Callable[[], Judgement | Share], obstacles: list[str]
 ) -> Row:
     rule = " ".join(rule.split())
     row: Row = {"claim": claim.claim, "published": claim.published, "criterion": rule, "reason": ""}
@@ -72,7 +75,7 @@ def _judged(
     return row
 
 
-def _part_used(cohort: Cohort, records: pd.DataFrame) -> str:
+def _part_used(cohort: CohortOfClaims, records: pd.DataFrame) -> str:
     used = records[(records.status != "left out") & records.condition.isin(cohort.conditions)]
     return (
         f"{used.subject.nunique()} of {cohort.subjects} subjects and {len(used)} of "

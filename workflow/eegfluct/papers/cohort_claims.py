@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eegfluct.papers.criteria import NotMeasurable, require
-from eegfluct.papers.paper import Cohort, Electrodes, Paper
+from eegfluct.papers.paper import CohortOfClaims, Electrodes, Paper
 from eegfluct.papers.subject_criteria import SUBJECT_CRITERIA, Run
 from eegfluct.pooling.grid import Grid, Pooling
 from eegfluct.pooling.pool import Pool
@@ -29,7 +29,7 @@ _CURVE = ["electrodes", "condition", "reference", "channel", "seconds", "mean", 
 
 def cohort_claim_tables(paper: Paper, entries: Sequence[Entry]) -> dict[str, pd.DataFrame]:
     """`entries` are those of F_DFA."""
-    cohort = paper.cohort or Cohort()
+    cohort = paper.cohort or CohortOfClaims()
     entries = [entry for entry in entries if entry.condition in cohort.conditions]
     subjects: dict[str, list[Entry]] = {}
     for entry in entries:

@@ -16,7 +16,7 @@ from eegfluct.papers.verdicts import NOT_CHECKED, NOT_REPRODUCED, PARTLY, REPROD
 Tables = Mapping[str, pd.DataFrame]
 
 
-class Outcome(NamedTuple):
+class Judgement(NamedTuple):
     measured: str
     verdict: str
 
@@ -25,7 +25,7 @@ class NotMeasurable(Exception):
     """This run lacks what the claim is about."""
 
 
-def lowest_curve(tables: Tables, reference: str, channel: str, above: int) -> Outcome:
+def lowest_curve(tables: Tables, reference: str, channel: str, above: int) -> Judgement:
     """Reproduced if the curve is the lowest at every such scale of every run; partly if at half
     of them or more."""
     rows = rows_of(tables, "delta_log_f", reference=reference)
@@ -34,10 +34,10 @@ def lowest_curve(tables: Tables, reference: str, channel: str, above: int) -> Ou
     lowest = rows.loc[rows.groupby(["record", "n"]).delta_log_f.idxmin()]
     counts = (lowest.channel == channel).groupby(lowest.record).agg(["sum", "size"])
     runs = listing(f"{hits} of {size} in {record}" for record, hits, size in counts.itertuples())
-    return Outcome(f"scales at which it is lowest: {runs}", _by_share(lowest.channel == channel))
+    return Judgement(f"scales at which it is lowest: {runs}", _by_share(lowest.channel == channel))
 
 
-def largest_fluctuation(tables: Tables, channels: Sequence[str]) -> Outcome:
+def largest_fluctuation(tables: Tables, channels: Sequence[str]) -> Judgement:
     """Reproduced if these channels have the highest mean log F in every run; partly if in half of
     the runs or more."""
     rows = rows_of(tables, "fluctuation")
@@ -51,10 +51,10 @@ def largest_fluctuation(tables: Tables, channels: Sequence[str]) -> Outcome:
     text = listing(
         (f"{names} lead in {count} of {len(leaders)} runs" for names, count in counts), 4
     )
-    return Outcome(text, _by_share(leaders == " and ".join(sorted(channels))))
+    return Judgement(text, _by_share(leaders == " and ".join(sorted(channels))))
 
 
-def real_imagined_distance(tables: Tables) -> Outcome:
+def real_imagined_distance(tables: Tables) -> Judgement:
     """The yardstick is the distance between repeats of a task, which the paper's runs lack. The
     study motor_all has them, and judges this claim."""
     rows = rows_of(tables, "delta_log_f")
@@ -67,26 +67,26 @@ def real_imagined_distance(tables: Tables) -> Outcome:
         for first, second in [*pairs, ("left/right real", "top/down real")]
         if first in curves and second in curves
     ]
-    return Outcome(f"root-mean-square distance in Δlog F: {listing(distances)}", NOT_CHECKED)
+    return Judgement(f"root-mean-square distance in Δlog F: {listing(distances)}", NOT_CHECKED)
 
 
-def scale_duration(tables: Tables, n: int, seconds: float) -> Outcome:
+def scale_duration(tables: Tables, n: int, seconds: float) -> Judgement:
     """Reproduced if n over the sampling rate is within 10 % of the stated time."""
     rate = float(rows_of(tables, "records").rate.mode().max())
     holds = abs(n / rate - seconds) <= 0.1 * seconds
-    return Outcome(f"{n / rate:g} s at {rate:g} Hz", REPRODUCED if holds else NOT_REPRODUCED)
+    return Judgement(f"{n / rate:g} s at {rate:g} Hz", REPRODUCED if holds else NOT_REPRODUCED)
 
 
-def electrode_names(tables: Tables, names: Mapping[str, int]) -> Outcome:
+def electrode_names(tables: Tables, names: Mapping[str, int]) -> Judgement:
     """Reproduced if the files have these electrodes at the paper's numbers; partly if half of them
     or more."""
     at = rows_of(tables, "channels").groupby("number").channel.first()
     require(set(names.values()) <= set(at.index), "not all of these channels were analysed")
     text = listing(f"{number} is {at[number]}" for number in names.values())
-    return Outcome(text, _by_share([at[n].lower() == name.lower() for name, n in names.items()]))
+    return Judgement(text, _by_share([at[n].lower() == name.lower() for name, n in names.items()]))
 
 
-def printed_digits_match(tables: Tables, table: str, remark: str) -> Outcome:
+def printed_digits_match(tables: Tables, table: str, remark: str) -> Judgement:
     """Reproduced if every value equals the published one to its printed digit; partly if half of
     them or more."""
     rows = rows_of(tables, table)
@@ -94,58 +94,60 @@ def printed_digits_match(tables: Tables, table: str, remark: str) -> Outcome:
     apart = listing(f"{same.sum()} of {len(same)} in the {part} range" for part, same in parts)
     close = ((rows.alpha_printed - rows.alpha_published).abs() <= 0.05 + 1e-9).sum()
     text = f"{rows.equal.sum()} of {len(rows)} equal to the printed digit: {apart}"
-    return Outcome(f"{text}; {close} within 0.05. {remark}", _by_share(rows.equal))
+    return Judgement(f"{text}; {close} within 0.05. {remark}", _by_share(rows.equal))
 
 
-def exponents_above(tables: Tables, scales: Sequence[int], limit: float) -> Outcome:
+def exponents_above(tables: Tables, scales: Sequence[int], limit: float) -> Judgement:
     """Reproduced if every exponent is above the limit; partly if half of them or more."""
     alpha = _exponents(tables, scales)
     text = (
         f"{(alpha > limit).sum()} of {len(alpha)} are; from {alpha.min():.2f} to {alpha.max():.2f}"
     )
-    return Outcome(text, _by_share(alpha > limit))
+    return Judgement(text, _by_share(alpha > limit))
 
 
 def exponents_mostly_between(
     tables: Tables, scales: Sequence[int], low: float, high: float
-) -> Outcome:
+) -> Judgement:
     """Reproduced if three quarters of the exponents lie in the range; partly if half or more."""
     alpha = _exponents(tables, scales)
     inside = alpha.round(2).between(low, high)
     text = f"{inside.sum()} of {len(alpha)} are; from {alpha.min():.2f} to {alpha.max():.2f}"
-    return Outcome(text, _by_share(inside, needed=0.75))
+    return Judgement(text, _by_share(inside, needed=0.75))
 
 
-def mean_delta_positive(tables: Tables, reference: str) -> Outcome:
+def mean_delta_positive(tables: Tables, reference: str) -> Judgement:
     """Reproduced if, in each condition, the mean is positive at three quarters of the channels and
     scales; partly if at half or more in each."""
     rows = rows_of(tables, "cohort_curves", measure="delta_log_f", reference=reference)
     groups = dict(tuple((rows["mean"] > 0).groupby(rows.condition, sort=False)))
     text = listing(f"{signs.sum()} of {len(signs)} {name}" for name, signs in groups.items())
     worst = min(groups.values(), key=lambda signs: signs.mean())
-    return Outcome(f"positive values: {text}", _by_share(worst, needed=0.75))
+    return Judgement(f"positive values: {text}", _by_share(worst, needed=0.75))
 
 
-def highest_global_mean(tables: Tables, channel: str, from_n: int) -> Outcome:
+def highest_global_mean(tables: Tables, channel: str, from_n: int) -> Judgement:
     """Reproduced if the channel is highest at every such scale of every task; partly if at half of
     them or more."""
     rows_of(tables, "dmc_global", channel=channel)
     rows = tables["dmc_global"][tables["dmc_global"].n >= from_n]
     wins = rows.channel[rows.groupby(["condition", "n"])["mean"].idxmax()] == channel
-    return Outcome(f"highest at {wins.sum()} of {len(wins)} tasks and scales", _by_share(wins))
+    return Judgement(f"highest at {wins.sum()} of {len(wins)} tasks and scales", _by_share(wins))
 
 
-def highest_for_most_subjects(tables: Tables, channel: str, subjects: int) -> Outcome:
+def highest_for_most_subjects(tables: Tables, channel: str, subjects: int) -> Judgement:
     """Reproduced if the count of subjects equals the published one; partly if it differs but is
     still more than half of them."""
     wins = rows_of(tables, "dmc_pattern", channel=channel).highest == channel
     verdict = (
         REPRODUCED if wins.sum() == subjects else PARTLY if wins.mean() > 0.5 else NOT_REPRODUCED
     )
-    return Outcome(f"{wins.sum()} of {len(wins)} subjects", verdict)
+    return Judgement(f"{wins.sum()} of {len(wins)} subjects", verdict)
 
 
-def global_means_match(tables: Tables, n: int, means: Mapping[str, Mapping[str, float]]) -> Outcome:
+def global_means_match(
+    tables: Tables, n: int, means: Mapping[str, Mapping[str, float]]
+) -> Judgement:
     """Reproduced if every mean is within 0.0001 of the published one; partly if half of them or
     more."""
     computed = rows_of(tables, "dmc_global", n=n).set_index(["channel", "condition"])["mean"]
@@ -154,19 +156,19 @@ def global_means_match(tables: Tables, n: int, means: Mapping[str, Mapping[str, 
     require(len(distance) > 0, "none of these tasks and channels")
     close = distance <= 1e-4
     text = f"{close.sum()} of {len(close)} agree; the largest distance is {distance.max():.4f}"
-    return Outcome(text, _by_share(close))
+    return Judgement(text, _by_share(close))
 
 
-def synchrony_level(tables: Tables) -> Outcome:
+def synchrony_level(tables: Tables) -> Judgement:
     """The poster gives no number to compare with, so τ is reported without a verdict."""
     bands = rows_of(tables, "synchrony", event_type=WHOLE_RECORD).groupby("band", sort=False)
     text = listing(f"{rows.tau.mean():.2f} at {band}" for band, rows in bands)
-    return Outcome(
+    return Judgement(
         f"mean τ of all pairs: {text}; chance is {bands.chance.mean().mean():.2f}", NOT_CHECKED
     )
 
 
-CRITERIA: dict[str, Callable[..., Outcome]] = {
+CRITERIA: dict[str, Callable[..., Judgement]] = {
     criterion.__name__: criterion
     for criterion in (
         *(lowest_curve, largest_fluctuation, real_imagined_distance, scale_duration),

@@ -6,29 +6,29 @@ import numpy as np
 
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import name_ticks, scale_axis, well_supported, zero_line
-from eegfluct.plotting.kinds import Kinds, once
-from eegfluct.plotting.sheet import NothingToDraw, Sheet
+from eegfluct.plotting.builder import FigureBuilder, NothingToDraw
+from eegfluct.plotting.kinds import FigureKinds, once
 from eegfluct.plotting.style import GUIDE, Style, condition_style
 
-FIGURES = Kinds("Papers")
+FIGURES = FigureKinds("Papers")
 
 
 @FIGURES.kind("Expected and recomputed exponents", once, "published_exponents")
-def published_exponents(sheet: Sheet) -> None:
+def published_exponents(builder: FigureBuilder) -> None:
     """Each point is one exponent: across, the published value (for simulated records, the planted
     one); up, the value from this run. Points in the grey band agree within 0.05."""
-    rows = sheet.rows("published_exponents")
+    rows = builder.rows("published_exponents")
     groups = list(rows.groupby("part", sort=False))
     expected = "published" if rows.paper_channel.any() else "planted"
-    for axes, (scales, group) in zip(sheet.panels(len(groups), 2, 3.4), groups, strict=True):
+    for axes, (scales, group) in zip(builder.panels(len(groups), 2, 3.4), groups, strict=True):
         both = group[["alpha_published", "alpha"]].to_numpy()
         span = np.array([both.min() - 0.05, both.max() + 0.05])
         axes.fill_between(span, span - 0.05, span + 0.05, color="0.9", linewidth=0)
         axes.plot(span, span, **GUIDE)
         for channel, points in group.groupby("channel", sort=False):
-            style = sheet.styles[str(channel)]
+            style = builder.styles[str(channel)]
             axes.plot(points.alpha_published, points.alpha, linestyle="", markersize=4, **style)
-            sheet.enter(str(channel))
+            builder.enter(str(channel))
         axes.set(
             xlim=span, ylim=span, aspect="equal", xlabel=f"{expected} α", ylabel="recomputed α"
         )
@@ -43,51 +43,51 @@ def published_exponents(sheet: Sheet) -> None:
 
 
 @FIGURES.kind("The papers' Δlog F, for the cohort", once, "cohort_delta")
-def cohort_delta(sheet: Sheet) -> None:
+def cohort_delta(builder: FigureBuilder) -> None:
     """One panel for each condition and reference. Lines are means over subjects, and bands their
     95 % t intervals. The lowest curve belongs to the channel that fluctuates most. Curves end
     where fewer than half of the subjects reach the scale."""
-    rows = well_supported(sheet.rows("cohort_delta"))
-    rows = rows.assign(n=rows.seconds * sheet.rate)
+    rows = well_supported(builder.rows("cohort_delta"))
+    rows = rows.assign(n=rows.seconds * builder.rate)
     groups = [
         group
         for _, own in rows.groupby("condition", sort=False)
         for group in own.groupby(["condition", "electrodes", "reference"], sort=False)
     ]
-    panels = sheet.panels(len(groups), 2, 2.1, sharey=True)
+    panels = builder.panels(len(groups), 2, 2.1, sharey=True)
     for axes, ((condition, electrodes, reference), shown) in zip(panels, groups, strict=True):
         for channel, curve in shown.groupby("channel"):
-            colour = sheet.styles[str(channel)]["color"]
+            colour = builder.styles[str(channel)]["color"]
             axes.fill_between(curve.n, curve.low, curve.high, color=colour, alpha=0.13, lw=0)
-        sheet.curves(axes, shown, "n", "mean")
+        builder.curves(axes, shown, "n", "mean")
         zero_line(axes)
-        scale_axis(axes, sheet.rate, pooled=True)
+        scale_axis(axes, builder.rate, pooled=True)
         which = f", {electrodes} electrodes" if electrodes else ""
         axes.set_title(f"{condition}{which}, {plural(shown.subjects.max(), 'subject')}")
-        axes.set_ylabel(f"Δlog F from {sheet.name(reference)}")
+        axes.set_ylabel(f"Δlog F from {builder.name(reference)}")
         # A few subjects' bands would flatten the curves.
         axes.set_ylim(rows["mean"].min() - 0.15, rows["mean"].max() + 0.15)
 
 
 @FIGURES.kind("The papers' subjects among all", once, "cohort_claims")
-def claims_by_subject(sheet: Sheet) -> None:
+def claims_by_subject(builder: FigureBuilder) -> None:
     """Each dot is a subject, in order of the value that the claim is judged by. Filled dots are
     those for whom it holds, which the dashed line bounds. The papers' own subjects are marked."""
-    rows = sheet.rows("cohort_claims").dropna(subset="holds")
+    rows = builder.rows("cohort_claims").dropna(subset="holds")
     if not (claims := list(rows.groupby("claim", sort=False))):
         raise NothingToDraw("No subject has the channels that the claims are about.")
-    if absent := [name for name in sheet.drawing.marked if name not in set(rows.subject)]:
-        sheet.remarks.append(f"not in this run: {', '.join(absent)}")
-    for axes, (claim, group) in zip(sheet.panels(len(claims), 2, 2.0), claims, strict=True):
+    if absent := [name for name in builder.drawing.marked if name not in set(rows.subject)]:
+        builder.remarks.append(f"not in this run: {', '.join(absent)}")
+    for axes, (claim, group) in zip(builder.panels(len(claims), 2, 2.0), claims, strict=True):
         group = group.astype({"holds": bool}).sort_values("measured")
         group = group.assign(place=np.arange(len(group)) + 1)
         faces = np.where(group.holds, "0.2", "white")
         axes.scatter(group.place, group.measured, 9, faces, edgecolors="0.2", linewidths=0.5)
-        for index, name in enumerate(sheet.drawing.marked):
+        for index, name in enumerate(builder.drawing.marked):
             style = {"color": condition_style(index)["color"], "marker": "sD^vo"[index % 5]}
             if len(own := group[group.subject == name]):
                 ring: Style = {"fillstyle": "none", "markersize": 8, "markeredgewidth": 1.2}
-                (sheet.legend[name],) = axes.plot(own.place, own.measured, ls="", **style, **ring)
+                (builder.legend[name],) = axes.plot(own.place, own.measured, ls="", **style, **ring)
         axes.axhline(group.needed.iloc[0], zorder=0, **GUIDE)
         axes.set_title(textwrap.fill(str(claim), 56))
         axes.set_xlabel(f"subjects in order; it holds for {group.holds.sum()} of {len(group)}")
@@ -97,16 +97,16 @@ def claims_by_subject(sheet: Sheet) -> None:
 
 
 @FIGURES.kind("Each channel's rank by fluctuation", once, "channel_ranks", "cohort_delta")
-def channel_ranks(sheet: Sheet) -> None:
+def channel_ranks(builder: FigureBuilder) -> None:
     """Rank 1 is the channel with the highest mean log F over a subject's scales and runs. Dots are
     medians over subjects, thick lines their quartiles and thin lines the whole range. The papers'
     channels are in colour; for the motor papers, as they number them."""
-    rows, papers = sheet.rows("channel_ranks"), sheet.tables["cohort_delta"]
+    rows, papers = builder.rows("channel_ranks"), builder.tables["cohort_delta"]
     spread = rows.groupby("channel")["rank"].describe().sort_values(["50%", "mean"])
     papers = papers[~papers.electrodes.str.endswith("shifted")]
     theirs = {*papers.reference, *papers.channel}
-    colours = [sheet.styles[name]["color"] if name in theirs else "0.75" for name in spread.index]
-    (axes,), places = sheet.panels(1, 1, 3.2), np.arange(len(spread))
+    colours = [builder.styles[name]["color"] if name in theirs else "0.75" for name in spread.index]
+    (axes,), places = builder.panels(1, 1, 3.2), np.arange(len(spread))
     axes.vlines(places, spread["min"], spread["max"], colours, linewidth=0.6)
     axes.vlines(places, spread["25%"], spread["75%"], colours, linewidth=2.6)
     axes.scatter(places, spread["50%"], 14, "white", edgecolors=colours, zorder=3)
@@ -119,4 +119,4 @@ def channel_ranks(sheet: Sheet) -> None:
         ylim=(len(spread) + 1, 0),
         xlim=(-1, len(spread)),
     )
-    sheet.remarks.append(plural(rows.subject.nunique(), "subject"))
+    builder.remarks.append(plural(rows.subject.nunique(), "subject"))

@@ -4,7 +4,7 @@ import tomllib
 
 from eegfluct.errors import InputError, did_you_mean
 from eegfluct.layout import ROOT
-from eegfluct.papers.paper import Claim, Cohort, Electrodes, Paper
+from eegfluct.papers.paper import Claim, CohortOfClaims, Electrodes, Paper
 from eegfluct.papers.shifted import Shift
 
 _FOLDER = ROOT / "resources" / "papers"
@@ -26,7 +26,7 @@ def load_paper(name: str, simulated: bool = False) -> Paper:
     return paper if simulated else paper.model_copy(update={"planted": None})
 
 
-def _with_borrowed_claims(paper: Paper, cohort: Cohort) -> Paper:
+def _with_borrowed_claims(paper: Paper, cohort: CohortOfClaims) -> Paper:
     """In their own words, once for each set of electrodes, and again as they probably read them."""
     sources = [load_paper(name) for name in cohort.papers]
     electrodes = list(cohort.electrodes)
@@ -51,7 +51,7 @@ def _with_borrowed_claims(paper: Paper, cohort: Cohort) -> Paper:
     )
 
 
-def _taken(cohort: Cohort, sources: list[Paper]) -> list[Claim]:
+def _taken(cohort: CohortOfClaims, sources: list[Paper]) -> list[Claim]:
     """A claim that two papers make is taken once."""
     claims = {claim.claim: claim for source in sources for claim in source.claims}.values()
     if cohort.criteria:

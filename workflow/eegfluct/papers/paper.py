@@ -40,7 +40,7 @@ class Electrodes(_Strict):
     wording: str = ""  # added to each claim
 
 
-class Cohort(_Strict):
+class CohortOfClaims(_Strict):
     """The whole data set on which other papers' claims are judged."""
 
     papers: list[str] = []
@@ -72,7 +72,7 @@ class Paper(_Strict):
     subject_names: dict[str, str] = {}  # the paper's name, and what it stands for
     channel_names: dict[str, str] = {}
     exponents: PublishedExponents = PublishedExponents()
-    cohort: Cohort | None = None
+    cohort: CohortOfClaims | None = None
     claims: list[Claim] = []
     planted: Planted | None = None
 

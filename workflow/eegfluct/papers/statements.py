@@ -9,7 +9,7 @@ from math import inf
 import pandas as pd
 
 from eegfluct.errors import listing
-from eegfluct.papers.criteria import Outcome, Tables, require, rows_of
+from eegfluct.papers.criteria import Judgement, Tables, require, rows_of
 from eegfluct.papers.verdicts import NOT_REPRODUCED, PARTLY, REPRODUCED
 
 
@@ -22,7 +22,7 @@ def curves_between(
     high: float = inf,
     channel: str | None = None,
     but: str | None = None,
-) -> Outcome:
+) -> Judgement:
     """Each curve is averaged over those scales. Reproduced if all that the statement is about lie
     within its bounds."""
     means = _means(tables, condition, reference, scales)
@@ -32,20 +32,20 @@ def curves_between(
     means = means[means.index != but]
     inside = means.between(low, high, inclusive="neither")
     text = _values(means) if channel else f"{inside.sum()} of {len(means)} are: {_values(means)}"
-    return Outcome(text, REPRODUCED if inside.all() else NOT_REPRODUCED)
+    return Judgement(text, REPRODUCED if inside.all() else NOT_REPRODUCED)
 
 
 def negative_curves(
     tables: Tables, condition: str, reference: str, scales: Sequence[int], channels: Sequence[str]
-) -> Outcome:
+) -> Judgement:
     """Each curve is averaged over those scales. Reproduced if just the named ones are negative;
     partly if as many others are, give or take one."""
     means = _means(tables, condition, reference, scales)
     negative = means[means < 0]
     text = f"negative: {_values(negative) or 'none'}"
     if set(negative.index) == set(channels):
-        return Outcome(text, REPRODUCED)
-    return Outcome(text, PARTLY if abs(len(negative) - len(channels)) <= 1 else NOT_REPRODUCED)
+        return Judgement(text, REPRODUCED)
+    return Judgement(text, PARTLY if abs(len(negative) - len(channels)) <= 1 else NOT_REPRODUCED)
 
 
 def curve_reaches(
@@ -55,7 +55,7 @@ def curve_reaches(
     scales: Sequence[int],
     channel: str,
     level: float,
-) -> Outcome:
+) -> Judgement:
     """Each curve is averaged over those scales. Reproduced if the named one is within 0.1 of the
     level from both references; partly if another one is."""
     means = pd.DataFrame({name: _means(tables, condition, name, scales) for name in references})
@@ -64,12 +64,12 @@ def curve_reaches(
     nearest = distance.idxmin()
     text = f"{channel}: {_values(means.loc[channel], 'from ')}"
     if distance[channel] <= 0.1:
-        return Outcome(text, REPRODUCED)
+        return Judgement(text, REPRODUCED)
     text += f"; the nearest is {nearest}: {_values(means.loc[nearest], 'from ')}"
-    return Outcome(text, PARTLY if distance[nearest] <= 0.1 else NOT_REPRODUCED)
+    return Judgement(text, PARTLY if distance[nearest] <= 0.1 else NOT_REPRODUCED)
 
 
-STATEMENTS: dict[str, Callable[..., Outcome]] = {
+STATEMENTS: dict[str, Callable[..., Judgement]] = {
     criterion.__name__: criterion for criterion in (curves_between, negative_curves, curve_reaches)
 }
 

@@ -25,7 +25,7 @@ class Run(NamedTuple):
     dmc: Floats | None = None  # (scales, the DMC paper's four channels)
 
 
-class Finding(NamedTuple):
+class SubjectJudgement(NamedTuple):
     measured: float
     holds: bool
     quantity: str  # what `measured` is
@@ -35,7 +35,7 @@ class Finding(NamedTuple):
 
 def lowest_curve(
     runs: Sequence[Run], used: Electrodes, reference: str, channel: str, above: int
-) -> Finding:
+) -> SubjectJudgement:
     """It holds for a subject if the curve is the lowest at every such scale of every run."""
     others = [name for name in used.channels if name not in used.references]
     wins = [
@@ -46,7 +46,9 @@ def lowest_curve(
     return _share(np.concatenate(wins), "share of scales and runs")
 
 
-def largest_fluctuation(runs: Sequence[Run], used: Electrodes, channels: Sequence[str]) -> Finding:
+def largest_fluctuation(
+    runs: Sequence[Run], used: Electrodes, channels: Sequence[str]
+) -> SubjectJudgement:
     """It holds for a subject if these channels have the highest mean log F in every run."""
     leaders = (run.log_f.mean(axis=0).argsort()[-len(channels) :] for run in runs)
     return _share(
@@ -54,7 +56,7 @@ def largest_fluctuation(runs: Sequence[Run], used: Electrodes, channels: Sequenc
     )
 
 
-def real_imagined_distance(runs: Sequence[Run], used: Electrodes) -> Finding:
+def real_imagined_distance(runs: Sequence[Run], used: Electrodes) -> SubjectJudgement:
     """The ratio is the root-mean-square distance in Δlog F between real and imagined runs of a
     task, over that between repeats. It holds for a subject if the ratio is under √2: then
     imagining adds less than repeating does. That bounds a difference; it does not show that there
@@ -77,25 +79,27 @@ def real_imagined_distance(runs: Sequence[Run], used: Electrodes) -> Finding:
             across.append(np.mean((a - b) ** 2))
     require(bool(across) and any(repeats), "it needs real and imagined runs of a task, and repeats")
     ratio = float(np.sqrt(np.mean(across) / np.mean(repeats)))
-    return Finding(ratio, ratio < 2**0.5, "distance over that of repeats", 2**0.5, is_ratio=True)
+    return SubjectJudgement(
+        ratio, ratio < 2**0.5, "distance over that of repeats", 2**0.5, is_ratio=True
+    )
 
 
 def exponents_above(
     runs: Sequence[Run], used: Electrodes, scales: Sequence[int], limit: float
-) -> Finding:
+) -> SubjectJudgement:
     """It holds for a subject if every exponent is above the limit."""
     return _share(_exponents(runs, scales) > limit, "share of exponents")
 
 
 def exponents_mostly_between(
     runs: Sequence[Run], used: Electrodes, scales: Sequence[int], low: float, high: float
-) -> Finding:
+) -> SubjectJudgement:
     """It holds for a subject if three quarters of the exponents lie in the range."""
     alpha = _exponents(runs, scales).round(2)
     return _share((alpha >= low) & (alpha <= high), "share of exponents", needed=0.75)
 
 
-def mean_delta_positive(runs: Sequence[Run], used: Electrodes, reference: str) -> Finding:
+def mean_delta_positive(runs: Sequence[Run], used: Electrodes, reference: str) -> SubjectJudgement:
     """It holds for a subject if, in each run, Δlog F from the first of these electrodes is
     positive at three quarters of the channels and scales."""
     first, *others = used.channels
@@ -103,7 +107,7 @@ def mean_delta_positive(runs: Sequence[Run], used: Electrodes, reference: str) -
     return _share(worst, "share positive, in the worse run", needed=0.75)
 
 
-def frontal_excess(runs: Sequence[Run], used: Electrodes, n: int) -> Finding:
+def frontal_excess(runs: Sequence[Run], used: Electrodes, n: int) -> SubjectJudgement:
     """It holds for a subject if mean log F of F3 and F6 is above that of P3 and P6 at that scale,
     in the mean over runs."""
     reaching = [run for run in runs if run.paper_n[-1] >= n]
@@ -123,12 +127,12 @@ def frontal_excess(runs: Sequence[Run], used: Electrodes, n: int) -> Finding:
         )
         / 2
     )
-    return Finding(excess, excess > 0, "frontal excess in log F", 0)
+    return SubjectJudgement(excess, excess > 0, "frontal excess in log F", 0)
 
 
 def highest_for_most_subjects(
     runs: Sequence[Run], used: Electrodes, channel: str, subjects: int
-) -> Finding:
+) -> SubjectJudgement:
     """It holds for a subject if the channel's DMCx² is the highest of the four, in the mean over
     runs and over the paper's scales, as far as the run has them."""
     parts = [run.dmc[run.paper_n <= 1570] for run in runs if run.dmc is not None]
@@ -136,13 +140,13 @@ def highest_for_most_subjects(
     means = np.vstack(parts).mean(axis=0)
     require(bool(np.isfinite(means).all()), "some of the four channels are bridged")
     lead = float(means[FOUR.index(channel)] - np.delete(means, FOUR.index(channel)).max())
-    return Finding(lead, lead > 0, "lead in DMCx²", 0)
+    return SubjectJudgement(lead, lead > 0, "lead in DMCx²", 0)
 
 
 TASKS = {
     f"{task} {how}": task for task in ("left/right", "top/down") for how in ("real", "imagined")
 }
-SUBJECT_CRITERIA: dict[str, Callable[..., Finding]] = {
+SUBJECT_CRITERIA: dict[str, Callable[..., SubjectJudgement]] = {
     criterion.__name__: criterion
     for criterion in (
         *(lowest_curve, largest_fluctuation, real_imagined_distance),
@@ -163,7 +167,7 @@ def _exponents(runs: Sequence[Run], scales: Sequence[int]) -> Floats:
     return np.concatenate([fit_exponents(run.n[i], 10 ** run.log_f[i]).alpha for run, i in ranges])
 
 
-def _share(holds: ArrayLike, quantity: str, needed: float = 1) -> Finding:
+def _share(holds: ArrayLike, quantity: str, needed: float = 1) -> SubjectJudgement:
     require(np.size(holds) > 0, "too few scales")
     share = float(np.mean(np.asarray(holds)))
-    return Finding(share, share >= needed, quantity, needed)
+    return SubjectJudgement(share, share >= needed, quantity, needed)

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 
 from eegfluct.cohort.conditions import subjects_in
-from eegfluct.cohort.settings import Cohort
+from eegfluct.cohort.settings import CohortDesign
 from eegfluct.errors import listing, plural
 from eegfluct.records.source import Source
 from eegfluct.sources.people import People
 
 
-def described_design(sources: Sequence[Source], people: People, cohort: Cohort | None) -> str:
+def described_design(sources: Sequence[Source], people: People, cohort: CohortDesign | None) -> str:
     subjects = {source.subject for source in sources}
     parts = [f"{plural(len(subjects), 'subject')} in {plural(len(sources), 'record')}"]
     repeats = max(Counter((source.subject, source.condition) for source in sources).values())

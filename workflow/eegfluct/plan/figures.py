@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from eegfluct.config.kinds import KINDS
 from eegfluct.config.settings import FigureEntry, Settings
 from eegfluct.papers.paper import Paper
-from eegfluct.plotting.kinds import Kind, Scope, Topic
-from eegfluct.plotting.sheet import Drawing
+from eegfluct.plotting.builder import Drawing
+from eegfluct.plotting.kinds import FigureKind, FigureVariant, StudyParts
 from eegfluct.store.names import file_name
 
 
@@ -17,7 +17,7 @@ class PlannedFigure:
     drawing: Drawing
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> FigureKind:
         return KINDS[self.drawing.kind]
 
 
@@ -30,23 +30,23 @@ def common_drawing(settings: Settings, paper: Paper | None) -> Drawing:
     )
 
 
-def plan_figures(entry: FigureEntry, scope: Scope, common: Drawing) -> list[PlannedFigure]:
+def plan_figures(entry: FigureEntry, study: StudyParts, common: Drawing) -> list[PlannedFigure]:
     kind, figures = KINDS[entry.kind], []
-    for topic in (topics := kind.each(scope)):
+    for variant in (variants := kind.each(study)):
         prefix = label = ""
         if entry.paper:
-            siblings = [other for other in topics if other.series == topic.series]
-            prefix, label = _numbering(entry.paper, siblings.index(topic), len(siblings))
+            siblings = [other for other in variants if other.series == variant.series]
+            prefix, label = _numbering(entry.paper, siblings.index(variant), len(siblings))
         drawing = replace(
             common,
             kind=entry.kind,
-            title=kind.title + (f": {topic.about}" if topic.about else ""),
-            about=topic.about,
-            rank=topic.rank,
-            records=[source.record for source in topic.sources] if topic.sources else None,
+            title=kind.title + (f": {variant.about}" if variant.about else ""),
+            about=variant.about,
+            rank=variant.rank,
+            records=[source.record for source in variant.sources] if variant.sources else None,
             channels=entry.channels,
         )
-        words = [prefix, entry.kind, *_name_parts(topic), topic.suffix]
+        words = [prefix, entry.kind, *_name_parts(variant), variant.suffix]
         figures.append(PlannedFigure("_".join(filter(None, words)), label, drawing))
     return figures
 
@@ -60,10 +60,10 @@ def _numbering(paper: str, index: int, count: int) -> tuple[str, str]:
     return f"fig{paper}", f"After Figs {paper}"
 
 
-def _name_parts(topic: Topic) -> list[str]:
+def _name_parts(variant: FigureVariant) -> list[str]:
     """Readable where words are plain; `file_name` keeps anything else unique."""
-    about = topic.about
+    about = variant.about
     words = about.replace("left/right", "left-right").replace("top/down", "top-down").split(" ")
-    if not topic.one_word and len(about) < 60 and all(file_name(word) == word for word in words):
+    if not variant.one_word and len(about) < 60 and all(file_name(word) == word for word in words):
         return words
     return [file_name(about)] if about else []

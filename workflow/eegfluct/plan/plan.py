@@ -10,13 +10,13 @@ from pydantic import JsonValue
 
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.registry import ANALYSES
-from eegfluct.cohort.settings import COHORT_TABLES, Cohort, CohortSettings
+from eegfluct.cohort.settings import COHORT_TABLES, CohortDesign, CohortSettings
 from eegfluct.config.kinds import OWNERS, kind_named
 from eegfluct.config.load import Config
 from eegfluct.config.settings import FigureEntry
 from eegfluct.layout import SIMULATIONS
 from eegfluct.measuring.findings import EYES, QUALITY
-from eegfluct.measuring.subject import Reading
+from eegfluct.measuring.subject import RecordLoader
 from eegfluct.overview.names import EYE_TABLES, IDENTITY_TABLES, OVERVIEW_TABLES
 from eegfluct.papers.departures import departures
 from eegfluct.papers.load import load_paper
@@ -25,12 +25,12 @@ from eegfluct.plan.channels import named_channels, plan_channels
 from eegfluct.plan.cohort import plan_cohort, plan_people
 from eegfluct.plan.design import described_design
 from eegfluct.plan.figures import PlannedFigure, common_drawing, plan_figures
-from eegfluct.plotting.kinds import Scope
+from eegfluct.plotting.kinds import StudyParts
 from eegfluct.pooling.repeats import find_repeats
 from eegfluct.records.extraction import Extraction
 from eegfluct.records.source import Source
 from eegfluct.sources.catalogue import DATA_SETS, SIMULATED
-from eegfluct.sources.find import Supply
+from eegfluct.sources.find import StudyRecords
 from eegfluct.sources.people import People
 from eegfluct.sources.selection import is_all
 from eegfluct.store.names import file_names
@@ -67,17 +67,17 @@ class Plan:
         self.paper = (
             load_paper(settings.paper, self.data_set is SIMULATED) if settings.paper else None
         )
-        self.supply = Supply(settings, config.mirror, simulations, given)
-        self.sources, self.notes = self.supply.sources, self.supply.notes
+        self.records = StudyRecords(settings, config.mirror, simulations, given)
+        self.sources, self.notes = self.records.sources, self.records.notes
         self._stems = file_names(source.subject for source in self.sources)
         self.channels, self.references = plan_channels(settings, config.overrides, self.notes)
         self.analyses = self._analyses()
         wanted = [settings.eyes, *(way for a in self.analyses.values() for way in a.cleanings)]
         self.cleanings = sorted(set(wanted) - {"keep"})
         self.pooled = {name: a for name, a in self.analyses.items() if a.measures}
-        people = plan_people(settings, self.supply) if self.pooled else People()
+        people = plan_people(settings, self.records) if self.pooled else People()
         self.notes += people.notes
-        self.cohort = plan_cohort(settings, self.supply, people) if self.pooled else None
+        self.cohort = plan_cohort(settings, self.records, people) if self.pooled else None
         self.has_repeats = bool(self.pooled and find_repeats(self.sources).counts)
         # A data set's design is fixed, and its report says what was compared.
         self.design = "" if self.data_set else described_design(self.sources, people, self.cohort)
@@ -145,9 +145,9 @@ class Plan:
 
     def record_files(self, sources: Sequence[Source]) -> list[str]:
         """What the workflow must make before these records can be read."""
-        if self.supply.is_downloaded:
+        if self.records.is_downloaded:
             return [f"{self.folder}/logs/downloads.done"]
-        return self.supply.simulated_files(sources)
+        return self.records.simulated_files(sources)
 
     def measure_inputs(self, sources: Sequence[Source], cleans: bool = False) -> list[str]:
         """What was found in these records. An analysis that `cleans` needs the eyes'."""
@@ -155,7 +155,7 @@ class Plan:
         subjects = dict.fromkeys(self._stems[source.subject] for source in sources)
         return self.array_files(jobs, subjects)
 
-    def reading(self, sources: Sequence[Source], cleans: bool = False) -> Reading:
+    def loader(self, sources: Sequence[Source], cleans: bool = False) -> RecordLoader:
         """An analysis that `cleans` the records itself gets them with their eye movement."""
         settings, required = self.settings, not is_all(self.settings.channels)
         excluded = self._labels(settings.exclude_channels) if settings.exclude_channels else None
@@ -166,7 +166,7 @@ class Plan:
             exclude_channels=excluded,
         )
         needed = self.references if settings.bad_channels == "drop" else []
-        return Reading(
+        return RecordLoader(
             list(sources),
             extraction,
             settings.skip_bad_records,
@@ -176,21 +176,21 @@ class Plan:
             needed,
         )
 
-    def raw_reading(self, sources: Sequence[Source]) -> Reading:
+    def raw_loader(self, sources: Sequence[Source]) -> RecordLoader:
         """For judging and cleaning, before any filter. The measures report any fault."""
-        extraction = replace(self.reading(sources).extraction, **_UNPROCESSED, with_context=True)
+        extraction = replace(self.loader(sources).extraction, **_UNPROCESSED, with_context=True)
         # A mask must cover the whole record, since `samples` counts what it leaves.
         if "mask" in (*self.cleanings, self.settings.transients):
             extraction = replace(extraction, samples=None)
-        return Reading(list(sources), extraction, True)
+        return RecordLoader(list(sources), extraction, True)
 
     def analysis(self, name: str) -> Analysis:
         """Also one that is switched off, whose files may still be asked for by their paths."""
         return self.analyses.get(name) or self.settings.part(ANALYSES[name]).resolved(self._labels)
 
-    def means_only(self) -> Cohort:
+    def means_only(self) -> CohortDesign:
         """For the explorer, the reliability or a named table of a study without a cohort."""
-        return Cohort(self.settings.part(CohortSettings), [], None)
+        return CohortDesign(self.settings.part(CohortSettings), [], None)
 
     def effective_settings(self) -> dict[str, JsonValue]:
         return self.settings.plain() | {
@@ -238,7 +238,7 @@ class Plan:
                 entry = entry.model_copy(update={"channels": self._labels(entry.channels)})
             settings = self.analyses[owner] if owner else self.settings
             channels = entry.channels or self.channels or []
-            scope = Scope(
+            study = StudyParts(
                 self.sources,
                 channels,
                 self.references,
@@ -248,7 +248,7 @@ class Plan:
                 entry.statistic,
                 settings,
             )
-            planned = plan_figures(entry, scope, common)
+            planned = plan_figures(entry, study, common)
             if entry.limit and len(planned) > entry.limit:
                 self.limited.append(f"{entry.kind} ({entry.limit} of {len(planned)})")
             for figure in planned[: entry.limit]:

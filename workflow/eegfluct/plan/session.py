@@ -16,7 +16,7 @@ from eegfluct.plan.targets import check_targets
 from eegfluct.plan.terminal import Progress, failures, harmless, opening, results, say
 from eegfluct.records.source import Source
 from eegfluct.report.index import write_index
-from eegfluct.report.outcome import Outcome
+from eegfluct.report.summary import StudySummary
 from eegfluct.sources.find import watched_files
 from eegfluct.store.receipts import FAILED, Job, Stamps, stamps
 from eegfluct.store.study_folder import StudyFolder
@@ -57,7 +57,7 @@ class Session:
 
     def made_by_others(self, plan: Plan, sources: Sequence[Source]) -> list[str]:
         """Those of the records' files that a rule of the user's own makes."""
-        files = [] if plan.supply.is_downloaded else watched_files(sources)
+        files = [] if plan.records.is_downloaded else watched_files(sources)
         return list(filter(self._engine.is_made_by_others, files))
 
     @contextmanager
@@ -91,7 +91,7 @@ class Session:
         """The outputs that must be made again."""
         own = [self._engine.locate(self.config.results), self._engine.locate(SIMULATIONS)]
         self._jobs = [job for job in jobs if any(map(job.log.is_relative_to, own))]
-        changing = {path for plan in self._plans.values() for path in plan.supply.files_to_fetch()}
+        changing = {path for plan in self._plans.values() for path in plan.records.files_to_fetch()}
         self._stale, edited = stale_jobs(self._jobs, changing)
         outputs = [path for job in self._stale for path in job.outputs]
         old = list(filter(Path.exists, outputs))
@@ -136,7 +136,9 @@ class Session:
             say([f"The edited files are kept as {listing(folder.kept)}."] if folder.kept else [])
         self._has_begun = True
         if plans and self._engine.speaks_for_snakemake:
-            downloads = {f: size for p in plans for f, size in p.supply.missing_megabytes().items()}
+            downloads = {
+                f: size for p in plans for f, size in p.records.missing_megabytes().items()
+            }
             say([opening(plans, to_run, downloads)])
             self._progress = Progress(to_run, downloads) if to_run else None
 
@@ -156,15 +158,15 @@ class Session:
             index = self._update_index() if self._has_begun else None
         if self._has_begun:
             self._require_unchanged()
-            say(results([Outcome(self._folder(name).path) for name in self._plans]))
+            say(results([StudySummary(self._folder(name).path) for name in self._plans]))
             say([f"All studies: {index.absolute()}"] if index else [])
 
     def _try_on_headers(self, plan: Plan) -> None:
-        reading, analyses = plan.reading(plan.sources), list(plan.analyses.values())
+        loader, analyses = plan.loader(plan.sources), list(plan.analyses.values())
         coming = set(self.made_by_others(plan, plan.sources))
-        if plan.supply.is_downloaded or plan.supply.simulated_files(plan.sources):
+        if plan.records.is_downloaded or plan.records.simulated_files(plan.sources):
             coming |= {path for job in self._jobs for path in job.changed_since()}
-        try_on_headers(reading, analyses, plan.references, coming)
+        try_on_headers(loader, analyses, plan.references, coming)
 
     def _require_unchanged(self) -> None:
         changed = {path for job in self._jobs for path in job.changed_since()}
@@ -185,7 +187,7 @@ class Session:
         for name in (name for name in names if name not in self._plans):
             try:
                 self._plans[name] = plan = Plan(name, self.config, self._engine.locate(SIMULATIONS))
-                self._sheets |= stamps([] if plan.data_set else plan.supply.register_files())
+                self._sheets |= stamps([] if plan.data_set else plan.records.subject_table_files())
             except InputError as error:
                 problems.append(f"Study {name}: {error}")
         if problems:
@@ -211,4 +213,4 @@ class Session:
 def _compared(plan: Plan) -> dict[str, object]:
     """The settings that a run is compared with the last one by."""
     subjects = list(dict.fromkeys(source.subject for source in plan.sources))
-    return {**plan.effective_settings(), "subjects": subjects, "mirror": plan.supply.mirror}
+    return {**plan.effective_settings(), "subjects": subjects, "mirror": plan.records.mirror}

@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from eegfluct.errors import listing, plural
 from eegfluct.plan.plan import Plan
-from eegfluct.report.outcome import Outcome
+from eegfluct.report.summary import StudySummary
 from eegfluct.store.receipts import FAILED, STARTED, Job
 
 MOST_CLAIMS = 13  # lines in all; more are only counted
@@ -81,34 +81,34 @@ class Progress:
                 say([f"{100 * share:.0f} % done, about {left} left"])
 
 
-def results(outcomes: Sequence[Outcome]) -> Iterator[str]:
-    lists_claims = sum(len(outcome.claims) for outcome in outcomes) <= MOST_CLAIMS
-    for outcome in outcomes:
-        if outcome.claims or outcome.warnings:
-            yield f"\n{_heading(outcome)}"
+def results(studies: Sequence[StudySummary]) -> Iterator[str]:
+    lists_claims = sum(len(study.claims) for study in studies) <= MOST_CLAIMS
+    for study in studies:
+        if study.claims or study.warnings:
+            yield f"\n{_heading(study)}"
         if lists_claims:
-            width = max(map(len, outcome.verdicts), default=0)
-            yield from (f"  {row['verdict']:<{width}}  {row['claim']}" for row in outcome.claims)
-        reasons = {row["reason"] for row in outcome.claims}
+            width = max(map(len, study.verdicts), default=0)
+            yield from (f"  {row['verdict']:<{width}}  {row['claim']}" for row in study.claims)
+        reasons = {row["reason"] for row in study.claims}
         if len(reasons) == 1 and all(reasons):
             yield f"  Not checked, since {reasons.pop()}."
-        yield from _warnings(outcome)
+        yield from _warnings(study)
     yield ""
-    yield from (f"Report: {o.report.absolute()}" for o in outcomes if o.report.exists())
+    yield from (f"Report: {o.report.absolute()}" for o in studies if o.report.exists())
 
 
-def _heading(outcome: Outcome) -> str:
-    name = f"{outcome.name} (SIMULATED DATA)" if outcome.simulated else outcome.name
-    if outcome.cohort:
-        name += f", on {outcome.cohort}"
-    tally = ", ".join(f"{count} {verdict}" for verdict, count in outcome.verdicts.items())
+def _heading(study: StudySummary) -> str:
+    name = f"{study.name} (SIMULATED DATA)" if study.simulated else study.name
+    if study.cohort:
+        name += f", on {study.cohort}"
+    tally = ", ".join(f"{count} {verdict}" for verdict, count in study.verdicts.items())
     return f"{name}: {tally}".rstrip()
 
 
-def _warnings(outcome: Outcome) -> Iterator[str]:
-    for kind, count in Counter(row["kind"] for row in outcome.warnings).items():
+def _warnings(study: StudySummary) -> Iterator[str]:
+    for kind, count in Counter(row["kind"] for row in study.warnings).items():
         yield f"  {kind}:"
-        rows = [row for row in outcome.warnings if row["kind"] == kind]
+        rows = [row for row in study.warnings if row["kind"] == kind]
         yield from (f"    {row['where']}: {row['warning']}" for row in rows[:MOST_WARNINGS])
         if count > MOST_WARNINGS:
             yield f"    and {count - MOST_WARNINGS} more, in the report and warnings.csv"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eegfluct.plotting.sheet import Axes, Colours
+from eegfluct.plotting.builder import Axes, Colours
 from eegfluct.plotting.style import GUIDE
 from eegfluct.values import Rows
 

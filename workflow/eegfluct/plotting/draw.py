@@ -18,8 +18,8 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image, PngImagePlugin
 
 from eegfluct.layout import figure_mark
+from eegfluct.plotting.builder import Drawing, FigureBuilder, NothingToDraw
 from eegfluct.plotting.font import quick_fonts
-from eegfluct.plotting.sheet import Drawing, NothingToDraw, Sheet
 from eegfluct.plotting.style import WIDTH
 
 DPI = 300
@@ -29,45 +29,45 @@ _FALLBACK_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Arial Unicode MS", "
 
 
 def draw(
-    drawer: Callable[[Sheet], None], drawing: Drawing, tables: Mapping[str, pd.DataFrame]
-) -> Sheet:
+    drawer: Callable[[FigureBuilder], None], drawing: Drawing, tables: Mapping[str, pd.DataFrame]
+) -> FigureBuilder:
     named = (table[c] for table in tables.values() for c in _USERS_TEXT if c in table)
     _use_style(drawing.title + "".join(text for column in named for text in column.unique()))
-    sheet = Sheet(_blank(), drawing, tables)
+    builder = FigureBuilder(_blank(), drawing, tables)
     try:
-        drawer(sheet)
+        drawer(builder)
     except NothingToDraw as reason:
-        sheet = Sheet(_blank(), drawing, tables)
+        builder = FigureBuilder(_blank(), drawing, tables)
         text = textwrap.fill(f"Not drawn. {reason}", 110, max_lines=6)
-        sheet.figure.text(0.5, 0.4, text, ha="center", va="center")
-    sheet.finish()
-    return sheet
+        builder.figure.text(0.5, 0.4, text, ha="center", va="center")
+    builder.finish()
+    return builder
 
 
 def draw_for_display(
-    drawer: Callable[[Sheet], None], drawing: Drawing, tables: Mapping[str, pd.DataFrame]
+    drawer: Callable[[FigureBuilder], None], drawing: Drawing, tables: Mapping[str, pd.DataFrame]
 ) -> Figure:
     """Laid out in our style, which leaves the caller's own as it was."""
     with style.context("default"):
-        sheet = draw(drawer, drawing, tables)
-        _lay_out(sheet.figure)
-    return sheet.figure
+        builder = draw(drawer, drawing, tables)
+        _lay_out(builder.figure)
+    return builder.figure
 
 
-def save(sheet: Sheet, paths: Iterable[Path]) -> None:
+def save(builder: FigureBuilder, paths: Iterable[Path]) -> None:
     """Without dates, so that equal figures are equal files."""
-    about = {"Title": sheet.figure.get_suptitle()}
+    about = {"Title": builder.figure.get_suptitle()}
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", message="Glyph")
         # Laid out once here; otherwise each format would lay out and draw twice.
-        sheet.figure.set_dpi(DPI)
-        _lay_out(sheet.figure)
+        builder.figure.set_dpi(DPI)
+        _lay_out(builder.figure)
         for path in paths:
             marked = about | {"Keywords": figure_mark(path.stem)}
             if path.suffix == ".pdf":
-                sheet.figure.savefig(path, metadata=marked | {"CreationDate": None})
+                builder.figure.savefig(path, metadata=marked | {"CreationDate": None})
             else:
-                _save_png(sheet.figure, path, marked)
+                _save_png(builder.figure, path, marked)
     no_font = "No installed font has some characters of its labels. Install Noto Sans CJK."
     messages = (str(warning.message) for warning in caught)
     for message in {no_font if text.startswith("Glyph") else text for text in messages}:

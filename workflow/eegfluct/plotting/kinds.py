@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from eegfluct.plotting.sheet import Sheet
+from eegfluct.plotting.builder import FigureBuilder
 from eegfluct.records.source import Source
 from eegfluct.values import Model
 
 
-class Scope(NamedTuple):
+class StudyParts(NamedTuple):
     """What a study offers to one entry of `figures`."""
 
     sources: Sequence[Source]
@@ -22,7 +22,7 @@ class Scope(NamedTuple):
     settings: Model  # of the kind's analysis
 
 
-class Topic(NamedTuple):
+class FigureVariant(NamedTuple):
     about: str = ""
     sources: Sequence[Source] | None = None  # None for all
     rank: int = 0  # among the references or pairs
@@ -31,12 +31,12 @@ class Topic(NamedTuple):
     one_word: bool = False  # in the file's name, whatever spaces it has
 
 
-Each = Callable[[Scope], list[Topic]]
-Drawer = Callable[[Sheet], None]
+Each = Callable[[StudyParts], list[FigureVariant]]
+Drawer = Callable[[FigureBuilder], None]
 
 
 @dataclass(frozen=True)
-class Kind:
+class FigureKind:
     draw: Drawer
     title: str
     each: Each
@@ -48,7 +48,7 @@ class Kind:
         return " ".join(str(self.draw.__doc__).split())
 
 
-class Kinds(dict[str, Kind]):
+class FigureKinds(dict[str, FigureKind]):
     def __init__(self, category: str) -> None:
         self._category = category
 
@@ -56,30 +56,30 @@ class Kinds(dict[str, Kind]):
         """Declare a drawing function. Its name is the kind's, and its docstring the caption."""
 
         def declare(draw: Drawer) -> Drawer:
-            self[draw.__name__] = Kind(draw, title, each, tables, self._category)
+            self[draw.__name__] = FigureKind(draw, title, each, tables, self._category)
             return draw
 
         return declare
 
 
-def once(_: Scope) -> list[Topic]:
-    return [Topic()]
+def once(_: StudyParts) -> list[FigureVariant]:
+    return [FigureVariant()]
 
 
-def each_record(scope: Scope) -> list[Topic]:
-    return [Topic(s.record, [s], series=s.subject, one_word=True) for s in scope.sources]
+def each_record(study: StudyParts) -> list[FigureVariant]:
+    return [FigureVariant(s.record, [s], series=s.subject, one_word=True) for s in study.sources]
 
 
-def each_subject(scope: Scope) -> list[Topic]:
-    return grouped(scope, lambda source: source.subject)
+def each_subject(study: StudyParts) -> list[FigureVariant]:
+    return grouped(study, lambda source: source.subject)
 
 
-def each_condition(scope: Scope) -> list[Topic]:
-    return grouped(scope, lambda source: source.condition)
+def each_condition(study: StudyParts) -> list[FigureVariant]:
+    return grouped(study, lambda source: source.condition)
 
 
-def grouped(scope: Scope, key: Callable[[Source], str]) -> list[Topic]:
+def grouped(study: StudyParts, key: Callable[[Source], str]) -> list[FigureVariant]:
     groups: dict[str, list[Source]] = {}
-    for source in scope.sources:
+    for source in study.sources:
         groups.setdefault(key(source), []).append(source)
-    return [Topic(about, group) for about, group in groups.items()]
+    return [FigureVariant(about, group) for about, group in groups.items()]

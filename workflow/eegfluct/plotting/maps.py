@@ -6,7 +6,7 @@ import numpy as np
 
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import colour_scale, head_outline
-from eegfluct.plotting.sheet import MOST_CONDITIONS, Axes, Colours, NothingToDraw, Sheet
+from eegfluct.plotting.builder import MOST_CONDITIONS, Axes, Colours, FigureBuilder, NothingToDraw
 from eegfluct.records.positions import channel_positions
 from eegfluct.values import Rows
 
@@ -21,24 +21,24 @@ def over_subjects(rows: Rows, column: str, *keys: str) -> Rows:
 
 
 def draw_maps(
-    sheet: Sheet, maps: Sequence[MapRow], limits: tuple[float, float] | None = None
+    builder: FigureBuilder, maps: Sequence[MapRow], limits: tuple[float, float] | None = None
 ) -> None:
     """A row of heads for each of `maps`, and a column for each condition.
 
     Without `limits`, each row has its own colour scale.
     """
-    places = channel_positions(sheet.tables["channels"])
+    places = channel_positions(builder.tables["channels"])
     if len(places) < 4 or not maps:
         raise NothingToDraw(
             "Scalp maps need values for four channels or more with a position: from the file, from "
             "electrodes.tsv, from 10-05 names, or from the whole set of a known cap's labels."
         )
-    if unplaced := len(sheet.channels) - len(places):
-        sheet.remarks.append(f"{plural(unplaced, 'channel')} without a known position")
+    if unplaced := len(builder.channels) - len(places):
+        builder.remarks.append(f"{plural(unplaced, 'channel')} without a known position")
     every = dict.fromkeys(name for _, rows, _ in maps for name in rows.condition)
-    conditions = sheet.first(list(every), MOST_CONDITIONS, "conditions")
-    panels = sheet.panels(len(maps) * len(conditions), len(conditions), 1.4)
-    sheet.figure.set_figwidth(min(7.2, 2.2 + 1.4 * len(conditions)))
+    conditions = builder.first(list(every), MOST_CONDITIONS, "conditions")
+    panels = builder.panels(len(maps) * len(conditions), len(conditions), 1.4)
+    builder.figure.set_figwidth(min(7.2, 2.2 + 1.4 * len(conditions)))
     for index, (label, rows, signed) in enumerate(maps):
         row, rows = (
             panels[index * len(conditions) :][: len(conditions)],
@@ -58,7 +58,7 @@ def draw_maps(
                 colours,
             )
             axes.set_title(condition if index == 0 else "")
-        sheet.figure.colorbar(colours, ax=row, label=label, shrink=0.85, aspect=10)
+        builder.figure.colorbar(colours, ax=row, label=label, shrink=0.85, aspect=10)
 
 
 def _map(axes: Axes, points: np.ndarray, values: np.ndarray, colours: Colours) -> None:

@@ -39,9 +39,11 @@ def read_description(paths: Sequence[str], remarks: Remarks) -> Description:
         for edge in edges:
             passband = passband.within(edge)
         if not edges and re.search(r"[1-9]", text) and not re.search(_NOTCH, text):
-            remarks.note(f"no high-pass or low-pass edge could be read from {key} in _eeg.json")
+            remarks.note_in_table(
+                f"no high-pass or low-pass edge could be read from {key} in _eeg.json"
+            )
     if reference := _reference(fields.get("EEGReference")):
-        remarks.note(f"its reference is {reference}, by _eeg.json")
+        remarks.note_in_table(f"its reference is {reference}, by _eeg.json")
     return Description(
         passband,
         reference,

@@ -64,7 +64,7 @@ def read_marks(
     except InputError as error:
         fault = fault or error
     if fault:
-        remarks.caveat(
+        remarks.warn_partly_used(
             "the events cannot be read",
             f"a marked splice or artefact may be missed, since events cannot be read: {fault}",
         )
@@ -117,7 +117,7 @@ def _doubt_times(events: Sequence[Event], source: Source, end: float, remarks: R
     ]
     if outside:
         where = Path(source.events).name if source.events else "the file"
-        remarks.notice(
+        remarks.warn_user(
             "events lie outside the record",
             f"{len(outside)} of {len(events)} events in {where} lie outside the record's "
             f"{end:g} s ({listing(dict.fromkeys(event.type for event in outside), 3)}). Give "

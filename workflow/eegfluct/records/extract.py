@@ -39,7 +39,7 @@ from eegfluct.records.laplacian import (
 from eegfluct.records.montage import Montage, Place
 from eegfluct.records.outline import Outline, naming, outline
 from eegfluct.records.placing import Placing
-from eegfluct.records.remarks import Notice, Remarks
+from eegfluct.records.remarks import RecordWarning, Remarks
 from eegfluct.records.source import Source
 from eegfluct.records.stretches import Stretches
 from eegfluct.records.traits import Traits
@@ -59,7 +59,7 @@ class Cleaning:
     sources: Floats | None = None  # (components, samples)
     mixing: Mapping[str, Floats] = field(default_factory=dict)  # their weights in each channel
     notes: Sequence[str] = ()
-    warnings: Sequence[Notice] = ()
+    warnings: Sequence[RecordWarning] = ()
     fingerprint: Fingerprint | None = None  # so that a file is hashed once
     passband: Passband | None = None  # of the file
     line_hz: float | None = None
@@ -82,7 +82,7 @@ class Recording:
     remarks: Remarks
     context: list[str]  # the channels that were not asked for
     dead: dict[str, str]  # the channels that had nothing to measure, and why
-    unit_doubt: Notice | None
+    unit_doubt: RecordWarning | None
     whole: Stretches
     bridges: list[list[str]]  # the sets of joined electrodes among its channels
     transients: NDArray[np.bool_]  # for each sample
@@ -139,7 +139,9 @@ def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording
     choice, stretches, remarks = found.choice, found.stretches, found.remarks
     hashes = cleaning.fingerprint or fingerprint(source)
     if source.checksums and not hashes.verified:
-        remarks.note(f"unverified: the mirror has no {Path(source.checksums).name} that lists it")
+        remarks.note_in_table(
+            f"unverified: the mirror has no {Path(source.checksums).name} that lists it"
+        )
 
     _drop_flagged(choice, cleaning.bad, remarks)
     placing = Placing(choice.montage, remarks)
@@ -150,7 +152,7 @@ def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording
     signals, channels, dead = _read_live_channels(found, context)
     _to_microvolts(signals, channels, found)
     if doubt := unit_doubt(signals, stretches.rate, list(channels.values())):
-        remarks.notice(*doubt)
+        remarks.warn_user(*doubt)
     _clean(signals, list(channels), cleaning, remarks)
     weights = None
     if asked.laplacian:
@@ -189,7 +191,7 @@ def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording
 def _drop_flagged(choice: ChannelChoice, flags: Mapping[str, str], remarks: Remarks) -> None:
     for name in [name for name in choice.chosen if name in flags]:
         del choice.chosen[name]
-        remarks.caveat(
+        remarks.warn_partly_used(
             "flagged channels are left out",
             f"channel {name} left out: it is flagged as {flags[name]}",
         )
@@ -226,9 +228,9 @@ def _laplacian(
 ) -> Floats:
     """The weights of the first `chosen` channels."""
     require_enough(channels)
-    remarks.note(f"surface Laplacian of {len(channels)} channels")
+    remarks.note_in_table(f"surface Laplacian of {len(channels)} channels")
     if bridges := bridges_among(cleaning.bridges, channels):
-        remarks.notice(
+        remarks.warn_user(
             "bridged electrodes distort the Laplacian around them",
             f"the bridged {listing(map('+'.join, bridges), 4)} distort the Laplacian around them. "
             "bad_channels=drop keeps one of each set",
@@ -261,14 +263,14 @@ def _to_microvolts(signals: Floats, channels: Mapping[str, Channel], found: Outl
     convert_to_microvolts(signals, list(channels.values()))
     units = {c.unit for c in channels.values() if microvolts_per(c.unit) != 1}
     if units and isinstance(found.file, EdfFile):
-        found.remarks.note(f"converted from {listing(sorted(units))} to µV")
+        found.remarks.note_in_table(f"converted from {listing(sorted(units))} to µV")
 
 
 def _clean(signals: Floats, names: Sequence[str], cleaning: Cleaning, remarks: Remarks) -> None:
     """Take the ocular components out."""
     remarks.notes += cleaning.notes
     for warning in cleaning.warnings:
-        remarks.notice(*warning)
+        remarks.warn_user(*warning)
     if cleaning.sources is None:
         return
     for signal, name in zip(signals, names, strict=True):

@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from eegfluct.records.formats.file import Kind
+from eegfluct.records.formats.file import SignalType
 
 ROWS = """N NFP FP AFP AF AFF F FFT|FFC FT|FC FTT|FCC T|C|A|M TTP|CCP TP|CP TPP|CPP P PPO PO POO O
     OI I""".split()
@@ -20,7 +20,7 @@ _NEAR_EYES = re.compile(r"N?Fp.+|AFp.+|AF(z|\d+)h?|(AF)?F([7-9]|10)h?")
 _FRONTAL = re.compile(r"(N|AF|F)[A-Za-z]*(z|\d+)h?")
 _OCCIPITAL = re.compile(r"(O|I|OI)(z|\d+)h?")
 _EAR_REFERENCE = re.compile(r"(.+?)[-_:/ ]?[AM][12]", re.IGNORECASE)
-_NAMED_KINDS: dict[Kind, str] = {
+_NAMED_KINDS: dict[SignalType, str] = {
     "eye": r"EOG|(?<![A-Z0-9])[LR]OC(?![A-Z])|^(EEG )?E[12][-_: ]?[AM][12]$",
     "heart": r"E[CK]G",
     "trigger": r"^(STATUS|TRIG(GERS?)?|STI(M| ?\d+)?)$",
@@ -88,7 +88,7 @@ def is_eeg_label(label: str) -> bool:
 
 
 @cache
-def named_kind(label: str) -> Kind | None:
+def named_kind(label: str) -> SignalType | None:
     """What a label says that its signal is, if that is not EEG."""
     return next(
         (kind for kind, words in _NAMED_KINDS.items() if re.search(words, label.upper())), None

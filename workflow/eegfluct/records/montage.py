@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from eegfluct.records.formats.file import Channel, Kind
+from eegfluct.records.formats.file import Channel, SignalType
 from eegfluct.records.labels import (
     ROWS,
     is_electrode,
@@ -41,7 +41,7 @@ class Place(NamedTuple):
 class Montage:
     def __init__(self, channels: Sequence[Channel]) -> None:
         self.names = _names(channels)
-        self.kinds: dict[Channel, Kind] = {}
+        self.kinds: dict[Channel, SignalType] = {}
         for channel in channels:
             # Converters call everything EEG, so a label that names another signal outweighs that.
             said = channel.kind if channel.kind != "eeg" else None
@@ -64,7 +64,7 @@ class Montage:
         if self.takes_exg:
             self.kinds |= dict.fromkeys(exg, "eeg")
 
-    def of_kind(self, kind: Kind) -> list[Channel]:
+    def of_kind(self, kind: SignalType) -> list[Channel]:
         return [channel for channel in self.names if self.kinds[channel] == kind]
 
     def site(self, channel: Channel) -> str | None:

@@ -58,7 +58,7 @@ def outline(source: Source, asked: Extraction, keep: NDArray[np.bool_] | None = 
     _require_within_limits(len(channels), _samples_at_most(channels[0].samples, rate, asked))
     if description.rate and abs(description.rate / rate - 1) > 0.001:
         text = f"_eeg.json gives the rate as {description.rate:g} Hz and the file as {rate:g} Hz"
-        remarks.notice(text, f"{text}. The file's is used")
+        remarks.warn_user(text, f"{text}. The file's is used")
 
     recorded = recorded_parts(file, rate, _unpadded_samples(file, choice, remarks))
     marks = read_marks(source, file, asked, recorded.end, remarks)
@@ -103,7 +103,7 @@ def _open(source: Source, asked: Extraction, description: Description) -> File:
     for part in parts:
         if (owner := part.with_suffix(path.suffix)) not in (path, part) and owner.exists():
             text = f"it reads {part.name}, which by its name belongs to {owner.name}"
-            file.remarks.notice("another recording's file is read", text)
+            file.remarks.warn_user("another recording's file is read", text)
     return file
 
 
@@ -141,14 +141,14 @@ def _unpadded_samples(file: File, choice: ChannelChoice, remarks: Remarks) -> in
     tail = constant_samples(file, channels, 0, stored, from_end=True)
     if not SHORTEST_PADDING <= tail < stored:
         return stored
-    remarks.note(f"{tail} samples of constant padding trimmed from the end")
+    remarks.note_in_table(f"{tail} samples of constant padding trimmed from the end")
     return stored - tail
 
 
 def _limited(stretches: Stretches, most: int | None, remarks: Remarks) -> Stretches:
     used = int(stretches.lengths.sum())
     if most and used != most:
-        remarks.note(
+        remarks.note_in_table(
             f"first {most} samples used" if used > most else f"shorter than samples={most}"
         )
     _require_long_enough(min(used, most or used))

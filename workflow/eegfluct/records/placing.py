@@ -64,7 +64,9 @@ def _own_points(
     if len(placed) < FEWEST_POSITIONS:
         return {}
     if len(placed) < sum(channel in named for channel in eeg):
-        remarks.note(f"only {len(placed)} channels have a position, so their labels place them all")
+        remarks.note_in_table(
+            f"only {len(placed)} channels have a position, so their labels place them all"
+        )
         return {}
     points = np.array([channel.position for channel in placed])
     points = points @ _turn(points, [named.get(channel) for channel in placed], remarks)
@@ -85,14 +87,14 @@ def _turn(points: Floats, places: list[Place | None], remarks: Remarks) -> Float
     at_best, as_given = agreement(own @ best, standard), agreement(own, standard)
     if at_best < LEAST_AGREEMENT:
         text = "the electrodes' positions do not fit their labels"
-        remarks.notice(
+        remarks.warn_user(
             text,
             f"{text}, so maps may mislead. Correct the labels, or give the right positions in an "
             "electrodes.tsv",
         )
     elif at_best - as_given > CLEARLY_BETTER:
         text = "the positions were turned, so that the electrodes lie where their labels say"
-        remarks.notice(text, text)
+        remarks.warn_user(text, text)
         return best
     return np.eye(3)
 

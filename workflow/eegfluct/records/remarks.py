@@ -4,28 +4,29 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
-class Notice(NamedTuple):
-    """A warning about one record. In a cohort, those of one kind are shown as that kind."""
-
-    kind: str
-    text: str
+class RecordWarning(NamedTuple):
+    summary: str  # the same for every record, so that a cohort's warnings can be counted
+    text: str  # with this record's channels and numbers
 
 
 @dataclass(kw_only=True)
 class Remarks:
     notes: list[str] = field(default_factory=list)
-    warnings: list[Notice] = field(default_factory=list)  # those notes that the terminal shows too
-    incomplete: bool = False  # a channel or a measure had to be left out
+    warnings: list[RecordWarning] = field(default_factory=list)
+    incomplete: bool = False  # A channel or a measure had to be left out.
 
-    def note(self, text: str) -> None:
+    def note_in_table(self, text: str) -> None:
+        """Only records.csv and the report's list of records show it."""
         self.notes.append(text)
 
-    def notice(self, kind: str, text: str) -> None:
+    def warn_user(self, summary: str, text: str) -> None:
+        """The terminal and the top of the report show it too."""
         self.notes.append(text)
-        self.warnings.append(Notice(kind, text))
+        self.warnings.append(RecordWarning(summary, text))
 
-    def caveat(self, kind: str, text: str) -> None:
-        self.notice(kind, text)
+    def warn_partly_used(self, summary: str, text: str) -> None:
+        """Warn the user, and give the record the status `partly used`."""
+        self.warn_user(summary, text)
         self.incomplete = True
 
     def extend(self, other: "Remarks") -> None:

@@ -4,13 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from eegfluct.errors import listing
-from eegfluct.records.formats.file import Channel, Kind, Position
+from eegfluct.records.formats.file import Channel, Position, SignalType
 from eegfluct.records.labels import microvolts_per, standard_label
 from eegfluct.records.remarks import Remarks
 from eegfluct.records.source import Source
 from eegfluct.records.typed_files import Table, is_missing, read_json, read_table
 
-_KINDS: dict[str, Kind] = {"EEG": "eeg", "ECG": "heart", "EKG": "heart", "TRIG": "trigger"}
+_KINDS: dict[str, SignalType] = {"EEG": "eeg", "ECG": "heart", "EKG": "heart", "TRIG": "trigger"}
 _KINDS |= {"EOG": "eye", "HEOG": "eye", "VEOG": "eye"}
 # The other systems' axes point right, to the front and up.
 _FRONT_LEFT_UP = ("CTF", "EEGLAB", "EEGLAB-HJ", "4DBti", "KitYokogawa", "ALS")
@@ -30,7 +30,7 @@ def _with_channel_table(channels: list[Channel], path: Path, remarks: Remarks) -
     table = read_table(path, columns, ["name"])
     lines = _lines_of(channels, table)
     if unlisted := [channel.label for channel in channels if channel not in lines]:
-        remarks.note(f"not in {path.name}: {listing(unlisted)}")
+        remarks.note_in_table(f"not in {path.name}: {listing(unlisted)}")
     channels = [_described(c, table, lines[c]) if c in lines else c for c in channels]
     for channel, line in _lines_of(channels, table).items():
         listed = table.rows[line]["units"]
@@ -40,7 +40,7 @@ def _with_channel_table(channels: list[Channel], path: Path, remarks: Remarks) -
                 f"channels.tsv gives the unit as {listed} and the file as {channel.unit}. The "
                 f"file's counts, unless you say force_unit={listed}"
             )
-            remarks.notice(text, text)
+            remarks.warn_user(text, text)
             break
     return channels
 
@@ -82,7 +82,7 @@ def _described(channel: Channel, table: Table, line: int) -> Channel:
 def _is_turned(coordinates: str | None, remarks: Remarks) -> bool:
     system = str(read_json(Path(coordinates)).get("EEGCoordinateSystem", "")) if coordinates else ""
     if is_missing(system) or system == "Other":
-        remarks.note(
+        remarks.note_in_table(
             "the electrodes have no named coordinate system: x is taken to point right and y "
             "forward, unless the labels show otherwise"
         )

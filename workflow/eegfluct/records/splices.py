@@ -40,7 +40,7 @@ def cut_at_splices(
             gone[edges[index] : edges[index + 1]] = True
         whole = recorded.where(~gone, cuts)
     if len(whole.lengths) > 1:
-        remarks.note(f"recorded in {len(whole.lengths)} parts, which are never joined")
+        remarks.note_in_table(f"recorded in {len(whole.lengths)} parts, which are never joined")
     return whole
 
 
@@ -61,7 +61,7 @@ def _described_cuts(
     if is_marked or len(recorded.lengths) > 1:  # The file knows better.
         return none
     if description.recording_type == "discontinuous" or not description.epoch_seconds:
-        remarks.notice(
+        remarks.warn_user(
             "splices are not marked",
             f"_eeg.json calls it {description.recording_type}, but nothing says where its parts "
             "meet, so they are joined. Mark each splice as an event of the type boundary",
@@ -103,7 +103,7 @@ def _missing(
         gone |= missing[own_shares < 0.5].any(axis=0)
     if gone.any():
         gaps = plural(len(true_runs(gone)), "gap")
-        remarks.notice(
+        remarks.warn_user(
             "gaps of missing values are left out",
             f"{gaps} of missing values left out, {gone.sum() / channels[0].rate:.3g} s in all",
         )

@@ -79,8 +79,10 @@ def chosen_stretches(
             keep[int(start + 1e-3) : int(np.ceil(stop - 1e-3))] = False
     lost = int(before - keep.sum())
     if marked:
-        remarks.note(f"{lost / whole.rate:.4g} s left out for {plural(len(marked), 'event')}")
-        remarks.notice(
+        remarks.note_in_table(
+            f"{lost / whole.rate:.4g} s left out for {plural(len(marked), 'event')}"
+        )
+        remarks.warn_user(
             "marked time is left out",
             f"the time marked {listing(sorted({event.type for event in marked}))} is left out",
         )
@@ -120,7 +122,9 @@ def _crop(
     if whole.end <= crop[0]:
         raise InputError(f"It ends at {whole.end:g} s, before crop= begins. Give crop in seconds.")
     if whole.end < crop[1] - 1 / whole.rate:
-        remarks.notice("shorter than crop=", f"it ends at {whole.end:g} s, before the end of crop=")
+        remarks.warn_user(
+            "shorter than crop=", f"it ends at {whole.end:g} s, before the end of crop="
+        )
 
 
 def _excluded(
@@ -130,7 +134,7 @@ def _excluded(
     if types is None:
         return list(filter(is_artefact, events))
     if absent := [kind for kind in types if kind not in {event.type for event in events}]:
-        remarks.notice(
+        remarks.warn_user(
             "an event type to exclude is absent",
             f"exclude_events names {listing(absent)}, which it does not have",
         )

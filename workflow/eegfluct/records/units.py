@@ -8,7 +8,7 @@ import numpy as np
 from eegfluct.measures.arrays import Floats
 from eegfluct.records.formats.file import Channel
 from eegfluct.records.labels import microvolts_per
-from eegfluct.records.remarks import Notice
+from eegfluct.records.remarks import RecordWarning
 
 # Units lie a thousandfold apart, so these limits can be far from any real record. See
 # docs/formats.md for the amplitudes that they were tried on.
@@ -32,7 +32,7 @@ def amplitude(signals: Floats, rate: float) -> float:
     return float(np.median([signals[:, start : start + size].std(axis=1) for start in starts]))
 
 
-def unit_doubt(signals: Floats, rate: float, channels: Sequence[Channel]) -> Notice | None:
+def unit_doubt(signals: Floats, rate: float, channels: Sequence[Channel]) -> RecordWarning | None:
     """`signals` are in µV, if their channels' units are right."""
     size = amplitude(signals, rate)
     if not size or LEAST_MICROVOLTS <= size <= MOST_MICROVOLTS:
@@ -46,4 +46,4 @@ def unit_doubt(signals: Floats, rate: float, channels: Sequence[Channel]) -> Not
         f"in µV are then wrong. force_unit={likely} corrects that. For some records only, make it "
         "a column of a sample sheet"
     )
-    return Notice(f"the amplitude is {cause}", f"its amplitude of {size:.2g} µV is {cause}")
+    return RecordWarning(f"the amplitude is {cause}", f"its amplitude of {size:.2g} µV is {cause}")

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from eegfluct.analyses.registry import MEASURES
-from eegfluct.plotting.sheet import signal_unit
+from eegfluct.plotting.builder import signal_unit
 from eegfluct.records.positions import channel_positions
 
 EXPLORED_TABLES = ("channels", "cohort_curves", "cohort_exponents", "cohort_groups")
 MOST_CELLS = 250_000  # of up to 40 bytes each; further references are left to the tables
-Axes = dict[str, Sequence[object]]
+Dimensions = dict[str, Sequence[object]]
 
 
 def explorer_data(tables: Mapping[str, pd.DataFrame]) -> dict[str, object] | None:
@@ -47,38 +47,44 @@ def _measure(
     measure, by_range = MEASURES[name], bool((means["range"] != "").any())
     step = "range" if by_range else "seconds"
     steps = list(means[step].unique()) if by_range else sorted(means.seconds.unique().tolist())
-    axes: Axes = {"reference": list(means.reference.unique()), "channel": channels, step: steps}
+    dimensions: Dimensions = {
+        "reference": list(means.reference.unique()),
+        "channel": channels,
+        step: steps,
+    }
     conditions = [
         {"name": condition}
-        | _warnings(rows, axes)
-        | _flat(rows, axes, ["mean", "low", "high", "subjects", "chance"])
+        | _warnings(rows, dimensions)
+        | _flat(rows, dimensions, ["mean", "low", "high", "subjects", "chance"])
         for condition, rows in means.groupby("condition", sort=False)
     ]
     contrasts = [
         {"name": contrast}
-        | _warnings(rows, axes)
+        | _warnings(rows, dimensions)
         | {"note": "" if rows.p_corrected.notna().any() else rows.note.iloc[0]}
         # Decided here, since a rounded p could fall on the other side.
         | _flat(
             rows.assign(differs=rows.p_corrected < 0.05),
-            axes,
+            dimensions,
             ["difference", "effect_size", "p_corrected", "subjects", "differs"],
         )
         for contrast, rows in tests.groupby("contrast", sort=False)
     ]
     return {
         "label": measure.label + measure.unit.format(unit),
-        "references": axes["reference"],
+        "references": dimensions["reference"],
         "steps": steps,
         "conditions": conditions,
         "contrasts": contrasts,
     }
 
 
-def _flat(rows: pd.DataFrame, axes: Axes, columns: list[str]) -> dict[str, object]:
+def _flat(rows: pd.DataFrame, dimensions: Dimensions, columns: list[str]) -> dict[str, object]:
     """Each column that has values, over references × channels × steps."""
-    places = np.array([pd.Index(values).get_indexer(rows[name]) for name, values in axes.items()])
-    inside, shape = (places >= 0).all(axis=0), tuple(map(len, axes.values()))
+    places = np.array(
+        [pd.Index(values).get_indexer(rows[name]) for name, values in dimensions.items()]
+    )
+    inside, shape = (places >= 0).all(axis=0), tuple(map(len, dimensions.values()))
     flat: dict[str, object] = {}
     for column in (column for column in columns if rows[column].notna().any()):
         values = np.full(shape, np.nan)
@@ -94,8 +100,8 @@ def _numbers(values: np.ndarray) -> list[float | None]:
     ]
 
 
-def _warnings(rows: pd.DataFrame, axes: Axes) -> dict[str, object]:
+def _warnings(rows: pd.DataFrame, dimensions: Dimensions) -> dict[str, object]:
     """Each distinct text once, and for each cell the index of its own."""
     warned = rows[rows.warning != ""]
     index, texts = pd.factorize(warned.warning)
-    return {"warnings": list(texts)} | _flat(warned.assign(warned=index), axes, ["warned"])
+    return {"warnings": list(texts)} | _flat(warned.assign(warned=index), dimensions, ["warned"])

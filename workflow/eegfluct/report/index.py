@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from eegfluct.report.outcome import Outcome
+from eegfluct.report.summary import StudySummary
 from eegfluct.report.templates import render
 
 _OURS = b'<meta name="generator" content="eegfluct">'
@@ -14,7 +14,7 @@ def write_index(results: Path) -> Path | None:
     path = results / "index.html"
     earlier = path.read_bytes() if path.exists() else _OURS
     folders = filter(os.path.isdir, sorted(results.glob("*")))
-    studies = [Outcome(folder) for folder in folders if os.access(folder, os.R_OK | os.X_OK)]
+    studies = [StudySummary(folder) for folder in folders if os.access(folder, os.R_OK | os.X_OK)]
     studies = [study for study in studies if study.is_study]
     if _OURS not in earlier or not studies:
         return None

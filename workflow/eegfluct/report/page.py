@@ -13,7 +13,7 @@ from eegfluct.layout import EARLIER_REPORT, TEMPLATES
 from eegfluct.papers.verdicts import tally
 from eegfluct.report.contents import Contents
 from eegfluct.report.explorer import EXPLORED_TABLES, explorer_data
-from eegfluct.report.findings import HEADLINE_TABLES, findings
+from eegfluct.report.opening import HEADLINE_TABLES, opening_sentences
 from eegfluct.report.templates import render
 from eegfluct.versions import versions
 from eegfluct.warning_cells import one_row_each, reasons
@@ -37,7 +37,7 @@ def write_report(about: Contents, tables: Mapping[str, pd.DataFrame], path: Path
     script = (TEMPLATES / "explorer.js").read_text(encoding="utf-8")
     values = vars(about) | {
         "simulated": (records.data == "simulated").any(),
-        "findings": findings(tables),
+        "findings": opening_sentences(tables),
         "warnings": _rows(tables["warnings"]),
         "claims": _rows(tables["claims"]),
         "verdicts": tally(tables["claims"].verdict),

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from eegfluct.sources.people import Register
+from eegfluct.sources.people import SubjectTable
 
 PUBLIC_SOURCES = ("https://physionet-open.s3.amazonaws.com", "https://physionet.org/files")
 CHECKSUM_LIST = "SHA256SUMS.txt"
@@ -17,7 +17,7 @@ class DataSet:
     file_pattern: str
     channels: tuple[str, ...]  # the scalp channels, in file order
     credit: str
-    register: Register | None = None  # its table of subjects
+    subject_table: SubjectTable | None = None  # its table of subjects
 
     @property
     def folder(self) -> str:
@@ -54,7 +54,7 @@ EEGMAT = DataSet(
     file_pattern="{subject}_{run}.edf",
     channels=tuple("Fp1 Fp2 F3 F4 F7 F8 T7 T8 C3 C4 P7 P8 P3 P4 O1 O2 Fz Cz Pz".split()),
     credit=f"EEG During Mental Arithmetic Tasks 1.0.0: Zyma et al. (2019). {_PHYSIONET}",
-    register=Register(
+    subject_table=SubjectTable(
         "subject-info.csv", [], "count_quality", {"0": "poor counters", "1": "good counters"}
     ),
 )

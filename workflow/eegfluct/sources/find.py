@@ -14,8 +14,8 @@ from eegfluct.layout import DOWNLOADS, SIMULATIONS
 from eegfluct.records.checksums import list_is_usable, listed_hashes
 from eegfluct.records.source import Source
 from eegfluct.sources.catalogue import CHECKSUM_LIST, DATA_SETS, PUBLIC_SOURCES, SIMULATED
-from eegfluct.sources.own_recordings import find_recordings, find_register
-from eegfluct.sources.people import GROUP, Register
+from eegfluct.sources.own_recordings import find_recordings, find_subject_table
+from eegfluct.sources.people import GROUP, SubjectTable
 from eegfluct.sources.selection import choose_own_subjects, choose_runs, choose_subjects
 from eegfluct.values import Model, Names
 
@@ -34,7 +34,7 @@ class Selection(Model):
     split_events: Names | None
 
 
-class Supply:
+class StudyRecords:
     """A study's records, and notes on how they were found."""
 
     def __init__(
@@ -64,10 +64,10 @@ class Supply:
         # Those that contrasts may name, whether or not the chosen records have them.
         known += [source.condition for source in self.sources]
         self.conditions = list(filter(None, dict.fromkeys(known)))
-        self.register = None if given else _register(chosen, self.sources)
+        self.subject_table = None if given else _subject_table(chosen, self.sources)
 
-    def register_files(self) -> list[str]:
-        return [self.register.path] if self.register else []
+    def subject_table_files(self) -> list[str]:
+        return [self.subject_table.path] if self.subject_table else []
 
     def simulated_files(self, sources: Sequence[Source]) -> list[str]:
         """As their rule names them."""
@@ -87,9 +87,11 @@ class Supply:
         usable = list_is_usable(checksums, records, download_sources(self.mirror))
         if not usable:
             return [str(checksums)]
-        listed = listed_hashes(checksums) if self.register_files() else {}
+        listed = listed_hashes(checksums) if self.subject_table_files() else {}
         return [
-            f for f in self.register_files() if Path(f).name in listed and not os.path.exists(f)
+            f
+            for f in self.subject_table_files()
+            if Path(f).name in listed and not os.path.exists(f)
         ]
 
 
@@ -119,12 +121,12 @@ def _split(sources: Sequence[Source], kinds: Sequence[str]) -> list[Source]:
     ]
 
 
-def _register(chosen: Selection, sources: Sequence[Source]) -> Register | None:
+def _subject_table(chosen: Selection, sources: Sequence[Source]) -> SubjectTable | None:
     covariates = chosen.covariates or []
     if chosen.dataset == "files":
-        path = find_register(Path(os.path.expanduser(chosen.recordings or "")))
-        return Register(str(path), covariates, chosen.group_column) if path else None
-    if (own := DATA_SETS[chosen.dataset].register) is None:
+        path = find_subject_table(Path(os.path.expanduser(chosen.recordings or "")))
+        return SubjectTable(str(path), covariates, chosen.group_column) if path else None
+    if (own := DATA_SETS[chosen.dataset].subject_table) is None:
         return None
     if chosen.group_column not in (GROUP, own.group_column):
         own = replace(own, group_column=chosen.group_column, group_names={})

@@ -64,7 +64,7 @@ def find_recordings(
     return _with_unique_names(sources), notes
 
 
-def find_register(place: Path) -> Path | None:
+def find_subject_table(place: Path) -> Path | None:
     """The table that may give the subjects' groups: the sample sheet, or BIDS' participants.tsv."""
     if _is_sheet(place):
         return place

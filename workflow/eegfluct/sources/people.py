@@ -22,7 +22,7 @@ _BOUND = re.compile(
 
 
 @dataclass(frozen=True)
-class Register:
+class SubjectTable:
     """A table with a row or more for each subject: a sample sheet, or a data set's own."""
 
     path: str
@@ -55,11 +55,16 @@ class People:
             )
 
 
-def read_people(register: Register, subjects: Sequence[str]) -> People:
-    group, names = column_key(register.group_column), list(map(column_key, register.covariates))
+def read_people(subject_table: SubjectTable, subjects: Sequence[str]) -> People:
+    group, names = (
+        column_key(subject_table.group_column),
+        list(map(column_key, subject_table.covariates)),
+    )
     if group in names:
-        raise InputError(f"covariates: {register.group_column} is the group itself. Remove it.")
-    table = _read(Path(register.path), [*names, group])
+        raise InputError(
+            f"covariates: {subject_table.group_column} is the group itself. Remove it."
+        )
+    table = _read(Path(subject_table.path), [*names, group])
     for setting, columns in (("covariates", names), ("group_column", [group])):
         if absent := [name for name in columns if name not in (*table.columns, GROUP)]:
             raise InputError(
@@ -68,7 +73,7 @@ def read_people(register: Register, subjects: Sequence[str]) -> People:
             )
     lines = _one_line_each(table, subjects, [group, *names])
     notes = list(_unmatched(table, subjects, lines))
-    groups = _groups(table, group, lines, register.group_names)
+    groups = _groups(table, group, lines, subject_table.group_names)
     if alone := [subject for subject in lines if groups and subject not in groups]:
         notes.append(f"In no group, and so in no contrast of groups: {listing(alone)}")
     if not groups:

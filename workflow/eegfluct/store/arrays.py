@@ -15,7 +15,7 @@ from pydantic import JsonValue
 
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.filters.passband import Passband
-from eegfluct.records.remarks import Notice, Remarks
+from eegfluct.records.remarks import RecordWarning, Remarks
 from eegfluct.records.traits import Traits
 from eegfluct.store.receipts import stamps
 
@@ -123,7 +123,9 @@ def read_entries(paths: Iterable[Path]) -> Mapping[str, list[Entry]]:
 
 def _entry(stored: dict[str, Any], path: Path) -> Entry:
     warnings = [
-        Notice(item, item) if isinstance(item, str) else Notice(*item)  # Version 2 kept text alone.
+        RecordWarning(item, item)
+        if isinstance(item, str)
+        else RecordWarning(*item)  # Version 2 kept text alone.
         for item in stored.get("warnings", [])
     ]
     traits = Traits(*stored.get("traits", ()))

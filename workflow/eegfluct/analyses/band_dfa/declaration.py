@@ -3,10 +3,10 @@ from functools import partial
 
 from eegfluct.analyses.band_dfa.compute import Details, Method, measure_band_dfa
 from eegfluct.analyses.band_dfa.figures import FIGURES
-from eegfluct.analyses.declaration import Analysis, Exponents, Measure
+from eegfluct.analyses.declaration import Analysis, PooledMeasure, RangeValues
 from eegfluct.measures.filters.bands import band_name
 from eegfluct.measuring.findings import Findings
-from eegfluct.measuring.subject import Measurer, Reading
+from eegfluct.measuring.subject import Measurer, RecordLoader
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Rows, typed
 
@@ -25,7 +25,7 @@ class BandDfa(Analysis, Method):
     title = "envelope DFA"
     per_scale = False
     tables = ("band_exponents",)
-    measures = (Measure("band_alpha", "envelope α", mapped=False),)
+    measures = (PooledMeasure("band_alpha", "envelope α", mapped=False),)
     works = {
         "Hardstone et al. 2012": "Detrended fluctuation analysis: a scale-free view on "
         "neuronal oscillations. Frontiers in Physiology 3:450",
@@ -35,7 +35,7 @@ class BandDfa(Analysis, Method):
 
     envelope: bool
 
-    def measurer(self, reading: Reading, findings: Findings) -> Measurer:
+    def measurer(self, loader: RecordLoader, findings: Findings) -> Measurer:
         return partial(measure_band_dfa, self)
 
     def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
@@ -53,7 +53,7 @@ class BandDfa(Analysis, Method):
         if self.envelope:
             yield "band_dfa: takes its own envelopes, so switch envelope off"
 
-    def exponents(self, entries: Sequence[Entry]) -> Iterable[Exponents]:
+    def exponents(self, entries: Sequence[Entry]) -> Iterable[RangeValues]:
         for entry in entries:
             for name, band in typed(Details, entry.details).bands.items():
                 if not band.seconds:
@@ -62,7 +62,7 @@ class BandDfa(Analysis, Method):
                 if band.hertz[1] > NEAR_MAINS:  # so it is open to what moves the shortest scales
                     first = 1 / band.hertz[1]
                 alpha = entry.array(f"{name}/alpha")
-                yield Exponents(
+                yield RangeValues(
                     entry, "band_alpha", name, alpha, (first, last), True, band.warning, last
                 )
 

@@ -3,24 +3,26 @@
 import numpy as np
 
 from eegfluct.errors import listing, plural
-from eegfluct.plotting.kinds import Kinds, once
+from eegfluct.plotting.builder import MOST_CONDITIONS, FigureBuilder, NothingToDraw
+from eegfluct.plotting.kinds import FigureKinds, once
 from eegfluct.plotting.maps import draw_maps, over_subjects
-from eegfluct.plotting.sheet import MOST_CONDITIONS, NothingToDraw, Sheet
 from eegfluct.plotting.style import condition_style
 from eegfluct.values import Rows
 
-FIGURES = Kinds("Envelope DFA")
+FIGURES = FigureKinds("Envelope DFA")
 
 
 @FIGURES.kind("Envelope α by band", once, "band_exponents")
-def band_spectrum(sheet: Sheet) -> None:
+def band_spectrum(builder: FigureBuilder) -> None:
     """Means over subjects: each grey line is a channel, and the coloured one their mean. The dotted
     line is what white noise gives through the same filter and fit, which is above 0.5."""
-    rows = _fitted(sheet)
+    rows = _fitted(builder)
     rows = rows.assign(hertz=np.sqrt(rows.hertz_from * rows.hertz_to))
-    groups = sheet.first(list(rows.groupby("condition", sort=False)), MOST_CONDITIONS, "conditions")
+    groups = builder.first(
+        list(rows.groupby("condition", sort=False)), MOST_CONDITIONS, "conditions"
+    )
     ticks = rows.groupby("band").hertz.first()
-    panels = sheet.panels(len(groups), 2, 2.4, sharex=True, sharey=True)
+    panels = builder.panels(len(groups), 2, 2.4, sharex=True, sharey=True)
     for index, (axes, (condition, own)) in enumerate(zip(panels, groups, strict=True)):
         alpha, noise = (
             over_subjects(own, column, "hertz", "channel").pivot(
@@ -30,7 +32,7 @@ def band_spectrum(sheet: Sheet) -> None:
         )
         axes.plot(alpha, ".-", color="0.75", linewidth=0.5)
         axes.plot(alpha.mean(axis=1), marker="o", markersize=4, lw=1.6, **condition_style(index))
-        (sheet.legend["white noise"],) = axes.plot(noise.mean(axis=1), "x:", color="0.2", mew=1)
+        (builder.legend["white noise"],) = axes.plot(noise.mean(axis=1), "x:", color="0.2", mew=1)
         subjects = plural(own.subject.nunique(), "subject")
         axes.set(xscale="log", xlabel="band (Hz)", ylabel="α of the envelope")
         axes.set_title(f"{condition}, {subjects}".removeprefix(", "))
@@ -39,25 +41,25 @@ def band_spectrum(sheet: Sheet) -> None:
 
 
 @FIGURES.kind("Envelope α on the scalp", once, "band_exponents")
-def band_maps(sheet: Sheet) -> None:
+def band_maps(builder: FigureBuilder) -> None:
     """Means over subjects, seen from above, nose up. Each band has its own colour scale."""
     maps = []
-    for band, rows in _fitted(sheet).groupby("band", sort=False):
+    for band, rows in _fitted(builder).groupby("band", sort=False):
         label = f"α, {band}\nwhite noise {rows.white_noise.mean():.2f}"
         maps.append((label, over_subjects(rows, "alpha", "condition", "channel"), False))
-    draw_maps(sheet, maps)
+    draw_maps(builder, maps)
 
 
-def _fitted(sheet: Sheet) -> Rows:
-    rows = sheet.rows("band_exponents")
+def _fitted(builder: FigureBuilder) -> Rows:
+    rows = builder.rows("band_exponents")
     fitted = rows.alpha.notna()
     if not fitted.any():
         raise NothingToDraw(" ".join(rows.warning.unique()))
     if not fitted.all():
-        sheet.remarks.append(
+        builder.remarks.append(
             f"no α in some or all records for {listing(rows.band[~fitted].unique())}"
         )
     if "convention" in rows and (rows.convention == "hardstone").any():
-        sheet.remarks.append("Hardstone's convention")
-    sheet.warn("", rows[fitted])
+        builder.remarks.append("Hardstone's convention")
+    builder.warn("", rows[fitted])
     return rows[fitted]

@@ -73,7 +73,7 @@ def _dmc_where_defined(rho: Floats, scales: Ints, recording: Recording, entry: E
             "no DMCx² or partial ρ, since the Laplacian makes each of these channels from the "
             "others. Choose a few that lie apart with channels="
         )
-        entry.caveat(text, text)
+        entry.warn_partly_used(text, text)
         return values
     bridges = bridged_rows(recording.bridges, entry.channels)
     warn_of_bridges(entry, recording.bridges)
@@ -90,7 +90,7 @@ def _dmc_where_defined(rho: Floats, scales: Ints, recording: Recording, entry: E
     values[:, withheld_rows(entry, entry.channels)] = np.nan
     if not fine.all():
         involved = (entry.channels[rows[i]] for i in collinear_channels(rho[np.argmin(fine)]))
-        entry.caveat(
+        entry.warn_partly_used(
             "no DMCx² or partial ρ at some scales, where the channels are collinear",
             f"no DMCx² or partial ρ at n = {listing(scales[~fine], 4)}: the channels "
             f"{listing(involved)} are collinear there. Use fewer of them with channels=",
@@ -127,7 +127,7 @@ def _warn_of_lost_dimension(entry: Entry, recording: Recording, lost: list[str])
             f"the channels {listing(lost)} are collinear, as after an average reference or the "
             "removal of ICA components. Use fewer of them with channels="
         )
-    entry.caveat(
+    entry.warn_partly_used(
         "no DMCx² or partial ρ, since the channels are collinear",
         f"no DMCx² or partial ρ: {cause}",
     )

@@ -16,7 +16,7 @@ from eegfluct.analyses.declaration import (
     Curves,
     CurveTable,
     Labels,
-    Measure,
+    PooledMeasure,
     pair_keys,
     single_keys,
 )
@@ -27,7 +27,7 @@ from eegfluct.measures.dfa.fluctuation import Boxes
 from eegfluct.measuring.bridges import bridged_rows
 from eegfluct.measuring.findings import Findings
 from eegfluct.measuring.scaling import scale_arrays
-from eegfluct.measuring.subject import Measurer, Reading
+from eegfluct.measuring.subject import Measurer, RecordLoader
 from eegfluct.pooling.grid import Pooling
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Rows
@@ -82,8 +82,8 @@ class CrossCorrelation(Analysis, Method, Pooling):
         ),
     }
     measures = (
-        Measure("rho", "ρDCCA", joint="with", bounds=(-1, 1), mapped=False),
-        Measure(
+        PooledMeasure("rho", "ρDCCA", joint="with", bounds=(-1, 1), mapped=False),
+        PooledMeasure(
             "partial_rho",
             "partial ρ",
             joint="with",
@@ -91,7 +91,7 @@ class CrossCorrelation(Analysis, Method, Pooling):
             drawn=False,
             mapped=False,
         ),
-        Measure("dmc", "DMCx²", bounds=(0, 1), joins_all_channels=True, chance="chance"),
+        PooledMeasure("dmc", "DMCx²", bounds=(0, 1), joins_all_channels=True, chance="chance"),
     )
     works = {
         "Zebende 2011": "DCCA cross-correlation coefficient: quantifying level of "
@@ -107,7 +107,7 @@ class CrossCorrelation(Analysis, Method, Pooling):
     average_reference: bool
     laplacian: bool
 
-    def measurer(self, reading: Reading, findings: Findings) -> Measurer:
+    def measurer(self, loader: RecordLoader, findings: Findings) -> Measurer:
         return partial(measure_cross_correlation, self)
 
     def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:

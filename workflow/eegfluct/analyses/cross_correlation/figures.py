@@ -14,147 +14,156 @@ from eegfluct.plotting.axes import (
     well_supported,
     zero_line,
 )
-from eegfluct.plotting.kinds import Kinds, Scope, Topic, each_record, each_subject, once
-from eegfluct.plotting.sheet import MOST_CONDITIONS, NothingToDraw, Sheet
+from eegfluct.plotting.builder import MOST_CONDITIONS, FigureBuilder, NothingToDraw
+from eegfluct.plotting.kinds import (
+    FigureKinds,
+    FigureVariant,
+    StudyParts,
+    each_record,
+    each_subject,
+    once,
+)
 from eegfluct.plotting.style import GUIDE
 from eegfluct.values import Rows
 
-FIGURES = Kinds("Cross-correlation")
+FIGURES = FigureKinds("Cross-correlation")
 PAPER_MARK = 67
 _PAPER_ORDER = ["left/right imagined", "left/right real", "top/down imagined", "top/down real"]
 _LABELS = {"rho": "ρDCCA", "partial_rho": "partial ρ", "dmc": "DMCx²"}
 
 
-def _each_channel(scope: Scope) -> list[Topic]:
-    return [Topic(name) for name in scope.channels]
+def _each_channel(study: StudyParts) -> list[FigureVariant]:
+    return [FigureVariant(name) for name in study.channels]
 
 
 @FIGURES.kind("ρDCCA, partial ρ and DMCx²", each_record, "rho_dcca", "dmc")
-def cross_correlation(sheet: Sheet) -> None:
+def cross_correlation(builder: FigureBuilder) -> None:
     """ρDCCA and partial ρ against the first reference, and DMCx² of each channel against all
     others. With surrogates, dotted lines mark what independent channels with the same
     autocorrelation exceed 5 % of the time, at each scale on its own."""
-    rho = sheet.rows("rho_dcca", chosen_channels=True)
+    rho = builder.rows("rho_dcca", chosen_channels=True)
     reference = rho.reference.iloc[0]
     rho = rho[rho.reference == reference]
-    dmc = sheet.tables["dmc"]
+    dmc = builder.tables["dmc"]
     dmc = dmc[dmc.record.isin(rho.record) & dmc.channel.isin([reference, *rho.channel])]
     shown = {"rho": rho, "partial_rho": rho, "dmc": dmc}
-    for axes, (column, rows) in zip(sheet.panels(3, 3, 2.9), shown.items(), strict=True):
+    for axes, (column, rows) in zip(builder.panels(3, 3, 2.9), shown.items(), strict=True):
         if rows[column].isna().all():
             axes.set_axis_off()
             reason = "the channels are\ncollinear or bridged"
             axes.text(0.5, 0.5, f"no {_LABELS[column]}:\n{reason}", ha="center")
             continue
-        sheet.curves(axes, rows, "n", column)
+        builder.curves(axes, rows, "n", column)
         if (band := f"{column}_band") in rows:
             for channel, curve in rows.groupby("channel"):
                 limits = curve[[band]].to_numpy() * ([1, -1] if column == "rho" else [1])
-                axes.plot(curve.n, limits, ":", color=sheet.styles[str(channel)]["color"])
-            sheet.key("5 % limit of surrogates", color="0.3", linestyle=":")
+                axes.plot(curve.n, limits, ":", color=builder.styles[str(channel)]["color"])
+            builder.key("5 % limit of surrogates", color="0.3", linestyle=":")
         record_scale_axis(axes, rows)
         if column == "dmc":
             levels = rows.groupby("n").chance.mean()
-            sheet.chance_line(axes, levels.index, levels)
+            builder.chance_line(axes, levels.index, levels)
             axes.set(ylim=(0, 1.05), ylabel="DMCx²")
         else:
             zero_line(axes)
-            axes.set(ylim=(-1.05, 1.05), ylabel=f"{_LABELS[column]} with {sheet.name(reference)}")
+            axes.set(ylim=(-1.05, 1.05), ylabel=f"{_LABELS[column]} with {builder.name(reference)}")
 
 
 @FIGURES.kind("DMCx²", each_subject, "dmc_subjects")
-def dmc_subject(sheet: Sheet) -> None:
+def dmc_subject(builder: FigureBuilder) -> None:
     """The share of a channel's fluctuation that the other channels explain, as the mean of a task's
     runs. The dashed line is the paper's mark at n = 67."""
-    _task_panels(sheet, sheet.rows("dmc_subjects", chosen_channels=True), "dmc", "DMCx²")
+    _task_panels(builder, builder.rows("dmc_subjects", chosen_channels=True), "dmc", "DMCx²")
 
 
-@FIGURES.kind("DMCx² over all runs", lambda scope: [Topic(scope.statistic)], "dmc_global")
-def dmc_global(sheet: Sheet) -> None:
+@FIGURES.kind("DMCx² over all runs", lambda study: [FigureVariant(study.statistic)], "dmc_global")
+def dmc_global(builder: FigureBuilder) -> None:
     """The statistic in the title, over all runs of a task and not over subjects' means. std_pop is
     the population standard deviation. The dashed line is the paper's mark at n = 67."""
-    statistic = sheet.drawing.about
-    rows = well_supported(sheet.rows("dmc_global", chosen_channels=True), "runs")
+    statistic = builder.drawing.about
+    rows = well_supported(builder.rows("dmc_global", chosen_channels=True), "runs")
     _task_panels(
-        sheet, rows, statistic, f"{statistic.replace('std_pop', 'population std')} of DMCx²"
+        builder, rows, statistic, f"{statistic.replace('std_pop', 'population std')} of DMCx²"
     )
 
 
 @FIGURES.kind("Global mean DMCx², imagined minus real", once, "dmc_difference")
-def dmc_difference(sheet: Sheet) -> None:
+def dmc_difference(builder: FigureBuilder) -> None:
     """Below zero, the other channels explain less in imagined than in real movement."""
-    if sheet.tables["dmc_difference"].empty:
+    if builder.tables["dmc_difference"].empty:
         raise NothingToDraw("No task has DMCx² of both real and imagined runs.")
-    rows = sheet.rows("dmc_difference", chosen_channels=True)
+    rows = builder.rows("dmc_difference", chosen_channels=True)
     groups = list(rows.groupby("task", sort=False))
     for axes, (task, group) in zip(
-        sheet.panels(len(groups), 2, 2.8, sharey=True), groups, strict=True
+        builder.panels(len(groups), 2, 2.8, sharey=True), groups, strict=True
     ):
-        sheet.curves(
+        builder.curves(
             axes, well_supported(group.assign(condition=task), "runs_real"), "n", "difference"
         )
         zero_line(axes)
-        scale_axis(axes, sheet.rate, pooled=True)
+        scale_axis(axes, builder.rate, pooled=True)
         axes.set(title=task, ylabel="DMCx², imagined minus real")
 
 
 @FIGURES.kind("Each subject's distance from the global mean DMCx²", _each_channel, "dmc_mse")
-def dmc_mse(sheet: Sheet) -> None:
+def dmc_mse(builder: FigureBuilder) -> None:
     """The mean over scales of (subject - global mean)². A tall bar is a subject whose curve is
     unlike the cohort's."""
-    rows, channel = sheet.rows("dmc_mse"), sheet.drawing.about
+    rows, channel = builder.rows("dmc_mse"), builder.drawing.about
     subjects = list(rows.subject.unique())
     groups = _by_task(rows)
-    panels = sheet.panels(len(groups), 1, 1.35, sharex=True, sharey=True)
+    panels = builder.panels(len(groups), 1, 1.35, sharex=True, sharey=True)
     for axes, (task, group) in zip(panels, groups, strict=True):
         bars = group[group.channel == channel]
-        colour = sheet.styles.get(channel, {}).get("color")
+        colour = builder.styles.get(channel, {}).get("color")
         axes.bar([subjects.index(name) for name in bars.subject], bars.mse, color=colour)
-        axes.set(title=f"{sheet.name(channel)}, {task}", ylabel="MSE", xlim=(-1, len(subjects)))
+        axes.set(title=f"{builder.name(channel)}, {task}", ylabel="MSE", xlim=(-1, len(subjects)))
     name_ticks(panels[-1], "x", subjects, 110)
 
 
 @FIGURES.kind("Which channel has the highest DMCx²", once, "dmc_pattern")
-def dmc_pattern(sheet: Sheet) -> None:
+def dmc_pattern(builder: FigureBuilder) -> None:
     """Each subject's mean over all runs and scales. Shaded subjects break the pattern: their
     highest channel is not the study's first."""
-    rows, leader = sheet.rows("dmc_pattern"), sheet.channels[0]
+    rows, leader = builder.rows("dmc_pattern"), builder.channels[0]
     highest = rows.groupby("subject", sort=False).highest.first()
     subjects = list(highest.index)
     pages = ceil(len(subjects) / 55)
     per_panel = ceil(len(subjects) / pages)
     starts = range(0, len(subjects), per_panel)
-    for axes, start in zip(sheet.panels(len(starts), 1, 2.6, sharey=True), starts, strict=True):
+    for axes, start in zip(builder.panels(len(starts), 1, 2.6, sharey=True), starts, strict=True):
         names = subjects[start : start + per_panel]
         for channel, points in rows[rows.subject.isin(names)].groupby("channel", sort=False):
             places = [names.index(name) for name in points.subject]
-            axes.plot(places, points.dmc, linestyle="", markersize=4, **sheet.styles[str(channel)])
-            sheet.enter(str(channel))
+            axes.plot(
+                places, points.dmc, linestyle="", markersize=4, **builder.styles[str(channel)]
+            )
+            builder.enter(str(channel))
         for place, name in enumerate(names):
             if highest[name] not in (leader, ""):
                 axes.axvspan(place - 0.45, place + 0.45, color="0.88", linewidth=0, zorder=0)
         name_ticks(axes, "x", names, 110)
         axes.set(ylabel="mean DMCx²", xlim=(-0.7, per_panel - 0.3))
-    sheet.key_area(f"{leader} is not highest", color="0.88")
+    builder.key_area(f"{leader} is not highest", color="0.88")
     wins, judged = (highest == leader).sum(), (highest != "").sum()
-    sheet.remarks.append(f"{leader} is highest in {wins} of {judged} subjects with every channel")
+    builder.remarks.append(f"{leader} is highest in {wins} of {judged} subjects with every channel")
 
 
 @FIGURES.kind("ρDCCA (lower left) and partial ρ (upper right)", once, "cohort_rho")
-def rho_matrices(sheet: Sheet) -> None:
+def rho_matrices(builder: FigureBuilder) -> None:
     """Means over subjects, one row per scale. Partial ρ is what remains of a pair's correlation
     when all other channels are held fixed. Grey cells have no value."""
-    rows = sheet.rows("cohort_rho")
-    sheet.remark_fewer_subjects(rows, _LABELS)
-    conditions = sheet.first(list(rows.condition.unique()), MOST_CONDITIONS, "conditions")
+    rows = builder.rows("cohort_rho")
+    builder.remark_fewer_subjects(rows, _LABELS)
+    conditions = builder.first(list(rows.condition.unique()), MOST_CONDITIONS, "conditions")
     cells = [
         (seconds, condition)
         for seconds in sorted(rows.seconds.unique())
         for condition in conditions
     ]
-    channels = sheet.front_to_back(sheet.channels)
+    channels = builder.front_to_back(builder.channels)
     side, colours = min(3.0, 6.4 / len(conditions)), colour_scale(-1, 1)
-    panels = sheet.panels(len(cells), len(conditions), side + 0.35)
+    panels = builder.panels(len(cells), len(conditions), side + 0.35)
     for axes, (seconds, condition) in zip(panels, cells, strict=True):
         shown = rows[(rows.seconds == seconds) & (rows.condition == condition)]
         rho, partial = (
@@ -163,10 +172,10 @@ def rho_matrices(sheet: Sheet) -> None:
         )
         matrix = np.where(np.tri(len(rho), dtype=bool), rho, partial)
         axes.imshow(matrix, colours.cmap, vmin=-1, vmax=1, interpolation="nearest")
-        axes.set_title(f"{condition}\n{seconds:.3g} s, n = {seconds * sheet.rate:.0f}")
+        axes.set_title(f"{condition}\n{seconds:.3g} s, n = {seconds * builder.rate:.0f}")
         for axis in "xy":
             name_ticks(axes, axis, channels, int(side * 11))
-    sheet.figure.colorbar(colours, ax=panels, label="mean ρ", shrink=0.6)
+    builder.figure.colorbar(colours, ax=panels, label="mean ρ", shrink=0.6)
 
 
 def _by_task(rows: Rows) -> list[tuple[str, Rows]]:
@@ -175,21 +184,23 @@ def _by_task(rows: Rows) -> list[tuple[str, Rows]]:
     return [(task, groups[task]) for task in order if task in groups]
 
 
-def _task_panels(sheet: Sheet, rows: Rows, column: str, label: str) -> None:
+def _task_panels(builder: FigureBuilder, rows: Rows, column: str, label: str) -> None:
     groups = _by_task(rows)
     rates = (rows.n / rows.seconds).round(6)
     if rates.isna().any():
-        sheet.remarks.append(f"pooled by n across rates; seconds hold for {sheet.rate:g} Hz only")
+        builder.remarks.append(
+            f"pooled by n across rates; seconds hold for {builder.rate:g} Hz only"
+        )
     rate = (
         float(rates.iloc[0])
         if rates.nunique(dropna=False) == 1 and rates.notna().all()
-        else sheet.rate
+        else builder.rate
     )
-    for axes, (task, group) in zip(sheet.panels(len(groups), 2, 2.6), groups, strict=True):
-        sheet.curves(axes, group, "n", column)
+    for axes, (task, group) in zip(builder.panels(len(groups), 2, 2.6), groups, strict=True):
+        builder.curves(axes, group, "n", column)
         if column in ("dmc", "mean", "median"):
             levels = group.groupby("n").chance.mean()
-            sheet.chance_line(axes, levels.index, levels)
+            builder.chance_line(axes, levels.index, levels)
         axes.axvline(PAPER_MARK, zorder=0, **GUIDE)
         scale_axis(axes, rate, pooled=True)
         axes.set(title=f"{task}, {plural(group.runs.max(), 'run')}", ylabel=label, ylim=(0, 1.1))

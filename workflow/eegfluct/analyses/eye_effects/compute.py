@@ -12,7 +12,7 @@ from eegfluct.measures.dfa.fluctuation import stretch_dfa, stretch_rho
 from eegfluct.measuring.bridges import warn_of_bridges, withheld_rows
 from eegfluct.measuring.findings import Eyes, Findings
 from eegfluct.measuring.scaling import Scaling
-from eegfluct.measuring.subject import Arrays, Reading
+from eegfluct.measuring.subject import Arrays, RecordLoader
 from eegfluct.records.extract import Recording, bridges_among
 from eegfluct.store.arrays import Entry
 
@@ -27,7 +27,7 @@ def require_four(entry: Entry) -> None:
 
 
 def measure_eye_effects(
-    scaling: Scaling, reading: Reading, findings: Findings, as_it_is: Recording, entry: Entry
+    scaling: Scaling, loader: RecordLoader, findings: Findings, as_it_is: Recording, entry: Entry
 ) -> Arrays:
     require_four(entry)
     yield "n", scaling.scales_for(entry)
@@ -37,7 +37,7 @@ def measure_eye_effects(
             recording = (
                 as_it_is
                 if cleaning == "keep"
-                else replace(reading, eyes=cleaning).read(as_it_is.source, findings)
+                else replace(loader, eyes=cleaning).load(as_it_is.source, findings)
             )
             lengths = recording.stretches.lengths
             scales = scaling.scales_for(
@@ -50,11 +50,13 @@ def measure_eye_effects(
             multiple = dmc(stretch_rho(four, lengths, scales, "sliding", scaling.order))
         except InputError as error:
             cause = str(error).removeprefix(f"{entry.path}: ")
-            entry.caveat(f"nothing for eyes={cleaning}", f"nothing for {cleaning}: {cause}")
+            entry.warn_partly_used(
+                f"nothing for eyes={cleaning}", f"nothing for {cleaning}: {cause}"
+            )
             continue
         for warning in recording.remarks.warnings:
             if warning not in entry.warnings:
-                entry.notice(*warning)
+                entry.warn_user(*warning)
         multiple[:, withheld_rows(entry, FOUR)] = np.nan
         yield f"{cleaning}/n", scales
         yield f"{cleaning}/f_dfa", f

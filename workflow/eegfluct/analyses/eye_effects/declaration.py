@@ -7,7 +7,7 @@ from eegfluct.analyses.eye_effects.figures import BLINK_SECONDS, FIGURES
 from eegfluct.errors import plural
 from eegfluct.measuring.findings import Findings
 from eegfluct.measuring.scaling import Scaling
-from eegfluct.measuring.subject import Measurer, Reading
+from eegfluct.measuring.subject import Measurer, RecordLoader
 from eegfluct.plotting.style import TREATMENTS
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Rows
@@ -22,8 +22,8 @@ class EyeEffects(Analysis, Scaling):
     headline_tables = ("eye_summary",)
     figures = FIGURES
 
-    def measurer(self, reading: Reading, findings: Findings) -> Measurer:
-        return partial(measure_eye_effects, self, reading, findings)
+    def measurer(self, loader: RecordLoader, findings: Findings) -> Measurer:
+        return partial(measure_eye_effects, self, loader, findings)
 
     def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
         from eegfluct.analyses.eye_effects.tables import eye_effect_tables

@@ -4,30 +4,32 @@ import numpy as np
 
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import scale_axis, zero_line
-from eegfluct.plotting.kinds import Kinds, once
+from eegfluct.plotting.builder import FigureBuilder
+from eegfluct.plotting.kinds import FigureKinds, once
 from eegfluct.plotting.maps import draw_maps
-from eegfluct.plotting.sheet import Sheet
 from eegfluct.plotting.style import TREATMENTS, condition_style
 from eegfluct.values import Rows
 
-FIGURES = Kinds("Eyes")
+FIGURES = FigureKinds("Eyes")
 BLINK_SECONDS = 0.43
 MAP_SECONDS = (0.1, BLINK_SECONDS, 1.6)
 
 
 @FIGURES.kind("The frontal excess, with and without the eyes", once, "eye_summary")
-def frontal_excess(sheet: Sheet) -> None:
+def frontal_excess(builder: FigureBuilder) -> None:
     """Mean log F of F3 and F6 minus that of P3 and P6; 0.3 is a factor of two. Lines are means
     over subjects and bands their 95 % t intervals. A curve ends where fewer than half of its
     records reach the scale, which masking brings about early."""
-    (axes,) = sheet.panels(1, 1, 3.2)
-    rows = _supported(sheet, "frontal_excess")
+    (axes,) = builder.panels(1, 1, 3.2)
+    rows = _supported(builder, "frontal_excess")
     for index, (cleaning, curve) in enumerate(rows.groupby("cleaning", sort=False)):
-        n, style = curve.seconds * sheet.rate, condition_style(index)
+        n, style = curve.seconds * builder.rate, condition_style(index)
         axes.fill_between(n, curve.low, curve.high, color=style["color"], alpha=0.15, lw=0)
-        (sheet.legend[TREATMENTS[cleaning]],) = axes.plot(n, curve["mean"], linewidth=1.5, **style)
+        (builder.legend[TREATMENTS[cleaning]],) = axes.plot(
+            n, curve["mean"], linewidth=1.5, **style
+        )
     zero_line(axes)
-    scale_axis(axes, sheet.rate, pooled=True)
+    scale_axis(axes, builder.rate, pooled=True)
     axes.set(
         ylabel="frontal excess in log F",
         ylim=(rows["mean"].min() - 0.15, rows["mean"].max() + 0.15),
@@ -35,40 +37,40 @@ def frontal_excess(sheet: Sheet) -> None:
 
 
 @FIGURES.kind("Where the fluctuation lies, with and without the eyes", once, "eye_summary")
-def eye_maps(sheet: Sheet) -> None:
+def eye_maps(builder: FigureBuilder) -> None:
     """Mean log F over subjects, seen from above, nose up. Each row has one colour scale."""
-    rows = _supported(sheet, "log_f")
+    rows = _supported(builder, "log_f")
     rows, scales = rows.assign(condition=rows.cleaning.map(TREATMENTS)), rows.seconds.unique()
     nearest = sorted({scales[np.abs(np.log(scales / seconds)).argmin()] for seconds in MAP_SECONDS})
     draw_maps(
-        sheet,
+        builder,
         [
-            (f"log F (F in {sheet.unit})\n{s:.2g} s", rows[rows.seconds == s], False)
+            (f"log F (F in {builder.unit})\n{s:.2g} s", rows[rows.seconds == s], False)
             for s in nearest
         ],
     )
 
 
 @FIGURES.kind("DMCx² of the paper's four channels, with and without the eyes", once, "eye_summary")
-def eye_dmc(sheet: Sheet) -> None:
+def eye_dmc(builder: FigureBuilder) -> None:
     """Each channel against the other three, as the mean over subjects. Masking leaves fewer boxes,
     which raises the chance level at the longer scales."""
     groups, chance = (
-        list(_supported(sheet, "dmc").groupby("cleaning", sort=False)),
-        _supported(sheet, "chance"),
+        list(_supported(builder, "dmc").groupby("cleaning", sort=False)),
+        _supported(builder, "chance"),
     )
     for axes, (cleaning, rows) in zip(
-        sheet.panels(len(groups), 3, 2.6, sharex=True), groups, strict=True
+        builder.panels(len(groups), 3, 2.6, sharex=True), groups, strict=True
     ):
-        sheet.curves(axes, rows.assign(n=rows.seconds * sheet.rate), "n", "mean")
+        builder.curves(axes, rows.assign(n=rows.seconds * builder.rate), "n", "mean")
         levels = chance[chance.cleaning == cleaning].groupby("seconds")["mean"].mean()
-        sheet.chance_line(axes, levels.index * sheet.rate, levels)
-        scale_axis(axes, sheet.rate, pooled=True)
+        builder.chance_line(axes, levels.index * builder.rate, levels)
+        scale_axis(axes, builder.rate, pooled=True)
         axes.set(title=TREATMENTS[cleaning], ylabel="DMCx²", ylim=(0, 1.02))
 
 
-def _supported(sheet: Sheet, measure: str) -> Rows:
-    rows = sheet.rows("eye_summary")
-    sheet.remarks.append(plural(rows.subjects.max(), "subject"))
+def _supported(builder: FigureBuilder, measure: str) -> Rows:
+    rows = builder.rows("eye_summary")
+    builder.remarks.append(plural(rows.subjects.max(), "subject"))
     rows = rows[rows.measure == measure]
     return rows[rows.records >= rows.groupby("cleaning").records.transform("max") / 2]

@@ -7,8 +7,8 @@ from eegfluct.analyses.declaration import (
     Analysis,
     Curves,
     CurveTable,
-    Exponents,
-    Measure,
+    PooledMeasure,
+    RangeValues,
     pair_keys,
     single_keys,
 )
@@ -19,9 +19,9 @@ from eegfluct.measures.dfa.exponents import slopes
 from eegfluct.measuring.findings import Findings
 from eegfluct.measuring.fit_ranges import FitRanges
 from eegfluct.measuring.scaling import scale_arrays
-from eegfluct.measuring.subject import Measurer, Reading
+from eegfluct.measuring.subject import Measurer, RecordLoader
 from eegfluct.records.labels import is_near_eyes
-from eegfluct.records.remarks import Notice
+from eegfluct.records.remarks import RecordWarning
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Rows
 from eegfluct.warning_cells import joined
@@ -49,7 +49,7 @@ class Fluctuation(Analysis, Method, FitRanges):
         ),
     }
     measures = (
-        Measure(
+        PooledMeasure(
             "log_f",
             "log F",
             " (F in {})",
@@ -57,8 +57,8 @@ class Fluctuation(Analysis, Method, FitRanges):
             follows_filters=True,
             mapped_instead="delta_log_f",
         ),
-        Measure("delta_log_f", "Δlog F", joint="from"),
-        Measure("alpha", "α"),
+        PooledMeasure("delta_log_f", "Δlog F", joint="from"),
+        PooledMeasure("alpha", "α"),
     )
     works = {
         "Peng et al. 1994": "Mosaic organization of DNA nucleotides. Physical Review E "
@@ -69,7 +69,7 @@ class Fluctuation(Analysis, Method, FitRanges):
     headline_tables = ("exponents",)
     figures = FIGURES
 
-    def measurer(self, reading: Reading, findings: Findings) -> Measurer:
+    def measurer(self, loader: RecordLoader, findings: Findings) -> Measurer:
         return partial(measure_fluctuation, self)
 
     def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
@@ -95,16 +95,18 @@ class Fluctuation(Analysis, Method, FitRanges):
     def notes(self, entry: Entry) -> Iterable[str]:
         return self.shortfalls(entry)
 
-    def doubts(self, entry: Entry, references: Sequence[str]) -> Iterable[Notice]:
+    def warnings(self, entry: Entry, references: Sequence[str]) -> Iterable[RecordWarning]:
         by_eyes = [name for name in references if name in entry.channels and is_near_eyes(name)]
         if by_eyes and entry.traits.has_blinks and len(entry.channels) > 1:
             text = (
                 f"blinks shape every Δlog F from {listing(by_eyes)}, which lies by the eyes. "
                 "Choose another with references=, or remove them with eyes="
             )
-            yield Notice("blinks shape every Δlog F, since its reference lies by the eyes", text)
+            yield RecordWarning(
+                "blinks shape every Δlog F, since its reference lies by the eyes", text
+            )
 
-    def exponents(self, entries: Sequence[Entry]) -> Iterable[Exponents]:
+    def exponents(self, entries: Sequence[Entry]) -> Iterable[RangeValues]:
         spans = self.pooled_spans(entries)
         for entry in entries:
             n, f = entry.array("n"), entry.array("f_dfa")
@@ -117,7 +119,7 @@ class Fluctuation(Analysis, Method, FitRanges):
                     alpha[:] = np.nan
                     warning = "without the records that do not fill this range"
                 first, last = n[fit.inside][[0, -1]] / entry.rate
-                yield Exponents(
+                yield RangeValues(
                     entry, "alpha", fit.name, alpha, (first, last), self.in_seconds, warning
                 )
 

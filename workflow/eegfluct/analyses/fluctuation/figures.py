@@ -11,160 +11,163 @@ from eegfluct.plotting.axes import (
     well_supported,
     zero_line,
 )
+from eegfluct.plotting.builder import Axes, FigureBuilder, NothingToDraw
 from eegfluct.plotting.kinds import (
-    Kinds,
-    Scope,
-    Topic,
+    FigureKinds,
+    FigureVariant,
+    StudyParts,
     each_condition,
     each_record,
     each_subject,
     once,
 )
-from eegfluct.plotting.sheet import Axes, NothingToDraw, Sheet
 from eegfluct.plotting.style import GUIDE, WIDTH, Style
 from eegfluct.records.positions import channel_positions
 from eegfluct.values import Rows
 
-FIGURES = Kinds("Fluctuation")
+FIGURES = FigureKinds("Fluctuation")
 
 
-def _first_records(scope: Scope) -> list[Topic]:
-    firsts = (topic.sources[:1] for topic in each_subject(scope) if topic.sources)
-    return [Topic(first[0].record, first, series=first[0].subject) for first in firsts]
+def _first_records(study: StudyParts) -> list[FigureVariant]:
+    firsts = (variant.sources[:1] for variant in each_subject(study) if variant.sources)
+    return [FigureVariant(first[0].record, first, series=first[0].subject) for first in firsts]
 
 
-def _two_records(scope: Scope) -> list[Topic]:
-    groups = (topic.sources or [] for topic in each_subject(scope))
+def _two_records(study: StudyParts) -> list[FigureVariant]:
+    groups = (variant.sources or [] for variant in each_subject(study))
     pairs = (group[i : i + 2] for group in groups for i in range(0, len(group), 2))
-    return [Topic(" ".join(s.record for s in pair), pair, series=pair[0].subject) for pair in pairs]
-
-
-def _each_reference(scope: Scope) -> list[Topic]:
     return [
-        Topic(f"{source.record} {reference}".strip(), [source], rank, series=source.subject)
-        for source in scope.sources
-        for rank, reference in enumerate(scope.references or [""])
+        FigureVariant(" ".join(s.record for s in pair), pair, series=pair[0].subject)
+        for pair in pairs
+    ]
+
+
+def _each_reference(study: StudyParts) -> list[FigureVariant]:
+    return [
+        FigureVariant(f"{source.record} {reference}".strip(), [source], rank, series=source.subject)
+        for source in study.sources
+        for rank, reference in enumerate(study.references or [""])
     ]
 
 
 @FIGURES.kind("From two signals to Δlog F", _first_records, "traces", "fluctuation")
-def steps(sheet: Sheet) -> None:
+def steps(builder: FigureBuilder) -> None:
     """Panels a and b show two signals, c their fluctuation functions, and d the difference of the
     logarithms. Above zero, the first-named channel fluctuates more at that scale. The head shows
     the study's electrodes from above, nose up."""
-    traces, fluctuation = sheet.rows("traces"), sheet.rows("fluctuation")
-    pair = [name for name in sheet.chosen_channels() if name in set(traces.channel)][:2]
+    traces, fluctuation = builder.rows("traces"), builder.rows("fluctuation")
+    pair = [name for name in builder.chosen_channels() if name in set(traces.channel)][:2]
     if len(pair) < 2:
         raise NothingToDraw("This figure needs two channels.")
-    sheet.figure.set_size_inches(WIDTH, 4.4)
-    panels = sheet.figure.subplot_mosaic("aaabbb;ccddhh", height_ratios=[1, 1.4])
+    builder.figure.set_size_inches(WIDTH, 4.4)
+    panels = builder.figure.subplot_mosaic("aaabbb;ccddhh", height_ratios=[1, 1.4])
     panels["b"].sharey(panels["a"])
     for letter, channel in zip("ab", pair, strict=True):
         draw_trace(
-            panels[letter], traces[traces.channel == channel], sheet.styles[channel]["color"]
+            panels[letter], traces[traces.channel == channel], builder.styles[channel]["color"]
         )
         panels[letter].set(
-            title=f"({letter}) {sheet.name(channel)}", ylabel=f"signal ({sheet.unit})"
+            title=f"({letter}) {builder.name(channel)}", ylabel=f"signal ({builder.unit})"
         )
     both = fluctuation[fluctuation.channel.isin(pair)]
-    _fluctuation_panel(sheet, panels["c"], both, "(c)")
-    reference, other = sorted(pair, key=lambda name: name not in sheet.references)
+    _fluctuation_panel(builder, panels["c"], both, "(c)")
+    reference, other = sorted(pair, key=lambda name: name not in builder.references)
     log_f = np.log10(both.pivot(index="n", columns="channel", values="f_dfa"))
     delta = both[both.channel == other].assign(
         reference=reference, delta_log_f=(log_f[reference] - log_f[other]).to_numpy()
     )
-    _delta_panel(sheet, panels["d"], delta, f"(d) {reference} minus {other}")
-    _electrodes(sheet, panels["h"])
+    _delta_panel(builder, panels["d"], delta, f"(d) {reference} minus {other}")
+    _electrodes(builder, panels["h"])
 
 
 @FIGURES.kind("F_DFA and Δlog F", each_record, "fluctuation", "delta_log_f")
-def curves(sheet: Sheet) -> None:
+def curves(builder: FigureBuilder) -> None:
     """The slope of F_DFA on these logarithmic axes is α. Δlog F is above zero where the reference
     fluctuates more than the channel."""
-    records = sheet.by_record(sheet.rows("fluctuation", chosen_channels=True))
-    deltas = sheet.tables["delta_log_f"]
-    deltas = deltas[deltas.channel.isin(sheet.chosen_channels())]
-    references = sheet.first(sheet.references, 5, "references") if len(deltas) else []
-    panels = iter(sheet.panels(len(records) * (1 + len(references)), 2, 2.5))
+    records = builder.by_record(builder.rows("fluctuation", chosen_channels=True))
+    deltas = builder.tables["delta_log_f"]
+    deltas = deltas[deltas.channel.isin(builder.chosen_channels())]
+    references = builder.first(builder.references, 5, "references") if len(deltas) else []
+    panels = iter(builder.panels(len(records) * (1 + len(references)), 2, 2.5))
     for record in records:
-        _fluctuation_panel(sheet, next(panels), record, sheet.record_title(record))
+        _fluctuation_panel(builder, next(panels), record, builder.record_title(record))
     for reference in references:
         for record in records:
             rows = deltas[deltas.record == record.record.iloc[0]]
-            _delta_panel(sheet, next(panels), _against(sheet, rows, reference), "")
+            _delta_panel(builder, next(panels), _against(builder, rows, reference), "")
 
 
 @FIGURES.kind("F_DFA and Δlog F", _two_records, "fluctuation", "delta_log_f")
-def run_pairs(sheet: Sheet) -> None:
+def run_pairs(builder: FigureBuilder) -> None:
     """One column per run: F_DFA of every channel, then Δlog F from each reference. The lowest Δlog
     F curve belongs to the channel that fluctuates most."""
-    curves(sheet)
+    curves(builder)
 
 
 @FIGURES.kind("Δlog F", _each_reference, "delta_log_f")
-def delta_log_f(sheet: Sheet) -> None:
+def delta_log_f(builder: FigureBuilder) -> None:
     """log F of the reference minus log F of each other channel. Above zero the reference fluctuates
     more; 0.3 is a factor of two."""
-    channels = sheet.tables["channels"]
-    ranked = channels.channel[channels.reference_rank == sheet.drawing.rank + 1]
-    if not (found := [name for name in sheet.references if name in set(ranked)]):
+    channels = builder.tables["channels"]
+    ranked = channels.channel[channels.reference_rank == builder.drawing.rank + 1]
+    if not (found := [name for name in builder.references if name in set(ranked)]):
         raise NothingToDraw("The record lacks this reference.")
     reference = found[0]
-    rows = _against(sheet, sheet.rows("delta_log_f", chosen_channels=True), reference)
-    _delta_panel(sheet, sheet.panels(1, 1, 3.8)[0], rows, sheet.records.condition.iloc[0])
+    rows = _against(builder, builder.rows("delta_log_f", chosen_channels=True), reference)
+    _delta_panel(builder, builder.panels(1, 1, 3.8)[0], rows, builder.records.condition.iloc[0])
 
 
 @FIGURES.kind("F_DFA by subject", each_condition, "fluctuation")
-def fluctuation_by_subject(sheet: Sheet) -> None:
+def fluctuation_by_subject(builder: FigureBuilder) -> None:
     """One panel per record. The slope is α: 0.5 for white noise, 1 for 1/f noise and 1.5 for
     Brownian noise."""
-    records = sheet.by_record(sheet.rows("fluctuation", chosen_channels=True))
-    for axes, rows in zip(sheet.panels(len(records), 3, 2.3), records, strict=True):
-        _fluctuation_panel(sheet, axes, rows, sheet.record_title(rows))
+    records = builder.by_record(builder.rows("fluctuation", chosen_channels=True))
+    for axes, rows in zip(builder.panels(len(records), 3, 2.3), records, strict=True):
+        _fluctuation_panel(builder, axes, rows, builder.record_title(rows))
 
 
 @FIGURES.kind("Δlog F by subject", each_condition, "delta_log_f")
-def delta_by_subject(sheet: Sheet) -> None:
+def delta_by_subject(builder: FigureBuilder) -> None:
     """One panel per record. Above zero the reference fluctuates more than the channel."""
-    reference = sheet.first(sheet.references, 1, "references")[0]
-    rows = _against(sheet, sheet.rows("delta_log_f", chosen_channels=True), reference)
-    records = sheet.by_record(rows)
-    sheet.remarks.append(f"reference {sheet.name(reference)}")
-    for axes, rows in zip(sheet.panels(len(records), 3, 2.3), records, strict=True):
-        _delta_panel(sheet, axes, rows, sheet.record_title(rows))
+    reference = builder.first(builder.references, 1, "references")[0]
+    rows = _against(builder, builder.rows("delta_log_f", chosen_channels=True), reference)
+    records = builder.by_record(rows)
+    builder.remarks.append(f"reference {builder.name(reference)}")
+    for axes, rows in zip(builder.panels(len(records), 3, 2.3), records, strict=True):
+        _delta_panel(builder, axes, rows, builder.record_title(rows))
         axes.set_ylabel("Δlog F")
 
 
 @FIGURES.kind("Δlog F, mean over subjects", once, "cohort_curves")
-def delta_mean(sheet: Sheet) -> None:
+def delta_mean(builder: FigureBuilder) -> None:
     """One panel per condition. Below zero the reference fluctuates less than the channel, on
     average. Curves end where fewer than half of the subjects reach the scale."""
-    reference = sheet.first(sheet.references, 1, "references")[0]
-    rows = sheet.rows("cohort_curves", chosen_channels=True)
-    rows = well_supported(_against(sheet, rows[rows.measure == "delta_log_f"], reference))
+    reference = builder.first(builder.references, 1, "references")[0]
+    rows = builder.rows("cohort_curves", chosen_channels=True)
+    rows = well_supported(_against(builder, rows[rows.measure == "delta_log_f"], reference))
     if not (
-        groups := list(rows.assign(n=rows.seconds * sheet.rate).groupby("condition", sort=False))
+        groups := list(rows.assign(n=rows.seconds * builder.rate).groupby("condition", sort=False))
     ):
         raise NothingToDraw("Δlog F needs two channels.")
     for axes, (condition, group) in zip(
-        sheet.panels(len(groups), 2, 2.8, sharey=True), groups, strict=True
+        builder.panels(len(groups), 2, 2.8, sharey=True), groups, strict=True
     ):
-        sheet.curves(axes, group, "n", "mean")
+        builder.curves(axes, group, "n", "mean")
         zero_line(axes)
-        scale_axis(axes, sheet.rate, pooled=True)
+        scale_axis(axes, builder.rate, pooled=True)
         axes.set_title(f"{condition}, {group.subjects.max()} subjects")
-        axes.set_ylabel(f"Δlog F from {sheet.name(reference)}")
+        axes.set_ylabel(f"Δlog F from {builder.name(reference)}")
 
 
 @FIGURES.kind("Crossovers", each_record, "fluctuation", "crossovers")
-def crossovers(sheet: Sheet) -> None:
+def crossovers(builder: FigureBuilder) -> None:
     """A ring marks where the slope of a channel's F_DFA changes by more than noise explains. The
     second panel gives the exponents on either side; channels without a crossover are not in it."""
-    fluctuation = sheet.rows("fluctuation", chosen_channels=True)
-    rows = sheet.rows("crossovers", chosen_channels=True)
+    fluctuation = builder.rows("fluctuation", chosen_channels=True)
+    rows = builder.rows("crossovers", chosen_channels=True)
     found = rows[rows.crossover == "found"]
-    left, right = sheet.panels(2, 2, 3.1)
-    _fluctuation_panel(sheet, left, fluctuation, "")
+    left, right = builder.panels(2, 2, 3.1)
+    _fluctuation_panel(builder, left, fluctuation, "")
     marks = found[["channel", "n", "n_low", "n_high"]].astype({"n": int}).merge(fluctuation)
     ring: Style = {
         "marker": "o",
@@ -174,11 +177,13 @@ def crossovers(sheet: Sheet) -> None:
     }
     left.plot(marks.n, marks.f_dfa, linestyle="", color="black", **ring)
     left.hlines(marks.f_dfa, marks.n_low, marks.n_high, color="black", linewidth=0.5)
-    sheet.warn("the crossovers are", found)
-    sheet.key("crossover, with its 95 % interval", linestyle="", color="black", **ring)
+    builder.warn("the crossovers are", found)
+    builder.key("crossover, with its 95 % interval", linestyle="", color="black", **ring)
     right.plot([0, 2], [0, 2], **GUIDE)
     for channel, point in found.groupby("channel"):
-        right.plot(point.alpha_below, point.alpha_above, markersize=5, **sheet.styles[str(channel)])
+        right.plot(
+            point.alpha_below, point.alpha_above, markersize=5, **builder.styles[str(channel)]
+        )
     searched = (rows.crossover != "too few scales").all()
     right.set(xlabel="α below the crossover", ylabel="α above the crossover", aspect="equal")
     right.set_title(
@@ -186,39 +191,39 @@ def crossovers(sheet: Sheet) -> None:
     )
 
 
-def _against(sheet: Sheet, rows: Rows, reference: str) -> Rows:
+def _against(builder: FigureBuilder, rows: Rows, reference: str) -> Rows:
     """As in the papers, the references are set against the other channels, not each other."""
     rows = rows[rows.reference == reference]
-    others = rows[~rows.channel.isin(sheet.references)]
+    others = rows[~rows.channel.isin(builder.references)]
     return others if len(others) else rows
 
 
-def _fluctuation_panel(sheet: Sheet, axes: Axes, rows: Rows, title: str) -> None:
-    sheet.curves(axes, rows, "n", "f_dfa")
+def _fluctuation_panel(builder: FigureBuilder, axes: Axes, rows: Rows, title: str) -> None:
+    builder.curves(axes, rows, "n", "f_dfa")
     record_scale_axis(axes, rows)
-    fluctuation_axis(axes, sheet.unit)
-    sheet.shade_filtered(axes, rows.record.iloc[0])
+    fluctuation_axis(axes, builder.unit)
+    builder.shade_filtered(axes, rows.record.iloc[0])
     axes.set_title(title)
 
 
-def _delta_panel(sheet: Sheet, axes: Axes, rows: Rows, title: str) -> None:
+def _delta_panel(builder: FigureBuilder, axes: Axes, rows: Rows, title: str) -> None:
     if rows.empty:
         axes.set_axis_off()
         axes.set_title("no Δlog F: the record lacks this reference")
         return
-    sheet.curves(axes, rows, "n", "delta_log_f")
+    builder.curves(axes, rows, "n", "delta_log_f")
     zero_line(axes)
     record_scale_axis(axes, rows)
-    axes.set(title=title, ylabel=f"Δlog F from {sheet.name(rows.reference.iloc[0])}")
+    axes.set(title=title, ylabel=f"Δlog F from {builder.name(rows.reference.iloc[0])}")
 
 
-def _electrodes(sheet: Sheet, axes: Axes) -> None:
+def _electrodes(builder: FigureBuilder, axes: Axes) -> None:
     head_outline(axes)
-    placed = channel_positions(sheet.tables["channels"])
+    placed = channel_positions(builder.tables["channels"])
     for name, (x, y) in placed.items():
-        axes.plot(x, y, markersize=5, **sheet.styles[name])
+        axes.plot(x, y, markersize=5, **builder.styles[name])
         if len(placed) <= 21:
-            label = sheet.name(name).split(",")[0].replace(" ", "\n")
+            label = builder.name(name).split(",")[0].replace(" ", "\n")
             axes.text(
                 x,
                 y + 0.06,

@@ -3,7 +3,7 @@ from functools import partial
 
 import numpy as np
 
-from eegfluct.analyses.declaration import Analysis, Cost, Exponents, Measure
+from eegfluct.analyses.declaration import Analysis, Cost, PooledMeasure, RangeValues
 from eegfluct.analyses.multifractal.compute import (
     FEWEST_BOXES,
     SHORTEST_BOX,
@@ -12,9 +12,9 @@ from eegfluct.analyses.multifractal.compute import (
     measure_multifractal,
 )
 from eegfluct.analyses.multifractal.figures import FIGURES
-from eegfluct.analyses.multifractal.results import results
+from eegfluct.analyses.multifractal.spectra import spectra_of
 from eegfluct.measuring.findings import Findings
-from eegfluct.measuring.subject import Measurer, Reading
+from eegfluct.measuring.subject import Measurer, RecordLoader
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Rows
 from eegfluct.warning_cells import joined
@@ -26,9 +26,9 @@ class Multifractal(Analysis, Method):
     per_scale = False
     tables = ("multifractal", "multifractal_widths", "multifractal_curves")
     measures = (
-        Measure("h", "h(q)", mapped=False),
-        Measure("width", "spectrum width", mapped=False),
-        Measure("excess_width", "width above surrogates", mapped=False),
+        PooledMeasure("h", "h(q)", mapped=False),
+        PooledMeasure("width", "spectrum width", mapped=False),
+        PooledMeasure("excess_width", "width above surrogates", mapped=False),
     )
     works = {
         "Kantelhardt et al. 2002": "Multifractal detrended fluctuation analysis of nonstationary"
@@ -37,7 +37,7 @@ class Multifractal(Analysis, Method):
     figures = FIGURES
     always_drawn = tuple(FIGURES)
 
-    def measurer(self, reading: Reading, findings: Findings) -> Measurer:
+    def measurer(self, loader: RecordLoader, findings: Findings) -> Measurer:
         return partial(measure_multifractal, self)
 
     def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
@@ -47,7 +47,7 @@ class Multifractal(Analysis, Method):
 
     @staticmethod
     def load(entry: Entry) -> Mapping[str, object]:
-        details, by_q, by_channel = results(entry)
+        details, by_q, by_channel = spectra_of(entry)
         curves = {name: entry.array(name) for name in ("n", "fq") if details.fitted}
         return {"multifractal": {"q": np.array(details.q), **curves, **by_q, **by_channel}}
 
@@ -60,11 +60,11 @@ class Multifractal(Analysis, Method):
             "Blinks and other rare, large events widen it as well."
         )
 
-    def exponents(self, entries: Sequence[Entry]) -> Iterable[Exponents]:
+    def exponents(self, entries: Sequence[Entry]) -> Iterable[RangeValues]:
         return (found for entry in entries for found in self._exponents(entry))
 
-    def _exponents(self, entry: Entry) -> Iterable[Exponents]:
-        details, by_q, by_channel = results(entry)
+    def _exponents(self, entry: Entry) -> Iterable[RangeValues]:
+        details, by_q, by_channel = spectra_of(entry)
         if not details.fitted:
             return
         warning = joined(*details.warnings)
@@ -73,10 +73,10 @@ class Multifractal(Analysis, Method):
         amount = float(entry.seconds_in_boxes(n[-1:])[0])
         seconds = n[0] / entry.rate, n[-1] / entry.rate
         for q, h in zip(details.q, by_q["h"], strict=True):
-            yield Exponents(entry, "h", f"q = {q:g}", h, seconds, True, warning, amount)
+            yield RangeValues(entry, "h", f"q = {q:g}", h, seconds, True, warning, amount)
         span = "{:g}-{:g} s".format(*self.multifractal_seconds)
         for name in ("width", "excess_width"):
-            yield Exponents(entry, name, span, by_channel[name], seconds, True, warning, amount)
+            yield RangeValues(entry, name, span, by_channel[name], seconds, True, warning, amount)
 
     def described(self) -> str:
         q, (first, last) = self.multifractal_q, self.multifractal_seconds

@@ -2,37 +2,39 @@
 
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import colour_scale, record_scale_axis
-from eegfluct.plotting.kinds import Kinds, once
+from eegfluct.plotting.builder import MOST_CONDITIONS, FigureBuilder, NothingToDraw
+from eegfluct.plotting.kinds import FigureKinds, once
 from eegfluct.plotting.maps import draw_maps, over_subjects
-from eegfluct.plotting.sheet import MOST_CONDITIONS, NothingToDraw, Sheet
 from eegfluct.plotting.style import Style, condition_style
 from eegfluct.values import Rows
 
-FIGURES = Kinds("Multifractal DFA")
+FIGURES = FigureKinds("Multifractal DFA")
 _WIDTHS = {"width": "width", "surrogate_width": "surrogates' width", "excess_width": "difference"}
 
 
 @FIGURES.kind("Multifractal spectrum", once, "multifractal", "multifractal_curves")
-def multifractal_spectrum(sheet: Sheet) -> None:
+def multifractal_spectrum(builder: FigureBuilder) -> None:
     """Means over channels. Left: Fq(n) of the first record; h(q) means little unless these lines
     are straight. Middle and right: means over subjects, beside Gaussian noise with the same spectra
     and lengths, which is monofractal. Only width beyond theirs is evidence of more."""
-    rows = sheet.rows("multifractal")
+    rows = builder.rows("multifractal")
     rows = _fitted(
-        sheet, rows, rows.groupby(["record", "channel"]).h.transform("count") == rows.q.nunique()
+        builder, rows, rows.groupby(["record", "channel"]).h.transform("count") == rows.q.nunique()
     )
-    left, middle, right = sheet.panels(3, 3, 2.6)
-    curves = sheet.rows("multifractal_curves")
+    left, middle, right = builder.panels(3, 3, 2.6)
+    curves = builder.rows("multifractal_curves")
     curves = curves[curves.record == curves.record.iloc[0]]
     colours = colour_scale(curves.q.min(), curves.q.max(), "viridis")
     for q, curve in curves.groupby("q"):
         (line,) = left.plot(curve.n, curve.log_fq, color=colours.to_rgba(q))
         if q in (curves.q.min(), curves.q.max()):
-            sheet.legend[f"q = {q:g}"] = line
+            builder.legend[f"q = {q:g}"] = line
     record_scale_axis(left, curves)
-    sheet.shade_filtered(left, curves.record.iloc[0])
-    left.set(ylabel=f"log Fq (Fq in {sheet.unit})", title=curves.record.iloc[0])
-    groups = sheet.first(list(rows.groupby("condition", sort=False)), MOST_CONDITIONS, "conditions")
+    builder.shade_filtered(left, curves.record.iloc[0])
+    left.set(ylabel=f"log Fq (Fq in {builder.unit})", title=curves.record.iloc[0])
+    groups = builder.first(
+        list(rows.groupby("condition", sort=False)), MOST_CONDITIONS, "conditions"
+    )
     for index, (condition, own) in enumerate(groups):
         colour = condition_style(index)["color"]
         styles: dict[str, Style] = {"surrogate_": {"linestyle": ":"}, "": {"marker": "o"}}
@@ -43,31 +45,31 @@ def multifractal_spectrum(sheet: Sheet) -> None:
             )
             (line,) = middle.plot(h, color=colour, **style)
             right.plot(singularity, dimension, color=colour, **style)
-        sheet.legend[f"{condition} ({plural(own.subject.nunique(), 'subject')})".strip()] = line
-    sheet.key("surrogates", color="0.3", linestyle=":")
+        builder.legend[f"{condition} ({plural(own.subject.nunique(), 'subject')})".strip()] = line
+    builder.key("surrogates", color="0.3", linestyle=":")
     middle.set(xlabel="q", ylabel="h(q)")
     right.set(xlabel="singularity strength dτ/dq", ylabel="dimension f")
 
 
 @FIGURES.kind("Multifractal width on the scalp", once, "multifractal_widths")
-def multifractal_maps(sheet: Sheet) -> None:
+def multifractal_maps(builder: FigureBuilder) -> None:
     """Means over subjects, seen from above, nose up: the width of the singularity spectrum, that of
     the surrogates, and their difference."""
-    rows = sheet.rows("multifractal_widths")
-    rows = _fitted(sheet, rows, rows.width.notna())
+    rows = builder.rows("multifractal_widths")
+    rows = _fitted(builder, rows, rows.width.notna())
     maps = [
         (label, over_subjects(rows, name, "condition", "channel"), name == "excess_width")
         for name, label in _WIDTHS.items()
     ]
-    draw_maps(sheet, maps)
+    draw_maps(builder, maps)
 
 
-def _fitted(sheet: Sheet, rows: Rows, whole: Rows) -> Rows:
+def _fitted(builder: FigureBuilder, rows: Rows, whole: Rows) -> Rows:
     if not whole.any():
         raise NothingToDraw(f"{'; '.join(rows.warning.unique())}.")
     if lost := len(rows[~whole].drop_duplicates(["record", "channel"])):
-        sheet.remarks.append(f"without {plural(lost, 'channel')} of records too short or flat")
-    sheet.warn("", rows[whole])
+        builder.remarks.append(f"without {plural(lost, 'channel')} of records too short or flat")
+    builder.warn("", rows[whole])
     if rows.warning[whole].str.contains("shaped by").any():
-        sheet.remarks.append("WARNING: a filter shapes some of the fitted scales")
+        builder.remarks.append("WARNING: a filter shapes some of the fitted scales")
     return rows[whole]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eegfluct.analyses.multifractal.compute import Details
-from eegfluct.analyses.multifractal.results import results
+from eegfluct.analyses.multifractal.spectra import spectra_of
 from eegfluct.measures.dfa.multifractal import singularity_spectrum
 from eegfluct.measuring.transients import with_transient_warning
 from eegfluct.records.labels import is_frontal
@@ -18,7 +18,7 @@ from eegfluct.warning_cells import with_reason
 def multifractal_tables(entries: Sequence[Entry]) -> dict[str, pd.DataFrame]:
     spectra, widths, curves = [], [], []
     for entry in entries:
-        details, by_q, by_channel = results(entry)
+        details, by_q, by_channel = spectra_of(entry)
         count, n = len(details.q), entry.array("n") if details.fitted else np.array([np.nan])
         long = {
             "channel": np.repeat(entry.channels, count),

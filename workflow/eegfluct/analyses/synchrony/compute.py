@@ -80,7 +80,7 @@ def _chosen_events(recording: Recording, entry: Entry, method: Method) -> list[E
     if list(method.event_types) != ["all"]:
         present = sorted({event.type for event in events})
         if absent := [kind for kind in method.event_types if kind not in present]:
-            entry.caveat(
+            entry.warn_partly_used(
                 "a chosen event type is absent",
                 f"no events of type {listing(absent)}; it has {listing(present) or 'none'}",
             )
@@ -88,7 +88,7 @@ def _chosen_events(recording: Recording, entry: Entry, method: Method) -> list[E
     if method.event_seconds:
         events = [event._replace(duration=method.event_seconds) for event in events]
     if markers := Counter(event.type for event in events if event.duration == 0):
-        entry.caveat(
+        entry.warn_partly_used(
             "events without a duration are left out",
             f"{markers.total()} events without a duration left out ({listing(markers)}); "
             "event_seconds gives them one",
@@ -97,7 +97,7 @@ def _chosen_events(recording: Recording, entry: Entry, method: Method) -> list[E
     lasting = [event for event in events if event.duration > 0]
     inside = [event for event in lasting if -event.duration < event.onset < end]
     if len(inside) < len(lasting):
-        entry.caveat(
+        entry.warn_partly_used(
             "events outside the record are left out",
             f"{len(lasting) - len(inside)} events outside the record's {end:g} s left out",
         )

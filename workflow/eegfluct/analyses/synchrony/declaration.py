@@ -17,7 +17,7 @@ from eegfluct.errors import InputError, listing
 from eegfluct.measures.filters.bands import band_name
 from eegfluct.measures.synchrony.wavelets import require_below_nyquist
 from eegfluct.measuring.findings import Findings
-from eegfluct.measuring.subject import Measurer, Reading
+from eegfluct.measuring.subject import Measurer, RecordLoader
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Rows, typed
 
@@ -36,7 +36,7 @@ class Synchrony(Analysis, Method, Shown):
 
     envelope: bool
 
-    def measurer(self, reading: Reading, findings: Findings) -> Measurer:
+    def measurer(self, loader: RecordLoader, findings: Findings) -> Measurer:
         return partial(measure_synchrony, self)
 
     def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:

@@ -7,41 +7,41 @@ import numpy as np
 from eegfluct.analyses.synchrony.compute import WHOLE_RECORD, Shown
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import colour_scale, head_outline, name_ticks, pair_matrix
-from eegfluct.plotting.kinds import Kinds, Scope, Topic, each_record, grouped
-from eegfluct.plotting.sheet import Axes, Colours, NothingToDraw, Sheet
+from eegfluct.plotting.builder import Axes, Colours, FigureBuilder, NothingToDraw
+from eegfluct.plotting.kinds import FigureKinds, FigureVariant, StudyParts, each_record, grouped
 from eegfluct.plotting.style import condition_style
 from eegfluct.records.positions import channel_positions
 from eegfluct.store.names import file_name
 from eegfluct.values import Rows
 
-FIGURES = Kinds("Synchrony")
+FIGURES = FigureKinds("Synchrony")
 CHANCE = "chance level (independent signals with these spectra)"
 MOST_LINKS = 60
 _EVENT_COLOURS = ("#DDDDDD", "#88CCEE", "#DDCC77", "#EE99AA", "#99DDCC", "#CCBBEE")
 
 
-def _each_session(scope: Scope) -> list[Topic]:
-    return grouped(scope, lambda source: f"{source.subject} {source.condition}".strip())
+def _each_session(study: StudyParts) -> list[FigureVariant]:
+    return grouped(study, lambda source: f"{source.subject} {source.condition}".strip())
 
 
-def _each_pair(scope: Scope) -> list[Topic]:
+def _each_pair(study: StudyParts) -> list[FigureVariant]:
     return [
-        topic._replace(rank=rank, suffix="_".join(map(file_name, pair)))
-        for topic in _each_session(scope)
-        for rank, pair in enumerate(scope.settings.part(Shown).pairs or [()])
+        variant._replace(rank=rank, suffix="_".join(map(file_name, pair)))
+        for variant in _each_session(study)
+        for rank, pair in enumerate(study.settings.part(Shown).pairs or [()])
     ]
 
 
 @FIGURES.kind("Synchrony τ(t)", each_record, "synchrony_time", "events")
-def tau_time(sheet: Sheet) -> None:
+def tau_time(builder: FigureBuilder) -> None:
     """τ is 1 when two channels keep a fixed phase difference through the window. Independent noise
     averages the dashed line and exceeds the dotted one 5 % of the time. Shading marks the
     events."""
-    rows = sheet.rows("synchrony_time")
-    events = sheet.tables["events"][sheet.tables["events"].record.isin(rows.record)]
-    types = sheet.first(sorted(events.event_type.unique()), len(_EVENT_COLOURS), "event types")
+    rows = builder.rows("synchrony_time")
+    events = builder.tables["events"][builder.tables["events"].record.isin(rows.record)]
+    types = builder.first(sorted(events.event_type.unique()), len(_EVENT_COLOURS), "event types")
     bands = list(rows.groupby("band", sort=False))
-    panels = sheet.panels(len(bands), 1, 1.1, sharex=True)
+    panels = builder.panels(len(bands), 1, 1.1, sharex=True)
     for axes, (band, group) in zip(panels, bands, strict=True):
         for index, ((first, second), course) in enumerate(
             group.groupby(["reference", "channel"], sort=False)
@@ -52,49 +52,49 @@ def tau_time(sheet: Sheet) -> None:
                 np.insert(course[c].to_numpy(), jumps, np.nan) for c in ("seconds", "tau")
             )
             (line,) = axes.plot(seconds, tau, color=condition_style(index)["color"], linewidth=0.5)
-            sheet.legend[_pair_name(sheet, str(first), str(second))] = line
-        _chance_line(sheet, axes, group, "black")
+            builder.legend[_pair_name(builder, str(first), str(second))] = line
+        _chance_line(builder, axes, group, "black")
         upper = axes.axhline(group.chance_95.max(), color="black", linestyle=":", linewidth=0.7)
-        sheet.legend["their 95th percentile"] = upper
+        builder.legend["their 95th percentile"] = upper
         for kind, colour in zip(types, _EVENT_COLOURS, strict=False):
             spans = events[events.event_type == kind][["onset", "duration"]].to_numpy()
             axes.broken_barh(
                 list(map(tuple, spans)), (0, 1.02), color=colour, alpha=0.6, linewidth=0
             )
-            sheet.key_area(f"event {kind}", color=colour, alpha=0.6)
+            builder.key_area(f"event {kind}", color=colour, alpha=0.6)
         axes.set(ylim=(0, 1.02), ylabel=f"τ, {band}")
     panels[-1].set(xlabel="time (s)", xlim=(max(0, rows.seconds.min() - 4), rows.seconds.max() + 1))
 
 
 @FIGURES.kind("Event-locked distribution T(τ, t)", _each_pair, "synchrony_distribution")
-def tau_distribution(sheet: Sheet) -> None:
+def tau_distribution(builder: FigureBuilder) -> None:
     """At each time since onset, the share of events whose τ falls in each bin; every column sums to
     1. Events count for as long as they last. The dashed line is the chance level."""
-    _heat_maps(sheet, ["all"], most_types=6)
+    _heat_maps(builder, ["all"], most_types=6)
 
 
 @FIGURES.kind(
     "T(τ, t) at the start and the end of the experiment", _each_pair, "synchrony_distribution"
 )
-def tau_first_last(sheet: Sheet) -> None:
+def tau_first_last(builder: FigureBuilder) -> None:
     """The first third of each type's events beside the last third, in the order of the records. The
     dashed line is the chance level."""
-    _heat_maps(sheet, ["first", "last"], most_types=3)
+    _heat_maps(builder, ["first", "last"], most_types=3)
 
 
 @FIGURES.kind("Mean τ of every pair", _each_session, "synchrony")
-def tau_network(sheet: Sheet) -> None:
+def tau_network(builder: FigureBuilder) -> None:
     """Over the whole records. Each head joins up to 60 of the most synchronous pairs whose mean
     lies beyond what their own spectra give by chance, corrected for the number of pairs. The mean
     chance level is on the colour bar. Neighbouring electrodes pick up the same sources, which
     raises τ without any interaction."""
-    rows = sheet.rows("synchrony")
+    rows = builder.rows("synchrony")
     rows = rows[rows.event_type == WHOLE_RECORD]
     bands = list(rows.groupby("band", sort=False))
-    panels = sheet.panels(2 * len(bands), 4, 1.95)
+    panels = builder.panels(2 * len(bands), 4, 1.95)
     colours = colour_scale(min(0.4, rows.tau.min()), max(0.6, rows.tau.max()), "viridis_r")
-    places = channel_positions(sheet.tables["channels"])
-    channels = sheet.front_to_back(sheet.channels)
+    places = channel_positions(builder.tables["channels"])
+    channels = builder.front_to_back(builder.channels)
     for index, (band, group) in enumerate(bands):
         weighted = group.assign(
             total=group.tau * group.times,
@@ -115,8 +115,8 @@ def tau_network(sheet: Sheet) -> None:
         square.set_title(str(band))
         head.set_title(f"{plural(beyond.sum(), 'pair')} beyond chance")
         _links(head, matrix, channels, places, beyond, colours)
-    bar = sheet.figure.colorbar(colours, ax=panels, label="mean τ", shrink=0.5)
-    _chance_line(sheet, bar.ax, rows, "#D55E00")
+    bar = builder.figure.colorbar(colours, ax=panels, label="mean τ", shrink=0.5)
+    _chance_line(builder, bar.ax, rows, "#D55E00")
 
 
 def _links(
@@ -144,23 +144,25 @@ def _links(
     axes.plot(*np.transpose(list(places.values())), "o", color="0.2", markersize=1.8)
 
 
-def _heat_maps(sheet: Sheet, parts: list[str], most_types: int) -> None:
-    rows = sheet.tables["synchrony_distribution"]
+def _heat_maps(builder: FigureBuilder, parts: list[str], most_types: int) -> None:
+    rows = builder.tables["synchrony_distribution"]
     rows = rows[rows.part.isin(parts)].merge(
-        sheet.records[["subject", "condition"]].drop_duplicates()
+        builder.records[["subject", "condition"]].drop_duplicates()
     )
     step = min(np.diff(np.unique([0, *rows.seconds])), default=0.1)
-    pairs = sheet.tables["synchrony_distribution"][["reference", "channel"]].drop_duplicates()
-    rows = rows.merge(pairs[sheet.drawing.rank :][:1])
+    pairs = builder.tables["synchrony_distribution"][["reference", "channel"]].drop_duplicates()
+    rows = rows.merge(pairs[builder.drawing.rank :][:1])
     if rows.empty:
         raise NothingToDraw(
             f"This figure needs {len(parts)} or more events of a type, within the record and with "
             "a duration. The results for the whole record are in the other figures."
         )
-    sheet.remarks.append(_pair_name(sheet, rows.reference.iloc[0], rows.channel.iloc[0]))
-    types = sheet.first(sorted(rows.event_type.unique()), most_types, "event types")
+    builder.remarks.append(_pair_name(builder, rows.reference.iloc[0], rows.channel.iloc[0]))
+    types = builder.first(sorted(rows.event_type.unique()), most_types, "event types")
     bands, columns = list(rows.band.unique()), [(kind, part) for kind in types for part in parts]
-    panels = sheet.panels(len(bands) * len(columns), len(columns), 1.15, sharex="col", sharey=True)
+    panels = builder.panels(
+        len(bands) * len(columns), len(columns), 1.15, sharex="col", sharey=True
+    )
     for index, axes in enumerate(panels):
         band, (kind, part) = bands[index // len(columns)], columns[index % len(columns)]
         own = rows[(rows.event_type == kind) & (rows.part == part)]
@@ -173,9 +175,9 @@ def _heat_maps(sheet: Sheet, parts: list[str], most_types: int) -> None:
         axes.set_facecolor("0.8")
         if len(shown):
             _heat_map(axes, shown, step)
-            _chance_line(sheet, axes, shown, "#D55E00")
+            _chance_line(builder, axes, shown, "#D55E00")
     colours = colour_scale(0, 1, "Blues")
-    sheet.figure.colorbar(colours, ax=panels, label="share of events", shrink=0.5)
+    builder.figure.colorbar(colours, ax=panels, label="share of events", shrink=0.5)
 
 
 def _heat_map(axes: Axes, rows: Rows, step: float) -> None:
@@ -186,10 +188,10 @@ def _heat_map(axes: Axes, rows: Rows, step: float) -> None:
     axes.imshow(image, cmap="Blues", vmin=0, vmax=1, origin="lower", extent=extent, aspect="auto")
 
 
-def _chance_line(sheet: Sheet, axes: Axes, rows: Rows, colour: str) -> None:
+def _chance_line(builder: FigureBuilder, axes: Axes, rows: Rows, colour: str) -> None:
     axes.axhline(rows.chance.mean(), color=colour, linestyle="--", linewidth=0.9)
-    sheet.key(CHANCE, color=colour, linestyle="--")
+    builder.key(CHANCE, color=colour, linestyle="--")
 
 
-def _pair_name(sheet: Sheet, first: str, second: str) -> str:
-    return f"{sheet.name(first)} with {sheet.name(second)}"
+def _pair_name(builder: FigureBuilder, first: str, second: str) -> str:
+    return f"{builder.name(first)} with {builder.name(second)}"

@@ -14,7 +14,7 @@ SMALLEST_CHANGE = 0.2
 NOISE_FACTOR = 3.0  # set so that simulated power laws stay below the threshold; see the tests
 
 
-class Exponents(NamedTuple):
+class PowerLawFit(NamedTuple):
     alpha: Floats
     stderr: Floats
     r2: Floats
@@ -28,7 +28,7 @@ class Crossovers(NamedTuple):
     alpha_above: Floats
 
 
-def fit_exponents(scales: Ints, fluctuation: Floats) -> Exponents:
+def fit_exponents(scales: Ints, fluctuation: Floats) -> PowerLawFit:
     """The least-squares slope per channel; `fluctuation` is shaped (scales, channels)."""
     if len(scales) < FEWEST_SCALES:
         raise InputError(f"α needs at least {FEWEST_SCALES} scales. Widen the range.")
@@ -37,7 +37,7 @@ def fit_exponents(scales: Ints, fluctuation: Floats) -> Exponents:
     alpha = slopes(scales, y)
     unexplained = ((y - np.outer(x, alpha)) ** 2).sum(axis=0)
     stderr = np.sqrt(unexplained / (len(x) - 2) / (x @ x))
-    return Exponents(alpha, stderr, 1 - unexplained / (y**2).sum(axis=0))
+    return PowerLawFit(alpha, stderr, 1 - unexplained / (y**2).sum(axis=0))
 
 
 def slopes(scales: Ints, logs: Floats) -> Floats:

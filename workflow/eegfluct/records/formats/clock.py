@@ -29,7 +29,7 @@ class Clock(NamedTuple):
             return stated
         rate = self.common_rate() or float(f"{self.measured_rate:.4g}")
         if stated:
-            remarks.notice(
+            remarks.warn_user(
                 "the time stamps contradict the stated rate",
                 f"its rate is said to be {stated:g} Hz, but its time stamps give {rate:g} Hz, "
                 "which is used. Samples may have been lost",

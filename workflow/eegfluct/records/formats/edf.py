@@ -46,7 +46,7 @@ class EdfFile(File):
         if not self.header.discontinuous:
             return [Segment(0, 0)]
         if len(segments := find_segments(self.header, rate)) == 1:
-            self.remarks.note("EDF+D without gaps, read as continuous")
+            self.remarks.note_in_table("EDF+D without gaps, read as continuous")
         return segments
 
     def _codes(self, stored: Floats) -> Floats:

@@ -14,7 +14,7 @@ from eegfluct.records.remarks import Remarks
 
 SIMULATED_MARK = "SIMULATED_by_eegfluct"
 SAMPLES_FOR_STEP = 4000
-Kind = Literal["eeg", "eye", "heart", "trigger", "other"]
+SignalType = Literal["eeg", "eye", "heart", "trigger", "other"]
 Position = tuple[float, float, float]  # to the right, to the front and up
 
 
@@ -35,7 +35,7 @@ class Channel:
     offset: float = 0
     step: float = 0  # between stored values; 0 for floats
     passband: Passband = field(default_factory=Passband)  # as the file states it
-    kind: Kind | None = None  # where the file or a sidecar says so
+    kind: SignalType | None = None  # where the file or a sidecar says so
     bad: bool = False
     position: Position | None = None
 
@@ -117,7 +117,7 @@ def require_whole(lack: str, allow_truncated: bool, remarks: Remarks) -> None:
     """`lack` is a sentence that says what is missing."""
     if not allow_truncated:
         raise InputError(f"{lack}. Copy it again, or use what is there with allow_truncated=true.")
-    remarks.note(f"{lack[0].lower()}{lack[1:]}, and what is there was used")
+    remarks.note_in_table(f"{lack[0].lower()}{lack[1:]}, and what is there was used")
 
 
 def find_steps(file: File) -> None:

@@ -15,10 +15,10 @@ from mne.io.constants import FIFF
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats
 from eegfluct.measures.filters.passband import Passband
-from eegfluct.records.formats.file import SIMULATED_MARK, Channel, Event, File, Kind, Segment
+from eegfluct.records.formats.file import SIMULATED_MARK, Channel, Event, File, Segment, SignalType
 from eegfluct.records.labels import microvolts_per
 
-_KINDS: dict[str, Kind] = {"eeg": "eeg", "eog": "eye", "ecg": "heart", "stim": "trigger"}
+_KINDS: dict[str, SignalType] = {"eeg": "eeg", "eog": "eye", "ecg": "heart", "stim": "trigger"}
 _WITH_TYPES = ("FIF", "CTF", "KIT")  # The other readers call every unknown channel EEG.
 
 
@@ -35,9 +35,11 @@ class MneFile(File):
         typed = name in _WITH_TYPES or (name == "EEGLAB" and len(set(types) - {"stim"}) > 1)
         self.channels = [self._channel(index, kind, typed) for index, kind in enumerate(types)]
         if self._epoched:
-            self.remarks.note(f"{len(data)} epochs, each a stretch; any overlap counts twice")
+            self.remarks.note_in_table(
+                f"{len(data)} epochs, each a stretch; any overlap counts twice"
+            )
         if any(not projection["active"] for projection in data.info["projs"]):
-            self.remarks.note("the file's inactive projections were not applied")
+            self.remarks.note_in_table("the file's inactive projections were not applied")
 
     def read(self, channels: Sequence[Channel], start: int, stop: int) -> Floats:
         picks = [channel.number - 1 for channel in channels]

@@ -93,7 +93,7 @@ def _headings(layout: Layout, cells: Cells, remarks: Remarks) -> list[Heading]:
     labels = ["time"] if is_timed else []
     labels += [f"Ch{number}" for number in range(1, width + 1 - len(labels))]
     text = "it has no header, so every column that is not a time is taken for EEG"
-    remarks.notice(text, f"{text}. Choose among them with channels=")
+    remarks.warn_user(text, f"{text}. Choose among them with channels=")
     return [Heading(label, "") for label in labels]
 
 
@@ -132,7 +132,7 @@ def _lines_of_samples(
     lines = is_row.index[is_row].to_numpy()
     lines = lines[lines <= present.index[has_samples][-1]]
     if len(lines) > 1 and present.loc[lines[-1]].sum() < present.loc[lines[-2]].sum():
-        remarks.note("the last row is incomplete, and left out")
+        remarks.note_in_table("the last row is incomplete, and left out")
         return lines[:-1]
     return lines
 
@@ -155,10 +155,12 @@ def _timing(
             too_slow = clock.measured_rate
             continue
         rate = clock.rate(stated_rate, remarks)
-        remarks.note(f"{rate:g} Hz, by the column {label}")
+        remarks.note_in_table(f"{rate:g} Hz, by the column {label}")
         return rate, clock.segments(rate)
     if stated_rate:
-        remarks.note(f"{stated_rate:g} Hz, as stated. Without a time column, no gap can be seen")
+        remarks.note_in_table(
+            f"{stated_rate:g} Hz, as stated. Without a time column, no gap can be seen"
+        )
         return stated_rate, [Segment(0, 0)]
     if too_slow:
         raise InputError(

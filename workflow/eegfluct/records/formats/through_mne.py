@@ -43,14 +43,14 @@ def read_with_mne(path: Path, parts: Sequence[Path], name: str, allow_truncated:
         else:
             data = _READERS.get(name, mne.io.read_raw)(path)
     if any("Data file name in EEG.data" in text for text in heard):
-        remarks.notice(
+        remarks.warn_user(
             _RENAMED, f"it names another data file, but its own {parts[0].name} was read"
         )
     if any(map(_TRUNCATED.search, heard)) or (name == "BrainVision" and _lacks_samples(path, data)):
         require_whole(f"The {name} file is truncated", allow_truncated, remarks)
     for text in heard:
         if omitted := re.match(r"Omitted (\d+) annotation", text):
-            remarks.notice(
+            remarks.warn_user(
                 "events lie outside the record",
                 f"{omitted[1]} of its own events lie outside the record. Check that it is whole, "
                 "and that the markers are this recording's",
@@ -79,7 +79,7 @@ def _brainvision(header: Path, remarks: Remarks) -> Any:
     if "MarkerFile" in names and file_for(header, names["MarkerFile"]).exists():
         overrides["marker_fname"] = file_for(header, names["MarkerFile"]).absolute()
     elif "MarkerFile" in names:
-        remarks.notice(
+        remarks.warn_user(
             "a marker file is missing",
             f"its marker file {names['MarkerFile']} is missing, so any pause or artefact that was "
             "marked there is not known",
@@ -101,7 +101,7 @@ def _data_file(header: Path, named: str, remarks: Remarks) -> Path:
             f"This header names the file {named}, which is missing. Put it beside the header."
         )
     if file.name != named:
-        remarks.notice(_RENAMED, f"it names {named}, but its own {file.name} was read")
+        remarks.warn_user(_RENAMED, f"it names {named}, but its own {file.name} was read")
     return file
 
 
@@ -155,7 +155,7 @@ def _fif(path: Path, parts: Sequence[Path], allow_truncated: bool, remarks: Rema
                 "renamed, give them their old names again, or export the recording anew."
             )
     if previous := neighbours(path).previous:
-        remarks.notice(
+        remarks.warn_user(
             "a part of a split recording is read alone",
             f"it is only a later part of a recording, and follows {previous}. To read the whole, "
             "put all parts in one folder under their first names",

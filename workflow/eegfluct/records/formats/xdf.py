@@ -18,14 +18,14 @@ from eegfluct.records.formats.file import (
     Channel,
     Event,
     File,
-    Kind,
+    SignalType,
     require_whole,
     seconds_at,
 )
 from eegfluct.records.remarks import Remarks
 
 Stream = dict[str, Any]  # as pyxdf gives it, with each XML element as a list
-_KINDS: dict[str, Kind | None] = {"": None, "EEG": None, "EOG": "eye", "ECG": "heart"}
+_KINDS: dict[str, SignalType | None] = {"": None, "EEG": None, "EOG": "eye", "ECG": "heart"}
 _KINDS |= dict.fromkeys(("TRIGGER", "TRG", "STIM"), "trigger")
 
 
@@ -34,7 +34,7 @@ def read_xdf(path: Path, allow_truncated: bool) -> File:
     streams = [s for s in _load(path, allow_truncated, remarks) if len(s["time_stamps"])]
     eeg = _eeg_stream([stream for stream in streams if not _has_markers(stream)])
     if others := [_name(s) for s in streams if s is not eeg and not _has_markers(s)]:
-        remarks.notice(
+        remarks.warn_user(
             "other streams are left out",
             f"the stream {_name(eeg)} is read, and not {listing(others)}",
         )

@@ -14,7 +14,7 @@ HEADLINE_TABLES = [name for analysis in ANALYSES.values() for name in analysis.h
 Tables = Mapping[str, pd.DataFrame]
 
 
-def findings(tables: Tables) -> list[str]:
+def opening_sentences(tables: Tables) -> list[str]:
     """The main result, then the verdicts and the contrasts, then whatever else has room."""
     headlines = list(filter(None, _headlines(tables)))
     sentences = [

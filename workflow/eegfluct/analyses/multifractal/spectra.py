@@ -11,13 +11,13 @@ from eegfluct.store.arrays import Entry
 from eegfluct.values import typed
 
 
-class Results(NamedTuple):
+class Spectra(NamedTuple):
     details: Details
     by_q: dict[str, Floats]  # each shaped (q, channels)
     by_channel: dict[str, Floats]
 
 
-def results(entry: Entry) -> Results:
+def spectra_of(entry: Entry) -> Spectra:
     """NaN throughout if the record was too short."""
     details = typed(Details, entry.details)
     q, blank = np.array(details.q), np.full((2, len(details.q), len(entry.channels)), np.nan)
@@ -33,4 +33,4 @@ def results(entry: Entry) -> Results:
         "surrogate_sd": widths.std(axis=0, ddof=1),
         "excess_width": spectrum.width - widths.mean(axis=0),
     }
-    return Results(details, by_q, by_channel)
+    return Spectra(details, by_q, by_channel)

@@ -11,7 +11,7 @@ from eegfluct.papers.verdicts import tally
 Row = dict[str, str]
 
 
-class Outcome:
+class StudySummary:
     def __init__(self, folder: Path) -> None:
         self.name, self.folder, self.report = folder.name, folder, folder / "report.html"
 

@@ -51,7 +51,7 @@ class NothingToDraw(Exception):
     """The tables have no rows for this figure. The message takes the figure's place."""
 
 
-class Sheet:
+class FigureBuilder:
     def __init__(self, figure: "Figure", drawing: Drawing, tables: Mapping[str, Rows]) -> None:
         self.figure, self.drawing, self.tables = figure, drawing, tables
         self.legend: dict[str, Artist] = {}
