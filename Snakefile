@@ -4,7 +4,6 @@ from pathlib import Path
 # In a clone, use the library beside this file whether or not it is installed.
 sys.path.insert(0, str(Path(str(workflow.current_basedir), "workflow")))
 
-from eegfluct.analyses.registry import ANALYSES
 from eegfluct.plan.session import Session
 
 session = Session(workflow, config)
@@ -16,14 +15,10 @@ report: "workflow/report/workflow.rst"
 include: "workflow/rules/common.smk"
 include: "workflow/rules/records.smk"
 include: "workflow/rules/cleaning.smk"
+include: "workflow/rules/analyses.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/papers.smk"
 include: "workflow/rules/report.smk"
-
-
-for analysis in ANALYSES:
-
-    include: f"workflow/rules/{analysis}.smk"
 
 
 rule all:

@@ -4,6 +4,7 @@ import pytest
 
 from eegfluct.analyses.trial import try_on_headers
 from eegfluct.errors import InputError
+from eegfluct.plan.loading import measure_loader
 from eegfluct.records import outline
 from eegfluct.store.arrays import read_entries
 from helpers import computed, noise, plan, table, write_edf
@@ -19,7 +20,7 @@ def folder(tmp_path):
 def tried(folder, coming=(), **config):
     planned = plan("custom", recordings=folder, **config)
     analyses = list(planned.analyses.values())
-    try_on_headers(planned.loader(planned.sources), analyses, planned.references, coming)
+    try_on_headers(measure_loader(planned, planned.sources), analyses, planned.references, coming)
 
 
 @pytest.mark.parametrize(

@@ -9,11 +9,12 @@ from pathlib import Path
 
 import pytest
 
+from eegfluct.analyses.registry import ANALYSES
 from eegfluct.errors import InputError
 from eegfluct.layout import PACKAGE, ROOT
-from eegfluct.plan.code_digest import modules_used
+from eegfluct.plan.code_digest import measuring_modules
+from eegfluct.plan.files import result_patterns
 from eegfluct.plan.freshness import discard, stale_jobs
-from eegfluct.plan.plan import result_patterns
 from eegfluct.store.receipts import FINISHED, STARTED, Job, stamps
 from eegfluct.store.study_folder import StudyFolder
 from eegfluct.versions import PACKAGES
@@ -177,9 +178,8 @@ def test_other_settings_are_named(jobs):
     ],
 )
 def test_a_module_counts_only_for_the_measures_that_use_it(edited, measures):
-    scripts = sorted(ROOT.glob("workflow/scripts/measure_*.py"))
-    using = [path.stem for path in scripts if PACKAGE / edited in modules_used(path)]
-    assert using == [f"measure_{name}" for name in measures.split()]
+    using = {name for name in ANALYSES if PACKAGE / edited in measuring_modules(name)}
+    assert using == set(measures.split())
 
 
 @pytest.mark.parametrize("change", ["swap", "overwrite", "permissions", "owner"])

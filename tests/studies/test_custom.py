@@ -16,6 +16,7 @@ from eegfluct import analyse, load_results
 from eegfluct.config.load import Config, standing_files
 from eegfluct.errors import InputError
 from eegfluct.layout import ROOT
+from eegfluct.plan.files import figure_inputs
 from eegfluct.plotting.draw import draw
 from eegfluct.store.tables import read_tables
 from helpers import computed, noise, plan, run, table, write_edf
@@ -118,7 +119,7 @@ def test_users_text_stays_text(study, monkeypatch):
     monkeypatch.chdir(work)
     planned = plan("custom", recordings=f"{FOLDER}/sheet.csv")
     figure = next(iter(planned.figures.values()))
-    tables = read_tables(map(Path, planned.figure_tables(figure)))
+    tables = read_tables(map(Path, figure_inputs(planned, figure)))
     builder = draw(figure.kind.draw, figure.drawing, tables)
     labels = builder.figure.findobj(
         lambda artist: isinstance(artist, Text) and "$x^$" in artist.get_text()

@@ -1,10 +1,11 @@
-# Each record is judged and cleaned once. The measures read what was found.
+# One job computes each record's checksum and quality flags; another finds its eye movement.
+# The jobs that measure read what these two found.
 from eegfluct.overview.names import EYE_TABLES
 
 
 rule measure_quality:
     input:
-        per_subject(Plan.record_files),
+        per_subject(record_inputs),
         remade_records,
     output:
         f"{STUDY}/arrays/{{subject}}.quality.npz",
@@ -16,7 +17,7 @@ rule measure_quality:
         mem_mb=per_subject(measure_memory),
         runtime=per_subject(measure_minutes),
     params:
-        loader=per_subject(Plan.raw_loader),
+        loader=per_subject(raw_loader),
         watched=per_subject(lambda _, sources: watched_files(sources)),
         code=code_digest("measure_quality.py"),
     script:
@@ -36,7 +37,7 @@ rule measure_eyes:
         mem_mb=per_subject(measure_memory),
         runtime=per_subject(measure_minutes),
     params:
-        loader=per_subject(Plan.raw_loader),
+        loader=per_subject(raw_loader),
         watched=per_subject(lambda _, sources: watched_files(sources)),
         methods=planned(lambda plan: plan.cleanings),
         seed=planned(lambda plan: plan.settings.seed),
@@ -48,7 +49,7 @@ rule measure_eyes:
 rule quality_table:
     input:
         records=tables("records"),
-        arrays=planned(lambda plan: plan.array_files(["quality"])),
+        arrays=arrays("quality"),
     output:
         tables("quality"),
     log:
@@ -64,7 +65,7 @@ rule quality_table:
 rule eye_tables:
     input:
         records=tables("records"),
-        arrays=planned(lambda plan: plan.array_files(["eyes"])),
+        arrays=arrays("eyes"),
     output:
         tables(*EYE_TABLES),
     log:

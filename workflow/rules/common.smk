@@ -1,6 +1,16 @@
 from pydantic_core import to_jsonable_python as plain
 
-from eegfluct.plan.code_digest import code_digest
+from eegfluct.analyses.registry import ANALYSES
+from eegfluct.plan.code_digest import code_digest, measure_digest
+from eegfluct.plan.files import (
+    array_files,
+    figure_files,
+    figure_inputs,
+    measure_inputs,
+    record_inputs,
+    table_files,
+)
+from eegfluct.plan.loading import measure_loader, raw_loader
 from eegfluct.plan.plan import Plan
 from eegfluct.plan.requests import (
     measure_memory,
@@ -8,6 +18,7 @@ from eegfluct.plan.requests import (
     pooling_memory,
     pooling_minutes,
 )
+from eegfluct.plan.tables import claim_tables
 from eegfluct.sources.find import watched_files
 
 RESULTS = session.config.results
@@ -21,36 +32,58 @@ wildcard_constraints:
 
 
 def planned(value):
-    """An input or param that is a function of the job's plan, as built-in types."""
+    """An input or param that is `value(plan)`, as built-in types."""
     return lambda wildcards: plain(value(session.plan(wildcards.study)))
 
 
 def per_subject(value):
-    """The same, as a function of the plan and of the subject's records."""
-    return lambda w: planned(lambda plan: value(plan, plan.subjects[w.subject]))(w)
+    """An input or param that is `value(plan, the subject's records)`."""
+
+    def of_job(wildcards):
+        plan = session.plan(wildcards.study)
+        return plain(value(plan, plan.subjects[wildcards.subject]))
+
+    return of_job
+
+
+def per_measure(value):
+    """An input or param that is `value(plan, the subject's records, analysis)`."""
+
+    def of_job(wildcards):
+        plan = session.plan(wildcards.study)
+        analysis = plan.analysis(wildcards.analysis)
+        return plain(value(plan, plan.subjects[wildcards.subject], analysis))
+
+    return of_job
 
 
 def per_figure(value):
-    """The same, as a function of the plan and of the figure."""
-    return lambda w: planned(lambda plan: value(plan, plan.figures[w.figure]))(w)
+    """An input or param that is `value(plan, figure)`."""
+
+    def of_job(wildcards):
+        plan = session.plan(wildcards.study)
+        return plain(value(plan, plan.figures[wildcards.figure]))
+
+    return of_job
 
 
 def remade_records(wildcards):
-    """Those that a user's own rule makes. `local` keeps a module's prefix off them."""
+    """The records that a user's own rule makes. `local` keeps a module's prefix off them."""
     return [local(file) for file in per_subject(session.made_by_others)(wildcards)]
 
 
-def settings(analysis, part):
-    return planned(lambda plan: plan.analysis(analysis.name).part(part))
+def settings_of(analysis):
+    return planned(lambda plan: {analysis: plan.analysis(analysis)})
 
 
-def whole(analysis):
-    return planned(lambda plan: {analysis.name: plan.analysis(analysis.name)})
-
-
-def arrays(analysis):
-    return planned(lambda plan: plan.array_files([analysis.name]))
+def arrays(job):
+    """Every subject's array file of an analysis, or of `quality` or `eyes`."""
+    return planned(lambda plan: array_files(plan, [job]))
 
 
 def tables(*names):
     return [f"{STUDY}/tables/{name}.csv" for name in names]
+
+
+def tables_of(analysis):
+    return tables(*ANALYSES[analysis].tables, *ANALYSES[analysis].pooled_tables)

@@ -20,7 +20,7 @@ rule published_tables:
 rule cohort_claims:
     input:
         records=tables("records"),
-        arrays=planned(lambda plan: plan.array_files([plan.paper.cohort.analysis])),
+        arrays=planned(lambda plan: array_files(plan, [plan.paper.cohort.analysis])),
     output:
         tables(*SUBJECT_TABLES),
     log:
@@ -39,7 +39,7 @@ rule cohort_claims:
 
 rule claims:
     input:
-        planned(lambda plan: plan.table_files(plan.claim_tables)),
+        planned(lambda plan: table_files(plan, claim_tables(plan))),
     output:
         tables("claims"),
     log:

@@ -43,7 +43,8 @@ rule download_record:
         files=planned(lambda plan: watched_files(plan.sources)),
         extras=planned(lambda plan: plan.records.subject_table_files()),
         watched=planned(
-            lambda plan: watched_files(plan.sources) + plan.records.subject_table_files()
+            lambda plan: watched_files(plan.sources)
+            + plan.records.subject_table_files()
         ),
         code=code_digest("download_record.py"),
     script:

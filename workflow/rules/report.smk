@@ -4,7 +4,7 @@ from eegfluct.plan.contents import report_contents
 
 rule figure:
     input:
-        per_figure(Plan.figure_tables),
+        per_figure(figure_inputs),
     output:
         report(
             f"{STUDY}/figures/{{figure}}.png",
@@ -32,10 +32,10 @@ rule figure:
 rule report_page:
     input:
         tables=planned(
-            lambda plan: plan.table_files([*plan.tables, "claims", "warnings"])
+            lambda plan: table_files(plan, [*plan.tables, "claims", "warnings"])
         ),
-        figures=planned(Plan.figure_files),
-        arrays=planned(lambda plan: plan.array_files(plan.explored_alone)),
+        figures=planned(figure_files),
+        arrays=planned(lambda plan: array_files(plan, plan.explored_alone)),
     output:
         report(
             f"{STUDY}/report.html",

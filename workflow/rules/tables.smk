@@ -5,7 +5,7 @@ from eegfluct.cohort.settings import COHORT_TABLES
 # The other tables wait for this one, which stops the run if no record is usable.
 rule record_tables:
     input:
-        planned(lambda plan: plan.array_files(plan.analyses)),
+        planned(lambda plan: array_files(plan, plan.analyses)),
     output:
         tables("records", "channels"),
     log:
@@ -23,7 +23,7 @@ rule record_tables:
 rule curve_table:
     input:
         channels=f"{STUDY}/tables/channels.csv",
-        arrays=lambda wildcards: arrays(CURVE_TABLES[wildcards.table])(wildcards),
+        arrays=lambda wildcards: arrays(CURVE_TABLES[wildcards.table].name)(wildcards),
     output:
         f"{STUDY}/tables/{{table}}.csv",
     log:
@@ -44,7 +44,7 @@ rule curve_table:
 rule trace_table:
     input:
         records=f"{STUDY}/tables/records.csv",
-        files=planned(lambda plan: plan.measure_inputs(plan.traced_sources)),
+        files=planned(lambda plan: measure_inputs(plan, plan.traced_sources)),
     output:
         tables("traces"),
     log:
@@ -54,7 +54,7 @@ rule trace_table:
     resources:
         mem_mb=planned(lambda plan: measure_memory(plan, plan.traced_sources)),
     params:
-        loader=planned(lambda plan: plan.loader(plan.traced_sources)),
+        loader=planned(lambda plan: measure_loader(plan, plan.traced_sources)),
         watched=planned(lambda plan: watched_files(plan.traced_sources)),
         code=code_digest("trace_table.py"),
     script:
@@ -65,8 +65,8 @@ rule trace_table:
 rule cohort_tables:
     input:
         channels=f"{STUDY}/tables/channels.csv",
-        arrays=planned(lambda plan: plan.array_files(plan.pooled)),
-        downloads=planned(lambda plan: plan.record_files([])),
+        arrays=planned(lambda plan: array_files(plan, plan.pooled)),
+        downloads=planned(lambda plan: record_inputs(plan, [])),
     output:
         tables(*COHORT_TABLES),
     log:
@@ -88,8 +88,8 @@ rule cohort_tables:
 
 rule warning_table:
     input:
-        planned(lambda plan: plan.table_files(plan.tables)),
-        planned(lambda plan: plan.array_files(plan.analyses)),
+        planned(lambda plan: table_files(plan, plan.tables)),
+        planned(lambda plan: array_files(plan, plan.analyses)),
     output:
         tables("warnings"),
     log:

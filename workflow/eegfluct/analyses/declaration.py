@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measuring.findings import Eyes, Findings
@@ -71,11 +71,12 @@ class Cost(NamedTuple):
 class Analysis(Model):
     """A subclass is the declaration, and its fields are the settings that it reads.
 
-    `name` is also the setting that switches it on, its rule file and its array files' suffix.
+    `name` is also the setting that switches it on, and the suffix of its array files.
     """
 
     name: ClassVar[str]
     title: ClassVar[str]
+    method: ClassVar[type[Model]]  # the settings that measuring reads; others rerun only the tables
     fewest_channels: ClassVar[int] = 1
     per_scale: ClassVar[bool] = True  # Does the cohort pool curves of it, on one grid of scales?
     cleanings: ClassVar[tuple[Eyes, ...]] = ()  # that it applies itself, whatever `eyes` is
@@ -88,7 +89,8 @@ class Analysis(Model):
     figures: ClassVar[FigureKinds]
     always_drawn: ClassVar[tuple[str, ...]] = ()  # kinds that a study need not list
 
-    def measurer(self, loader: RecordLoader, findings: Findings) -> Measurer:
+    @staticmethod
+    def measurer(method: Any, loader: RecordLoader, findings: Findings) -> Measurer:
         """What its rule runs on each record."""
         raise NotImplementedError
 

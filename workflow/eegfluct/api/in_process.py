@@ -21,7 +21,10 @@ from eegfluct.papers.claims import claims_table
 from eegfluct.papers.cohort_claims import cohort_claim_tables
 from eegfluct.papers.paper import PUBLISHED_FROM, PUBLISHED_TABLES, SUBJECT_TABLES
 from eegfluct.papers.published import published_tables
+from eegfluct.plan.files import array_files, measure_inputs, table_files
+from eegfluct.plan.loading import measure_loader, raw_loader
 from eegfluct.plan.plan import Plan
+from eegfluct.plan.tables import claim_tables
 from eegfluct.records.source import Source
 from eegfluct.store.arrays import read_entries, read_usable, usable
 from eegfluct.store.tables import read_table, read_tables, write_table
@@ -43,9 +46,9 @@ def compute(plan: Plan) -> None:
 
 def _measure(plan: Plan, subject: str, sources: Sequence[Source]) -> None:
     def output(job: str) -> Path:
-        return Path(plan.array_files([job], [subject])[0])
+        return Path(array_files(plan, [job], [subject])[0])
 
-    as_recorded, judged = plan.raw_loader(sources), [output(QUALITY)]
+    as_recorded, judged = raw_loader(plan, sources), [output(QUALITY)]
     measure_subject(as_recorded, measure_quality, [], output(QUALITY))
     if plan.cleanings:
         from eegfluct.overview.eyes import measure_eyes  # Picard takes a second to load.
@@ -53,16 +56,17 @@ def _measure(plan: Plan, subject: str, sources: Sequence[Source]) -> None:
         clean = partial(measure_eyes, plan.cleanings, plan.settings.seed, Findings(judged))
         measure_subject(as_recorded, clean, judged, output(EYES))
     for name, analysis in plan.analyses.items():
-        cleans = bool(analysis.cleanings)
-        loader, found = plan.loader(sources, cleans), _paths(plan.measure_inputs(sources, cleans))
-        measure_subject(loader, analysis.measurer(loader, Findings(found)), found, output(name))
+        loader = measure_loader(plan, sources, analysis)
+        inputs = _paths(measure_inputs(plan, sources, analysis))
+        measure = analysis.measurer(analysis.part(analysis.method), loader, Findings(inputs))
+        measure_subject(loader, measure, inputs, output(name))
 
 
 def _tables(plan: Plan) -> Iterator[Tables]:
     """Each step reads the earlier ones' tables back, as its rule does."""
 
     def arrays(*jobs: str) -> list[Path]:
-        return _paths(plan.array_files(jobs))
+        return _paths(array_files(plan, jobs))
 
     def written(name: str) -> pd.DataFrame:
         return read_table(_table_path(plan, name))
@@ -77,8 +81,8 @@ def _tables(plan: Plan) -> Iterator[Tables]:
     if plan.cleanings:
         yield eye_tables(read_usable(arrays(EYES)), plan.cleanings)
     if traced := plan.traced_sources:
-        findings = Findings(_paths(plan.measure_inputs(traced)))
-        yield {"traces": trace_table(plan.loader(traced), findings, written("records"))}
+        findings = Findings(_paths(measure_inputs(plan, traced)))
+        yield {"traces": trace_table(measure_loader(plan, traced), findings, written("records"))}
     for analysis in analyses:
         used = usable(entries[analysis.name])
         for name, table in analysis.curve_tables.items():
@@ -93,14 +97,14 @@ def _tables(plan: Plan) -> Iterator[Tables]:
         yield published_tables(paper, *map(written, PUBLISHED_FROM))
     if paper and paper.cohort and wants(SUBJECT_TABLES):
         yield cohort_claim_tables(paper, usable(entries[paper.cohort.analysis]))
-    evidence = read_tables(_paths(plan.table_files(plan.claim_tables)))
+    evidence = read_tables(_paths(table_files(plan, claim_tables(plan))))
     yield {"claims": claims_table(paper, plan.departures(), evidence)}
-    everything = _paths(plan.table_files(plan.tables)) + arrays(*plan.analyses)
+    everything = _paths(table_files(plan, plan.tables)) + arrays(*plan.analyses)
     yield {"warnings": warning_table(analyses, plan.references, everything)}
 
 
 def _table_path(plan: Plan, name: str) -> Path:
-    return Path(plan.table_files([name])[0])
+    return Path(table_files(plan, [name])[0])
 
 
 def _paths(names: Iterable[str]) -> list[Path]:

@@ -15,7 +15,7 @@ from eegfluct.measuring.references import listed_references
 from eegfluct.papers.load import load_paper
 from eegfluct.plan.channels import named_channels
 from eegfluct.plan.figures import common_drawing, plan_figures
-from eegfluct.plan.plan import table_names
+from eegfluct.plan.tables import table_names
 from eegfluct.plotting.builder import Drawing
 from eegfluct.plotting.kinds import StudyParts
 from eegfluct.records.source import Source

@@ -12,27 +12,47 @@ from eegfluct.layout import PACKAGE, ROOT
 from eegfluct.versions import versions
 
 _IMPORT = re.compile(r"^\s*from (eegfluct\.[\w.]+) import", re.MULTILINE)
+_SCRIPTS = ROOT / "workflow" / "scripts"
+_REGISTRY = PACKAGE / "analyses" / "registry.py"
 
 
 @cache
 def code_digest(script: str, *data_files: Path) -> str:
-    path = ROOT / "workflow" / "scripts" / script
-    # Declarations import their figures, but only drawing runs them.
-    used = [m for m in sorted(modules_used(path)) if script == "figure.py" or not _draws(m)]
-    code = b"".join(file.read_bytes() for file in [path, *used, *data_files])
-    return f"eegfluct {hashlib.sha256(code + str(versions()).encode()).hexdigest()}"
+    modules = modules_used(_SCRIPTS / script)
+    if script != "figure.py":  # Declarations import their figures, but only drawing runs them.
+        modules = {module for module in modules if not _draws(module)}
+    return _digest([_SCRIPTS / script, *sorted(modules), *data_files])
 
 
-def modules_used(script: Path) -> set[Path]:
+@cache
+def measure_digest(analysis: str) -> str:
+    return _digest([_SCRIPTS / "measure.py", *sorted(measuring_modules(analysis))])
+
+
+def measuring_modules(analysis: str) -> set[Path]:
+    """The script imports every analysis, but runs only the compute.py of this one."""
+    folder = PACKAGE / "analyses" / analysis
+    shared = modules_used(_SCRIPTS / "measure.py", without=_REGISTRY)
+    own = modules_used(folder / "compute.py")
+    return {folder / "declaration.py", folder / "compute.py", *own, *shared}
+
+
+def modules_used(script: Path, without: Path | None = None) -> set[Path]:
     """Follow `from eegfluct.… import` lines, the only form of import that the library uses."""
     found: set[Path] = set()
     waiting = [script]
     while waiting:
         names = _IMPORT.findall(waiting.pop().read_text(encoding="utf-8"))
-        new = {PACKAGE.parent / f"{name.replace('.', '/')}.py" for name in names} - found
+        imported = {PACKAGE.parent / f"{name.replace('.', '/')}.py" for name in names}
+        new = {module for module in imported - found if module != without}
         found |= new
         waiting += new
     return found
+
+
+def _digest(files: list[Path]) -> str:
+    code = b"".join(file.read_bytes() for file in files)
+    return f"eegfluct {hashlib.sha256(code + str(versions()).encode()).hexdigest()}"
 
 
 def _draws(module: Path) -> bool:

@@ -18,7 +18,7 @@ def report_contents(plan: Plan) -> Contents:
         credit=plan.data_set.credit if plan.data_set else "Your own recordings.",
         settings=dict(sorted(plan.effective_settings().items())),
         notes=[*filter(None, [plan.design]), *plan.notes, *_caveats(plan)],
-        pooled_by=plan.settings.pool_by if plan.cohort or plan.has_repeats or own_pooling else None,
+        pooled_by=plan.settings.pool_by if plan.has_cohort_tables or own_pooling else None,
         methods=paragraph,
         works=works,
         limited=plan.limited,

@@ -10,8 +10,10 @@ from eegfluct.config.load import Config, standing_files
 from eegfluct.errors import InputError, listing, system_fault
 from eegfluct.layout import EARLIER_REPORT, ROOT, SIMULATIONS
 from eegfluct.plan.engine import Engine, Refusal
+from eegfluct.plan.files import result_patterns
 from eegfluct.plan.freshness import discard, stale_jobs, with_dependents
-from eegfluct.plan.plan import Plan, result_patterns
+from eegfluct.plan.loading import measure_loader
+from eegfluct.plan.plan import Plan
 from eegfluct.plan.targets import check_targets
 from eegfluct.plan.terminal import Progress, failures, harmless, opening, results, say
 from eegfluct.records.source import Source
@@ -162,7 +164,7 @@ class Session:
             say([f"All studies: {index.absolute()}"] if index else [])
 
     def _try_on_headers(self, plan: Plan) -> None:
-        loader, analyses = plan.loader(plan.sources), list(plan.analyses.values())
+        loader, analyses = measure_loader(plan, plan.sources), list(plan.analyses.values())
         coming = set(self.made_by_others(plan, plan.sources))
         if plan.records.is_downloaded or plan.records.simulated_files(plan.sources):
             coming |= {path for job in self._jobs for path in job.changed_since()}

@@ -23,6 +23,7 @@ _CONVENTIONS = {
 class BandDfa(Analysis, Method):
     name = "band_dfa"
     title = "envelope DFA"
+    method = Method
     per_scale = False
     tables = ("band_exponents",)
     measures = (PooledMeasure("band_alpha", "envelope α", mapped=False),)
@@ -35,8 +36,9 @@ class BandDfa(Analysis, Method):
 
     envelope: bool
 
-    def measurer(self, loader: RecordLoader, findings: Findings) -> Measurer:
-        return partial(measure_band_dfa, self)
+    @staticmethod
+    def measurer(method: Method, loader: RecordLoader, findings: Findings) -> Measurer:
+        return partial(measure_band_dfa, method)
 
     def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
         from eegfluct.analyses.band_dfa.tables import band_tables

@@ -71,6 +71,7 @@ def _dmc(entry: Entry, _: Sequence[str]) -> Curves:
 class CrossCorrelation(Analysis, Method, Pooling):
     name = "cross_correlation"
     title = "ρDCCA or DMCx²"
+    method = Method
     fewest_channels = 2
     pooled_tables = ("dmc_subjects", "dmc_global", "dmc_difference", "dmc_mse", "dmc_pattern")
     curve_tables = {
@@ -107,8 +108,9 @@ class CrossCorrelation(Analysis, Method, Pooling):
     average_reference: bool
     laplacian: bool
 
-    def measurer(self, loader: RecordLoader, findings: Findings) -> Measurer:
-        return partial(measure_cross_correlation, self)
+    @staticmethod
+    def measurer(method: Method, loader: RecordLoader, findings: Findings) -> Measurer:
+        return partial(measure_cross_correlation, method)
 
     def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
         from eegfluct.analyses.cross_correlation.tables import dmc_tables

@@ -16,14 +16,16 @@ from eegfluct.values import Rows
 class EyeEffects(Analysis, Scaling):
     name = "eye_effects"
     title = "comparison of eye treatments"
+    method = Scaling
     fewest_channels = len(FOUR)
     cleanings = ("ica", "mask")
     tables = ("eyes", "eye_summary")
     headline_tables = ("eye_summary",)
     figures = FIGURES
 
-    def measurer(self, loader: RecordLoader, findings: Findings) -> Measurer:
-        return partial(measure_eye_effects, self, loader, findings)
+    @staticmethod
+    def measurer(method: Scaling, loader: RecordLoader, findings: Findings) -> Measurer:
+        return partial(measure_eye_effects, method, loader, findings)
 
     def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
         from eegfluct.analyses.eye_effects.tables import eye_effect_tables

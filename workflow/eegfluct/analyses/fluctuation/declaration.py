@@ -41,6 +41,7 @@ def _delta_log_f(entry: Entry, references: Sequence[str]) -> Curves:
 class Fluctuation(Analysis, Method, FitRanges):
     name = "fluctuation"
     title = "F_DFA"
+    method = Method
     tables = ("exponents", "crossovers")
     curve_tables = {
         "fluctuation": CurveTable(["channel", "n", "seconds", "f_dfa"], _f_dfa),
@@ -69,8 +70,9 @@ class Fluctuation(Analysis, Method, FitRanges):
     headline_tables = ("exponents",)
     figures = FIGURES
 
-    def measurer(self, loader: RecordLoader, findings: Findings) -> Measurer:
-        return partial(measure_fluctuation, self)
+    @staticmethod
+    def measurer(method: Method, loader: RecordLoader, findings: Findings) -> Measurer:
+        return partial(measure_fluctuation, method)
 
     def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
         from eegfluct.analyses.fluctuation.tables import exponent_tables

@@ -23,6 +23,7 @@ from eegfluct.warning_cells import joined
 class Multifractal(Analysis, Method):
     name = "multifractal"
     title = "multifractal DFA"
+    method = Method
     per_scale = False
     tables = ("multifractal", "multifractal_widths", "multifractal_curves")
     measures = (
@@ -37,8 +38,9 @@ class Multifractal(Analysis, Method):
     figures = FIGURES
     always_drawn = tuple(FIGURES)
 
-    def measurer(self, loader: RecordLoader, findings: Findings) -> Measurer:
-        return partial(measure_multifractal, self)
+    @staticmethod
+    def measurer(method: Method, loader: RecordLoader, findings: Findings) -> Measurer:
+        return partial(measure_multifractal, method)
 
     def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
         from eegfluct.analyses.multifractal.tables import multifractal_tables

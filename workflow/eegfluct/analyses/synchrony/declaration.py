@@ -25,6 +25,7 @@ from eegfluct.values import Rows, typed
 class Synchrony(Analysis, Method, Shown):
     name = "synchrony"
     title = "synchrony"
+    method = Method
     tables = ("synchrony", "synchrony_time", "synchrony_distribution", "events")
     works = {
         "Lachaux et al. 2002": "Estimating the time-course of coherence between single-trial"
@@ -36,8 +37,9 @@ class Synchrony(Analysis, Method, Shown):
 
     envelope: bool
 
-    def measurer(self, loader: RecordLoader, findings: Findings) -> Measurer:
-        return partial(measure_synchrony, self)
+    @staticmethod
+    def measurer(method: Method, loader: RecordLoader, findings: Findings) -> Measurer:
+        return partial(measure_synchrony, method)
 
     def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
         from eegfluct.analyses.synchrony.tables import synchrony_tables

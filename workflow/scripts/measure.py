@@ -1,0 +1,11 @@
+from _job import inputs, job, outputs, param, snakemake
+
+from eegfluct.analyses.registry import ANALYSES
+from eegfluct.measuring.findings import Findings
+from eegfluct.measuring.subject import RecordLoader, measure_subject
+
+with job():
+    analysis = ANALYSES[snakemake.wildcards.analysis]
+    loader = param("loader", RecordLoader)
+    measure = analysis.measurer(param("method", analysis.method), loader, Findings(inputs))
+    measure_subject(loader, measure, inputs, outputs[0])
