@@ -6,7 +6,8 @@ import pytest
 
 import eegfluct
 from eegfluct.measures.artefacts.quality import judge_quality
-from eegfluct.records.extract import Cleaning, extract
+from eegfluct.records.cleaning import Cleaning
+from eegfluct.records.extract import extract
 from eegfluct.records.extraction import Extraction
 from helpers import REPEATS, computed, measured, noise, read, table, write_edf
 

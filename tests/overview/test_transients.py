@@ -6,7 +6,7 @@ import pytest
 import eegfluct
 from accidents import NAMES, Take, burst, real
 from eegfluct.measures.artefacts.transients import find_transients
-from eegfluct.records.labels import is_frontal
+from eegfluct.records.channels.labels import is_frontal
 from helpers import REPEATS, computed, measured, table
 
 OPTIONS = {"recordings": "in", "cross_correlation": "false", "figures": "[]", "cohort": "false"}

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from eegfluct.errors import InputError
-from eegfluct.records.montage import STANDARD, Place, front_to_back
-from eegfluct.records.positions import scalp_positions
+from eegfluct.records.channels.montage import STANDARD, Place, front_to_back
+from eegfluct.records.channels.positions import scalp_positions
 from helpers import noise, plan, read, write_edf
 
 

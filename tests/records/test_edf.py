@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from eegfluct.errors import InputError
-from eegfluct.records.labels import named_kind, standard_label
+from eegfluct.records.channels.labels import named_kind, standard_label
 from helpers import noise, read, time_stamps, write_edf
 
 CLEAN = noise() / 10

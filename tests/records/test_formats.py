@@ -15,7 +15,7 @@ import scipy.io
 
 from eegfluct.errors import InputError
 from eegfluct.plan.requests import measure_memory
-from eegfluct.records.positions import scalp_positions
+from eegfluct.records.channels.positions import scalp_positions
 from helpers import computed, noise, plan, read, saved, table, time_stamps, write_edf
 
 LABELS, DIGITAL = ["F3", "T7", "Cz", "P3", "ECG"], noise(5)

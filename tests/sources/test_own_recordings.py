@@ -3,7 +3,7 @@
 import pytest
 
 from eegfluct.errors import InputError
-from eegfluct.plan.files import array_files
+from eegfluct.plan.files import array_files, figure_files, measure_inputs
 from eegfluct.sources.own_recordings import find_recordings
 from helpers import plan, saved, touch
 
@@ -73,7 +73,7 @@ def test_results_among_the_recordings_are_not_searched(tmp_path):
 def test_names_that_differ_only_in_case_get_files_that_differ_on_a_mac(tmp_path):
     touch(tmp_path, "one/P01.edf", "two/p01.edf", "two/p02.edf")
     planned = plan("custom", recordings=tmp_path)
-    files = [*array_files(planned, ["quality"]), *planned.figure_files()]
+    files = [*array_files(planned, ["quality"]), *figure_files(planned)]
     assert len({name.casefold() for name in files}) == len(files)
-    assert [planned.measure_inputs([source])[0] for source in planned.sources] == files[:3]
+    assert [measure_inputs(planned, [source])[0] for source in planned.sources] == files[:3]
     assert files[2].endswith("/p02.quality.npz")

@@ -9,7 +9,7 @@ from eegfluct.analyses.declaration import Analysis
 from eegfluct.errors import InputError
 from eegfluct.measuring.references import resolve_channels
 from eegfluct.measuring.subject import TOO_BIG, RecordLoader
-from eegfluct.records.outline import naming, outline
+from eegfluct.records.outline import cause_of, naming, outline
 from eegfluct.records.source import Source
 from eegfluct.store.arrays import Entry, usable
 
@@ -65,7 +65,7 @@ def _described(source: Source, loader: RecordLoader) -> Entry:
         with naming(source):
             found = outline(source, loader.extraction)
     except InputError as error:
-        return replace(entry, error=str(error).removeprefix(f"{source.path}: "))
+        return replace(entry, error=cause_of(error))
     except MemoryError:
         return replace(entry, error=TOO_BIG)
     entry.rate, entry.stretches = found.stretches.rate, found.stretches.lengths.tolist()

@@ -16,7 +16,7 @@ from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.registry import ANALYSES
 from eegfluct.cohort.settings import CohortSettings
 from eegfluct.measuring.findings import BadChannels, Eyes, Transients
-from eegfluct.records.labels import microvolts_per
+from eegfluct.records.channels.labels import microvolts_per
 from eegfluct.sources.find import Selection
 from eegfluct.values import Count, Model, Names, Positive, Range, Span, split_commas
 

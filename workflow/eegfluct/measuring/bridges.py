@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from eegfluct.errors import listing
-from eegfluct.records.extract import bridges_among
+from eegfluct.records.cleaning import bridges_among
 from eegfluct.store.arrays import Entry
 
 

@@ -12,7 +12,7 @@ from eegfluct.errors import InputError
 from eegfluct.measures.filters.passband import Passband
 from eegfluct.measuring.references import find_channel
 from eegfluct.records.checksums import Fingerprint
-from eegfluct.records.extract import Cleaning
+from eegfluct.records.cleaning import Cleaning
 from eegfluct.records.remarks import RecordWarning
 from eegfluct.records.traits import Traits
 from eegfluct.store.arrays import Entry, read_entries

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from eegfluct.errors import InputError, listing
-from eegfluct.records.labels import site, standard_label
+from eegfluct.records.channels.labels import site, standard_label
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Rows
 

@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 
 from eegfluct.errors import ChannelError, InputError
 from eegfluct.measuring.findings import BadChannels, Eyes, Findings, Transients
-from eegfluct.records.extract import Recording, extract
+from eegfluct.records.extract import extract
 from eegfluct.records.extraction import Extraction
+from eegfluct.records.outline import cause_of
+from eegfluct.records.recording import Recording
 from eegfluct.records.source import Source
 from eegfluct.store.arrays import Entry, write_array, write_entries
 
@@ -63,7 +65,7 @@ def measure_subject(
             except ChannelError as error:
                 entry.error = f"Channel {entry.channels[error.row]} {error.fault}"
             except InputError as error:
-                refusal = str(error).removeprefix(f"{source.path}: ")
+                refusal = cause_of(error)
                 entry.error = findings.explained(source.record, refusal)
             except MemoryError:
                 entry.error, entry.short_of_memory = TOO_BIG, True

@@ -15,8 +15,8 @@ from eegfluct.measures.artefacts.blinks import (
 from eegfluct.measures.artefacts.ocular import Components, ocular_components
 from eegfluct.measuring.findings import EyeDetails, Eyes, Findings
 from eegfluct.measuring.subject import Arrays
-from eegfluct.records.extract import Recording
-from eegfluct.records.eye_sites import EyeSites
+from eegfluct.records.channels.eye_sites import EyeSites
+from eegfluct.records.recording import Recording
 from eegfluct.store.arrays import Entry
 
 SHOWN_SECONDS, SHOWN_POINTS = 12, 1000

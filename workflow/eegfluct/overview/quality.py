@@ -9,9 +9,9 @@ from eegfluct.measures.artefacts.quality import judge_quality
 from eegfluct.measures.artefacts.transients import find_transients
 from eegfluct.measuring.findings import QualityDetails
 from eegfluct.measuring.subject import Arrays
-from eegfluct.records.extract import Recording
-from eegfluct.records.eye_sites import EyeSites
-from eegfluct.records.labels import is_frontal
+from eegfluct.records.channels.eye_sites import EyeSites
+from eegfluct.records.channels.labels import is_frontal
+from eegfluct.records.recording import Recording
 from eegfluct.store.arrays import Entry
 
 _BY_EAR = re.compile(r"((FT|T|TP)(9|10)|[AM][12])(-.+)?")
@@ -25,7 +25,7 @@ def measure_quality(recording: Recording, entry: Entry) -> Arrays:
     quality = judge_quality(signals, lengths, rate, by_ear)
     flags = dict(zip(names, quality.flags, strict=True))
     for name, fault in recording.dead.items():
-        flags[name] = ["flat" if "flat" in fault else "missing values"]
+        flags[name] = [fault.flag]
     entry.details = QualityDetails(
         flags=flags,
         bridges=[[names[row] for row in rows] for rows in quality.bridges],

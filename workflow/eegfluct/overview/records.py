@@ -10,7 +10,7 @@ from eegfluct.analyses.trial import require_results
 from eegfluct.errors import listing
 from eegfluct.measuring.references import resolve_references
 from eegfluct.pooling.grid import same_channels
-from eegfluct.records.montage import Place, front_to_back
+from eegfluct.records.channels.montage import Place, front_to_back
 from eegfluct.records.remarks import RecordWarning, Remarks
 from eegfluct.store.arrays import Entry, usable
 from eegfluct.store.tables import origin, record_rows

@@ -7,7 +7,7 @@ import pandas as pd
 
 from eegfluct.measuring.findings import Findings
 from eegfluct.measuring.subject import RecordLoader
-from eegfluct.records.extract import Recording
+from eegfluct.records.recording import Recording
 from eegfluct.store.tables import data_column, stack
 
 STEPS = 1000

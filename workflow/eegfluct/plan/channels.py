@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from eegfluct.config.settings import Settings
 from eegfluct.errors import InputError, listing
-from eegfluct.records.labels import site, standard_label
+from eegfluct.records.channels.labels import site, standard_label
 from eegfluct.sources.catalogue import DATA_SETS
 from eegfluct.sources.selection import choose_channels, expand_positions, is_all
 

@@ -13,7 +13,7 @@ import numpy as np
 from eegfluct.errors import plural
 from eegfluct.plotting.style import WIDTH, Style, channel_styles
 from eegfluct.values import Rows
-from eegfluct.warning_cells import reasons
+from eegfluct.warning_cells import causes
 
 if TYPE_CHECKING:
     import matplotlib.axes
@@ -121,10 +121,8 @@ class FigureBuilder:
 
     def warn(self, what: str, rows: Rows) -> None:
         """Put the rows' warnings on the figure's face, without their remedies."""
-        self.remarks += [
-            " ".join(filter(None, ["WARNING:", what, reason.partition(". ")[0]]))
-            for reason in sorted(reasons(rows.warning.unique()))
-        ]
+        start = f"WARNING: {what}" if what else "WARNING:"
+        self.remarks += [f"{start} {cause}" for cause in causes(rows.warning.unique())]
 
     def shade_filtered(self, axes: Axes, record: str | None = None) -> None:
         """Over an axis of n: the scales that a filter shapes, in this record or in any."""

@@ -7,7 +7,7 @@ import numpy as np
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import colour_scale, head_outline
 from eegfluct.plotting.builder import MOST_CONDITIONS, Axes, Colours, FigureBuilder, NothingToDraw
-from eegfluct.records.positions import channel_positions
+from eegfluct.records.channels.positions import channel_positions
 from eegfluct.values import Rows
 
 # A label; rows of condition, channel and mean; and whether zero is the middle of the colours.

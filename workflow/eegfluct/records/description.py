@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from eegfluct.measures.filters.passband import Passband
-from eegfluct.records.labels import standard_label
+from eegfluct.records.channels.labels import standard_label
 from eegfluct.records.remarks import Remarks
 from eegfluct.records.typed_files import is_missing, read_json
 

@@ -4,180 +4,98 @@ Signals are extracted in memory by each job that needs them. Reading a record ta
 milliseconds, while the whole cohort's signals would take 13 GB on disk.
 """
 
-from collections.abc import Collection, Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
 from pathlib import Path
-
-import numpy as np
-from numpy.typing import NDArray
 
 from eegfluct.errors import InputError, listing
 from eegfluct.measures.arrays import Floats, stretches_of
-from eegfluct.measures.filters.passband import Passband
-from eegfluct.records.channels import ChannelChoice
+from eegfluct.records.channels.labels import microvolts_per
+from eegfluct.records.channels.laplacian import (
+    apply_weights,
+    laplacian_weights,
+    supporting_channels,
+)
+from eegfluct.records.channels.placing import Placing
 from eegfluct.records.checksums import Fingerprint, fingerprint
+from eegfluct.records.cleaning import (
+    Cleaning,
+    bridges_among,
+    drop_flagged,
+    marked_transients,
+    remove_eye_components,
+)
 from eegfluct.records.description import AVERAGE
-from eegfluct.records.events import record_events
 from eegfluct.records.extraction import Extraction
 from eegfluct.records.formats.edf import EdfFile
-from eegfluct.records.formats.file import Channel, Event, File
+from eegfluct.records.formats.file import Channel
 from eegfluct.records.inspection import (
+    Fault,
     fault_of,
-    file_passband,
     flat_stretches,
-    lost_dimension,
     read_stretches,
 )
-from eegfluct.records.labels import microvolts_per
-from eegfluct.records.laplacian import (
-    UNIT,
-    apply_weights,
-    is_on_scalp,
-    laplacian_weights,
-    require_enough,
-)
-from eegfluct.records.montage import Montage, Place
 from eegfluct.records.outline import Outline, naming, outline
-from eegfluct.records.placing import Placing
-from eegfluct.records.remarks import RecordWarning, Remarks
+from eegfluct.records.recording import Recording
+from eegfluct.records.remarks import Remarks
 from eegfluct.records.source import Source
-from eegfluct.records.stretches import Stretches
 from eegfluct.records.traits import Traits
 from eegfluct.records.units import convert_to_microvolts, unit_doubt
 
 MOST_CONTEXT = 250_000_000  # values; past that, channels are judged without the unasked ones
 
 
-@dataclass(frozen=True)
-class Cleaning:
-    """What earlier jobs found, to be taken out of a record."""
-
-    bad: Mapping[str, str] = field(default_factory=dict)  # each channel's flag
-    faulty: Mapping[str, str] = field(default_factory=dict)  # the same, for a Laplacian to shun
-    bridges: Sequence[Sequence[str]] = ()  # each set of joined electrodes in the file
-    keep: NDArray[np.bool_] | None = None
-    sources: Floats | None = None  # (components, samples)
-    mixing: Mapping[str, Floats] = field(default_factory=dict)  # their weights in each channel
-    notes: Sequence[str] = ()
-    warnings: Sequence[RecordWarning] = ()
-    fingerprint: Fingerprint | None = None  # so that a file is hashed once
-    passband: Passband | None = None  # of the file
-    line_hz: float | None = None
-    transients: NDArray[np.bool_] | None = None  # over the time that `keep` leaves
-    traits: Traits = field(default_factory=Traits)
-
-
-@dataclass(frozen=True)
-class Recording:
-    source: Source
-    file: File
-    montage: Montage
-    places: dict[Channel, Place]
-    channels: dict[str, Channel]
-    signals: Floats  # in `unit`, shaped (channels, samples), the stretches side by side
-    weights: Floats | None  # of the Laplacian: each signal's, on every electrode
-    stretches: Stretches
-    fingerprint: Fingerprint
-    extraction: Extraction
-    remarks: Remarks
-    context: list[str]  # the channels that were not asked for
-    dead: dict[str, str]  # the channels that had nothing to measure, and why
-    unit_doubt: RecordWarning | None
-    whole: Stretches
-    bridges: list[list[str]]  # the sets of joined electrodes among its channels
-    transients: NDArray[np.bool_]  # for each sample
-    traits: Traits
-    file_band: Passband | None  # if an earlier job has found it
-
-    @property
-    def rate(self) -> float:
-        return self.stretches.rate
-
-    @property
-    def unit(self) -> str:
-        return "µV" if self.weights is None else UNIT
-
-    def events(self) -> tuple[list[Event], list[str]]:
-        """In order of onset, and notes on how they were read."""
-        return record_events(self.source, self.file, self.extraction, self.whole.end)
-
-    def passband(self) -> Passband:
-        """Of the file's filters and ours together."""
-        asked = [channel for name, channel in self.channels.items() if name not in self.context]
-        band = self.file_band or file_passband(self.file, asked, self.whole)
-        return band.within(Passband(*self.extraction.bandpass or ()))
-
-    def lost_dimension(self) -> list[str]:
-        """The channels that take part in it, as they are stored."""
-        if self.extraction.envelope or self.extraction.laplacian:
-            return []
-        hearts = self.montage.of_kind("heart")
-        return lost_dimension(self.file, self.channels, hearts, self.stretches, self.bridges)
-
-    def eye_leads(self) -> Floats:
-        """The file's EOG at the same rate, in µV."""
-        leads = [
-            c
-            for c in self.montage.of_kind("eye")
-            if c.rate == self.rate and c.gain and microvolts_per(c.unit) and not c.bad
-        ]
-        if not leads:
-            return self.signals[:0]
-        signals = read_stretches(self.file, leads, self.stretches)
-        convert_to_microvolts(signals, leads)
-        return signals[np.array([not fault_of(signal) for signal in signals], dtype=bool)]
-
-
 def extract(source: Source, extraction: Extraction, cleaning: Cleaning | None = None) -> Recording:
-    """Read, check, cut, clean and preprocess one record. Errors name the file."""
+    """One record's signals, as the settings and the earlier jobs' findings make them."""
     with naming(source):
         return _extract(source, extraction, cleaning or Cleaning())
 
 
 def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording:
+    # Open the file, choose its channels, and cut it into stretches.
     found = outline(source, asked, cleaning.keep)
-    choice, stretches, remarks = found.choice, found.stretches, found.remarks
-    hashes = cleaning.fingerprint or fingerprint(source)
-    if source.checksums and not hashes.verified:
-        remarks.note_in_table(
-            f"unverified: the mirror has no {Path(source.checksums).name} that lists it"
-        )
+    remarks = found.remarks
+    hashes = _checked_fingerprint(source, cleaning, remarks)
+    drop_flagged(found.choice, cleaning.bad)
+    placing = Placing(found.choice.montage, remarks)
+    context = _unasked_channels(found, asked, cleaning, placing)
 
-    _drop_flagged(choice, cleaning.bad, remarks)
-    placing = Placing(choice.montage, remarks)
-    if asked.laplacian:
-        context = _for_laplacian(found, asked, cleaning, placing)
-    else:
-        context = _context(found, asked)
+    # Read.
     signals, channels, dead = _read_live_channels(found, context)
     _to_microvolts(signals, channels, found)
-    if doubt := unit_doubt(signals, stretches.rate, list(channels.values())):
+    if doubt := unit_doubt(signals, found.stretches.rate, list(channels.values())):
         remarks.warn_user(*doubt)
-    _clean(signals, list(channels), cleaning, remarks)
+
+    # Clean.
+    remarks.notes += cleaning.notes
+    for warning in cleaning.warnings:
+        remarks.warn_user(*warning)
+    remove_eye_components(signals, list(channels), cleaning)
+
+    # Filter, in space and then in time.
     weights = None
     if asked.laplacian:
-        weights = _laplacian(channels, len(choice.chosen), cleaning, placing, remarks)
-        signals, channels, context = apply_weights(weights, signals), dict(choice.chosen), {}
-    for stretch in stretches_of(signals, stretches.lengths):
-        _preprocess(stretch, stretches.rate, asked)
+        weights = laplacian_weights(channels, cleaning, placing, remarks)
+        channels = dict(found.choice.chosen)  # They come first among those that were read.
+        weights = weights[: len(channels)]
+        signals = apply_weights(weights, signals)
+    for stretch in stretches_of(signals, found.stretches.lengths):
+        _preprocess(stretch, found.stretches.rate, asked)
 
-    transients = np.zeros(signals.shape[1], dtype=bool)
-    if cleaning.transients is not None:
-        transients = cleaning.transients[: signals.shape[1]]
+    transients = marked_transients(cleaning, signals.shape[1])
     traits = _traits(found, asked, cleaning, channels, weights)
     return Recording(
         source=source,
         file=found.file,
-        montage=choice.montage,
+        montage=found.choice.montage,
         places=placing.on_map(),
         channels=channels,
         signals=signals,
         weights=weights,
-        stretches=stretches,
+        stretches=found.stretches,
         fingerprint=hashes,
         extraction=asked,
         remarks=remarks,
-        context=list(context),
+        context=[] if asked.laplacian else list(context),
         dead=dead,
         unit_doubt=doubt,
         whole=found.whole,
@@ -188,59 +106,30 @@ def _extract(source: Source, asked: Extraction, cleaning: Cleaning) -> Recording
     )
 
 
-def _drop_flagged(choice: ChannelChoice, flags: Mapping[str, str], remarks: Remarks) -> None:
-    for name in [name for name in choice.chosen if name in flags]:
-        del choice.chosen[name]
-        remarks.warn_partly_used(
-            "flagged channels are left out",
-            f"channel {name} left out: it is flagged as {flags[name]}",
-        )
-    choice.require_any()
+def _checked_fingerprint(source: Source, cleaning: Cleaning, remarks: Remarks) -> Fingerprint:
+    hashes = cleaning.fingerprint or fingerprint(source)
+    if source.checksums and not hashes.verified:
+        checksum_list = Path(source.checksums).name
+        remarks.note_in_table(f"unverified: the mirror has no {checksum_list} that lists it")
+    return hashes
 
 
-def _context(found: Outline, asked: Extraction) -> dict[str, Channel]:
-    """The channels that are read only for the chosen ones to be judged against."""
-    others = found.choice.companions(asked.exclude_channels or []) if asked.with_context else {}
-    return others if len(others) * found.stretches.lengths.sum() <= MOST_CONTEXT else {}
-
-
-def _for_laplacian(
+def _unasked_channels(
     found: Outline, asked: Extraction, cleaning: Cleaning, placing: Placing
 ) -> dict[str, Channel]:
-    """It rests on all the good EEG that has a position, whichever channels were asked for."""
-    choice, points = found.choice, placing.on_head()
-    others = choice.companions(asked.exclude_channels or [])
-    _drop_flagged(choice, cleaning.faulty, found.remarks)
-    for name, channel in list(choice.chosen.items()):
-        if not is_on_scalp(name, channel, points):
-            choice.reject(name, "has no position for the Laplacian", "Leave it out with channels=.")
-    choice.require_any()
-    shunned = {*cleaning.bad, *cleaning.faulty}
-    return {n: c for n, c in others.items() if is_on_scalp(n, c, points) and n not in shunned}
-
-
-def _laplacian(
-    channels: Mapping[str, Channel],
-    chosen: int,
-    cleaning: Cleaning,
-    placing: Placing,
-    remarks: Remarks,
-) -> Floats:
-    """The weights of the first `chosen` channels."""
-    require_enough(channels)
-    remarks.note_in_table(f"surface Laplacian of {len(channels)} channels")
-    if bridges := bridges_among(cleaning.bridges, channels):
-        remarks.warn_user(
-            "bridged electrodes distort the Laplacian around them",
-            f"the bridged {listing(map('+'.join, bridges), 4)} distort the Laplacian around them. "
-            "bad_channels=drop keeps one of each set",
-        )
-    return laplacian_weights(placing.on_head(), channels.values())[:chosen]
+    """The other EEG that is read: for the Laplacian, or to judge the chosen channels against."""
+    excluded = asked.exclude_channels or []
+    if asked.laplacian:
+        return supporting_channels(found.choice, excluded, cleaning, placing)
+    if not asked.with_context:
+        return {}
+    others = found.choice.companions(excluded)
+    return others if len(others) * found.stretches.lengths.sum() <= MOST_CONTEXT else {}
 
 
 def _read_live_channels(
     found: Outline, context: Mapping[str, Channel]
-) -> tuple[Floats, dict[str, Channel], dict[str, str]]:
+) -> tuple[Floats, dict[str, Channel], dict[str, Fault]]:
     """The stored values, their channels, and the faults of those with nothing to measure."""
     channels = {**found.choice.chosen, **context}
     signals = read_stretches(found.file, list(channels.values()), found.stretches)
@@ -250,7 +139,7 @@ def _read_live_channels(
             dead[name] = fault
             del channels[name]
             if name not in context:
-                found.choice.reject(name, fault, "Leave it out with channels=.")
+                found.choice.reject(name, fault.text, "Leave it out with channels=.")
         elif dead:  # moved up in place, since a night's signals are too big to copy
             signals[row - len(dead)] = signals[row]
     found.choice.require_any()
@@ -266,18 +155,6 @@ def _to_microvolts(signals: Floats, channels: Mapping[str, Channel], found: Outl
         found.remarks.note_in_table(f"converted from {listing(sorted(units))} to µV")
 
 
-def _clean(signals: Floats, names: Sequence[str], cleaning: Cleaning, remarks: Remarks) -> None:
-    """Take the ocular components out."""
-    remarks.notes += cleaning.notes
-    for warning in cleaning.warnings:
-        remarks.warn_user(*warning)
-    if cleaning.sources is None:
-        return
-    for signal, name in zip(signals, names, strict=True):
-        if name in cleaning.mixing:
-            signal -= cleaning.mixing[name] @ cleaning.sources[:, : len(signal)]
-
-
 def _traits(
     found: Outline,
     asked: Extraction,
@@ -285,7 +162,7 @@ def _traits(
     channels: Collection[str],
     weights: Floats | None,
 ) -> Traits:
-    """Those that the earlier jobs found, as the preprocessing leaves them."""
+    """The traits that the earlier jobs found, changed by what the preprocessing did."""
     traits, mains = cleaning.traits, cleaning.line_hz
     if mains and (asked.notch == mains or max(asked.bandpass or [mains]) < 0.8 * mains):
         traits = traits._replace(line_db=0)
@@ -300,12 +177,6 @@ def _traits(
         traits = traits._replace(stated_reference=found.stated_reference)
     bridged = [name for joined in cleaning.bridges for name in joined if name in channels]
     return traits._replace(bridged=bridged, share_removed=found.share_removed)
-
-
-def bridges_among(bridges: Iterable[Sequence[str]], names: Container[str]) -> list[list[str]]:
-    """A bridge to a channel that is not analysed spoils nothing."""
-    parts = ([name for name in joined if name in names] for joined in bridges)
-    return [part for part in parts if len(part) > 1]
 
 
 def _preprocess(signals: Floats, rate: float, extraction: Extraction) -> None:

@@ -1,6 +1,7 @@
 """Checks on a record's stored values: padding, dead channels, filters and lost dimensions."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,13 +9,18 @@ from eegfluct.errors import listing
 from eegfluct.measures.arrays import Floats, constant_runs
 from eegfluct.measures.correlation.dimensions import lost_combination
 from eegfluct.measures.filters.passband import MOST_CHANNELS, MOST_SAMPLES, Passband, find_passband
+from eegfluct.records.cutting.stretches import Stretches
 from eegfluct.records.formats.file import Channel, File
-from eegfluct.records.stretches import Stretches
 
 SHORTEST_PADDING = 16  # Fewer equal samples at the end can be chance.
 LONG_FLAT_SECONDS = 0.5
 JUDGED_SAMPLES = 10_000
 BYTES_PER_READ = 2**27
+
+
+class Fault(NamedTuple):
+    flag: str  # in quality.csv
+    text: str  # follows the channel's name in a message
 
 
 def read_stretches(file: File, channels: Sequence[Channel], stretches: Stretches) -> Floats:
@@ -53,19 +59,19 @@ def constant_samples(
     return count
 
 
-def fault_of(stored: Floats) -> str | None:
+def fault_of(stored: Floats) -> Fault | None:
     """Why a channel has no fluctuation to measure."""
     if not np.isfinite(stored).all():
-        return "has missing values"
+        return Fault("missing values", "has missing values")
     start = stored[:1000]
-    if np.count_nonzero(start[1:] != start[:-1]) >= 334:  # Then the rest is not worth a look.
+    if np.count_nonzero(start[1:] != start[:-1]) > 1000 / 3:  # too lively for steps
         return None
     # The first sample only shifts the profile, so a change there alone is no fluctuation.
     if (stored[2:] == stored[1]).all():
-        return "is flat (constant)"
+        return Fault("flat", "is flat (constant)")
     changes = np.flatnonzero(np.diff(stored)) + 1
     if len(changes) < 8 or np.gcd.reduce(np.diff(changes)) > 2:
-        return "is flat but for steps, as a counter or a slower signal is"
+        return Fault("flat", "is flat but for steps, as a counter or a slower signal is")
     return None
 
 

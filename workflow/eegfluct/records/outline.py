@@ -11,25 +11,41 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eegfluct.errors import LASTING_FAULTS, InputError
-from eegfluct.records.channels import ChannelChoice
+from eegfluct.records.channels.choice import ChannelChoice
+from eegfluct.records.channels.laplacian import require_positions
+from eegfluct.records.cutting.events import read_marks
+from eegfluct.records.cutting.splices import cut_at_splices
+from eegfluct.records.cutting.stretches import Stretches, chosen_stretches, recorded_parts
 from eegfluct.records.description import Description, read_description
-from eegfluct.records.events import read_marks
 from eegfluct.records.extraction import Extraction
 from eegfluct.records.formats.file import File
 from eegfluct.records.formats.opening import open_file
 from eegfluct.records.inspection import SHORTEST_PADDING, constant_samples
-from eegfluct.records.laplacian import require_positions
 from eegfluct.records.remarks import Remarks
 from eegfluct.records.sidecars import with_sidecars
 from eegfluct.records.source import InMemory, Source
-from eegfluct.records.splices import cut_at_splices
-from eegfluct.records.stretches import Stretches, chosen_stretches, recorded_parts
 
 FEWEST_SAMPLES = 100
 MOST_SAMPLES = 100_000_000  # per channel: 55 hours at 500 Hz
 MOST_CHANNELS = 1024
 MOST_VALUES = 8_000_000_000  # channels × samples: 256 channels for 17 hours at 500 Hz
 BYTES_PER_VALUE = 18  # a signal and its spectrum
+
+
+class RecordError(InputError):
+    """It names the record's file. `cause` is the rest, for a table that has the file already."""
+
+    def __init__(self, path: str, cause: str) -> None:
+        super().__init__(path, cause)
+        self.path = path
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.path}: {self.cause}"
+
+
+def cause_of(error: InputError) -> str:
+    return error.cause if isinstance(error, RecordError) else str(error)
 
 
 class Outline(NamedTuple):
@@ -43,22 +59,17 @@ class Outline(NamedTuple):
 
 
 def outline(source: Source, asked: Extraction, keep: NDArray[np.bool_] | None = None) -> Outline:
-    """`keep` is a mask over the time that the settings choose."""
+    """Open the file, choose its channels, and cut it into stretches.
+
+    `keep` is a mask from an earlier job. It covers the time that the settings choose.
+    """
     remarks = Remarks()
     description = read_description(source.descriptions, remarks)
     file = _open(source, asked, description)
-    asked = replace(asked, force_unit=source.force_unit or asked.force_unit)
-    choice = ChannelChoice(file, asked, remarks)
-    choice.choose(asked.channels, asked.exclude_channels or [])
+    choice = _choose_channels(source, file, asked, remarks)
     channels = list(choice.chosen.values())
     rate = channels[0].rate
-    _require_below_nyquist(asked, rate)
-    if asked.laplacian:
-        require_positions(choice.montage)
-    _require_within_limits(len(channels), _samples_at_most(channels[0].samples, rate, asked))
-    if description.rate and abs(description.rate / rate - 1) > 0.001:
-        text = f"_eeg.json gives the rate as {description.rate:g} Hz and the file as {rate:g} Hz"
-        remarks.warn_user(text, f"{text}. The file's is used")
+    _compare_rates(description.rate, rate, remarks)
 
     recorded = recorded_parts(file, rate, _unpadded_samples(file, choice, remarks))
     marks = read_marks(source, file, asked, recorded.end, remarks)
@@ -79,10 +90,10 @@ def naming(source: Source) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{source.path}: {error}") from None
+        raise RecordError(source.path, str(error)) from None
     except LASTING_FAULTS as error:
-        raise InputError(
-            f"{source.path}: It cannot be read ({error.strerror}). Check the path and permissions."
+        raise RecordError(
+            source.path, f"It cannot be read ({error.strerror}). Check the path and permissions."
         ) from None
     except OSError as error:
         error.filename = source.path
@@ -105,6 +116,26 @@ def _open(source: Source, asked: Extraction, description: Description) -> File:
             text = f"it reads {part.name}, which by its name belongs to {owner.name}"
             file.remarks.warn_user("another recording's file is read", text)
     return file
+
+
+def _choose_channels(
+    source: Source, file: File, asked: Extraction, remarks: Remarks
+) -> ChannelChoice:
+    asked = replace(asked, force_unit=source.force_unit or asked.force_unit)
+    choice = ChannelChoice(file, asked, remarks)
+    choice.choose(asked.channels, asked.exclude_channels or [])
+    first = next(iter(choice.chosen.values()))
+    _require_below_nyquist(asked, first.rate)
+    if asked.laplacian:
+        require_positions(choice.montage)
+    _require_within_limits(len(choice.chosen), _samples_at_most(first.samples, first.rate, asked))
+    return choice
+
+
+def _compare_rates(described: float | None, rate: float, remarks: Remarks) -> None:
+    if described and abs(described / rate - 1) > 0.001:
+        text = f"_eeg.json gives the rate as {described:g} Hz and the file as {rate:g} Hz"
+        remarks.warn_user(text, f"{text}. The file's is used")
 
 
 def _samples_at_most(stored: int, rate: float, asked: Extraction) -> int:

@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from eegfluct.errors import listing
+from eegfluct.records.channels.labels import microvolts_per, standard_label
 from eegfluct.records.formats.file import Channel, Position, SignalType
-from eegfluct.records.labels import microvolts_per, standard_label
 from eegfluct.records.remarks import Remarks
 from eegfluct.records.source import Source
 from eegfluct.records.typed_files import Table, is_missing, read_json, read_table

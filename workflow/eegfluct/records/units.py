@@ -6,8 +6,8 @@ from math import log10
 import numpy as np
 
 from eegfluct.measures.arrays import Floats
+from eegfluct.records.channels.labels import microvolts_per
 from eegfluct.records.formats.file import Channel
-from eegfluct.records.labels import microvolts_per
 from eegfluct.records.remarks import RecordWarning
 
 # Units lie a thousandfold apart, so these limits can be far from any real record. See

@@ -7,7 +7,7 @@ import pandas as pd
 
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.plotting.builder import signal_unit
-from eegfluct.records.positions import channel_positions
+from eegfluct.records.channels.positions import channel_positions
 
 EXPLORED_TABLES = ("channels", "cohort_curves", "cohort_exponents", "cohort_groups")
 MOST_CELLS = 250_000  # of up to 40 bytes each; further references are left to the tables

@@ -23,6 +23,7 @@ from eegfluct.sources.connection import get, open_session
 
 CONNECTIONS = 4
 MOST_TIMEOUTS = 2
+TIMED_OUT = "timed out"
 PAUSES = (0.0, 1.0, 2.0, 4.0)  # before each round through the sources
 LONGEST_RETRY_AFTER = 30
 LAST_SOURCE = ".last-source"  # Trying it first spares every run the wait for a dead source.
@@ -100,7 +101,8 @@ class Downloader:
                     self._save(url, target, is_right)
                 except (requests.RequestException, ValueError) as error:
                     faults[url], retry_after = _diagnose(error)
-                    timeouts[source] += faults[url] == "timed out"
+                    if faults[url] == TIMED_OUT:
+                        timeouts[source] += 1
                     if retry_after is None or timeouts[source] >= MOST_TIMEOUTS:
                         hopeful.remove(source)
                     asked_pause = max(asked_pause, retry_after or 0)
@@ -155,7 +157,7 @@ def _diagnose(error: Exception) -> tuple[str, float | None]:
     if isinstance(error, requests.Timeout) or any(
         isinstance(cause, ReadTimeoutError) for cause in error.args
     ):
-        return "timed out", 0
+        return TIMED_OUT, 0
     if isinstance(error, requests.exceptions.ChunkedEncodingError):
         return "the connection was cut midway", 0
     if isinstance(error, requests.RequestException):

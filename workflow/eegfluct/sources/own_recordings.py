@@ -9,10 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from eegfluct.errors import InputError, listing
+from eegfluct.records.channels.labels import microvolts_per
 from eegfluct.records.formats.companions import companions
 from eegfluct.records.formats.recognition import is_recording, stem_of
 from eegfluct.records.formats.text_layout import holds_samples
-from eegfluct.records.labels import microvolts_per
 from eegfluct.records.source import Source
 from eegfluct.records.typed_files import Table, column_key, is_missing, read_table
 from eegfluct.sources.bids import Sidecars, root_of

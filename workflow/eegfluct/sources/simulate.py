@@ -17,10 +17,10 @@ import numpy as np
 import pyedflib
 
 from eegfluct.measures.arrays import Floats, fft_length
+from eegfluct.records.channels.labels import RENAMED
+from eegfluct.records.channels.positions import scalp_positions
 from eegfluct.records.checksums import sha256
 from eegfluct.records.formats.file import SIMULATED_MARK, Event
-from eegfluct.records.labels import RENAMED
-from eegfluct.records.positions import scalp_positions
 from eegfluct.sources.catalogue import CHECKSUM_LIST, EEGMAT, SIMULATED, DataSet
 
 AMPLITUDE = 25  # µV, root mean square

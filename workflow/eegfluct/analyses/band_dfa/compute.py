@@ -15,7 +15,7 @@ from eegfluct.measures.envelopes.exponent import (
 from eegfluct.measures.filters.bands import band_name
 from eegfluct.measures.filters.passband import Passband
 from eegfluct.measuring.subject import Arrays
-from eegfluct.records.extract import Recording
+from eegfluct.records.recording import Recording
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Model, Range, Ranges
 from eegfluct.warning_cells import joined

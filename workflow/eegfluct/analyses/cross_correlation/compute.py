@@ -15,7 +15,7 @@ from eegfluct.measures.dfa.fluctuation import stretch_rho
 from eegfluct.measuring.bridges import bridged_rows, warn_of_bridges, withheld_rows
 from eegfluct.measuring.scaling import Scaling
 from eegfluct.measuring.subject import Arrays
-from eegfluct.records.extract import Recording
+from eegfluct.records.recording import Recording
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Seed, typed
 

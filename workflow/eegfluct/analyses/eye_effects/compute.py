@@ -13,7 +13,9 @@ from eegfluct.measuring.bridges import warn_of_bridges, withheld_rows
 from eegfluct.measuring.findings import Eyes, Findings
 from eegfluct.measuring.scaling import Scaling
 from eegfluct.measuring.subject import Arrays, RecordLoader
-from eegfluct.records.extract import Recording, bridges_among
+from eegfluct.records.cleaning import bridges_among
+from eegfluct.records.outline import cause_of
+from eegfluct.records.recording import Recording
 from eegfluct.store.arrays import Entry
 
 CLEANINGS: tuple[Eyes, ...] = get_args(Eyes)
@@ -49,7 +51,7 @@ def measure_eye_effects(
             four = recording.signals[[entry.channels.index(name) for name in FOUR]]
             multiple = dmc(stretch_rho(four, lengths, scales, "sliding", scaling.order))
         except InputError as error:
-            cause = str(error).removeprefix(f"{entry.path}: ")
+            cause = cause_of(error)
             entry.warn_partly_used(
                 f"nothing for eyes={cleaning}", f"nothing for {cleaning}: {cause}"
             )

@@ -6,7 +6,7 @@ from eegfluct.measures.artefacts.transients import levelled
 from eegfluct.measures.dfa.fluctuation import dfa_with_shifts, stretch_dfa
 from eegfluct.measuring.scaling import Scaling
 from eegfluct.measuring.subject import Arrays
-from eegfluct.records.extract import Recording
+from eegfluct.records.recording import Recording
 from eegfluct.store.arrays import Entry
 
 

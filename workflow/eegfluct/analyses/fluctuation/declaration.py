@@ -20,7 +20,7 @@ from eegfluct.measuring.findings import Findings
 from eegfluct.measuring.fit_ranges import FitRanges
 from eegfluct.measuring.scaling import scale_arrays
 from eegfluct.measuring.subject import Measurer, RecordLoader
-from eegfluct.records.labels import is_near_eyes
+from eegfluct.records.channels.labels import is_near_eyes
 from eegfluct.records.remarks import RecordWarning
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Rows

@@ -22,7 +22,7 @@ from eegfluct.plotting.kinds import (
     once,
 )
 from eegfluct.plotting.style import GUIDE, WIDTH, Style
-from eegfluct.records.positions import channel_positions
+from eegfluct.records.channels.positions import channel_positions
 from eegfluct.values import Rows
 
 FIGURES = FigureKinds("Fluctuation")

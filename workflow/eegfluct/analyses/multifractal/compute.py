@@ -11,7 +11,7 @@ from eegfluct.measures.dfa.exponents import FEWEST_SCALES, slopes
 from eegfluct.measures.dfa.multifractal import COARSE, FLAT, is_coarse, moments, surrogate_exponents
 from eegfluct.measuring.fit_ranges import filter_warning
 from eegfluct.measuring.subject import Arrays
-from eegfluct.records.extract import Recording
+from eegfluct.records.recording import Recording
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Listed, Model, Range, Seed
 from eegfluct.warning_cells import joined

@@ -70,6 +70,4 @@ def _fitted(builder: FigureBuilder, rows: Rows, whole: Rows) -> Rows:
     if lost := len(rows[~whole].drop_duplicates(["record", "channel"])):
         builder.remarks.append(f"without {plural(lost, 'channel')} of records too short or flat")
     builder.warn("", rows[whole])
-    if rows.warning[whole].str.contains("shaped by").any():
-        builder.remarks.append("WARNING: a filter shapes some of the fitted scales")
     return rows[whole]

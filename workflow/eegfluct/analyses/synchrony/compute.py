@@ -13,8 +13,8 @@ from eegfluct.measures.synchrony.chance import own_chance
 from eegfluct.measures.synchrony.event_locked import event_counts, event_rows
 from eegfluct.measures.synchrony.wavelets import stretch_synchrony
 from eegfluct.measuring.subject import Arrays
-from eegfluct.records.extract import Recording
 from eegfluct.records.formats.file import Event
+from eegfluct.records.recording import Recording
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Model, Names, Pairs, Positive, Ranges, Seed
 

@@ -10,7 +10,7 @@ from eegfluct.plotting.axes import colour_scale, head_outline, name_ticks, pair_
 from eegfluct.plotting.builder import Axes, Colours, FigureBuilder, NothingToDraw
 from eegfluct.plotting.kinds import FigureKinds, FigureVariant, StudyParts, each_record, grouped
 from eegfluct.plotting.style import condition_style
-from eegfluct.records.positions import channel_positions
+from eegfluct.records.channels.positions import channel_positions
 from eegfluct.store.names import file_name
 from eegfluct.values import Rows
 

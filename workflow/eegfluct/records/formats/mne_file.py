@@ -15,8 +15,8 @@ from mne.io.constants import FIFF
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats
 from eegfluct.measures.filters.passband import Passband
+from eegfluct.records.channels.labels import microvolts_per
 from eegfluct.records.formats.file import SIMULATED_MARK, Channel, Event, File, Segment, SignalType
-from eegfluct.records.labels import microvolts_per
 
 _KINDS: dict[str, SignalType] = {"eeg": "eeg", "eog": "eye", "ecg": "heart", "stim": "trigger"}
 _WITH_TYPES = ("FIF", "CTF", "KIT")  # The other readers call every unknown channel EEG.

@@ -9,6 +9,7 @@ import pandas as pd
 
 from eegfluct.errors import InputError, plural
 from eegfluct.measures.arrays import Floats, Ints
+from eegfluct.records.channels.labels import is_eeg_label, named_kind
 from eegfluct.records.formats.clock import Clock, read_clock
 from eegfluct.records.formats.file import (
     SIMULATED_MARK,
@@ -21,7 +22,6 @@ from eegfluct.records.formats.file import (
 )
 from eegfluct.records.formats.text_cells import Cells, read_cells, times_of_day
 from eegfluct.records.formats.text_layout import TIME_UNITS, Heading, Layout, find_layout
-from eegfluct.records.labels import is_eeg_label, named_kind
 from eegfluct.records.remarks import Remarks
 from eegfluct.records.typed_files import read_text
 

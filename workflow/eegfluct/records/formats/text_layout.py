@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median_high
 from typing import NamedTuple
 
-from eegfluct.records.labels import is_eeg_label, microvolts_per
+from eegfluct.records.channels.labels import is_eeg_label, microvolts_per
 from eegfluct.records.typed_files import clean_cell, is_missing, start_of_text
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt")

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from eegfluct.errors import InputError, listing
+from eegfluct.records.channels.labels import microvolts_per, standard_label
+from eegfluct.records.channels.montage import Montage
 from eegfluct.records.extraction import Extraction
 from eegfluct.records.formats.file import Channel, File
-from eegfluct.records.labels import microvolts_per, standard_label
-from eegfluct.records.montage import Montage
 from eegfluct.records.remarks import Remarks
 from eegfluct.records.typed_files import is_missing
 
@@ -21,7 +21,7 @@ class ChannelChoice:
     """
 
     def __init__(self, file: File, asked: Extraction, remarks: Remarks) -> None:
-        self._file, self.required, self._remarks = file, asked.channels_required, remarks
+        self._file, self.required, self.remarks = file, asked.channels_required, remarks
         self.montage = Montage(_with_units(file.channels, asked))
         self._names = self.montage.names
         self._spelt: dict[str, list[Channel]] = {}
@@ -34,7 +34,7 @@ class ChannelChoice:
         """`wanted` holds labels or 1-based positions; None takes every good EEG channel."""
         shunned = [channel for name in excluded for channel in self._find(name)]
         if unknown := [name for name in excluded if not self._find(name)]:
-            self._remarks.warn_user(
+            self.remarks.warn_user(
                 "a channel to exclude is absent",
                 f"exclude_channels names {listing(unknown)}, which it does not have",
             )
@@ -43,15 +43,15 @@ class ChannelChoice:
             if others := [
                 c.label or f"#{c.number}" for c in self._names if self.montage.kinds[c] != "eeg"
             ]:
-                self._remarks.warn_user(
+                self.remarks.warn_user(
                     "signals other than EEG are left out",
                     f"not EEG, left out: {listing(others, 99)}",
                 )
             if self.montage.takes_exg:
                 text = "the EXG channels are taken for EEG, since no other channel is"
-                self._remarks.warn_user(text, text)
+                self.remarks.warn_user(text, text)
             if bad := [self._names[channel] for channel in eeg if channel.bad]:
-                self._remarks.warn_user(
+                self.remarks.warn_user(
                     "channels marked bad are left out", f"marked bad, left out: {listing(bad, 99)}"
                 )
             good = [channel for channel in eeg if not channel.bad]
@@ -82,7 +82,7 @@ class ChannelChoice:
             raise InputError(f"Channel {name} {fault}. {remedy}")
         self.chosen.pop(name, None)
         self._remedies[f"{name} {fault}. {remedy}"] = None
-        self._remarks.warn_partly_used(
+        self.remarks.warn_partly_used(
             "faulty channels are left out", f"channel {name} left out: it {fault}"
         )
 
@@ -121,7 +121,7 @@ class ChannelChoice:
             remedy = f"Choose one by position, as in channels={first.number}."
             return self.reject(asked, f"is duplicated, at positions {positions}", remedy)
         if found[1:]:
-            self._remarks.note_in_table(f"{name} is stored {len(found)} times alike, and used once")
+            self.remarks.note_in_table(f"{name} is stored {len(found)} times alike, and used once")
         elif len(self._spelt[name.casefold()]) > 1:
             name = f"{name}#{first.number}"
         remedy = "Correct the header, or leave the channel out with channels=."
@@ -132,7 +132,7 @@ class ChannelChoice:
             fault = f"has the unknown unit '{first.unit}'" if first.unit else "has no unit"
             return self.reject(name, fault, f"Give it with {setting}=uV, or nV, mV or V.")
         if first.bad:
-            self._remarks.warn_user(
+            self.remarks.warn_user(
                 "channels marked bad are used",
                 f"{name} is marked bad, but used since channels= names it",
             )

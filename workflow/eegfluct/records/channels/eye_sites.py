@@ -6,8 +6,8 @@ import numpy as np
 
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats
-from eegfluct.records.extract import Recording
-from eegfluct.records.labels import is_near_eyes
+from eegfluct.records.channels.labels import is_near_eyes
+from eegfluct.records.recording import Recording
 
 _STILL_SHOW_BLINKS = {"bridged", "noisy", "clipped"}
 

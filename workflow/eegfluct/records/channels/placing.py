@@ -6,9 +6,9 @@ from itertools import permutations, product
 import numpy as np
 
 from eegfluct.measures.arrays import Floats
+from eegfluct.records.channels.montage import Montage, Place
+from eegfluct.records.channels.positions import on_map, points_on_head, standard_points
 from eegfluct.records.formats.file import Channel
-from eegfluct.records.montage import Montage, Place
-from eegfluct.records.positions import on_map, points_on_head, standard_points
 from eegfluct.records.remarks import Remarks
 
 FEWEST_POSITIONS = 4

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from eegfluct.records.formats.file import Channel, SignalType
-from eegfluct.records.labels import (
+from eegfluct.records.channels.labels import (
     ROWS,
     is_electrode,
     microvolts_per,
@@ -15,6 +14,7 @@ from eegfluct.records.labels import (
     site,
     standard_label,
 )
+from eegfluct.records.formats.file import Channel, SignalType
 
 STANDARD = "spherical_1005"
 # A cap is known by its whole set of labels. Its first 32 or 64 could be those of any cap.

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from eegfluct.errors import plural
 from eegfluct.measures.arrays import Ints, true_runs
+from eegfluct.records.cutting.events import is_splice
+from eegfluct.records.cutting.stretches import Stretches
 from eegfluct.records.description import Description
-from eegfluct.records.events import is_splice
 from eegfluct.records.formats.file import Channel, Event, File
 from eegfluct.records.inspection import BYTES_PER_READ, SHORTEST_PADDING, constant_samples
 from eegfluct.records.remarks import Remarks
-from eegfluct.records.stretches import Stretches
 
 SAME_SPLICE = 2  # samples; a file and its events table may count from 0 and from 1
 

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from eegfluct.measures.arrays import Floats
-from eegfluct.records.montage import STANDARD
+from eegfluct.records.channels.montage import STANDARD
 from eegfluct.values import Rows
 
 EQUATOR_OF_CAPS = 0.8  # A real head's widest circle passes through Fpz and T7, which lie there.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from eegfluct.errors import InputError, listing, plural
 from eegfluct.measures.arrays import Floats, Ints, true_runs
-from eegfluct.records.events import Marks, is_artefact, is_splice
+from eegfluct.records.cutting.events import Marks, is_artefact, is_splice
 from eegfluct.records.extraction import Extraction
 from eegfluct.records.formats.file import Event, File
 from eegfluct.records.remarks import Remarks

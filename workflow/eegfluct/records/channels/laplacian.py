@@ -1,15 +1,19 @@
 """The surface Laplacian, by MNE's spherical splines (Perrin et al. 1989)."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from eegfluct.errors import InputError, listing
 from eegfluct.measures.arrays import Floats
+from eegfluct.records.channels.choice import ChannelChoice
+from eegfluct.records.channels.montage import Montage
+from eegfluct.records.channels.placing import Placing
+from eegfluct.records.cleaning import Cleaning, bridges_among, drop_flagged
 from eegfluct.records.formats.file import Channel
-from eegfluct.records.montage import Montage
+from eegfluct.records.remarks import Remarks
 
 UNIT = "µV/cm²"
 HEAD_RADIUS = 0.095  # m; the same for everybody, since most files do not say
@@ -29,12 +33,57 @@ def require_positions(montage: Montage) -> None:
         )
 
 
-def is_on_scalp(name: str, channel: Channel, points: Mapping[Channel, Floats]) -> bool:
+def supporting_channels(
+    choice: ChannelChoice, excluded: Sequence[str], cleaning: Cleaning, placing: Placing
+) -> dict[str, Channel]:
+    """The good EEG that was not asked for, on which the Laplacian rests too.
+
+    Chosen channels that are faulty or have no position are taken out of `choice`.
+    """
+    points = placing.on_head()
+    others = choice.companions(excluded)
+    drop_flagged(choice, cleaning.faulty)
+    for name, channel in list(choice.chosen.items()):
+        if not _is_on_scalp(name, channel, points):
+            choice.reject(name, "has no position for the Laplacian", "Leave it out with channels=.")
+    choice.require_any()
+    return {
+        name: channel
+        for name, channel in others.items()
+        if _is_on_scalp(name, channel, points) and name not in (*cleaning.bad, *cleaning.faulty)
+    }
+
+
+def laplacian_weights(
+    channels: Mapping[str, Channel], cleaning: Cleaning, placing: Placing, remarks: Remarks
+) -> Floats:
+    """Row i turns the channels' µV into channel i's µV/cm²."""
+    _require_enough(channels)
+    remarks.note_in_table(f"surface Laplacian of {len(channels)} channels")
+    if bridges := bridges_among(cleaning.bridges, channels):
+        remarks.warn_user(
+            "bridged electrodes distort the Laplacian around them",
+            f"the bridged {listing(map('+'.join, bridges), 4)} distort the Laplacian around them. "
+            "bad_channels=drop keeps one of each set",
+        )
+    points = placing.on_head()
+    return _weights(tuple(tuple(points[channel].tolist()) for channel in channels.values()))
+
+
+def apply_weights(weights: Floats, signals: Floats) -> Floats:
+    """Into the first rows of `signals`, since a night's are too big to copy."""
+    for first in range(0, signals.shape[1], SAMPLES_AT_ONCE):
+        block = signals[:, first : first + SAMPLES_AT_ONCE]
+        block[: len(weights)] = weights @ block
+    return signals[: len(weights)]
+
+
+def _is_on_scalp(name: str, channel: Channel, points: Mapping[Channel, Floats]) -> bool:
     """A lead from one ear to the other has a place on a map, but shows no part of the scalp."""
     return channel in points and not re.fullmatch(r"[AM][12]-[AM][12]", name)
 
 
-def require_enough(names: Collection[str]) -> None:
+def _require_enough(names: Collection[str]) -> None:
     """`names` are the channels that the splines would rest on."""
     if len(names) < FEWEST_CHANNELS:
         raise InputError(
@@ -48,19 +97,6 @@ def require_enough(names: Collection[str]) -> None:
             f"{listing(sorted(filter(None, references)))}. Export them against one, or switch "
             "laplacian off."
         )
-
-
-def laplacian_weights(points: Mapping[Channel, Floats], channels: Collection[Channel]) -> Floats:
-    """Row i turns the channels' µV into channel i's µV/cm². Only the points' directions count."""
-    return _weights(tuple(tuple(points[channel].tolist()) for channel in channels))
-
-
-def apply_weights(weights: Floats, signals: Floats) -> Floats:
-    """Into the first rows of `signals`, since a night's are too big to copy."""
-    for first in range(0, signals.shape[1], SAMPLES_AT_ONCE):
-        block = signals[:, first : first + SAMPLES_AT_ONCE]
-        block[: len(weights)] = weights @ block
-    return signals[: len(weights)]
 
 
 @lru_cache(maxsize=4)  # A subject's records mostly share their electrodes.

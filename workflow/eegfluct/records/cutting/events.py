@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from eegfluct.errors import InputError, listing
-from eegfluct.records.event_tables import read_annotation_file, read_events_table
+from eegfluct.records.channels.labels import named_kind
+from eegfluct.records.cutting.event_tables import read_annotation_file, read_events_table
 from eegfluct.records.extraction import Extraction
 from eegfluct.records.formats.file import Event, File
 from eegfluct.records.formats.recognition import format_of
-from eegfluct.records.labels import named_kind
 from eegfluct.records.remarks import Remarks
 from eegfluct.records.source import Source
 
