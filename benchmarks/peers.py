@@ -163,8 +163,10 @@ def compare(
     within: float = 1e-8,
 ) -> None:
     """Rounds alternate between the two, so that a busy machine slows both. The best counts."""
-    x, first = signals(*shape), first_call_seconds(ours, shape)
-    our_times, peer_times = [], []
+    x = signals(*shape)
+    first = first_call_seconds(ours, shape)
+    our_times = []
+    peer_times = []
     for _ in range(rounds):
         our_times += [_timed(ours, x)[0] for _ in range(5)]
         if peer:
@@ -172,7 +174,8 @@ def compare(
             peer_times.append(seconds)
     cells = [name, f"{first * 1e3:.1f} ms", f"{min(our_times) * 1e3:.1f} ms", "", "", "", ""]
     if peer:
-        ratio, distance = min(peer_times) / min(our_times), "other definition"
+        ratio = min(peer_times) / min(our_times)
+        distance = "other definition"
         if agrees:
             np.testing.assert_allclose(ours(x), theirs, rtol=1e-7, atol=within, err_msg=name)
             distance = f"{np.abs(ours(x) / theirs - 1).max():.0e}"
@@ -203,7 +206,8 @@ def main() -> None:
     print(f"Simulated signals, one thread. {describe_machine()}\n")
     print("| Work and peer | First call | Warm | Peer | Ratio (first call) | Target | Distance |")
     print("|---|---|---|---|---|---|---|")
-    short, long = 15_742, 20_000
+    short = 15_742
+    long = 20_000
     compare("ρDCCA and DMCx², 4 channels: zebende", (4, short), our_dmc, zebende_dmc, target=2000)
     peer = zebende_dmc if slow else None
     compare("The same, 16 channels: zebende", (16, short), our_dmc, peer, target=3000)

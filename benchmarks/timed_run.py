@@ -16,7 +16,9 @@ class Run:
     """It uses the library of the clone at `root`, and empties `folder` to work in."""
 
     def __init__(self, command: Sequence[str], root: Path, folder: Path) -> None:
-        self.seconds, self.megabytes, self.finished = 0.0, 0.0, False
+        self.seconds = 0.0
+        self.megabytes = 0.0
+        self.finished = False
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
         self._terminal = folder / "terminal.txt"
@@ -42,6 +44,7 @@ class Run:
     def _check(self) -> None:
         ended, status, usage = os.wait4(self._process.pid, os.WNOHANG)
         if ended:
-            self.finished, self.megabytes = True, usage.ru_maxrss / MAXRSS_PER_MEGABYTE
+            self.finished = True
+            self.megabytes = usage.ru_maxrss / MAXRSS_PER_MEGABYTE
         if status:
             sys.exit(self._terminal.read_text()[-3000:])

@@ -28,7 +28,8 @@ from eegfluct.sources.simulate import write_mirror
 from machine import describe_machine
 from timed_run import Run
 
-SUBJECTS, RUNS = list(EEGMMIDB.subjects.values()), range(3, 15)
+SUBJECTS = list(EEGMMIDB.subjects.values())
+RUNS = range(3, 15)
 # A shared machine's speed drifts by a third within minutes, so two versions take turns of seconds.
 TURN = 3
 REAL = os.environ.get("EEGFLUCT_PHYSIONET")
@@ -44,7 +45,8 @@ print(time.perf_counter() - start)
 
 class Bench:
     def __init__(self, scratch: Path, earlier: Path | None) -> None:
-        self.scratch, self._earlier = scratch, earlier
+        self.scratch = scratch
+        self._earlier = earlier
 
     @cached_property
     def mirror(self) -> Path:
@@ -135,7 +137,9 @@ def _fill(root: Path) -> None:
     """A record that is not at hand is a link to another: of its subject, if there is one."""
     if not REAL:
         return write_mirror(root, EEGMMIDB, SUBJECTS, RUNS, blinks=True)
-    real, folder, lines = Path(REAL, EEGMMIDB.folder).resolve(), root / EEGMMIDB.folder, []
+    real = Path(REAL, EEGMMIDB.folder).resolve()
+    folder = root / EEGMMIDB.folder
+    lines = []
     at_hand = [
         [p for run in RUNS if (p := real / EEGMMIDB.file(s, run)).exists()] for s in SUBJECTS
     ]

@@ -92,7 +92,8 @@ def _cores(arguments: list[str]) -> list[str]:
 
 def _prepared(arguments: list[str]) -> list[str]:
     """The arguments as Snakemake can take them: profiles by path, and configs as UTF-8."""
-    prepared, flag = [], ""
+    prepared = []
+    flag = ""
     for argument in arguments:
         value = argument
         if argument.startswith("-"):

@@ -18,7 +18,8 @@ class ChannelError(InputError):
 
     def __init__(self, row: int, fault: str) -> None:
         super().__init__(f"Channel {row} {fault}")
-        self.row, self.fault = row, fault
+        self.row = row
+        self.fault = fault
 
     def __reduce__(self) -> tuple[type, tuple[int, str]]:
         return type(self), (self.row, self.fault)

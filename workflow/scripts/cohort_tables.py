@@ -8,6 +8,7 @@ from eegfluct.store.arrays import read_entries
 from eegfluct.store.tables import read_table, write_tables
 
 with job():
-    analyses, cohort = analyses_from(snakemake.params.analyses), param("cohort", CohortDesign)
+    analyses = analyses_from(snakemake.params.analyses)
+    cohort = param("cohort", CohortDesign)
     references = listed_references(read_table(snakemake.input.channels))
     write_tables(cohort_tables(analyses, read_entries(inputs), references, cohort), outputs)

@@ -6,5 +6,6 @@ from eegfluct.store.arrays import read_entries
 from eegfluct.store.tables import write_tables
 
 with job():
-    analyses, references = analyses_from(snakemake.params.analyses), param("references", list[str])
+    analyses = analyses_from(snakemake.params.analyses)
+    references = param("references", list[str])
     write_tables(record_tables(analyses, read_entries(inputs), references), outputs)

@@ -12,6 +12,7 @@ from eegfluct.store.tables import read_tables
 with job():
     tables = read_tables(path for path in inputs if path.stem in SHOWN_TABLES)
     if analyses := analyses_from(snakemake.params.analyses):
-        references, cohort = listed_references(tables["channels"]), param("cohort", CohortDesign)
+        references = listed_references(tables["channels"])
+        cohort = param("cohort", CohortDesign)
         tables |= cohort_tables(analyses, read_entries(inputs), references, cohort)
     write_report(param("about", Contents), tables, outputs[0])

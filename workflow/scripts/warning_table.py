@@ -5,5 +5,6 @@ from eegfluct.overview.warnings import warning_table
 from eegfluct.store.tables import write_table
 
 with job():
-    analyses, references = analyses_from(snakemake.params.analyses), param("references", list[str])
+    analyses = analyses_from(snakemake.params.analyses)
+    references = param("references", list[str])
     write_table([warning_table(analyses, references, inputs)], outputs[0])

@@ -68,9 +68,11 @@ def _described(source: Source, loader: RecordLoader) -> Entry:
         return replace(entry, error=cause_of(error))
     except MemoryError:
         return replace(entry, error=TOO_BIG)
-    entry.rate, entry.stretches = found.stretches.rate, found.stretches.lengths.tolist()
+    entry.rate = found.stretches.rate
+    entry.stretches = found.stretches.lengths.tolist()
     chosen = found.choice.chosen
-    entry.channels, entry.numbers = list(chosen), [channel.number for channel in chosen.values()]
+    entry.channels = list(chosen)
+    entry.numbers = [channel.number for channel in chosen.values()]
     return entry
 
 

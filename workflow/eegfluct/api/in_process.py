@@ -48,7 +48,8 @@ def _measure(plan: Plan, subject: str, sources: Sequence[Source]) -> None:
     def output(job: str) -> Path:
         return Path(array_files(plan, [job], [subject])[0])
 
-    as_recorded, judged = raw_loader(plan, sources), [output(QUALITY)]
+    as_recorded = raw_loader(plan, sources)
+    judged = [output(QUALITY)]
     measure_subject(as_recorded, measure_quality, [], output(QUALITY))
     if plan.cleanings:
         from eegfluct.overview.eyes import measure_eyes  # Picard takes a second to load.
@@ -74,7 +75,8 @@ def _tables(plan: Plan) -> Iterator[Tables]:
     def wants(names: Iterable[str]) -> bool:
         return not set(names).isdisjoint(plan.tables)
 
-    analyses, entries = list(plan.analyses.values()), read_entries(arrays(*plan.analyses))
+    analyses = list(plan.analyses.values())
+    entries = read_entries(arrays(*plan.analyses))
     yield record_tables(analyses, entries, plan.references)
     references = listed_references(written("channels"))
     yield {"quality": quality_table(read_usable(arrays(QUALITY)))}

@@ -33,14 +33,16 @@ class Results(Mapping[str, pd.DataFrame]):
     """The tables by name, each with the columns of its CSV file."""
 
     def __init__(self, folder: Path, settings: Settings, is_earlier: bool = False) -> None:
-        self._folder, self._is_earlier = folder, is_earlier
+        self._folder = folder
+        self._is_earlier = is_earlier
         # All are read at once, since a later run may replace the files.
         paths = [folder / "tables" / f"{name}.csv" for name in table_names()]
         if others := [path for path in paths if path.exists() and not bears_our_mark(path)]:
             warnings.warn(
                 f"Not as eegfluct writes it, so not loaded: {listing(others)}", stacklevel=3
             )
-        self._tables, self._settings = read_tables(filter(bears_our_mark, paths)), settings
+        self._tables = read_tables(filter(bears_our_mark, paths))
+        self._settings = settings
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._tables:
@@ -119,7 +121,8 @@ class Results(Mapping[str, pd.DataFrame]):
         return [figure.drawing for figure in planned]
 
     def _study_parts(self, entry: FigureEntry) -> StudyParts:
-        records, channels = self._tables["records"], self._tables["channels"]
+        records = self._tables["records"]
+        channels = self._tables["channels"]
         references = (name for names in listed_references(channels).values() for name in names)
         return StudyParts(
             sources=[Source(r.subject, r.record, r.condition, "") for r in records.itertuples()],

@@ -42,7 +42,8 @@ class Confounds:
     """`fit_ends` has each record's longest fitted scale, in seconds."""
 
     def __init__(self, entries: Sequence[Entry], fit_ends: Mapping[str, float]) -> None:
-        self._entries, self._values = entries, factor_values(entries, fit_ends)
+        self._entries = entries
+        self._values = factor_values(entries, fit_ends)
         self._subjects = pd.Series([entry.subject for entry in entries])
         self._conditions = pd.Series([entry.condition for entry in entries])
         channels = pd.DataFrame([dict.fromkeys(entry.channels, 1.0) for entry in entries])
@@ -109,12 +110,11 @@ class Confounds:
         first, second = (side[0] - side[1] if side[1:] else side[0] for side in means)
         if contrast.design == "paired":
             changes = (first - second).dropna()
-            gap, is_steady = changes.mean(), _are_steady(changes)
+            gap = changes.mean()
+            is_steady = _are_steady(changes)
         else:
-            gap, is_steady = (
-                first.mean() - second.mean(),
-                _lie_apart(first.dropna(), second.dropna()),
-            )
+            gap = first.mean() - second.mean()
+            is_steady = _lie_apart(first.dropna(), second.dropna())
         return bool(abs(gap) > max(factor.least, factor.least_share * larger) and is_steady)
 
 

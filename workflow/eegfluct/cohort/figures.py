@@ -55,7 +55,8 @@ def _mean_curves(builder: FigureBuilder, rows: Rows) -> None:
             axes = next(panels)
             shown = rows[(rows.measure == measure) & (rows.channel == channel)]
             for index, (condition, subjects) in enumerate(conditions.items()):
-                curve, style = shown[shown.condition == condition], condition_style(index)
+                curve = shown[shown.condition == condition]
+                style = condition_style(index)
                 n = curve.seconds * builder.rate
                 axes.fill_between(n, curve.low, curve.high, color=style["color"], alpha=0.18, lw=0)
                 (line,) = axes.plot(n, curve["mean"], **style)
@@ -138,7 +139,8 @@ def _effect_panel(
         for column in ("effect_size", "p_corrected")
     )
     if across == "range":
-        x, edges = np.arange(len(steps), dtype=float), np.arange(len(steps) + 1) - 0.5
+        x = np.arange(len(steps), dtype=float)
+        edges = np.arange(len(steps) + 1) - 0.5
         crowded = len(steps) > 4
         names = [str(name) if crowded else str(name).replace(" ", "\n") for name in steps]
         axes.set_xticks(x, names, rotation=90 * crowded)

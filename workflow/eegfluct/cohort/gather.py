@@ -26,7 +26,9 @@ def pool_curves(
     settings: CohortSettings,
     repeats: Repeats,
 ) -> dict[str, Pool]:
-    grid, comparable, channels = Grid(entries, settings), same_channels(entries), _channels(entries)
+    grid = Grid(entries, settings)
+    comparable = same_channels(entries)
+    channels = _channels(entries)
     every_reference = dict.fromkeys(name for names in references.values() for name in names)
     rows = pd.DataFrame(dict.fromkeys(["seconds", "shortest", "longest"], grid.seconds))
     pools: dict[str, Pool] = {}
@@ -44,7 +46,8 @@ def pool_curves(
                     values = values + np.log10(grid.stretch(entry))
                 if measure.joins_all_channels and entry.record not in comparable:
                     continue
-                pool, aligned = pools[measure.name], grid.align(entry, curves.n, values)
+                pool = pools[measure.name]
+                aligned = grid.align(entry, curves.n, values)
                 pool.add(entry, curves.keys, aligned)
                 if measure.follows_filters and any(entry.passband):
                     _warn_of_filters(pool, entry, grid.n / grid.stretch(entry), aligned)
@@ -83,7 +86,8 @@ def pool_exponents(
         keys = (key for fitted in own for key in single_keys(fitted.entry))
         pools[measure] = pool = Pool(rows.reset_index(), keys, repeats)
         for fitted in own:
-            entry, row = fitted.entry, ranges.index(fitted.range)
+            entry = fitted.entry
+            row = ranges.index(fitted.range)
             values = np.full((len(ranges), len(entry.channels)), np.nan)
             values[row] = fitted.values
             pool.add(entry, single_keys(entry), values)
@@ -100,12 +104,15 @@ def pool_matrices(
     analysis: Analysis, entries: Sequence[Entry], settings: CohortSettings
 ) -> dict[str, Pool]:
     """At the grid's scales nearest to `matrix_seconds`; each pair appears once."""
-    grid, comparable, channels = Grid(entries, settings), same_channels(entries), _channels(entries)
+    grid = Grid(entries, settings)
+    comparable = same_channels(entries)
+    channels = _channels(entries)
     grid.keep_nearest(settings.matrix_seconds)
     joint = {measure.name for measure in analysis.measures if measure.joins_all_channels}
     pools: dict[str, Pool] = {}
     for entry in entries:
-        names, n = entry.channels, entry.array("n")
+        names = entry.channels
+        n = entry.array("n")
         needed = grid.neighbours(entry, n)
         if not (by_measure := analysis.matrices(entry, needed)):
             break

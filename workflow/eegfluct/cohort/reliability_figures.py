@@ -71,7 +71,8 @@ def _rows(builder: FigureBuilder) -> Rows:
 def _by_scale(builder: FigureBuilder, axes: Axes, rows: Rows, conditions: list[str]) -> None:
     for index, condition in enumerate(conditions):
         median = rows[rows.condition == condition].groupby("seconds")[_ICC].median()
-        n, style = median.index * builder.rate, condition_style(index)
+        n = median.index * builder.rate
+        style = condition_style(index)
         axes.fill_between(n, median.low, median.high, color=style["color"], alpha=0.15, lw=0)
         axes.plot(n, median.icc, **style)
     scale_axis(axes, builder.rate, pooled=True)

@@ -39,7 +39,8 @@ def cohort_tables(
     cohort: CohortDesign,
 ) -> dict[str, pd.DataFrame]:
     curves, exponents, matrices = (dict[str, Pool]() for _ in range(3))
-    settings, repeats = cohort.settings, find_repeats(entries[analyses[0].name])
+    settings = cohort.settings
+    repeats = find_repeats(entries[analyses[0].name])
     everything: dict[str, Entry] = {}  # by record
     fit_ends: dict[str, float] = {}
     for analysis in analyses:
@@ -52,8 +53,10 @@ def cohort_tables(
                 curves |= pool_curves(analysis, used, references, settings, repeats)
                 matrices |= pool_matrices(analysis, used, settings)
     people = cohort.people(list(dict.fromkeys(entry.subject for entry in everything.values())))
-    pools, factors = curves | exponents, Confounds(list(everything.values()), fit_ends)
-    tests, checks = [], []
+    pools = curves | exponents
+    factors = Confounds(list(everything.values()), fit_ends)
+    tests = []
+    checks = []
     for contrast in cohort.contrasts:
         confounds = list(factors.of(contrast, people))
         checks.append(

@@ -64,7 +64,8 @@ def read_yaml(path: Path) -> Block:
 
 def standing_files() -> list[Path]:
     """The workflow's config.yaml, and the working folder's if that is another."""
-    packaged, local = ROOT / "config.yaml", Path("config.yaml")
+    packaged = ROOT / "config.yaml"
+    local = Path("config.yaml")
     return [packaged, local] if local.exists() and not local.samefile(packaged) else [packaged]
 
 
@@ -155,7 +156,8 @@ class Config:
     def _explain(self, study: str, error: ErrorDetails) -> str:
         if not error["loc"]:
             return f"{error['ctx']['error']}."
-        key, last = str(error["loc"][0]), str(error["loc"][-1])
+        key = str(error["loc"][0])
+        last = str(error["loc"][-1])
         places = ((block, key) for block in ("", f"studies.{study}", "defaults"))
         origin = next((self._origins[p] for p in places if p in self._origins), "config.yaml")
         if error["type"] == "extra_forbidden":
@@ -174,7 +176,8 @@ def _parse(text: str, origin: str) -> Any:
     try:
         return yaml.load(text.replace("\xa0", " "), _TextLoader)
     except yaml.YAMLError as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", error)
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", error)
         raise InputError(
             f"{origin}{f', line {mark.line + 1}' if mark else ''}: {problem}. Write one "
             "'key: value' per line, indent with spaces, and start other text with #."

@@ -36,7 +36,8 @@ def as_stretches(signals: ArrayLike, keep: ArrayLike | None) -> tuple[Floats, In
     if keep is None:
         values = as_signals(signals)
         return values, np.array([values.shape[1]])
-    every, mask = np.atleast_2d(np.asanyarray(signals)), np.asarray(keep)
+    every = np.atleast_2d(np.asanyarray(signals))
+    mask = np.asarray(keep)
     if mask.dtype != bool or mask.shape != every.shape[-1:] or not mask.any():
         raise InputError(
             f"keep must hold one boolean for each of {every.shape[-1]} samples, some of them True."
@@ -87,7 +88,8 @@ def constant_runs(signal: Floats, shortest: int) -> Ints:
 
 def median(values: NDArray[np.floating]) -> Floats:
     """Along the last axis, of values without NaN. A sort is several times faster than np.median."""
-    ranked, count = np.sort(values), values.shape[-1]
+    ranked = np.sort(values)
+    count = values.shape[-1]
     return np.add(ranked[..., (count - 1) // 2], ranked[..., count // 2], dtype=np.float64) / 2
 
 

@@ -112,7 +112,8 @@ class Findings:
         transients: Transients,
     ) -> Cleaning:
         """Of a bridged set, "drop" keeps a channel that is `needed`, or else the first."""
-        found, judged = Cleaning(), self._entries.get((QUALITY, record))
+        found = Cleaning()
+        judged = self._entries.get((QUALITY, record))
         if judged and judged.short_of_memory:  # Unjudged, a bridge would pass in silence.
             raise MemoryError
         if judged and not judged.error:

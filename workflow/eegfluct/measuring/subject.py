@@ -52,7 +52,8 @@ def measure_subject(
     loader: RecordLoader, measure: Measurer, inputs: list[Path], output: Path
 ) -> None:
     """Arrays are written as they come, to bound the memory."""
-    entries, findings = [], Findings(inputs)
+    entries = []
+    findings = Findings(inputs)
     with zipfile.ZipFile(output, "w") as archive:
         for index, source in enumerate(loader.sources):
             entry = Entry(source.subject, source.record, source.condition, source.path, str(index))
@@ -68,7 +69,8 @@ def measure_subject(
                 refusal = cause_of(error)
                 entry.error = findings.explained(source.record, refusal)
             except MemoryError:
-                entry.error, entry.short_of_memory = TOO_BIG, True
+                entry.error = TOO_BIG
+                entry.short_of_memory = True
             loader.require_usable(entry)
         write_entries(archive, entries)
 
@@ -76,15 +78,20 @@ def measure_subject(
 def _measure_record(
     recording: Recording, entry: Entry, measure: Measurer, archive: zipfile.ZipFile
 ) -> None:
-    channels, places = recording.channels.values(), recording.places
-    entry.rate, entry.samples = recording.rate, next(iter(channels)).samples
+    channels = recording.channels.values()
+    places = recording.places
+    entry.rate = recording.rate
+    entry.samples = next(iter(channels)).samples
     entry.samples_used = recording.signals.shape[1]
     entry.stretches = recording.stretches.lengths.tolist()
     entry.end = recording.whole.end
     entry.sha256, entry.verified, entry.companions = recording.fingerprint
-    entry.simulated, entry.envelope = recording.file.simulated, recording.extraction.envelope
-    entry.passband, entry.traits = recording.passband(), recording.traits
-    entry.channels, entry.unit = list(recording.channels), recording.unit
+    entry.simulated = recording.file.simulated
+    entry.envelope = recording.extraction.envelope
+    entry.passband = recording.passband()
+    entry.traits = recording.traits
+    entry.channels = list(recording.channels)
+    entry.unit = recording.unit
     entry.numbers = [channel.number for channel in channels]
     entry.labels = [channel.label for channel in channels]
     entry.places = [places.get(channel, ("", "", None, None)) for channel in channels]

@@ -19,15 +19,19 @@ from eegfluct.records.channels.eye_sites import EyeSites
 from eegfluct.records.recording import Recording
 from eegfluct.store.arrays import Entry
 
-SHOWN_SECONDS, SHOWN_POINTS = 12, 1000
+SHOWN_SECONDS = 12
+SHOWN_POINTS = 1000
 
 
 def measure_eyes(
     methods: list[Eyes], seed: int, findings: Findings, recording: Recording, entry: Entry
 ) -> Arrays:
-    signals, lengths, rate = recording.signals, recording.stretches.lengths, recording.rate
+    signals = recording.signals
+    lengths = recording.stretches.lengths
+    rate = recording.rate
     sites = EyeSites(recording, findings.flags(entry.record))
-    vertical, elsewhere = sites.vertical(), sites.elsewhere(signals)
+    vertical = sites.vertical()
+    elsewhere = sites.elsewhere(signals)
     refusals: dict[str, str] = {}
     left: dict[str, int] = {}
     yield "blinked", (blinked := blink_mask(vertical, lengths, rate)).astype(np.uint8)
@@ -72,12 +76,14 @@ def _largest_deflection(recording: Recording, sites: EyeSites) -> tuple[int, Int
 
 def _components(recording: Recording, sites: EyeSites, seed: int) -> Components:
     """EOG joins the fit: it shows the eyes with the least of the brain."""
-    count, eog = len(recording.signals), sites.eog
+    count = len(recording.signals)
+    eog = sites.eog
     signals = np.vstack([recording.signals, eog]) if len(eog) else recording.signals
     good = [*sites.good, *range(count, len(signals))]
     # With EOG, following it is evidence enough, wherever a component peaks.
     near_eyes = good if len(eog) else sites.near_eyes
-    lengths, rate = recording.stretches.lengths, recording.rate
+    lengths = recording.stretches.lengths
+    rate = recording.rate
     sources, mixing = ocular_components(
         signals, lengths, rate, good, near_eyes, sites.leads(), seed
     )

@@ -59,9 +59,11 @@ def quality(builder: FigureBuilder) -> None:
     height = min(7.5, 1.3 + 0.11 * rows.record.nunique())
     bridged = rows[rows.bridged_with != ""]
     places = _places(builder) if len(bridged) else {}
-    layout, heights = ["gbm", "hhh"], [height, HEAD_INCHES]
+    layout = ["gbm", "hhh"]
+    heights = [height, HEAD_INCHES]
     if not places:
-        layout, heights = layout[:1], heights[:1]
+        layout = layout[:1]
+        heights = heights[:1]
     builder.figure.set_size_inches(WIDTH, sum(heights) + 0.5)
     panels = builder.figure.subplot_mosaic(
         ";".join(layout), width_ratios=[6, 1, 1], height_ratios=heights
@@ -86,10 +88,8 @@ def quality(builder: FigureBuilder) -> None:
 def _flag_grid(builder: FigureBuilder, axes: Axes, rows: Rows) -> None:
     from matplotlib.colors import to_rgb
 
-    records, channels = (
-        list(rows.record.unique()),
-        builder.front_to_back(list(rows.channel.unique())),
-    )
+    records = list(rows.record.unique())
+    channels = builder.front_to_back(list(rows.channel.unique()))
     image = np.ones((len(records), len(channels), 3))
     row = rows.record.map({name: index for index, name in enumerate(records)})
     column = rows.channel.map({name: index for index, name in enumerate(channels)})
@@ -106,7 +106,8 @@ def _flag_grid(builder: FigureBuilder, axes: Axes, rows: Rows) -> None:
 
 def _places(builder: FigureBuilder) -> dict[str, Floats]:
     """Of the study's channels and their partners, which channels.csv need not list."""
-    channels, quality = builder.tables["channels"], builder.tables["quality"]
+    channels = builder.tables["channels"]
+    quality = builder.tables["quality"]
     places = channel_positions(channels)
     if (channels.montage == STANDARD).any():
         names = {*quality.channel, *quality.bridged_with.str.split(", ").explode()}
@@ -140,7 +141,8 @@ def eye_cleaning(builder: FigureBuilder) -> None:
     """Above, the largest deflection in the first record of a few subjects. Below, how much was
     removed from every record: the share of that channel's variance by ICA, or of the time by the
     mask. ICA may also take frontal brain activity, and masking loses the long scales."""
-    traces, removed = builder.rows("eye_traces"), builder.rows("eye_removal")
+    traces = builder.rows("eye_traces")
+    removed = builder.rows("eye_removal")
     records = builder.first(
         [group for _, group in traces.groupby("record", sort=False)], 3, "subjects"
     )

@@ -21,7 +21,9 @@ def measure_quality(recording: Recording, entry: Entry) -> Arrays:
     names = list(recording.channels)
     by_ear = [row for row, name in enumerate(names) if _BY_EAR.fullmatch(name)]
     frontal = [row for row, name in enumerate(names) if is_frontal(name)]
-    signals, lengths, rate = recording.signals, recording.stretches.lengths, recording.rate
+    signals = recording.signals
+    lengths = recording.stretches.lengths
+    rate = recording.rate
     quality = judge_quality(signals, lengths, rate, by_ear)
     flags = dict(zip(names, quality.flags, strict=True))
     for name, fault in recording.dead.items():
@@ -41,7 +43,8 @@ def measure_quality(recording: Recording, entry: Entry) -> Arrays:
 
 
 def _blinks_per_minute(recording: Recording, sites: EyeSites) -> float | None:
-    lengths, rate = recording.stretches.lengths, recording.rate
+    lengths = recording.stretches.lengths
+    rate = recording.rate
     if not sites.exist or rate <= 2.5 * BAND[1]:
         return None
     count = count_blinks(sites.vertical(), sites.elsewhere(recording.signals), lengths, rate)

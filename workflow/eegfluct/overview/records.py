@@ -22,7 +22,8 @@ def record_tables(
     analyses: Sequence[Analysis], entries: Entries, references: Sequence[str]
 ) -> dict[str, pd.DataFrame]:
     require_results(analyses, entries)
-    used, remarks = _used(entries), record_remarks(analyses, entries, references)
+    used = _used(entries)
+    remarks = record_remarks(analyses, entries, references)
     labels = resolve_references(references, used)
     records = pd.DataFrame(
         _row(parts, remarks[parts[0].record], origin(used))
@@ -39,7 +40,8 @@ def record_remarks(
     """By record: what its jobs found, and what shows only beside the other records."""
     labels = resolve_references(references, _used(entries))
     comparable = {name: same_channels(usable(found)) for name, found in entries.items()}
-    twins, remarks = _twins(_used(entries)), {}
+    twins = _twins(_used(entries))
+    remarks = {}
     for parts in zip(*(entries[analysis.name] for analysis in analyses), strict=True):
         remarks[parts[0].record] = own = _merged(usable(parts))
         if not usable(parts):

@@ -30,7 +30,8 @@ def quality_table(entries: Sequence[Entry]) -> pd.DataFrame:
 
 
 def eye_tables(entries: Sequence[Entry], methods: Sequence[Eyes]) -> dict[str, pd.DataFrame]:
-    removed, traces = list[pd.DataFrame](), list[pd.DataFrame]()
+    removed = list[pd.DataFrame]()
+    traces = list[pd.DataFrame]()
     for entry in entries:
         found = typed(EyeDetails, entry.details)
         done = [method for method in methods if method not in found.refusals]
@@ -57,7 +58,8 @@ def eye_tables(entries: Sequence[Entry], methods: Sequence[Eyes]) -> dict[str, p
 def _removed(entry: Entry, method: Eyes) -> dict[str, object]:
     if method == "mask":
         return {"components": [np.nan], "time_removed": blinked(entry).mean()}
-    components, share = entry.array("mixing").shape[1], float(entry.array("variance_removed"))
+    components = entry.array("mixing").shape[1]
+    share = float(entry.array("variance_removed"))
     return {"components": [components], "variance_removed": share}
 
 

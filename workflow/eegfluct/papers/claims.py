@@ -69,7 +69,8 @@ def _judged(
     try:
         row |= judge()._asdict()
     except NotMeasurable as gap:
-        row["measured"], obstacles = "not available", [*obstacles, str(gap)]
+        row["measured"] = "not available"
+        obstacles = [*obstacles, str(gap)]
     if obstacles or row["verdict"] == NOT_CHECKED:
         row |= {"verdict": NOT_CHECKED, "reason": "; ".join(obstacles) or rule}
     return row

@@ -61,10 +61,8 @@ def _named(array: str, used: Electrodes) -> str:
 
 
 def _run(entry: Entry, used: Electrodes, rate: float) -> Run:
-    n, columns = (
-        entry.array(_named("n", used)),
-        [entry.channels.index(name) for name in used.channels],
-    )
+    n = entry.array(_named("n", used))
+    columns = [entry.channels.index(name) for name in used.channels]
     log_f = np.log10(entry.array(_named("f_dfa", used))[:, columns])
     dmc = entry.array(_named("dmc", used)) if used.cleaning else None
     return Run(entry.condition, n, n * rate / entry.rate, log_f, dmc)

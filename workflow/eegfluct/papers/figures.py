@@ -101,12 +101,14 @@ def channel_ranks(builder: FigureBuilder) -> None:
     """Rank 1 is the channel with the highest mean log F over a subject's scales and runs. Dots are
     medians over subjects, thick lines their quartiles and thin lines the whole range. The papers'
     channels are in colour; for the motor papers, as they number them."""
-    rows, papers = builder.rows("channel_ranks"), builder.tables["cohort_delta"]
+    rows = builder.rows("channel_ranks")
+    papers = builder.tables["cohort_delta"]
     spread = rows.groupby("channel")["rank"].describe().sort_values(["50%", "mean"])
     papers = papers[~papers.electrodes.str.endswith("shifted")]
     theirs = {*papers.reference, *papers.channel}
     colours = [builder.styles[name]["color"] if name in theirs else "0.75" for name in spread.index]
-    (axes,), places = builder.panels(1, 1, 3.2), np.arange(len(spread))
+    (axes,) = builder.panels(1, 1, 3.2)
+    places = np.arange(len(spread))
     axes.vlines(places, spread["min"], spread["max"], colours, linewidth=0.6)
     axes.vlines(places, spread["25%"], spread["75%"], colours, linewidth=2.6)
     axes.scatter(places, spread["50%"], 14, "white", edgecolors=colours, zorder=3)

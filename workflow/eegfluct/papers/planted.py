@@ -71,7 +71,8 @@ def coupling(tables: Tables, band: str) -> Judgement:
     rows = rows[rows.reference.isin(LOCKED_PAIR) & rows.channel.isin(LOCKED_PAIR)]
     tau = rows[rows.event_type != WHOLE_RECORD].groupby(["band", "event_type"]).tau.mean()
     require((band, LOCKED_EVENT) in tau.index and len(tau) > 1, "no τ there and elsewhere")
-    planted, elsewhere = tau[band, LOCKED_EVENT], tau.drop((band, LOCKED_EVENT)).max()
+    planted = tau[band, LOCKED_EVENT]
+    elsewhere = tau.drop((band, LOCKED_EVENT)).max()
     text = f"τ is {planted:.2f} there, and at most {elsewhere:.2f} elsewhere"
     return _judgement(text, planted >= elsewhere + 0.2)
 

@@ -61,13 +61,12 @@ def published_tables(
 
 def _refitted(paper: Paper, fluctuation: pd.DataFrame) -> Iterator[dict[str, object]]:
     """Each of the paper's exponents, over the range that it had for that record."""
-    table, curves = (
-        paper.exponents,
-        dict(tuple(fluctuation.groupby(["subject", "condition", "channel"]))),
-    )
+    table = paper.exponents
+    curves = dict(tuple(fluctuation.groupby(["subject", "condition", "channel"])))
     for name, channel, values in table.rows:
         for cell in _cells(paper, channel, values):
-            condition, part = str(cell["condition"]), str(cell["part"])
+            condition = str(cell["condition"])
+            part = str(cell["part"])
             curve = curves.get((paper.subject_names[name], condition, cell["channel"]))
             first, last = table.parts[part]
             last = last or table.fitted_ends[condition][name]

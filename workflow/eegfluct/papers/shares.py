@@ -28,11 +28,13 @@ def share_of_subjects(findings: pd.DataFrame) -> Share:
     """`findings` are one claim's rows of cohort_claims.csv."""
     judged = findings.dropna(subset="holds")
     require(len(judged) > 0, "; ".join(dict.fromkeys(findings.note)) or "no subject was measured")
-    count, total = int(judged.holds.sum()), len(judged)
+    count = int(judged.holds.sum())
+    total = len(judged)
     low, high = exact_interval(count, total)
     text = f"holds for {count} of {total} subjects: {count / total:.0%} "
     text += f"(95% interval {low:.0%} to {high:.0%}). "
-    values, quantity = judged.measured, judged.quantity.iloc[0].capitalize()
+    values = judged.measured
+    quantity = judged.quantity.iloc[0].capitalize()
     if judged.is_ratio.all() and total > 1:
         logs = np.log(values)
         spread = stdtrit(total - 1, 0.975) * logs.sem()

@@ -14,7 +14,8 @@ _NUMBERED = re.compile(r"\b([A-Z]\w+) \((\d+)\)")  # as in "F3 (32)"
 
 class Shift:
     def __init__(self, paper: Paper) -> None:
-        self._paper, self._by = paper, paper.probable_shift
+        self._paper = paper
+        self._by = paper.probable_shift
         self._names = DATA_SETS[str(paper.settings["dataset"])].channels
 
     def paper(self, notes: Sequence[str]) -> Paper:

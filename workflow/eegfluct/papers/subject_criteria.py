@@ -71,7 +71,8 @@ def real_imagined_distance(runs: Sequence[Run], used: Electrodes) -> SubjectJudg
         )
         for run in same_rate
     ]
-    across, repeats = [], []
+    across = []
+    repeats = []
     for (first, a), (second, b) in combinations(curves, 2):
         if first == second:
             repeats.append(np.mean((a - b) ** 2))

@@ -3,12 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable
 
-REPRODUCED, PARTLY, UNDECIDED, NOT_REPRODUCED = (
-    "reproduced",
-    "partly",
-    "undecided",
-    "not reproduced",
-)
+REPRODUCED = "reproduced"
+PARTLY = "partly"
+UNDECIDED = "undecided"
+NOT_REPRODUCED = "not reproduced"
 AS_PLANTED, NOT_AS_PLANTED = "as planted", "not as planted"  # of the demos, which have no paper
 NOT_CHECKED = "not checked"
 _ORDER = (REPRODUCED, PARTLY, UNDECIDED, NOT_REPRODUCED, AS_PLANTED, NOT_AS_PLANTED, NOT_CHECKED)

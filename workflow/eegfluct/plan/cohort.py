@@ -24,10 +24,8 @@ def plan_people(settings: Settings, records: StudyRecords) -> People:
 def plan_cohort(settings: Settings, records: StudyRecords, people: People) -> CohortDesign | None:
     if settings.cohort is False:
         return None
-    subject_table, sources = (
-        records.subject_table if settings.contrasts != [] else None,
-        records.sources,
-    )
+    subject_table = records.subject_table if settings.contrasts != [] else None
+    sources = records.sources
     # A data set's groups are known before its table is downloaded.
     groups = list(subject_table.group_names.values()) if subject_table else []
     groups = groups or people.group_names

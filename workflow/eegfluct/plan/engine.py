@@ -36,9 +36,11 @@ class Engine:
 
         if not (found := version("snakemake")).startswith(f"{TESTED_WITH}."):
             raise Refusal(f"Snakemake {found} is not tested. Install snakemake=={TESTED_WITH}.*")
-        self._workflow, self._reporting = workflow, False
+        self._workflow = workflow
+        self._reporting = False
         self.until_end = ExitStack()  # Whatever a run holds or patches is given back.
-        given, module = workflow.config_settings, workflow.modifier
+        given = workflow.config_settings
+        module = workflow.modifier
         self.config_files: list[Path] = list(given.configfiles)
         # Snakemake makes up arguments for a dictionary from Python, with quotes of its own.
         is_typed = given.config_args != dict_to_key_value_args(given.config, repr_obj=True)
@@ -59,7 +61,9 @@ class Engine:
     ) -> None:
         """Have these called, in this order. `guard` and `running` enclose the others."""
         workflow = self._workflow
-        build_dag, execute, report = workflow._build_dag, workflow.execute, workflow.create_report
+        build_dag = workflow._build_dag
+        execute = workflow.execute
+        report = workflow.create_report
 
         def build() -> None:
             with guard():
@@ -85,7 +89,9 @@ class Engine:
             self._reporting = True
             return report(*arguments, **options)
 
-        workflow._build_dag, workflow.execute, workflow.create_report = build, run, create_report
+        workflow._build_dag = build
+        workflow.execute = run
+        workflow.create_report = create_report
 
     @property
     def mode(self) -> Mode:
@@ -162,7 +168,8 @@ class Engine:
 
         if shlex.quote(sys.executable) != sys.executable:
             self._patch(sys, "executable", _stand_in_for_python())
-        plain, workers = PythonScript.execute_script, self.until_end.enter_context(Workers())
+        plain = PythonScript.execute_script
+        workers = self.until_end.enter_context(Workers())
 
         def execute(script: Any, fname: str, edit: bool = False) -> None:
             apart = (script.conda_env, script.container_img, script.env_modules, script.shadow_dir)
@@ -195,7 +202,8 @@ class Engine:
             while persistence._lockfile:
                 Path(persistence._lockfile.popitem()[1]).unlink(missing_ok=True)
 
-        write, persistence._delete_locks = persistence._write_locks, delete
+        write = persistence._write_locks
+        persistence._delete_locks = delete
         persistence._write_locks = lambda kind, paths: write(kind, [OUR_LOCK, *paths])
 
 
@@ -214,7 +222,8 @@ def _review_first(
     review: Callable[[Sequence[Job]], Iterable[Path]],
 ) -> None:
     """This step comes when the jobs are known, and before it is settled which must run."""
-    dag, check_incomplete = workflow.dag, workflow.dag.check_incomplete
+    dag = workflow.dag
+    check_incomplete = workflow.dag.check_incomplete
 
     async def reviewed() -> None:
         # Whatever the target, the whole of each study is judged, and then cut back.

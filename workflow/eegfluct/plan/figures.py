@@ -52,7 +52,8 @@ def common_drawing(settings: Settings, paper: Paper | None) -> Drawing:
 
 
 def plan_figures(entry: FigureEntry, parts: StudyParts, common: Drawing) -> list[PlannedFigure]:
-    kind, figures = KINDS[entry.kind], []
+    kind = KINDS[entry.kind]
+    figures = []
     variants = kind.each(parts)
     for variant in variants:
         prefix = label = ""

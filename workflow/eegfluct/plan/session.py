@@ -119,7 +119,8 @@ class Session:
         self._stale = with_dependents((job for job in self._jobs if job.log in logs), self._jobs)
         outputs = {path for job in self._stale for path in job.outputs}
         planned = {path for job in self._jobs for path in job.outputs}
-        folders, plans = list(map(self._folder, self._plans)), list(self._plans.values())
+        folders = list(map(self._folder, self._plans))
+        plans = list(self._plans.values())
         self._reports_may_mislead = False
         for folder in folders:
             folder.lock(self._engine.until_end)
@@ -164,7 +165,8 @@ class Session:
             say([f"All studies: {index.absolute()}"] if index else [])
 
     def _try_on_headers(self, plan: Plan) -> None:
-        loader, analyses = measure_loader(plan, plan.sources), list(plan.analyses.values())
+        loader = measure_loader(plan, plan.sources)
+        analyses = list(plan.analyses.values())
         coming = set(self.made_by_others(plan, plan.sources))
         if plan.records.is_downloaded or plan.records.simulated_files(plan.sources):
             coming |= {path for job in self._jobs for path in job.changed_since()}
@@ -184,7 +186,8 @@ class Session:
         return StudyFolder(self._engine.locate(self.config.results / name))
 
     def _make_plans(self, names: Iterable[str]) -> list[Plan]:
-        names, problems = list(names), []
+        names = list(names)
+        problems = []
         self._asked.update(names)
         for name in (name for name in names if name not in self._plans):
             try:

@@ -19,7 +19,9 @@ from eegfluct.store.receipts import FAILED, STARTED, Job
 MOST_CLAIMS = 13  # lines in all; more are only counted
 MOST_WARNINGS = 8  # lines for each kind
 # Rough shares of the time, against 1 for a job's start.
-RECORD_WEIGHT, FIGURE_WEIGHT, DOWNLOAD_WEIGHT = 0.3, 2, 1
+RECORD_WEIGHT = 0.3
+FIGURE_WEIGHT = 2
+DOWNLOAD_WEIGHT = 1
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # A file's name must not steer a terminal.
 
 
@@ -51,7 +53,8 @@ class Progress:
     def __init__(self, jobs: Sequence[Job], downloads: Iterable[str]) -> None:
         self._awaited = {job.receipt: _weight(job) for job in jobs}
         self._awaited |= dict.fromkeys(map(Path, downloads), DOWNLOAD_WEIGHT)
-        self._total, self._ended = sum(self._awaited.values()), threading.Event()
+        self._total = sum(self._awaited.values())
+        self._ended = threading.Event()
         show = self._bar if sys.stderr.isatty() else self._lines
         self._thread = threading.Thread(target=show, daemon=True)
         self._thread.start()
@@ -73,7 +76,8 @@ class Progress:
                 bar.refresh()
 
     def _lines(self) -> None:
-        start, marks = time.monotonic(), [0.1, 0.35, 0.6, 0.85]
+        start = time.monotonic()
+        marks = [0.1, 0.35, 0.6, 0.85]
         for share in self._shares():
             if marks and marks[0] <= share < 1:
                 marks = [mark for mark in marks if mark > share]

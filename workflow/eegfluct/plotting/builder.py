@@ -24,7 +24,9 @@ if TYPE_CHECKING:
 Axes: TypeAlias = "matplotlib.axes.Axes"
 Colours: TypeAlias = "matplotlib.cm.ScalarMappable"
 T = TypeVar("T")
-MOST_IN_LEGEND, MOST_PANELS, MOST_CONDITIONS = 80, 36, 6
+MOST_IN_LEGEND = 80
+MOST_PANELS = 36
+MOST_CONDITIONS = 6
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,9 @@ class NothingToDraw(Exception):
 
 class FigureBuilder:
     def __init__(self, figure: "Figure", drawing: Drawing, tables: Mapping[str, Rows]) -> None:
-        self.figure, self.drawing, self.tables = figure, drawing, tables
+        self.figure = figure
+        self.drawing = drawing
+        self.tables = tables
         self.legend: dict[str, Artist] = {}
         self.remarks: list[str] = []  # shown under the title
         records = tables["records"]
@@ -127,7 +131,8 @@ class FigureBuilder:
     def shade_filtered(self, axes: Axes, record: str | None = None) -> None:
         """Over an axis of n: the scales that a filter shapes, in this record or in any."""
         rows = self.records[self.records.record == record] if record else self.records
-        rate, (left, right) = rows.rate.iloc[0] if record else self.rate, axes.get_xlim()
+        rate = rows.rate.iloc[0] if record else self.rate
+        left, right = axes.get_xlim()
         for start, stop in (
             (left, rows.clear_from.max() * rate),
             (rows.clear_to.min() * rate, right),

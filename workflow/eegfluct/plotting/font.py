@@ -11,7 +11,8 @@ import matplotlib as mpl
 from fontTools import subset
 from matplotlib import font_manager
 
-WHOLE, CUT = "DejaVu Sans", "DejaVu Sans for eegfluct"
+WHOLE = "DejaVu Sans"
+CUT = "DejaVu Sans for eegfluct"
 _LETTERS = [*range(0x20, 0x100), *range(0x391, 0x3CA), *range(0x2010, 0x2027), *map(ord, "−≤≥√")]
 _FAMILY_NAMES = (1, 16)  # of the font's name table
 

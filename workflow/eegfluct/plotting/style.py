@@ -29,7 +29,8 @@ _CONDITION_COLOURS = ("#542788", "#E08214", "#998EC3", "#7F3B08", "#555555")
 
 def channel_styles(channels: Sequence[str]) -> dict[str, Style]:
     """A colour and a marker per channel. Others take unused colours first, from the end."""
-    fixed, colours = list(_PAPER_COLOURS), list(_PAPER_COLOURS.values())
+    fixed = list(_PAPER_COLOURS)
+    colours = list(_PAPER_COLOURS.values())
     unused = (slot for slot in reversed(range(len(fixed))) if fixed[slot] not in channels)
     free = chain(unused, count(len(fixed)))
     slots = {name: fixed.index(name) if name in fixed else next(free) for name in channels}

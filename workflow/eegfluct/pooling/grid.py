@@ -27,7 +27,8 @@ class Grid:
 
     def keep_nearest(self, seconds: Sequence[float]) -> None:
         kept = np.unique([np.abs(np.log(self.seconds / value)).argmin() for value in seconds])
-        self.n, self.seconds = self.n[kept], self.seconds[kept]
+        self.n = self.n[kept]
+        self.seconds = self.seconds[kept]
 
     def neighbours(self, entry: Entry, n: Ints) -> Ints:
         """The indices of the record's scales that `align` needs."""

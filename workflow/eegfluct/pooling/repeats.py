@@ -40,7 +40,8 @@ class RepeatedValues:
     """One measure's values, by condition. They must come one subject after another."""
 
     def __init__(self, repeats: Repeats, shape: tuple[int, int]) -> None:
-        self._repeats, self._shape = repeats, shape
+        self._repeats = repeats
+        self._shape = shape
         self._sums = {c: RepeatSums(k, shape[0] * shape[1]) for c, k in repeats.counts.items()}
         self._subject = ""
         self._own: dict[str, Floats] = {}  # that subject's, by condition

@@ -36,7 +36,8 @@ def fingerprint(source: Source) -> Fingerprint:
     if data != [source.path]:
         in_a_row = "".join(hashes[name] for name in data)
         return Fingerprint(hashlib.sha256(in_a_row.encode()).hexdigest(), False, each)
-    digest, expected = hashes[source.path], None
+    digest = hashes[source.path]
+    expected = None
     if source.checksums and (listing := Path(source.checksums)).exists():
         expected = listed_hashes(listing).get(
             Path(source.path).relative_to(listing.parent).as_posix()

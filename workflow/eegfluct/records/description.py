@@ -35,7 +35,8 @@ def read_description(paths: Sequence[str], remarks: Remarks) -> Description:
         fields |= read_json(Path(path))
     passband = Passband()
     for key in ("HardwareFilters", "SoftwareFilters"):
-        edges, text = list(_edges("", "", fields.get(key))), str(fields.get(key, "")).lower()
+        edges = list(_edges("", "", fields.get(key)))
+        text = str(fields.get(key, "")).lower()
         for edge in edges:
             passband = passband.within(edge)
         if not edges and re.search(r"[1-9]", text) and not re.search(_NOTCH, text):

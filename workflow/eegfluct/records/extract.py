@@ -163,7 +163,8 @@ def _traits(
     weights: Floats | None,
 ) -> Traits:
     """The traits that the earlier jobs found, changed by what the preprocessing did."""
-    traits, mains = cleaning.traits, cleaning.line_hz
+    traits = cleaning.traits
+    mains = cleaning.line_hz
     if mains and (asked.notch == mains or max(asked.bandpass or [mains]) < 0.8 * mains):
         traits = traits._replace(line_db=0)
     if weights is not None:

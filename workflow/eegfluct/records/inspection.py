@@ -25,16 +25,20 @@ class Fault(NamedTuple):
 
 def read_stretches(file: File, channels: Sequence[Channel], stretches: Stretches) -> Floats:
     """Side by side. Near ones are read together, and a night never twice into memory."""
-    firsts, lengths = stretches.firsts, stretches.lengths
+    firsts = stretches.firsts
+    lengths = stretches.lengths
     if len(lengths) == 1:
         return file.read(channels, int(firsts[0]), int(firsts[0] + lengths[0]))
-    signals, places = np.empty((len(channels), lengths.sum())), np.cumsum(lengths) - lengths
-    step, stops = BYTES_PER_READ // 8 // len(channels), firsts + lengths
+    signals = np.empty((len(channels), lengths.sum()))
+    places = np.cumsum(lengths) - lengths
+    step = BYTES_PER_READ // 8 // len(channels)
+    stops = firsts + lengths
     for start in range(int(firsts[0]), int(stops[-1]), step):
         if len(inside := np.flatnonzero((firsts < start + step) & (stops > start))):
             block = file.read(channels, start, int(min(start + step, stops[inside[-1]])))
         for index in inside:
-            first, stop = max(firsts[index], start), min(stops[index], start + step)
+            first = max(firsts[index], start)
+            stop = min(stops[index], start + step)
             place = places[index] + first - firsts[index]
             signals[:, place : place + stop - first] = block[:, first - start : stop - start]
     return signals
@@ -44,7 +48,9 @@ def constant_samples(
     file: File, channels: Sequence[Channel], start: int, stop: int, from_end: bool = False
 ) -> int:
     """How many samples from `start`, or back from `stop`, are constant in all of the channels."""
-    count, size, edge = 0, 512, None
+    count = 0
+    size = 512
+    edge = None
     while count < stop - start:
         size = min(size, stop - start - count)
         if from_end:
@@ -109,8 +115,10 @@ def lost_dimension(
 
 def file_passband(file: File, channels: Sequence[Channel], whole: Stretches) -> Passband:
     """Judged on the longest part of the file, since a short stretch would hide a high-pass."""
-    some, longest = channels[:: -(-len(channels) // MOST_CHANNELS)], np.argmax(whole.lengths)
-    first, rate = int(whole.firsts[longest]), whole.rate
+    some = channels[:: -(-len(channels) // MOST_CHANNELS)]
+    longest = np.argmax(whole.lengths)
+    first = int(whole.firsts[longest])
+    rate = whole.rate
     signals = file.read(some, first, first + min(int(whole.lengths[longest]), MOST_SAMPLES))
     band = find_passband(np.nan_to_num(signals), rate)
     for low, high in {channel.passband for channel in channels}:

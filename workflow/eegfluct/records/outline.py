@@ -103,7 +103,8 @@ def naming(source: Source) -> Iterator[None]:
 def _open(source: Source, asked: Extraction, description: Description) -> File:
     if isinstance(source, InMemory):
         return source.file
-    path, parts = Path(source.path), list(map(Path, source.companions))
+    path = Path(source.path)
+    parts = list(map(Path, source.companions))
     file = open_file(path, parts, asked.allow_truncated, asked.rate or description.rate)
     file.channels = with_sidecars(file.channels, source, file.remarks)
     if any(description.passband):

@@ -12,7 +12,9 @@ from eegfluct.records.remarks import RecordWarning
 
 # Units lie a thousandfold apart, so these limits can be far from any real record. See
 # docs/formats.md for the amplitudes that they were tried on.
-USUAL_MICROVOLTS, LEAST_MICROVOLTS, MOST_MICROVOLTS = 25, 0.3, 2000
+USUAL_MICROVOLTS = 25
+LEAST_MICROVOLTS = 0.3
+MOST_MICROVOLTS = 2000
 JUDGED_SECONDS = 9
 _UNITS = ("pV", "nV", "uV", "mV", "V", "kV", "megavolt")
 

@@ -26,9 +26,11 @@ def explorer_data(tables: Mapping[str, pd.DataFrame]) -> dict[str, object] | Non
     references = list(means.reference[means.reference != ""].unique())
     shown = references[: max(1, int(len(references) * MOST_CELLS / len(means)))]
     means = means[means.reference.isin(["", *shown])]
-    rows, records = tables["channels"], tables["records"]
+    rows = tables["channels"]
+    records = tables["records"]
     channels = list(rows.sort_values("front_to_back", kind="stable").channel.unique())
-    places, tests = channel_positions(rows), tables["contrasts"]
+    places = channel_positions(rows)
+    tests = tables["contrasts"]
     return {
         "channels": channels,
         "places": [places[name].round(3).tolist() if name in places else None for name in channels],
@@ -44,7 +46,8 @@ def explorer_data(tables: Mapping[str, pd.DataFrame]) -> dict[str, object] | Non
 def _measure(
     name: str, means: pd.DataFrame, tests: pd.DataFrame, channels: list[str], unit: str
 ) -> dict[str, object]:
-    measure, by_range = MEASURES[name], bool((means["range"] != "").any())
+    measure = MEASURES[name]
+    by_range = bool((means["range"] != "").any())
     step = "range" if by_range else "seconds"
     steps = list(means[step].unique()) if by_range else sorted(means.seconds.unique().tolist())
     dimensions: Dimensions = {
@@ -84,7 +87,8 @@ def _flat(rows: pd.DataFrame, dimensions: Dimensions, columns: list[str]) -> dic
     places = np.array(
         [pd.Index(values).get_indexer(rows[name]) for name, values in dimensions.items()]
     )
-    inside, shape = (places >= 0).all(axis=0), tuple(map(len, dimensions.values()))
+    inside = (places >= 0).all(axis=0)
+    shape = tuple(map(len, dimensions.values()))
     flat: dict[str, object] = {}
     for column in (column for column in columns if rows[column].notna().any()):
         values = np.full(shape, np.nan)

@@ -13,7 +13,9 @@ Row = dict[str, str]
 
 class StudySummary:
     def __init__(self, folder: Path) -> None:
-        self.name, self.folder, self.report = folder.name, folder, folder / "report.html"
+        self.name = folder.name
+        self.folder = folder
+        self.report = folder / "report.html"
 
     @property
     def is_study(self) -> bool:

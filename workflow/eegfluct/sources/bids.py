@@ -36,7 +36,9 @@ class Sidecars:
 
     def find_all(self, file: Path, ending: str) -> list[str]:
         """One for each level, the nearest first. A JSON file inherits the fields that it lacks."""
-        own, folder, root = entities(file.stem), file.parent, root_of(file.parent)
+        own = entities(file.stem)
+        folder = file.parent
+        root = root_of(file.parent)
         found = []
         while "sub" in own:
             if names := [name for name in self._names(folder) if _applies(name, ending, own)]:

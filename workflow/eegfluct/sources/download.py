@@ -34,7 +34,8 @@ class Downloader:
     """Fetches into `root`. Runs take turns, so that together they keep to the limit too."""
 
     def __init__(self, sources: Sequence[str], root: Path) -> None:
-        self._sources, self._root = sources, root
+        self._sources = sources
+        self._root = root
         self._hint = root / LAST_SOURCE
         self._best = self._hint.read_text() if self._hint.exists() else ""
         self._thread = threading.local()
@@ -124,7 +125,8 @@ class Downloader:
         if not hasattr(self._thread, "session"):
             self._thread.session = open_session()
             self._sessions.append(self._thread.session)
-        draft, digest = target.with_name(f"{target.name}.part"), hashlib.sha256()
+        draft = target.with_name(f"{target.name}.part")
+        digest = hashlib.sha256()
         draft.parent.mkdir(parents=True, exist_ok=True)
         try:
             with get(self._thread.session, url) as response, draft.open("wb") as file:
@@ -149,7 +151,8 @@ def _is_whole_list(path: Path) -> bool:
 def _diagnose(error: Exception) -> tuple[str, float | None]:
     """What went wrong, and the pause that the server asks for; None if a retry cannot help."""
     if isinstance(error, requests.HTTPError) and error.response is not None:
-        status, pause = error.response.status_code, 0.0
+        status = error.response.status_code
+        pause = 0.0
         with suppress(InvalidHeader):  # It is seconds or a date.
             pause = Retry().parse_retry_after(error.response.headers.get("Retry-After", "0"))
         passing = status in (408, 429) or status >= 500

@@ -51,7 +51,8 @@ class StudyRecords:
             self.sources = [given]
         elif chosen.dataset == "files":
             found, self.notes = _own_sources(chosen)
-            self.sources, known = _of_subjects(found, chosen), [s.condition for s in found]
+            self.sources = _of_subjects(found, chosen)
+            known = [s.condition for s in found]
         elif self._is_simulated:
             self.sources = _listed_sources(chosen, simulations)
         elif mirror and not self.is_downloaded:

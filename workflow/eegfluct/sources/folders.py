@@ -29,7 +29,8 @@ def find_files(
     # A bare table of numbers may be anything, unless the folder holds nothing else.
     readable = set(filter(format_of, files)) or set(filter(holds_samples, files))
     parts = {part for file in readable for part in companions(file)}
-    recordings, others = [], []
+    recordings = []
+    others = []
     for file in sorted(set(files) - parts):
         if file in readable or suffix_of(file) in REFUSED:
             recordings.append(file)
@@ -39,7 +40,9 @@ def find_files(
 
 
 def _walk(folder: Path, generated: Sequence[Path]) -> tuple[list[Path], list[Path]]:
-    files, skipped, seen = [], [], set()
+    files = []
+    skipped = []
+    seen = set()
 
     def refuse(error: OSError) -> None:
         raise InputError(f"{error.filename} cannot be read ({error.strerror}). Check permissions.")

@@ -86,7 +86,8 @@ def _with_its_files(source: Source, sidecars: Sidecars) -> Source:
             file, f"{kind}.{ends[0]}"
         )
 
-    electrodes, coordinates = sidecar("electrodes", "tsv"), None
+    electrodes = sidecar("electrodes", "tsv")
+    coordinates = None
     if electrodes:
         own = electrodes.replace("electrodes.tsv", "coordsystem.json")
         coordinates = own if os.path.isfile(own) else sidecar("coordsystem", "json")

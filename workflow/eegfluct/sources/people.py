@@ -56,10 +56,8 @@ class People:
 
 
 def read_people(subject_table: SubjectTable, subjects: Sequence[str]) -> People:
-    group, names = (
-        column_key(subject_table.group_column),
-        list(map(column_key, subject_table.covariates)),
-    )
+    group = column_key(subject_table.group_column)
+    names = list(map(column_key, subject_table.covariates))
     if group in names:
         raise InputError(
             f"covariates: {subject_table.group_column} is the group itself. Remove it."

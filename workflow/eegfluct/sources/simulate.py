@@ -26,11 +26,16 @@ from eegfluct.sources.catalogue import CHECKSUM_LIST, EEGMAT, SIMULATED, DataSet
 AMPLITUDE = 25  # µV, root mean square
 EFFECT = 0.15  # added to α of the channels below while imagining or calculating
 EFFECT_CHANNELS = ("Fp1", "Fp2", "Fz")
-CROSSOVER_CHANNEL, CROSSOVER_HERTZ, CROSSOVER_ALPHAS = "Oz", 3.0, (1.5, 0.5)
-LOCKED_PAIR, LOCKED_BAND, LOCKED_EVENT = ("C3", "C4"), (8, 13), "T1"
+CROSSOVER_CHANNEL = "Oz"
+CROSSOVER_HERTZ = 3.0
+CROSSOVER_ALPHAS = (1.5, 0.5)
+LOCKED_PAIR = ("C3", "C4")
+LOCKED_BAND = (8, 13)
+LOCKED_EVENT = "T1"
 EVENT_SECONDS = 4.1
 BLINKERS = ("Sim100", "Sim101", "Sim102")
-_SLOW_SUBJECTS, _SHORT_RUN = ("S088", "S092", "S100"), ("S106", 5)
+_SLOW_SUBJECTS = ("S088", "S092", "S100")
+_SHORT_RUN = ("S106", 5)
 
 
 def planted_alpha(channel: str, condition: str) -> float | None:
@@ -75,7 +80,8 @@ def simulate(
     samples = (seconds or usual_seconds) * rate
     events = [] if data_set is EEGMAT else _events((samples - padding) / rate)
     brain = _signals(rng, data_set.channels, data_set.conditions[run], rate, samples, events)
-    eyes, count = np.zeros_like(brain), 0
+    eyes = np.zeros_like(brain)
+    count = 0
     if blinks or subject in BLINKERS:
         eyes, count = simulated_blinks(rng, data_set.channels, rate, samples)
     return Simulation(brain, eyes, count, events, rng)
@@ -112,7 +118,8 @@ def write_record(
     """One EDF+ file with the real record's rate, labels, padding and, by default, length."""
     brain, eyes, _, events, rng = simulate(data_set, subject, run, seconds, blinks)
     rate, _, padding = _shape(data_set, subject, run)
-    signals, samples = brain + eyes, brain.shape[1]
+    signals = brain + eyes
+    samples = brain.shape[1]
     if data_set is EEGMAT:
         old_names = {new: old for old, new in RENAMED.items()}
         labels = [f"EEG {old_names.get(name, name)}" for name in data_set.channels]
@@ -183,7 +190,8 @@ def _signals(
     leader, follower = (channels.index(name) for name in LOCKED_PAIR)
     in_band = (hertz >= LOCKED_BAND[0]) & (hertz <= LOCKED_BAND[1])
     swap = np.fft.irfft((spectra[leader] - spectra[follower]) * in_band)
-    time, locked = np.arange(length) / rate, np.zeros(length, dtype=bool)
+    time = np.arange(length) / rate
+    locked = np.zeros(length, dtype=bool)
     for onset, duration, kind in events:
         locked |= (time >= onset) & (time < onset + duration) & (kind == LOCKED_EVENT)
     spectra[follower] += np.fft.rfft(swap * locked)

@@ -21,7 +21,9 @@ _OUTDATED = (
 
 class StudyFolder:
     def __init__(self, path: Path) -> None:
-        self.path, self.report, self._logs = path, path / "report.html", path / "logs"
+        self.path = path
+        self.report = path / "report.html"
+        self._logs = path / "logs"
         self.kept: list[Path] = []  # where edited results were moved to
 
     @cached_property

@@ -43,7 +43,9 @@ class Details(Model):
 
 def measure_band_dfa(method: Method, recording: Recording, entry: Entry) -> Arrays:
     passband = Passband(*entry.passband)
-    rate, plans, bands = recording.rate, list[BandPlan](), {}
+    rate = recording.rate
+    plans = list[BandPlan]()
+    bands = {}
     for band in method.dfa_bands:
         try:
             plan = plan_band(
@@ -54,7 +56,8 @@ def measure_band_dfa(method: Method, recording: Recording, entry: Entry) -> Arra
             continue
         plans.append(plan)
         first, last = plan.scales[[0, -1]] * plan.step / rate
-        white_noise, warning = white_noise_alpha(rate, plan), _filtered(band, passband)
+        white_noise = white_noise_alpha(rate, plan)
+        warning = _filtered(band, passband)
         if method.envelope_fit and white_noise > MOST_WHITE_NOISE:
             warning = joined(
                 warning,
@@ -69,7 +72,8 @@ def measure_band_dfa(method: Method, recording: Recording, entry: Entry) -> Arra
         return
     results = envelope_fluctuations(recording.signals, entry.lengths, rate, plans)
     for plan, (fluctuation, shifts) in zip(plans, results, strict=True):
-        name, alpha = band_name(plan.band), slopes(plan.scales, np.log10(fluctuation))
+        name = band_name(plan.band)
+        alpha = slopes(plan.scales, np.log10(fluctuation))
         memory = rate / plan.step / (plan.band[1] - plan.band[0])
         low, high = exponent_interval(
             plan.scales, alpha, shifts, int(plan.lengths.sum()), "disjoint", 1, memory

@@ -25,7 +25,8 @@ def _rows(entry: Entry) -> Iterator[pd.DataFrame]:
         }
         warnings = [band.warning] * len(entry.channels)
         if entry.has(f"{name}/calm_alpha"):
-            alpha, calm = entry.array(f"{name}/alpha"), entry.array(f"{name}/calm_alpha")
+            alpha = entry.array(f"{name}/alpha")
+            calm = entry.array(f"{name}/calm_alpha")
             warnings = with_transient_warning(warnings, "α", alpha, calm)
         columns = {"channel": entry.channels, "band": name, **fit, "warning": warnings}
         columns["white_noise"] = band.white_noise or np.nan

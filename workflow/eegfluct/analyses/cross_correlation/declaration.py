@@ -35,10 +35,13 @@ from eegfluct.values import Rows
 
 def _matrices(entry: Entry, scales: Ints | slice, firsts: Ints, pooled: bool) -> dict[str, Floats]:
     """The rows `firsts` of ρ and partial ρ. That is NaN wherever either channel has no DMCx²."""
-    rho, dmc = entry.matrices("rho", scales), entry.array("dmc")[scales]
-    defined, rows = np.flatnonzero(np.isfinite(dmc).any(axis=1)), distinct_rows(entry)
+    rho = entry.matrices("rho", scales)
+    dmc = entry.array("dmc")[scales]
+    defined = np.flatnonzero(np.isfinite(dmc).any(axis=1))
+    rows = distinct_rows(entry)
     is_whole = (len(defined), len(rows)) == dmc.shape  # as for most records, and needs no copy
-    partial, asked = np.full_like(rho[:, firsts], np.nan), np.flatnonzero(np.isin(firsts, rows))
+    partial = np.full_like(rho[:, firsts], np.nan)
+    asked = np.flatnonzero(np.isin(firsts, rows))
     partial[np.ix_(defined, asked, rows)] = partial_rows(
         rho if is_whole else rho[np.ix_(defined, rows, rows)],
         dmc[np.ix_(defined, rows)],

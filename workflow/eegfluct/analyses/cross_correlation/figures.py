@@ -109,7 +109,8 @@ def dmc_difference(builder: FigureBuilder) -> None:
 def dmc_mse(builder: FigureBuilder) -> None:
     """The mean over scales of (subject - global mean)². A tall bar is a subject whose curve is
     unlike the cohort's."""
-    rows, channel = builder.rows("dmc_mse"), builder.drawing.about
+    rows = builder.rows("dmc_mse")
+    channel = builder.drawing.about
     subjects = list(rows.subject.unique())
     groups = _by_task(rows)
     panels = builder.panels(len(groups), 1, 1.35, sharex=True, sharey=True)
@@ -125,7 +126,8 @@ def dmc_mse(builder: FigureBuilder) -> None:
 def dmc_pattern(builder: FigureBuilder) -> None:
     """Each subject's mean over all runs and scales. Shaded subjects break the pattern: their
     highest channel is not the study's first."""
-    rows, leader = builder.rows("dmc_pattern"), builder.channels[0]
+    rows = builder.rows("dmc_pattern")
+    leader = builder.channels[0]
     highest = rows.groupby("subject", sort=False).highest.first()
     subjects = list(highest.index)
     pages = ceil(len(subjects) / 55)
@@ -145,7 +147,8 @@ def dmc_pattern(builder: FigureBuilder) -> None:
         name_ticks(axes, "x", names, 110)
         axes.set(ylabel="mean DMCx²", xlim=(-0.7, per_panel - 0.3))
     builder.key_area(f"{leader} is not highest", color="0.88")
-    wins, judged = (highest == leader).sum(), (highest != "").sum()
+    wins = (highest == leader).sum()
+    judged = (highest != "").sum()
     builder.remarks.append(f"{leader} is highest in {wins} of {judged} subjects with every channel")
 
 
@@ -162,7 +165,8 @@ def rho_matrices(builder: FigureBuilder) -> None:
         for condition in conditions
     ]
     channels = builder.front_to_back(builder.channels)
-    side, colours = min(3.0, 6.4 / len(conditions)), colour_scale(-1, 1)
+    side = min(3.0, 6.4 / len(conditions))
+    colours = colour_scale(-1, 1)
     panels = builder.panels(len(cells), len(conditions), side + 0.35)
     for axes, (seconds, condition) in zip(panels, cells, strict=True):
         shown = rows[(rows.seconds == seconds) & (rows.condition == condition)]

@@ -17,7 +17,8 @@ def dmc_tables(entries: Sequence[Entry], pooling: Pooling) -> dict[str, pd.DataF
 
 def _on_one_grid(entries: Sequence[Entry], pooling: Pooling) -> pd.DataFrame:
     """The rows of dmc.csv, with records of other rates moved onto the common scales."""
-    parts, comparable = [], same_channels(entries)
+    parts = []
+    comparable = same_channels(entries)
     grid = Grid(entries, pooling) if entries else None
     for entry in entries:
         if grid and entry.record in comparable:

@@ -23,7 +23,8 @@ def frontal_excess(builder: FigureBuilder) -> None:
     (axes,) = builder.panels(1, 1, 3.2)
     rows = _supported(builder, "frontal_excess")
     for index, (cleaning, curve) in enumerate(rows.groupby("cleaning", sort=False)):
-        n, style = curve.seconds * builder.rate, condition_style(index)
+        n = curve.seconds * builder.rate
+        style = condition_style(index)
         axes.fill_between(n, curve.low, curve.high, color=style["color"], alpha=0.15, lw=0)
         (builder.legend[TREATMENTS[cleaning]],) = axes.plot(
             n, curve["mean"], linewidth=1.5, **style
@@ -55,10 +56,8 @@ def eye_maps(builder: FigureBuilder) -> None:
 def eye_dmc(builder: FigureBuilder) -> None:
     """Each channel against the other three, as the mean over subjects. Masking leaves fewer boxes,
     which raises the chance level at the longer scales."""
-    groups, chance = (
-        list(_supported(builder, "dmc").groupby("cleaning", sort=False)),
-        _supported(builder, "chance"),
-    )
+    groups = list(_supported(builder, "dmc").groupby("cleaning", sort=False))
+    chance = _supported(builder, "chance")
     for axes, (cleaning, rows) in zip(
         builder.panels(len(groups), 3, 2.6, sharex=True), groups, strict=True
     ):

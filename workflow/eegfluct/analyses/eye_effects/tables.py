@@ -61,7 +61,8 @@ def _summaries(entries: Sequence[Entry]) -> Iterator[pd.DataFrame]:
 def _pools(entries: Sequence[Entry], grid: Grid) -> dict[str, dict[str, Pool]]:
     every = list(dict.fromkeys(name for entry in entries for name in entry.channels))
     channels = {"frontal_excess": [""], "log_f": every, "dmc": list(FOUR), "chance": list(FOUR)}
-    rows, pools = pd.DataFrame({"seconds": grid.seconds}), dict[str, dict[str, Pool]]()
+    rows = pd.DataFrame({"seconds": grid.seconds})
+    pools = dict[str, dict[str, Pool]]()
     for cleaning in CLEANINGS:
         if not (done := [entry for entry in entries if entry.has(f"{cleaning}/n")]):
             continue

@@ -111,7 +111,8 @@ class Fluctuation(Analysis, Method, FitRanges):
     def exponents(self, entries: Sequence[Entry]) -> Iterable[RangeValues]:
         spans = self.pooled_spans(entries)
         for entry in entries:
-            n, f = entry.array("n"), entry.array("f_dfa")
+            n = entry.array("n")
+            f = entry.array("f_dfa")
             for span, remark in spans.items():
                 if not (fit := self.fit_range(entry, n, span)).is_usable:
                     continue

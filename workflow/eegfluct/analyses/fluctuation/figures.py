@@ -55,7 +55,8 @@ def steps(builder: FigureBuilder) -> None:
     """Panels a and b show two signals, c their fluctuation functions, and d the difference of the
     logarithms. Above zero, the first-named channel fluctuates more at that scale. The head shows
     the study's electrodes from above, nose up."""
-    traces, fluctuation = builder.rows("traces"), builder.rows("fluctuation")
+    traces = builder.rows("traces")
+    fluctuation = builder.rows("fluctuation")
     pair = [name for name in builder.chosen_channels() if name in set(traces.channel)][:2]
     if len(pair) < 2:
         raise NothingToDraw("This figure needs two channels.")

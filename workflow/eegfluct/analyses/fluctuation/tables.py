@@ -19,7 +19,8 @@ from eegfluct.store.tables import IDENTITY, record_rows, stack
 def exponent_tables(
     entries: Sequence[Entry], ranges: FitRanges, scaling: Scaling
 ) -> dict[str, pd.DataFrame]:
-    exponents, crossovers = [], []
+    exponents = []
+    crossovers = []
     for entry in entries:
         arrays = entry.array("n"), entry.array("f_dfa"), entry.array("shifts").astype(float)
         exponents += _exponent_rows(entry, *arrays, ranges, scaling)
@@ -34,7 +35,8 @@ def exponent_tables(
 def _exponent_rows(
     entry: Entry, n: Ints, f: Floats, shifts: Floats, ranges: FitRanges, scaling: Scaling
 ) -> list[pd.DataFrame]:
-    rows, band = [], Passband(*entry.passband)
+    rows = []
+    band = Passband(*entry.passband)
     memory = entry.rate / max(band.high - band.low, 1e-3) if entry.envelope else 0
     for name, inside, shaped, *_ in ranges.usable(entry):
         fit = fit_exponents(n[inside], f[inside])
@@ -65,7 +67,8 @@ def _crossover_rows(
 ) -> pd.DataFrame:
     found = find_crossovers(scales, f, entry.samples_used, order)
     n, below, above = found or np.full((3, len(entry.channels)), np.nan)
-    bent, (low, high) = np.isfinite(n), np.full((2, len(n)), np.nan)
+    bent = np.isfinite(n)
+    low, high = np.full((2, len(n)), np.nan)
     warning = ""
     if bent.any():
         low[bent], high[bent] = crossover_interval(

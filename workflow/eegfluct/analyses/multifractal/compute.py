@@ -18,7 +18,9 @@ from eegfluct.warning_cells import joined
 
 SURROGATES = 9  # Their mean then scatters a third as much as the record's own width.
 SHORTEST_BOX = 16  # In shorter ones, negative q finds the boxes that a fit matches by chance.
-FEWEST_BOXES, LEAST_SPAN, SCALES_PER_DECADE = 10, 4, 10
+FEWEST_BOXES = 10
+LEAST_SPAN = 4
+SCALES_PER_DECADE = 10
 
 
 def _ascending_powers(q: list[float]) -> list[float]:
@@ -43,7 +45,8 @@ class Details(Model):
 
 
 def measure_multifractal(method: Method, recording: Recording, entry: Entry) -> Arrays:
-    q, scales = np.array(method.multifractal_q), _scales(method, entry)
+    q = np.array(method.multifractal_q)
+    scales = _scales(method, entry)
     if not len(scales) or scales[-1] < LEAST_SPAN * scales[0]:
         reason = (
             f"no h: too short for scales that span a factor of {LEAST_SPAN}, with {FEWEST_BOXES} "
@@ -53,7 +56,8 @@ def measure_multifractal(method: Method, recording: Recording, entry: Entry) -> 
         warnings = [reason] * len(entry.channels)
         entry.details |= Details(q=q.tolist(), fitted=False, warnings=warnings).plain()
         return
-    signals, lengths = recording.signals, entry.lengths
+    signals = recording.signals
+    lengths = entry.lengths
     found = moments(signals, lengths, scales, q, method.order)
     shaped = filter_warning(entry, scales[0], scales[-1])
     warnings = [

@@ -81,7 +81,8 @@ class Multifractal(Analysis, Method):
             yield RangeValues(entry, name, span, by_channel[name], seconds, True, warning, amount)
 
     def described(self) -> str:
-        q, (first, last) = self.multifractal_q, self.multifractal_seconds
+        q = self.multifractal_q
+        first, last = self.multifractal_seconds
         return (
             f"Multifractal DFA (Kantelhardt et al. 2002) of order {self.order} used q from "
             f"{q[0]:g} to {q[-1]:g} and the scales from {first:g} to {last:g} s that had "

@@ -20,10 +20,12 @@ class Spectra(NamedTuple):
 def spectra_of(entry: Entry) -> Spectra:
     """NaN throughout if the record was too short."""
     details = typed(Details, entry.details)
-    q, blank = np.array(details.q), np.full((2, len(details.q), len(entry.channels)), np.nan)
+    q = np.array(details.q)
+    blank = np.full((2, len(details.q), len(entry.channels)), np.nan)
     h = entry.array("h") if details.fitted else blank[0]
     surrogates = entry.array("surrogate_h") if details.fitted else blank
-    spectrum, matched = singularity_spectrum(q, h), singularity_spectrum(q, surrogates.mean(axis=0))
+    spectrum = singularity_spectrum(q, h)
+    matched = singularity_spectrum(q, surrogates.mean(axis=0))
     widths = np.array([singularity_spectrum(q, one).width for one in surrogates])
     by_q = {"h": h, **spectrum._asdict(), "surrogate_h": surrogates.mean(axis=0)}
     by_q |= {"surrogate_singularity": matched.singularity, "surrogate_dimension": matched.dimension}

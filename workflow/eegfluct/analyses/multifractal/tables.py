@@ -16,10 +16,13 @@ from eegfluct.warning_cells import with_reason
 
 
 def multifractal_tables(entries: Sequence[Entry]) -> dict[str, pd.DataFrame]:
-    spectra, widths, curves = [], [], []
+    spectra = []
+    widths = []
+    curves = []
     for entry in entries:
         details, by_q, by_channel = spectra_of(entry)
-        count, n = len(details.q), entry.array("n") if details.fitted else np.array([np.nan])
+        count = len(details.q)
+        n = entry.array("n") if details.fitted else np.array([np.nan])
         long = {
             "channel": np.repeat(entry.channels, count),
             "q": np.tile(details.q, len(entry.channels)),
@@ -47,7 +50,8 @@ def _warnings(entry: Entry, details: Details) -> tuple[list[str], list[str]]:
 
     Most real records have some of these, so the cohort compares them instead of pooling them.
     """
-    q, of_width = np.array(details.q), details.warnings
+    q = np.array(details.q)
+    of_width = details.warnings
     if details.fitted and entry.traits.has_blinks:
         text = "blinks move h(q) and the widths, which eyes= prevents"
         of_width = with_reason(of_width, text, map(is_frontal, entry.channels))

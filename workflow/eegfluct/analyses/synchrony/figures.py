@@ -159,12 +159,14 @@ def _heat_maps(builder: FigureBuilder, parts: list[str], most_types: int) -> Non
         )
     builder.remarks.append(_pair_name(builder, rows.reference.iloc[0], rows.channel.iloc[0]))
     types = builder.first(sorted(rows.event_type.unique()), most_types, "event types")
-    bands, columns = list(rows.band.unique()), [(kind, part) for kind in types for part in parts]
+    bands = list(rows.band.unique())
+    columns = [(kind, part) for kind in types for part in parts]
     panels = builder.panels(
         len(bands) * len(columns), len(columns), 1.15, sharex="col", sharey=True
     )
     for index, axes in enumerate(panels):
-        band, (kind, part) = bands[index // len(columns)], columns[index % len(columns)]
+        band = bands[index // len(columns)]
+        kind, part = columns[index % len(columns)]
         own = rows[(rows.event_type == kind) & (rows.part == part)]
         shown = own[own.band == band]
         if index < len(columns):

@@ -39,7 +39,9 @@ def synchrony_tables(
     ]
     if any(len(set(pair)) != 2 for pair in chosen):
         raise InputError(SAME_CHANNEL)
-    means, courses, distributions = [], [], []
+    means = []
+    courses = []
+    distributions = []
     groups: dict[tuple[str, str], list[Entry]] = {}
     for entry in entries:
         groups.setdefault((entry.subject, entry.condition), []).append(entry)
@@ -50,7 +52,8 @@ def synchrony_tables(
             levels: dict[tuple[str, ...], list[Floats]] = {key: [] for key in locked}
             for entry in group:
                 chance = Chance(*entry.array(f"{name}/chance").astype(float))
-                times, tau = entry.array(f"{name}/times"), entry.array(f"{name}/tau")
+                times = entry.array(f"{name}/times")
+                tau = entry.array(f"{name}/tau")
                 parts = _means(entry, times, tau, chance, method.step_seconds)
                 means += [record_rows(entry, rows | {"band": name}) for rows in parts]
                 for index, pair in enumerate(combinations(entry.channels, 2)):
@@ -159,7 +162,8 @@ def _distributions(events: list[Locked], method: Method) -> Iterator[pd.DataFram
             )
             counts = event_counts(rows, tau, method.bins)[:, 0].astype(np.int64)
             reached = np.flatnonzero(counts.sum(axis=1))
-            lag, place = reached.repeat(method.bins), np.tile(np.arange(method.bins), len(reached))
+            lag = reached.repeat(method.bins)
+            place = np.tile(np.arange(method.bins), len(reached))
             running = counts.sum(axis=1)[lag]
             yield pd.DataFrame(
                 {

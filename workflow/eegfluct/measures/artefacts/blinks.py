@@ -11,7 +11,8 @@ BAND = (1, 10)  # Hz
 MARGIN_SECONDS = 0.25
 STANDS_OUT = 5  # robust standard deviations; noise passes this less than once an hour
 # In µV. Waking EEG stays under the usual limit for rejecting an epoch, so no blink needs more.
-SMALLEST_BLINK, ALWAYS_A_BLINK = 50, 75
+SMALLEST_BLINK = 50
+ALWAYS_A_BLINK = 75
 SMALLEST_LEFT = 35  # µV; lower than the mask's limit, so that its misses show
 # Large alpha waves and heartbeats pass those limits too, but they do so all over the head.
 FRONTAL_FACTOR = 2

@@ -12,7 +12,8 @@ from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.artefacts.blinks import in_eye_band
 from eegfluct.measures.filters.bands import band_passed
 
-MOST_COMPONENTS, FEWEST_COMPONENTS = 30, 8
+MOST_COMPONENTS = 30
+FEWEST_COMPONENTS = 8
 SAMPLES_PER_WEIGHT = 5  # for each of the components² weights that are fitted
 MOST_ITERATIONS = 30  # Eye components settle first, being the largest and the least Gaussian.
 LEAST_CORRELATION = 0.5

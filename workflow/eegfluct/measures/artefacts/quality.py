@@ -37,7 +37,8 @@ def judge_quality(
 ) -> Quality:
     """The rows `by_ear` lie beside the usual reference, and so are faint without any fault."""
     hertz, spectra = _window_spectra(signals, lengths, rate)
-    power, in_band = spectra.real**2 + spectra.imag**2, (hertz > 1) & (hertz <= 45)
+    power = spectra.real**2 + spectra.imag**2
+    in_band = (hertz > 1) & (hertz <= 45)
     amplitude = np.sqrt(np.median(power[..., in_band].sum(axis=2), axis=1))
     fast = np.sqrt(np.median(power[..., in_band & (hertz > 15)].sum(axis=2), axis=1))
     covariances = _covariances(spectra[..., in_band])
@@ -45,7 +46,8 @@ def judge_quality(
     uncorrelated = np.zeros_like(flat)
     if (~flat).sum() >= FEWEST_TO_COMPARE:
         correlations = _correlations(covariances)
-        best, usual = np.median(correlations.max(axis=2), axis=0), correlations.mean(axis=0)
+        best = np.median(correlations.max(axis=2), axis=0)
+        usual = correlations.mean(axis=0)
         if np.median(best) > NEIGHBOURLY:  # In a sparse montage no channel has a neighbour.
             closest = np.argsort(usual, axis=1)[:, -3:]
             faint = amplitude < FAINT_SHARE * np.median(amplitude[closest], axis=1)

@@ -11,10 +11,13 @@ WINDOW_SECONDS = 0.5
 USUAL_SECONDS = 120  # What is usual is judged anew this often, since sleep and tasks change it.
 FEWEST_WINDOWS = 10
 # In Hz. Alpha waves and spindles wax and wane by nature, so their band is not looked at.
-SLOW, FAST = (1, 7), (17, 45)
+SLOW = (1, 7)
+FAST = (17, 45)
 # Times a channel's usual amplitude, in the median channel or in any one. Half a second holds few
 # slow waves, so their amplitude scatters more. docs/artefacts.md has the trial of these limits.
-WIDESPREAD_SLOW, WIDESPREAD_FAST, LOCAL = 4, 1.75, 8
+WIDESPREAD_SLOW = 4
+WIDESPREAD_FAST = 1.75
+LOCAL = 8
 
 
 def find_transients(
@@ -25,7 +28,8 @@ def find_transients(
     Slow waves in the rows `blinking` are taken for eye movement, which has its own remedy.
     """
     size = max(8, round(WINDOW_SECONDS * rate))
-    starts, marked = _window_starts(lengths, size), np.zeros(signals.shape[1], dtype=bool)
+    starts = _window_starts(lengths, size)
+    marked = np.zeros(signals.shape[1], dtype=bool)
     if len(starts) < FEWEST_WINDOWS:
         return marked
     parts = max(1, round(len(starts) * size / rate / USUAL_SECONDS))
@@ -71,7 +75,8 @@ def _loudness(signals: Floats, starts: Ints, waves: Sequence[Floats]) -> Floats:
 
 def _waves(size: int, rate: float, band: tuple[float, float]) -> Floats:
     """A band's tapered sines and cosines, as columns. So few are quicker than a whole FFT."""
-    hertz, time = bin_hertz(size, rate), np.arange(size)
+    hertz = bin_hertz(size, rate)
+    time = np.arange(size)
     phases = 2 * np.pi * np.outer(time / rate, hertz[(hertz >= band[0]) & (hertz <= band[1])])
     # Only the outer quarters are tapered, so that an event at a window's edge still counts.
     taper = np.sin(np.pi / 2 * np.minimum(4 * (np.minimum(time, time[::-1]) + 0.5) / size, 1)) ** 2

@@ -29,7 +29,8 @@ def dmc_chance(lengths: Ints, scales: Ints, channels: int, boxes: Boxes, order: 
 def _chance(
     counts: tuple[float, ...], scales: tuple[int, ...], channels: int, boxes: Boxes, order: int
 ) -> Floats:
-    (weights, per_box), (count, n) = _terms(boxes, order), np.array([counts, scales])[..., None]
+    weights, per_box = _terms(boxes, order)
+    count, n = np.array([counts, scales])[..., None]
     terms = count * per_box * (np.arange(len(weights)) * per_box < n - order)
     low, high = np.full((2, len(scales), 1), [[[-20.0]], [[40.0]]])
     for _ in range(30):  # bisection of log t

@@ -32,7 +32,8 @@ def significance_band(
     for _ in range(count):
         noise = [with_random_phases(*each, rng) for each in zip(amplitudes, lengths, strict=True)]
         rho = stretch_rho(np.hstack(noise), lengths, scales, boxes, order)
-        top_rho[0], top_dmc[0] = np.abs(rho), 1
+        top_rho[0] = np.abs(rho)
+        top_dmc[0] = 1
         fine = invertible(rho)
         top_dmc[0, fine] = dmc(rho[fine])
         top_rho.sort(axis=0)

@@ -41,7 +41,8 @@ def _table(length: int, scales: tuple[int, ...], order: int) -> tuple[Floats, ..
     return tuple(_blocks(length, scales, order))
 
 
-_large_tables, _small_tables = lru_cache(maxsize=4)(_table), lru_cache(maxsize=64)(_table)
+_large_tables = lru_cache(maxsize=4)(_table)
+_small_tables = lru_cache(maxsize=64)(_table)
 
 
 def _blocks(length: int, scales: tuple[int, ...], order: int) -> Iterator[Floats]:
@@ -55,7 +56,8 @@ def _blocks(length: int, scales: tuple[int, ...], order: int) -> Iterator[Floats
     for first in range(1, last + 1, BLOCK):
         h = unit * np.arange(first, min(first + BLOCK, last + 1))
         turn = np.exp(1j * unit * (points * first % (2 * length))) * within_block[:, : len(h)]
-        cosecant, cotangent = 1 / np.sin(h), 1 / np.tan(h)
+        cosecant = 1 / np.sin(h)
+        cotangent = 1 / np.tan(h)
         constant = turn.imag * cosecant / points
         lower, upper = constant, (constant * cotangent - turn.real * cosecant) / couplings[0]
         share = 1 - lower**2 - upper**2
@@ -78,7 +80,8 @@ def _blocks(length: int, scales: tuple[int, ...], order: int) -> Iterator[Floats
 
 def _tail(constant: Floats, cotangent: Floats, couplings: Floats, order: int) -> Floats:
     """Σ t(r)² above `order`, by running the recurrence downwards, where it is stable."""
-    coupled_ratio, tail = np.zeros_like(constant), np.zeros_like(constant)
+    coupled_ratio = np.zeros_like(constant)
+    tail = np.zeros_like(constant)
     for rank in range(len(couplings), 0, -1):
         ratio = couplings[rank - 1] / (cotangent - coupled_ratio)  # t(rank) / t(rank - 1)
         tail = ratio**2 * (tail + (rank > order))

@@ -16,20 +16,20 @@ from eegfluct.measures.arrays import (
 
 CACHED_VALUES = 640_000  # A block this size stays in the processor's cache.
 # Up to these lengths, projecting on what the fit leaves is quicker than subtracting the fit.
-SHORT_BOX, SHORT_CANCELLING_BOX = 5, 22
+SHORT_BOX = 5
+SHORT_CANCELLING_BOX = 22
 MOST_CANCELLATION = 1e7  # loses seven of a difference's sixteen digits
 BLOCKS = 10  # of time, for the jackknife
 
 
 def disjoint_covariance(signals: Floats, scales: Ints, order: int, lengths: Ints) -> Floats:
     """F²xy for every pair, shaped (scales, channels, channels)."""
-    channels, profile = len(signals), _profile(signals, order, lengths)
+    channels = len(signals)
+    profile = _profile(signals, order, lengths)
     total = np.zeros((len(scales), channels, channels))
     for index, n in enumerate(scales.tolist()):
-        boxes, step = (
-            _tiles(profile, n, _starts(lengths, n, False)),
-            max(1, max(CACHED_VALUES // 16 // channels, 1024) // n),
-        )
+        boxes = _tiles(profile, n, _starts(lengths, n, False))
+        step = max(1, max(CACHED_VALUES // 16 // channels, 1024) // n)
         for first in range(0, boxes.shape[1], step):
             residuals = _residuals(boxes[:, first : first + step], order).reshape(channels, -1)
             total[index] += residuals @ residuals.T
@@ -38,7 +38,8 @@ def disjoint_covariance(signals: Floats, scales: Ints, order: int, lengths: Ints
 
 def disjoint_variance(signals: Floats, scales: Ints, order: int, lengths: Ints) -> Floats:
     """F²xx alone, shaped (scales, channels)."""
-    counts, total = box_counts(lengths, scales), np.empty((len(scales), len(signals)))
+    counts = box_counts(lengths, scales)
+    total = np.empty((len(scales), len(signals)))
     for rows, index, boxes, cancels in _each_scale(signals, scales, order, lengths, (False,)):
         total[index, rows] = _squares(boxes, order, boxes.shape[1], cancels)[:, 0]
     return total / (counts * scales)[:, None]
@@ -100,7 +101,8 @@ def _each_scale(
 
 def _squares(boxes: Floats, order: int, size: int, cancels: bool) -> Floats:
     """The squared residuals of every `size` boxes in a row, shaped (channels, boxes / size)."""
-    (channels, count, n), flat = boxes.shape, (len(boxes), boxes.shape[1] // size, -1)
+    channels, count, n = boxes.shape
+    flat = (len(boxes), boxes.shape[1] // size, -1)
     if n <= (SHORT_CANCELLING_BOX if cancels else SHORT_BOX):
         return _energy((boxes @ _complement(n, order)).reshape(flat))
     if cancels:
@@ -139,7 +141,8 @@ def _tiles(profile: Floats, n: int, starts: Ints | slice) -> Floats:
     if isinstance(starts, slice):
         return profile[:, starts].reshape(len(profile), -1, n)
     # Taken as single items of n values, short boxes are copied several times faster.
-    shape, item = (profile.size - n + 1,), np.dtype((np.void, 8 * n))
+    shape = (profile.size - n + 1,)
+    item = np.dtype((np.void, 8 * n))
     every = np.ndarray(shape, item, profile, strides=(8,))
     rows = np.arange(len(profile))[:, None] * profile.shape[1]
     return every[rows + starts].view(np.float64).reshape(len(profile), -1, n)

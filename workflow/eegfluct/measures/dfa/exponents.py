@@ -59,7 +59,8 @@ def find_crossovers(
     Returns None where the scales span too little to look for one.
     """
     kept = crossover_scales(scales, samples, order)
-    n, y = scales[kept], np.log10(fluctuation[kept])
+    n = scales[kept]
+    y = np.log10(fluctuation[kept])
     knots = [
         knot
         for knot in n[FEWEST_SCALES - 1 : 1 - FEWEST_SCALES]

@@ -55,7 +55,8 @@ def dfa_with_shifts(
     Disjoint boxes give the latter for both conventions; sliding ones scatter a little less.
     """
     sums, counts = block_sums(signals, np.maximum(scales, order + 2), order, lengths)
-    total, count = sums.sum(axis=0), counts.sum(axis=0)
+    total = sums.sum(axis=0)
+    count = counts.sum(axis=0)
     kernels: dict[str, Kernel] = {
         "disjoint": lambda *_: total / (count * scales)[:, None],
         "sliding": sliding_variance,

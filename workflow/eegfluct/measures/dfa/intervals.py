@@ -54,7 +54,8 @@ def crossover_interval(
     scales. So a gradual bend is fitted too, and the interval reaches from one to the other.
     """
     kept = crossover_scales(scales, samples, order)
-    x, weight = np.log10(scales[kept]), scales[kept] ** -0.5
+    x = np.log10(scales[kept])
+    weight = scales[kept] ** -0.5
     places = np.arange(x[0], x[-1] + 0.5, 0.04)
     # F² as the sum of two power laws, or its reciprocal as such a sum.
     shapes = np.log10(1 + 10 ** (2 * _BENDS[:, None, None] * (x - places[:, None]))) / 2
@@ -66,7 +67,8 @@ def crossover_interval(
     gain = np.abs(np.nan_to_num(log_f.mT * weight).reshape(-1, len(x)) @ shapes.T)
     gain -= (shapes**2).sum(axis=1) / 2
     found = places[gain.argmax(axis=1) % len(places)].reshape(len(log_f), -1)
-    half, knot = np.hypot(_half_width(found[1:]), _SHAPE_DOUBT), np.log10(knots)
+    half = np.hypot(_half_width(found[1:]), _SHAPE_DOUBT)
+    knot = np.log10(knots)
     return 10 ** (np.minimum(found[0], knot) - half), 10 ** (np.maximum(found[0], knot) + half)
 
 

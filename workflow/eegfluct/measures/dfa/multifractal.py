@@ -70,7 +70,8 @@ def mfdfa(
 
 
 def moments(signals: Floats, lengths: Ints, scales: Ints, q: Floats, order: int) -> Moments:
-    fq, least = np.empty((len(q), len(scales), len(signals))), np.empty((len(scales), len(signals)))
+    fq = np.empty((len(q), len(scales), len(signals)))
+    least = np.empty((len(scales), len(signals)))
     halves = box_variances(signals, scales, order, lengths)
     for (rows, index, forwards), (*_, backwards) in zip(halves, halves, strict=True):
         variances = np.concatenate([forwards, backwards], axis=1)
@@ -122,7 +123,8 @@ def surrogate_exponents(
 
 def _power_means(logs: Floats, q: Floats) -> Floats:
     """Over the last axis, and relative to the term that counts most, so that none overflows."""
-    result, terms = np.empty((len(q), len(logs))), np.empty_like(logs)
+    result = np.empty((len(q), len(logs)))
+    terms = np.empty_like(logs)
     ends = {True: logs.max(axis=1), False: logs.min(axis=1)}
     relative = {side: logs - end[:, None] for side, end in ends.items()}
     for index, power in enumerate(q.tolist()):

@@ -36,13 +36,15 @@ def overhang(ends: Floats, scales: Ints, order: int, pairs: bool) -> Floats:
     the profile's repeated running sums at e, and those are the same for every scale. So one
     pass over the longest scale serves them all.
     """
-    (channels, _, count), terms = ends.shape, order + 2
+    channels, _, count = ends.shape
+    terms = order + 2
     width = channels if pairs else 1
     carried = np.zeros((terms, channels, count))
     squares, weighted_squares = np.zeros((2, channels, width))
     moments = np.zeros((order + 1, order + 1, channels, width))
     result = np.empty((len(scales), channels, width))
-    done, piece = 0, max(1, VALUES_AT_ONCE // (count * channels * terms))
+    done = 0
+    piece = max(1, VALUES_AT_ONCE // (count * channels * terms))
     for index, n in enumerate(scales.tolist()):
         while done < n - 1:
             stop = min(done + piece, n - 1)

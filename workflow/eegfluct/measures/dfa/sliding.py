@@ -74,7 +74,8 @@ def _transforms(
 ) -> tuple[Spectra, Floats]:
     """The stretches' spectra, and their steps from both ends (channels, stretches, 2, reach)."""
     # The first sample only shifts the profile, and each box's fit removes a trend anyway.
-    sizes, firsts = lengths[members] - 1, (np.cumsum(lengths) - lengths)[members] + 1
+    sizes = lengths[members] - 1
+    firsts = (np.cumsum(lengths) - lengths)[members] + 1
     spectra = np.empty((len(signals), len(members), length // 2 + 1), dtype=np.complex128)
     heads = np.zeros((len(signals), len(members), 2, reach))
     group = max(1, VALUES_AT_ONCE // (length * len(members)))
@@ -124,7 +125,8 @@ def _weighted_products(spectra: Spectra, tables: Iterable[Floats], counts: Ints)
                 _add_by_shift(
                     _ring(chosen[..., bins]), weights[bins, :count], by_shift[..., :count]
                 )
-    result, first = np.empty((counts[-1], channels, channels)), np.arange(channels)
+    result = np.empty((counts[-1], channels, channels))
+    first = np.arange(channels)
     for shift, total in enumerate(by_shift):
         second = (first + shift) % channels
         result[:, first, second] = result[:, second, first] = total.T
@@ -133,8 +135,10 @@ def _weighted_products(spectra: Spectra, tables: Iterable[Floats], counts: Ints)
 
 def _add_by_shift(ring: Floats, weights: Floats, totals: Floats) -> None:
     """Add the weighted cross-spectra to `totals`, shaped (shifts, channels, scales)."""
-    channels, bins = totals.shape[1], len(weights)
-    cross, spare = aligned_empty((SHIFTS_AT_ONCE, channels, bins)), aligned_empty((channels, bins))
+    channels = totals.shape[1]
+    bins = len(weights)
+    cross = aligned_empty((SHIFTS_AT_ONCE, channels, bins))
+    spare = aligned_empty((channels, bins))
     for first in range(0, len(totals), SHIFTS_AT_ONCE):
         some = totals[first : first + SHIFTS_AT_ONCE]
         for shift, out in enumerate(cross[: len(some)], first):

@@ -87,7 +87,8 @@ def plan_band(
     _require_valid(rate, band, convention, fit)
     low, high = map(float, band)
     if convention == "hardstone":
-        step, edge = 1, round(EDGE_SECONDS * rate)
+        step = 1
+        edge = round(EDGE_SECONDS * rate)
     else:
         largest = min(LARGEST_STEP, rate / (OVERSAMPLING * (high - low)))
         largest = largest if fit is None else min(largest, fit[0] * rate / SHORTEST_BOX)
@@ -200,7 +201,8 @@ class _Parts:
     """The stretches of a few channels. Their spectra are kept, since every band needs them."""
 
     def __init__(self, signals: Sequence[Floats], rate: float) -> None:
-        self._signals, self._rate = signals, rate
+        self._signals = signals
+        self._rate = rate
         self._spectra: dict[int, np.ndarray] = {}
 
     def envelope(self, index: int, plan: BandPlan) -> Floats:

@@ -25,7 +25,8 @@ def fir_taps(rate: float, band: tuple[float, float]) -> Floats:
 
 def fir_envelope(signals: Floats, taps: Floats, edge: int) -> Floats:
     """The modulus of the band-passed analytic signal, less `edge` samples at each end."""
-    samples, half = signals.shape[1], len(taps) // 2
+    samples = signals.shape[1]
+    half = len(taps) // 2
     padded = np.pad(signals, ((0, 0), (half, half)), "reflect", reflect_type="odd")
     padded -= padded.mean(axis=1, keepdims=True)  # The filter lets a thousandth of an offset pass.
     length = fft_length(padded.shape[1] + len(taps))
@@ -81,7 +82,8 @@ def expected_deviation(covariance: Floats, scales: Ints) -> Floats:
 
 def _window_deviations(stretch: Floats, scales: list[int]) -> Iterator[list[Floats]]:
     """For each piece of a stretch and each scale, those of the windows that start in the piece."""
-    samples, longest = stretch.shape[1], max(scales)
+    samples = stretch.shape[1]
+    longest = max(scales)
     length = _WINDOWS_PER_PIECE * longest
     starts = {n: np.arange(0, samples - n + 1, n // 2) for n in scales}
     for first in range(0, samples, length):

@@ -16,10 +16,8 @@ def band_name(band: Sequence[float]) -> str:
 
 def butterworth_gain(hertz: Floats, rate: float, low: float, high: float | None) -> Floats:
     """Of the filter run forwards and backwards. Without `high` it is a high-pass."""
-    warped, below = (
-        np.tan(np.pi * np.clip(hertz / rate, 1e-12, 0.5 - 1e-12)),
-        np.tan(np.pi * low / rate),
-    )
+    warped = np.tan(np.pi * np.clip(hertz / rate, 1e-12, 0.5 - 1e-12))
+    below = np.tan(np.pi * low / rate)
     distance = below / warped
     if high is not None:
         above = np.tan(np.pi * high / rate)
@@ -41,7 +39,8 @@ def band_passed(
     for part, out in zip(
         stretches_of(signals, lengths), stretches_of(result, lengths), strict=True
     ):
-        samples, margin = part.shape[1], round(3 * rate / low)
+        samples = part.shape[1]
+        margin = round(3 * rate / low)
         length = fft_length(samples + 2 * margin)
         gain = butterworth_gain(bin_hertz(length, rate), rate, low, high)
         group = max(1, VALUES_AT_ONCE // length)

@@ -7,9 +7,11 @@ import numpy as np
 from eegfluct.measures.arrays import Floats, median
 
 # Within these, a filter moves α over a decade of pink or white noise by about 0.05 or less.
-PERIODS_OF_HIGH_PASS, PERIODS_OF_LOW_PASS = 0.5, 3.0
+PERIODS_OF_HIGH_PASS = 0.5
+PERIODS_OF_LOW_PASS = 3.0
 MEMORIES_OF_ENVELOPE = 10.0  # in units of 1 / bandwidth
-MOST_CHANNELS, MOST_SAMPLES = 16, 2**18
+MOST_CHANNELS = 16
+MOST_SAMPLES = 2**18
 FEWEST_BINS = 6  # in a band of the spectrum; fewer scatter too much
 
 

@@ -38,11 +38,13 @@ def group_test(values: Floats, first: Floats, covariates: Floats, draws: int, se
     orders[0] = np.arange(len(first))
     signs = rng.choice([-1.0, 1.0], size=(draws, 1, len(first)))
     difference, effect_size, observed = np.full((3, values.shape[1]), np.nan)
-    permuted, flipped = np.zeros(draws + 1), np.zeros(draws)
+    permuted = np.zeros(draws + 1)
+    flipped = np.zeros(draws)
     residuals = np.full(values.shape, np.nan)
     for has, cells in cells_by_presence(values):
         basis = _orthonormal(design[has].T)
-        nuisance, group = basis[:-1], basis[-1]
+        nuisance = basis[:-1]
+        group = basis[-1]
         spare = has.sum() - basis.any(axis=1).sum()
         if spare < 1 or not group.any():
             continue
@@ -119,7 +121,8 @@ def _orthonormal(rows: Floats) -> Floats:
     """Gram and Schmidt's basis, in which a row that adds nothing becomes zero."""
     basis = rows.copy()
     for index in range(rows.shape[-2]):
-        row, earlier = basis[..., index : index + 1, :], basis[..., :index, :]
+        row = basis[..., index : index + 1, :]
+        earlier = basis[..., :index, :]
         before = np.linalg.norm(row, axis=-1, keepdims=True)
         row -= row @ earlier.mT @ earlier
         size = np.linalg.norm(row, axis=-1, keepdims=True)

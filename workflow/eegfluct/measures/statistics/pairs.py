@@ -29,7 +29,8 @@ def paired_test(differences: Floats, draws: int, seed: int) -> Test:
         mean = np.nansum(differences, axis=0) / subjects
         spread = np.sqrt(np.nansum((differences - mean) ** 2, axis=0) / (subjects - 1))
         effect_size = np.where((subjects > 1) & (spread > 0), mean / spread, np.nan)
-    p, may_be_skew = np.full(len(subjects), np.nan), np.zeros(len(subjects), dtype=bool)
+    p = np.full(len(subjects), np.nan)
+    may_be_skew = np.zeros(len(subjects), dtype=bool)
     tested = subjects >= max(FEWEST_SUBJECTS, len(differences) / 2)
     if tested.any():
         values = differences[:, tested]
@@ -47,7 +48,8 @@ def paired_test(differences: Floats, draws: int, seed: int) -> Test:
 def _largest_flipped(values: Floats, draws: int, seed: int) -> Floats:
     """Flips leave the sum of squares alone, so one matrix product gives every t."""
     signs = _sign_flips(len(values), draws, seed)
-    scaled, count = _unit_columns(values), np.isfinite(values).sum(axis=0)
+    scaled = _unit_columns(values)
+    count = np.isfinite(values).sum(axis=0)
     largest = np.zeros(len(signs))
     for size in np.unique(count).tolist():  # Among these cells, t rises with |r|.
         alike = scaled[:, count == size]
@@ -66,7 +68,8 @@ def _largest_resampled(values: Floats, draws: int, seed: int) -> Floats:
     largest = np.zeros(draws)
     for has, cells in cells_by_presence(values):
         own = np.ascontiguousarray(centred[:, cells])
-        squares, count = own**2, np.maximum(times_drawn @ has, 1).astype(float)
+        squares = own**2
+        count = np.maximum(times_drawn @ has, 1).astype(float)
         ratios = [
             ((batch @ own) ** 2 / (batch @ squares + 1e-30)).max(axis=1)
             for batch in batches(times_drawn)
@@ -87,7 +90,8 @@ def _sign_flips(subjects: int, draws: int, seed: int) -> Floats:
 
 def _unit_columns(values: Floats) -> Floats:
     """Scaled so that a column's sum is its correlation about zero with a constant. NaN is 0."""
-    count, filled = np.isfinite(values).sum(axis=0), np.nan_to_num(values)
+    count = np.isfinite(values).sum(axis=0)
+    filled = np.nan_to_num(values)
     return filled / np.sqrt(count * np.maximum((filled**2).sum(axis=0), np.finfo(float).tiny))
 
 

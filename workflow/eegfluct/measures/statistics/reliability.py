@@ -44,11 +44,9 @@ class RepeatSums:
         of_subjects = k * self._squared_means - of_mean
         of_repeats = (self._by_repeat**2).sum(axis=0) / n - of_mean
         rest = np.maximum(self._squares - of_mean - of_subjects - of_repeats, 0)
-        between, drift, error = (
-            of_subjects / (n - 1),
-            of_repeats / (k - 1),
-            rest / (n - 1) / (k - 1),
-        )
+        between = of_subjects / (n - 1)
+        drift = of_repeats / (k - 1)
+        error = rest / (n - 1) / (k - 1)
         with np.errstate(divide="ignore", invalid="ignore"):
             icc = (between - error) / (between + (k - 1) * error + k * (drift - error) / n)
             drift_term = k * icc * drift

@@ -58,7 +58,8 @@ def own_chance(
     times, tau = pair_synchrony(noise, own_rate, band, own_cycles, window / STEPS_PER_WINDOW)
     size = STEPS_PER_WINDOW * BATCH_WINDOWS
     batches = tau[: len(tau) // size * size].reshape(-1, size, tau.shape[1]).mean(axis=1)
-    step, deviation = times[1] - times[0], tau.std(axis=0)
+    step = times[1] - times[0]
+    deviation = tau.std(axis=0)
     # How long τ remembers is much the same for all pairs, and one pair alone gives it poorly.
     ratio = np.sqrt(batches.var(axis=0, ddof=1).sum() / max((deviation**2).sum(), 1e-12))
     return Chance(

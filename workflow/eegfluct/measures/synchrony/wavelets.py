@@ -67,7 +67,8 @@ def stretch_synchrony(
     step: float,
 ) -> tuple[Floats, Singles]:
     """`pair_synchrony` of the stretches that are long enough, which begin at `onsets` seconds."""
-    parts, too_short = [], []
+    parts = []
+    too_short = []
     for stretch, onset in zip(stretches_of(signals, lengths), onsets, strict=True):
         try:
             times, tau = pair_synchrony(stretch, rate, band, cycles, step)
@@ -143,7 +144,8 @@ def morlet(frequency: float, rate: float) -> NDArray[np.complex128]:
     """The Morlet wavelet with ω₀ = 2π over ±4/f, up to a constant factor."""
     reach = int(SUPPORT_CYCLES * rate / frequency)
     cycle = np.arange(-reach, reach + 1) * frequency / rate
-    envelope, wave = np.exp(-(cycle**2) / 2), np.exp(2j * np.pi * cycle)
+    envelope = np.exp(-(cycle**2) / 2)
+    wave = np.exp(2j * np.pi * cycle)
     # Cut off at ±4/f it would pass a little of a DC offset, which looks like locked phase.
     wavelet: NDArray[np.complex128] = envelope * (wave - np.average(wave, weights=envelope))
     return wavelet
@@ -156,7 +158,8 @@ def _response(wavelet: NDArray[np.complex128], length: int) -> Complexes:
 
 def _transforms(stretch: Floats, responses: Sequence[Complexes]) -> Iterator[Complexes]:
     """The wavelet transform at each frequency in turn, in one reused buffer."""
-    channels, length = len(stretch), len(responses[0])
+    channels = len(stretch)
+    length = len(responses[0])
     scaled = stretch - stretch.mean(axis=1, keepdims=True)
     # Dividing by the range keeps any unit within single precision.
     scaled /= np.maximum(np.ptp(scaled, axis=1, keepdims=True), np.finfo(float).tiny)

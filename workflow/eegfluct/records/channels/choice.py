@@ -21,7 +21,9 @@ class ChannelChoice:
     """
 
     def __init__(self, file: File, asked: Extraction, remarks: Remarks) -> None:
-        self._file, self.required, self.remarks = file, asked.channels_required, remarks
+        self._file = file
+        self.required = asked.channels_required
+        self.remarks = remarks
         self.montage = Montage(_with_units(file.channels, asked))
         self._names = self.montage.names
         self._spelt: dict[str, list[Channel]] = {}
@@ -115,7 +117,8 @@ class ChannelChoice:
         return placed
 
     def _take_one_of(self, asked: str, found: Sequence[Channel]) -> None:
-        first, name = found[0], self._names[found[0]]
+        first = found[0]
+        name = self._names[found[0]]
         if found[1:] and not self._are_copies(found):
             positions = listing(channel.number for channel in found)
             remedy = f"Choose one by position, as in channels={first.number}."

@@ -43,7 +43,8 @@ class EyeSites:
 
     def leads(self) -> Floats:
         """`vertical`, and without EOG the difference between the temples too."""
-        signals, rows = self._signals, self._rows
+        signals = self._signals
+        rows = self._rows
         pairs = [
             (rows[a], rows[b]) for a, b in (("AF7", "AF8"), ("F7", "F8")) if {a, b} <= set(rows)
         ]

@@ -16,7 +16,8 @@ FEWEST_POSITIONS = 4
 FARTHEST_ORIGIN = 0.7
 # The correlation of positions with those that their labels stand for. MNE's montages and EEGLAB's
 # tutorial have 0.98 or more, and any turn of them has at least 0.07 less.
-LEAST_AGREEMENT, CLEARLY_BETTER = 0.85, 0.05
+LEAST_AGREEMENT = 0.85
+CLEARLY_BETTER = 0.05
 # Every way to swap the three axes and to reverse them.
 _TURNS = [
     np.eye(3)[list(order)] * signs
@@ -82,9 +83,11 @@ def _turn(points: Floats, places: list[Place | None], remarks: Remarks) -> Float
     }
     if len(known) < FEWEST_POSITIONS:
         return np.eye(3)
-    own, standard = points[list(known)], np.array(list(known.values()))
+    own = points[list(known)]
+    standard = np.array(list(known.values()))
     best = max(_TURNS, key=lambda turn: agreement(own @ turn, standard))
-    at_best, as_given = agreement(own @ best, standard), agreement(own, standard)
+    at_best = agreement(own @ best, standard)
+    as_given = agreement(own, standard)
     if at_best < LEAST_AGREEMENT:
         text = "the electrodes' positions do not fit their labels"
         remarks.warn_user(

@@ -40,7 +40,8 @@ def scalp_positions(montage: str = STANDARD) -> dict[str, Floats]:
 def on_map(points: Floats, equator: float = EQUATOR_OF_CAPS) -> Floats:
     """A point's distance from the middle of the map is its angle from the top of the head."""
     x, y, z = points.T
-    radius, azimuth = np.arctan2(np.hypot(x, y), z) / (np.pi / 2), np.arctan2(y, x)
+    radius = np.arctan2(np.hypot(x, y), z) / (np.pi / 2)
+    azimuth = np.arctan2(y, x)
     return equator * radius[:, None] * np.column_stack([np.cos(azimuth), np.sin(azimuth)])
 
 

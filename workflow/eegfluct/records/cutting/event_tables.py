@@ -34,7 +34,8 @@ def read_events_table(
             raise
         return _hypnogram(path, stages, epoch_seconds)
     seconds = table.numbers(["onset", "duration"])
-    notes, events = [f"events from {path.name}", *table.notes], []
+    notes = [f"events from {path.name}", *table.notes]
+    events = []
     for line, row in table.rows.items():
         duration = seconds.get((line, "duration"), 0.0)
         if not row["onset"]:
@@ -52,7 +53,8 @@ def read_annotation_file(path: Path, file: File) -> tuple[list[Event], list[str]
     """Its times count from its own start."""
     try:
         header = read_header(path, annotations_only=True)
-        events, notes = read_annotations(header), [f"events from {path.name}"]
+        events = read_annotations(header)
+        notes = [f"events from {path.name}"]
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if not (isinstance(file, EdfFile) and file.header.start and header.start):

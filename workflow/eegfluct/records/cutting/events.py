@@ -85,7 +85,8 @@ def _listed(
 
 
 def _own(file: File, with_triggers: bool) -> tuple[list[Event], list[str]]:
-    events, notes = file.annotations(), []
+    events = file.annotations()
+    notes = []
     for channel in file.channels if with_triggers else []:
         is_trigger = (channel.kind or named_kind(channel.label)) == "trigger"
         if is_trigger and (found := file.triggers(channel)):

@@ -55,7 +55,8 @@ def _marked_cuts(recorded: Stretches, events: Sequence[Event]) -> list[int]:
 def _described_cuts(
     recorded: Stretches, description: Description, is_marked: bool, remarks: Remarks
 ) -> Ints:
-    samples, none = recorded.lengths.sum(), np.array([], dtype=np.int64)
+    samples = recorded.lengths.sum()
+    none = np.array([], dtype=np.int64)
     if description.recording_type not in ("epoched", "discontinuous"):
         return none
     if is_marked or len(recorded.lengths) > 1:  # The file knows better.

@@ -26,13 +26,12 @@ class Stretches(NamedTuple):
 
     def where(self, keep: NDArray[np.bool_], cuts: Sequence[int] = ()) -> "Stretches":
         """`keep` and `cuts` count the samples of these stretches, side by side."""
-        places, runs = np.cumsum(self.lengths) - self.lengths, true_runs(keep)
+        places = np.cumsum(self.lengths) - self.lengths
+        runs = true_runs(keep)
         edges = np.unique([*runs.ravel(), *places, *cuts, len(keep)]).astype(np.int64)
         kept = keep[edges[:-1]]
-        starts, within = (
-            edges[:-1][kept],
-            np.searchsorted(places, edges[:-1][kept], side="right") - 1,
-        )
+        starts = edges[:-1][kept]
+        within = np.searchsorted(places, edges[:-1][kept], side="right") - 1
         late = starts - places[within]
         return Stretches(
             self.firsts[within] + late,
@@ -73,7 +72,8 @@ def chosen_stretches(
         _crop(keep, whole, asked.crop, remarks)
     marked = _excluded(marks.every, asked.exclude_events, remarks)
     marked = [event for event in marked if -event.duration <= event.onset < whole.end]
-    before, spans = keep.sum(), _spans(whole, marked)
+    before = keep.sum()
+    spans = _spans(whole, marked)
     for start, stop in spans:
         if stop > start:  # A sample that is partly marked goes too.
             keep[int(start + 1e-3) : int(np.ceil(stop - 1e-3))] = False

@@ -26,7 +26,8 @@ class AntFile(File):
             raise InputError(
                 f"It cannot be read as ANT ({error}). Copy it again, or export it as EDF."
             ) from None
-        self._rate, samples = float(self._cnt.get_sample_frequency()), self._cnt.get_sample_count()
+        self._rate = float(self._cnt.get_sample_frequency())
+        samples = self._cnt.get_sample_count()
         labels, units, *_ = read_info(self._cnt)
         self.channels = [
             Channel(number, label, unit, self._rate, samples)

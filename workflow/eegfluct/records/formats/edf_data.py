@@ -37,7 +37,8 @@ def find_segments(header: Header, rate: float) -> list[Segment]:
             "The file is marked discontinuous (EDF+D) but does not time its data records, so "
             "gaps cannot be ruled out. Export it as continuous EDF+C."
         )
-    segments, per_record = [Segment(0, 0)], round(header.record_seconds * rate)
+    segments = [Segment(0, 0)]
+    per_record = round(header.record_seconds * rate)
     for record, seconds in enumerate((starts - starts[0]).tolist()):
         late = (seconds - segments[-1].seconds) * rate - (record * per_record - segments[-1].sample)
         if late < -0.5:

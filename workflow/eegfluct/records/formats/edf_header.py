@@ -103,7 +103,8 @@ def read_header(
 
     records = _whole(fixed[236:244], "number of data records")
     if records in (-1, 0):
-        stated, records = records, (size - data_start) // record_bytes
+        stated = records
+        records = (size - data_start) // record_bytes
         repairs.append(f"record count was {stated}; the file's size gives {records}")
     if records <= 0:
         raise InputError(f"The file holds no data records. {_EXPORT_AGAIN}")
@@ -179,9 +180,11 @@ def _sample_bytes(fixed: bytes) -> int:
 
 @lru_cache(maxsize=4)  # A subject's files mostly share one table.
 def _signals(table: bytes, count: int, sample_bytes: int) -> tuple[Signal, ...]:
-    signals, start = [], 0
+    signals = []
+    start = 0
     for index in range(count):
-        fields, column = {}, 0
+        fields = {}
+        column = 0
         for name, width in _SIGNAL_FIELDS.items():
             fields[name] = table[column + index * width :][:width]
             column += count * width
@@ -190,7 +193,8 @@ def _signals(table: bytes, count: int, sample_bytes: int) -> tuple[Signal, ...]:
         )
         if per_record < 0:
             raise InputError(f"Signal {index + 1} has a negative sample count. {_EXPORT_AGAIN}")
-        label, unit = decode(fields["label"]), decode(fields["unit"])
+        label = decode(fields["label"])
+        unit = decode(fields["unit"])
         signals.append(
             Signal(
                 index + 1,

@@ -92,7 +92,9 @@ class ArrayFile(File):
         segments: Sequence[Segment] = (Segment(0, 0),),
     ) -> None:
         super().__init__()
-        self._values, self._events, self._segments = values, events, segments
+        self._values = values
+        self._events = events
+        self._segments = segments
         self.channels = channels
         find_steps(self)
 

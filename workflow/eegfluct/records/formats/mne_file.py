@@ -27,7 +27,8 @@ class MneFile(File):
 
     def __init__(self, data: Any, name: str) -> None:
         super().__init__()
-        self._data, self._name = data, name
+        self._data = data
+        self._name = name
         self._epoched = isinstance(data, mne.BaseEpochs)
         self._length = len(data.times)
         self.simulated = SIMULATED_MARK in (data.info["description"] or "")
@@ -51,7 +52,8 @@ class MneFile(File):
         return np.hstack(epochs)[:, start - first * self._length :][:, : stop - start]
 
     def annotations(self) -> list[Event]:
-        data, rate = self._data, self._data.info["sfreq"]
+        data = self._data
+        rate = self._data.info["sfreq"]
         if self._epoched:  # Each epoch is an event of its type, laid end to end.
             names = {code: name for name, code in data.event_id.items()}
             seconds = self._length / rate
@@ -71,7 +73,8 @@ class MneFile(File):
 
     def _channel(self, index: int, kind: str, typed: bool) -> Channel:
         info = self._data.info
-        entry, place = info["chs"][index], info["chs"][index]["loc"][:3]
+        entry = info["chs"][index]
+        place = info["chs"][index]["loc"][:3]
         unit = self._stated_unit(entry)
         # MNE says so of every Curry file, whose samples are floats.
         is_whole = getattr(self._data, "orig_format", "") in ("short", "int")
@@ -129,7 +132,8 @@ def explained(name: str) -> Iterator[list[str]]:
 def _silenced_logs() -> Iterator[None]:
     """MNE warns only at its level "warning", and would log there too. Without any handler,
     Curry's reader would add one that prints. EGI's prints by itself."""
-    handler, nothing = logging.NullHandler(), logging.Filter("no logger has this name")
+    handler = logging.NullHandler()
+    nothing = logging.Filter("no logger has this name")
     logging.root.addHandler(handler)
     logging.getLogger("mne").addFilter(nothing)
     try:

@@ -25,7 +25,8 @@ def open_file(path: Path, parts: Sequence[Path], allow_truncated: bool, rate: fl
     """`parts` are its companions, and `rate` is for a text file that has none."""
     for file in (path, *parts):
         _require_fetched(file, "Its data were" if file == path else f"The data of {file.name} were")
-    name, ending = format_of(path), suffix_of(path)
+    name = format_of(path)
+    ending = suffix_of(path)
     if name is None and ending in REFUSED:
         raise InputError(REFUSED[ending])
     if name is None:

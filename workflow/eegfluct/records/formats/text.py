@@ -67,7 +67,8 @@ def read_text_recording(path: Path, given_rate: float | None) -> File:
         events.append(Event(onset, last - onset + 1 / rate if stop - first > 1 else 0, name))
     values = cells.numbers.loc[lines, signals].to_numpy().T
     file = ArrayFile(values, channels, sorted(events), segments)
-    file.remarks, file.simulated = remarks, SIMULATED_MARK in layout.preamble
+    file.remarks = remarks
+    file.simulated = SIMULATED_MARK in layout.preamble
     return file
 
 
@@ -184,7 +185,8 @@ def _time_columns(
 
 def _filled(stamps: Floats) -> Floats:
     """A row without a stamp keeps pace with its neighbours."""
-    rows, known = np.arange(len(stamps)), np.flatnonzero(np.isfinite(stamps))
+    rows = np.arange(len(stamps))
+    known = np.flatnonzero(np.isfinite(stamps))
     steady = rows * np.median(np.diff(stamps[known]) / np.diff(known))
     between = steady + np.interp(rows, known, (stamps - steady)[known])
     return np.where(np.isfinite(stamps), stamps, between)

@@ -49,7 +49,8 @@ def read_cells(body: str, layout: Layout) -> Cells:
             f"{where} has more cells than the rows above it, or an open quotation mark. Correct it."
         ) from None
     frame.index += layout.start + 1
-    numbers, words = {}, {}
+    numbers = {}
+    words = {}
     for column, cells in frame.items():
         if pd.api.types.is_numeric_dtype(cells):
             numbers[column] = cells.astype(float)

@@ -13,7 +13,8 @@ from eegfluct.records.typed_files import clean_cell, is_missing, start_of_text
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt")
 BLANKS = " "  # as a delimiter: any run of them
-JUDGED_LINES, JUDGED_BYTES = 300, 2**16
+JUDGED_LINES = 300
+JUDGED_BYTES = 2**16
 FEWEST_ROWS = 100  # A shorter table is one of results or of subjects.
 _NUMBER_OR_TIME = re.compile(
     r"[+\u2212-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?|[\d./T -]*\d+:\d\d\b.{0,20}"

@@ -41,7 +41,8 @@ def read_xdf(path: Path, allow_truncated: bool) -> File:
     if (clock := read_clock(eeg["time_stamps"])) is None:
         raise InputError(f"The time stamps of {_name(eeg)} do not advance. Export it as EDF.")
     rate = clock.rate(_stated_rate(eeg), remarks)
-    segments, values = clock.segments(rate), eeg["time_series"].T
+    segments = clock.segments(rate)
+    values = eeg["time_series"].T
     own_times = seconds_at(segments, np.arange(values.shape[1]), rate)
     events = [
         event
@@ -55,9 +56,11 @@ def read_xdf(path: Path, allow_truncated: bool) -> File:
 
 def _load(path: Path, allow_truncated: bool, remarks: Remarks) -> list[Stream]:
     """pyxdf only logs a damaged file, and goes on. It would also smooth short gaps away."""
-    logger, errors = logging.getLogger("pyxdf"), BufferingHandler(10**6)
+    logger = logging.getLogger("pyxdf")
+    errors = BufferingHandler(10**6)
     errors.setLevel(logging.ERROR)
-    propagates, logger.propagate = logger.propagate, False
+    propagates = logger.propagate
+    logger.propagate = False
     logger.addHandler(errors)
     try:
         with warnings.catch_warnings(action="ignore"):
