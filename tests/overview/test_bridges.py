@@ -56,6 +56,14 @@ def test_the_other_channels_keep_the_dmc_of_the_definition(folder):
     assert rho.rho.notna().all()
 
 
+def test_the_figure_is_drawn_without_the_withheld_curves_and_says_so(folder):
+    with pytest.warns(UserWarning, match="bridged"):
+        results = eegfluct.analyse(folder / "in/a.edf", references="Cz")
+    figure = results.plot("cross_correlation")
+    figure.savefig(folder / "drawn.png", dpi=30)
+    assert "no partial ρ for 3 bridged channels" in figure.get_suptitle()
+
+
 def test_a_bridge_does_not_hide_an_average_reference(folder):
     records = table(folder, "custom", "records").set_index("record")
     assert records.note.str.contains("collinear").to_dict() == {

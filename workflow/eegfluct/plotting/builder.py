@@ -171,6 +171,8 @@ class FigureBuilder:
         """One line per channel, entered in the legend."""
         spacing = 0.09 if rows.channel.nunique() <= 16 else 0.3
         for channel, curve in rows.groupby("channel", sort=False):
+            if curve[y].isna().all():  # Matplotlib cannot space markers along an empty line.
+                continue
             style = self.styles[str(channel)]
             axes.plot(curve[x].to_numpy(), curve[y].to_numpy(), markevery=spacing, **style)
             self.enter(str(channel))

@@ -54,6 +54,10 @@ def cross_correlation(builder: FigureBuilder) -> None:
             axes.text(0.5, 0.5, f"no {_LABELS[column]}:\n{reason}", ha="center")
             continue
         builder.curves(axes, rows, "n", column)
+        if withheld := (rows.groupby("channel")[column].count() == 0).sum():
+            builder.remarks.append(
+                f"no {_LABELS[column]} for {plural(withheld, 'bridged channel')}"
+            )
         if (band := f"{column}_band") in rows:
             for channel, curve in rows.groupby("channel"):
                 limits = curve[[band]].to_numpy() * ([1, -1] if column == "rho" else [1])
