@@ -76,12 +76,10 @@ def _write_config(path: Path) -> None:
         raise InputError(
             f"{path} cannot be written ({error.strerror}). Name another file."
         ) from None
-    use = (
-        "Runs in this folder read it"
-        if path == Path("config.yaml")
-        else "Pass it with --configfile"
-    )
-    print(f"Wrote {path}. {use}.")
+    if path == Path("config.yaml"):
+        print(f"Wrote {path}. Runs in this folder read it.")
+    else:
+        print(f"Wrote {path}. Pass it with --configfile.")
 
 
 def _cores(arguments: list[str]) -> list[str]:

@@ -20,7 +20,8 @@ def claimed(path: Path, patience: float = 0) -> Iterator[bool | None]:
         alone = None
         with suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
-            stack.callback(os.close, file := os.open(path, os.O_RDWR | os.O_CREAT, 0o666))
+            file = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+            stack.callback(os.close, file)
             deadline = time.monotonic() + patience
             while not (alone := _try_alone(file)) and time.monotonic() < deadline:
                 time.sleep(0.05)
@@ -30,9 +31,9 @@ def claimed(path: Path, patience: float = 0) -> Iterator[bool | None]:
 
 def join_run(log: Path) -> None:
     """A job shares its run's lock, since it can outlive a run that is killed."""
-    for lock in (folder / RUN_LOCK for folder in log.parents[:2]):
+    for folder in log.parents[:2]:
         with suppress(OSError):
-            fcntl.flock(os.open(lock, os.O_RDONLY), fcntl.LOCK_SH)
+            fcntl.flock(os.open(folder / RUN_LOCK, os.O_RDONLY), fcntl.LOCK_SH)
 
 
 def wait_for(path: Path) -> int:

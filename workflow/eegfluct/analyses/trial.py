@@ -26,10 +26,12 @@ def try_on_headers(
     for count, source in enumerate(at_hand, 1):
         described = _described(source, loader)
         for analysis in analyses:
-            entries[analysis.name].append(entry := _tried(analysis, described))
+            entry = _tried(analysis, described)
+            entries[analysis.name].append(entry)
             loader.require_usable(entry)
         # The first record mostly settles it. If not, look again at the 2nd, 4th, 8th and so on.
-        is_due = loader.skip_bad_records and count.bit_count() == 1
+        is_power_of_two = count.bit_count() == 1
+        is_due = loader.skip_bad_records and is_power_of_two
         if is_due and all(map(usable, entries.values())):
             with suppress(InputError):
                 return _require_study(analyses, entries, references)

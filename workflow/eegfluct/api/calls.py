@@ -45,7 +45,8 @@ def analyse(recording: Any, labels: Sequence[str] | None = None, **settings: Any
         stack.callback(close_archives)  # A network drive cannot delete an open file.
         config.add_values(settings | {"recordings": None if given else recording}, "analyse")
         config.results = Path(scratch)
-        compute(plan := Plan("custom", config, given=given))
+        plan = Plan("custom", config, given=given)
+        compute(plan)
         results = Results(plan.folder, plan.settings)
     _warn([*plan.notes, *results.warning_lines()])
     return results

@@ -92,7 +92,8 @@ class Results(Mapping[str, pd.DataFrame]):
         elif {"claims", "quality"} <= set(self):
             lines += opening_sentences(self._tables)
         lines += [f"Warning: {text}" for text in doubts[:MOST_WARNINGS]]
-        lines += ["More warnings are in the table warnings."] if doubts[MOST_WARNINGS:] else []
+        if len(doubts) > MOST_WARNINGS:
+            lines.append("More warnings are in the table warnings.")
         lines += [f"Tables: {listing(self, 99)}", f"Figures: {listing(self._kinds(), 99)}"]
         return "\n".join(lines)
 

@@ -48,31 +48,52 @@ def choose_contrasts(
     groups: Sequence[str],
 ) -> list[Contrast]:
     """`possible` conditions may be named. Unless `asked` names groups, each meets every other."""
-    present = list(dict.fromkeys(source.condition for source in sources))
-    is_of_groups = {p: set(p) <= set(groups) and not set(p) <= set(possible) for p in asked or []}
-    pairs = [pair for pair in is_of_groups if not is_of_groups[pair] or pair[0] == pair[1]]
-    for pair in pairs:
+    if asked == []:
+        return []
+    present = list(dict.fromkeys(source.condition for source in sources if source.condition))
+    if asked is None:
+        condition_pairs = _all_pairs(present)
+        group_pairs: list[Pair] = []
+    else:
+        condition_pairs, group_pairs = _sort_pairs(asked, possible, groups)
+    of_conditions = [_of_conditions(pair, possible, sources) for pair in condition_pairs]
+    # Groups are compared within each condition, and on each change between two.
+    within = [Contrast([condition], [[condition]]) for condition in present or [""]]
+    within += [contrast for contrast in of_conditions if not contrast.disjoint]
+    of_groups = [
+        replace(contrast, groups=pair)
+        for pair in group_pairs or _all_pairs(groups)
+        for contrast in within
+    ]
+    return of_conditions + of_groups
+
+
+def _sort_pairs(
+    asked: Sequence[Pair], possible: Sequence[str], groups: Sequence[str]
+) -> tuple[list[Pair], list[Pair]]:
+    """The pairs of conditions, and the pairs of groups. Any other pair is refused."""
+    of_conditions = []
+    of_groups = []
+    for pair in dict.fromkeys(asked):
+        names = set(pair)
         first, second = (set(conditions_named(name, possible)) for name in pair)
-        if not first or not second or first & second:
-            names = dict.fromkeys([*possible, *groups])
+        if len(names) == 2 and names <= set(groups) and not names <= set(possible):
+            of_groups.append(pair)
+        elif first and second and first.isdisjoint(second):
+            of_conditions.append(pair)
+        else:
+            known = dict.fromkeys([*possible, *groups])
             raise InputError(
                 f"contrasts: {list(pair)} does not name two separate groups of conditions or "
-                f"subjects. Use a name, or a word of the names: {', '.join(names)}."
+                f"subjects. Use a name, or a word of the names: {', '.join(known)}."
             )
-    contrasts = []
-    for pair in _all_pairs(list(filter(None, present))) if asked is None else pairs:
-        sides = [conditions_named(name, possible) for name in pair]
-        one, other = (subjects_in(side, sources) for side in sides)
-        disjoint = bool(one and other) and set(one).isdisjoint(other)
-        contrasts.append(Contrast(list(pair), sides, disjoint=disjoint))
-    within = [
-        Contrast([condition], [[condition]]) for condition in list(filter(None, present)) or [""]
-    ]
-    within += [contrast for contrast in contrasts if not contrast.disjoint]
-    group_pairs = [pair for pair in is_of_groups if is_of_groups[pair]] or _all_pairs(groups)
-    for pair in [] if asked == [] else group_pairs:
-        contrasts += [replace(contrast, groups=pair) for contrast in within]
-    return contrasts
+    return of_conditions, of_groups
+
+
+def _of_conditions(pair: Pair, possible: Sequence[str], sources: Sequence[Source]) -> Contrast:
+    sides = [conditions_named(name, possible) for name in pair]
+    one, other = (subjects_in(side, sources) for side in sides)
+    return Contrast(list(pair), sides, disjoint=bool(one and other) and set(one).isdisjoint(other))
 
 
 def _all_pairs(names: Sequence[str]) -> list[Pair]:

@@ -33,9 +33,13 @@ class Confound(NamedTuple):
         return f"the sides differ in {self.factor} ({self.first} against {self.second})"
 
     def row(self) -> dict[str, object]:
-        differs = "not checked" if self.unchecked else "yes" if self.reach else "no"
-        affects = self.reach.text if self.reach else self.unchecked
-        return self._asdict() | {"differs": differs, "affects": affects, "warning": self.warning}
+        if self.unchecked:
+            verdict = {"differs": "not checked", "affects": self.unchecked}
+        elif self.reach:
+            verdict = {"differs": "yes", "affects": self.reach.text}
+        else:
+            verdict = {"differs": "no", "affects": ""}
+        return self._asdict() | verdict | {"warning": self.warning}
 
 
 class Confounds:
@@ -107,7 +111,7 @@ class Confounds:
     ) -> bool:
         means = [[values[mask].groupby(self._subjects).mean() for mask in side] for side in sides]
         larger = max(part.mean() for side in means for part in side)
-        first, second = (side[0] - side[1] if side[1:] else side[0] for side in means)
+        first, second = (side[0] - side[1] if len(side) == 2 else side[0] for side in means)
         if contrast.design == "paired":
             changes = (first - second).dropna()
             gap = changes.mean()

@@ -68,9 +68,9 @@ def contrast_rows(
         first = set(pool.subject_means(sides[0]))
         if contrast.groups:
             first = {s for s in values if people.groups[s] == contrast.groups[0]}
-        covariates = np.array([people.covariates.get(s, []) for s in values], ndmin=2)[
-            : len(values)
-        ]
+        covariates = np.empty((len(values), 0))
+        if people.covariates and values:
+            covariates = np.array([people.covariates[subject] for subject in values])
         is_first = np.array([subject in first for subject in values], dtype=float)
         test = group_test(table, is_first, covariates, settings.permutations, settings.seed)
     untested = _FEW_REACH if np.isfinite(test.p_corrected).any() else _TOO_FEW[contrast.design]
@@ -120,9 +120,9 @@ def _of_equal_amounts(
     cube = table.reshape(len(table), -1, unequal.shape[1])
     present = np.isfinite(cube).any(axis=1)
     withheld = (unequal & present).sum(axis=0) > MOST_LEFT_OUT * present.sum(axis=0)
-    warnings = (
-        [f"withheld at {plural(withheld.sum(), 'scale')}: {_UNEQUAL}"] if withheld.any() else []
-    )
+    warnings = []
+    if withheld.any():
+        warnings.append(f"withheld at {plural(withheld.sum(), 'scale')}: {_UNEQUAL}")
     if odd := list(compress(subjects, (unequal & present & ~withheld).any(axis=1))):
         warnings.append(f"without {listing(odd, 4)} where their amounts of data are unequal")
     equal = np.where((unequal | withheld)[:, None], np.nan, cube)

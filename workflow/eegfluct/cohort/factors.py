@@ -72,7 +72,13 @@ def factor_values(entries: Sequence[Entry], fit_ends: Mapping[str, float]) -> pd
 
 
 def _mean(unit: str) -> Callable[[pd.Series], str]:
-    return lambda values: f"{float(f'{round(values.mean(), 2):.3g}'):g} {unit}".strip()
+    return lambda values: f"{_rounded(round(values.mean(), 2), 3)} {unit}".strip()
+
+
+def _rounded(value: float, digits: int) -> str:
+    """To so many significant digits, but as 1230 and not as 1.23e+03."""
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:g}"
 
 
 def _rates(rates: pd.Series) -> str:
@@ -84,7 +90,7 @@ def _edge(hertz: pd.Series) -> str:
     found = hertz[hertz > 0]
     if found.empty:
         return "none found"
-    return f"{float(f'{found.median():.2g}'):g} Hz{_in_part(len(found) / len(hertz))}"
+    return f"{_rounded(found.median(), 2)} Hz{_in_part(len(found) / len(hertz))}"
 
 
 def _reference(channels: pd.Series) -> str:

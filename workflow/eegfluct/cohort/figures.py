@@ -6,6 +6,7 @@ import numpy as np
 
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.errors import listing, plural
+from eegfluct.measures.arrays import step_for
 from eegfluct.plotting.axes import colour_scale, name_ticks, scale_axis, well_supported
 from eegfluct.plotting.builder import Axes, Colours, FigureBuilder, NothingToDraw
 from eegfluct.plotting.kinds import FigureKinds, FigureVariant, StudyParts, once
@@ -43,7 +44,7 @@ def group_curves(builder: FigureBuilder) -> None:
 def _mean_curves(builder: FigureBuilder, rows: Rows) -> None:
     rows = well_supported(first_reference(builder, rows))
     channels = [name for name in builder.chosen_channels() if name != builder.references[0]]
-    channels = channels[:: -(-len(channels) // 4)] if channels else builder.channels
+    channels = channels[:: step_for(len(channels), 4)] if channels else builder.channels
     measures = [name for name in rows.measure.unique() if MEASURES[name].drawn]
     conditions = rows.groupby("condition", sort=False).subjects.max()
     builder.remark_fewer_subjects(
@@ -67,11 +68,9 @@ def _mean_curves(builder: FigureBuilder, rows: Rows) -> None:
             scale_axis(axes, builder.rate, pooled=True)
             builder.shade_filtered(axes)
             axes.set_title(builder.name(channel) if measure == measures[0] else "")
-            axes.set_ylabel(
-                measure_label(builder, measure) + MEASURES[measure].unit.format(builder.unit)
-                if channel == channels[0]
-                else ""
-            )
+            if channel == channels[0]:
+                unit = MEASURES[measure].unit.format(builder.unit)
+                axes.set_ylabel(measure_label(builder, measure) + unit)
             if bounds := MEASURES[measure].bounds:  # With few subjects a t interval passes them.
                 extent = rows[rows.measure == measure][["low", "mean", "chance"]].min().min()
                 axes.set_ylim(max(1.02 * bounds[0], extent - 0.02), 1.02 * bounds[1])
@@ -123,8 +122,9 @@ def _warn_of_cells(builder: FigureBuilder, rows: Rows) -> None:
     warned = one_row_each(rows.drop_duplicates(["measure", "range", "warning"]))
     for _, own in warned.groupby("warning", sort=False):
         measures = listing((_LABELS[name] for name in own.measure.unique()), 4)
-        ranges = listing(own["range"].unique(), 2) if (own["range"] != "").all() else ""
-        builder.warn(f"{measures}{f' at {ranges}' if ranges else ''}:", own)
+        if (own["range"] != "").all():
+            measures += f" at {listing(own['range'].unique(), 2)}"
+        builder.warn(f"{measures}:", own)
 
 
 def _effect_panel(
@@ -143,7 +143,7 @@ def _effect_panel(
         edges = np.arange(len(steps) + 1) - 0.5
         crowded = len(steps) > 4
         names = [str(name) if crowded else str(name).replace(" ", "\n") for name in steps]
-        axes.set_xticks(x, names, rotation=90 * crowded)
+        axes.set_xticks(x, names, rotation=90 if crowded else 0)
     else:
         x = np.array(steps) * builder.rate
         edges = np.concatenate([x[:1] / 1.1, np.sqrt(x[1:] * x[:-1]), x[-1:] * 1.1])
@@ -188,7 +188,8 @@ def _map_rows(builder: FigureBuilder) -> Iterator[MapRow]:
                 shown = shown.merge(own, how="outer")
             label = measure_label(builder, measure.name) + measure.unit.format(builder.unit)
             label += f"\n{seconds:.3g} s"
-            label += f"\nchance {shown.chance.mean():.2f}" if measure.chance else ""
+            if measure.chance:
+                label += f"\nchance {shown.chance.mean():.2f}"
             yield label, shown, bool(measure.joint)
 
 

@@ -34,7 +34,9 @@ def pool_curves(
     pools: dict[str, Pool] = {}
     for entry in entries:
         for curves in analysis.curves(entry, references.get(entry.record, [])):
-            for measure in (m for m in analysis.measures if m.name in curves.values):
+            for measure in analysis.measures:
+                if measure.name not in curves.values:
+                    continue
                 if measure.name not in pools:
                     firsts = every_reference if measure.joint else [""]
                     keys = [(first, name) for first in firsts for name in channels if name != first]

@@ -38,7 +38,9 @@ def cohort_tables(
     references: References,
     cohort: CohortDesign,
 ) -> dict[str, pd.DataFrame]:
-    curves, exponents, matrices = (dict[str, Pool]() for _ in range(3))
+    curves: dict[str, Pool] = {}
+    exponents: dict[str, Pool] = {}
+    matrices: dict[str, Pool] = {}
     settings = cohort.settings
     repeats = find_repeats(entries[analyses[0].name])
     everything: dict[str, Entry] = {}  # by record

@@ -178,8 +178,9 @@ def _parse(text: str, origin: str) -> Any:
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", error)
+        place = f"{origin}, line {mark.line + 1}" if mark else origin
         raise InputError(
-            f"{origin}{f', line {mark.line + 1}' if mark else ''}: {problem}. Write one "
+            f"{place}: {problem}. Write one "
             "'key: value' per line, indent with spaces, and start other text with #."
         ) from None
 
@@ -197,7 +198,8 @@ def _results_folder(value: Any, origin: str) -> Path:
             f"{origin}: results must be one folder, without the characters {{ }} < >, which "
             "Snakemake reads as placeholders. Choose another."
         )
-    if (folder := Path(os.path.normpath(os.path.expanduser(value)))).is_file():
+    folder = Path(os.path.normpath(os.path.expanduser(value)))
+    if folder.is_file():
         raise InputError(f"{origin}: results names the file {folder}. Name a folder.")
     return folder
 

@@ -1,5 +1,6 @@
 """The schema of a study's settings. config.yaml holds the defaults and explains each key."""
 
+from collections.abc import Iterator
 from functools import cache
 from typing import Annotated, Any, Literal, Self
 
@@ -81,26 +82,28 @@ class Settings(Selection, CohortSettings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        problems = {
-            "envelope: needs a band; add bandpass, such as [8, 13]": self.envelope
-            and not self.bandpass,
-            "laplacian: needs no reference, so switch average_reference off": self.laplacian
-            and self.average_reference,
-            f"nothing to compute: switch on one of {', '.join(ANALYSES)}": not self.analyses,
-            "recordings: is for your own files; name the study custom": self.recordings
-            and self.dataset != "files",
-            "sessions_as_conditions: is for your own files": self.sessions_as_conditions
-            and self.dataset != "files",
-            "condition_entities: is for your own files": self.condition_entities != ["task"]
-            and self.dataset != "files",
-            "runs: your own recordings have no runs; choose them in a sample sheet": (
-                self.dataset == "files" and self.runs != ["all"]
-            ),
-        }
-        found = [problem for problem, present in problems.items() if present]
-        if found := found + [text for analysis in self.analyses for text in analysis.problems()]:
-            raise ValueError("; ".join(found))
+        problems = [*self._problems(), *(text for a in self.analyses for text in a.problems())]
+        if problems:
+            raise ValueError("; ".join(problems))
         return self
+
+    def _problems(self) -> Iterator[str]:
+        if self.envelope and not self.bandpass:
+            yield "envelope: needs a band; add bandpass, such as [8, 13]"
+        if self.laplacian and self.average_reference:
+            yield "laplacian: needs no reference, so switch average_reference off"
+        if not self.analyses:
+            yield f"nothing to compute: switch on one of {', '.join(ANALYSES)}"
+        if self.dataset == "files":
+            if self.runs != ["all"]:
+                yield "runs: your own recordings have no runs; choose them in a sample sheet"
+            return
+        if self.recordings:
+            yield "recordings: is for your own files; name the study custom"
+        if self.sessions_as_conditions:
+            yield "sessions_as_conditions: is for your own files"
+        if self.condition_entities != ["task"]:
+            yield "condition_entities: is for your own files"
 
 
 @cache

@@ -1,6 +1,9 @@
 """Array types, and the checks that every measure makes on its input."""
 
-from math import prod
+from collections.abc import Iterator
+from functools import cache
+from itertools import product
+from math import ceil, prod
 from typing import TypeVar
 
 import numpy as np
@@ -11,6 +14,7 @@ from eegfluct.errors import ChannelError, InputError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 T = TypeVar("T", bound=np.generic)
+CACHE_LINE = 64  # bytes
 
 
 def as_signals(signals: ArrayLike) -> Floats:
@@ -21,12 +25,14 @@ def as_signals(signals: ArrayLike) -> Floats:
     if values.ndim != 2 or values.size == 0:
         raise InputError(f"The signals have shape {values.shape}. Pass (channels, samples).")
     lowest, highest = values.min(axis=1), values.max(axis=1)
-    if not (finite := np.isfinite(lowest) & np.isfinite(highest)).all():
+    finite = np.isfinite(lowest) & np.isfinite(highest)
+    if not finite.all():
         row = int(np.argmin(finite))
         sample = int(np.argmin(np.isfinite(values[row])))
         fault = f"has a NaN or infinite value at sample {sample}. Leave it out with keep=."
         raise ChannelError(row, fault)
-    if (constant := lowest == highest).any():
+    constant = lowest == highest
+    if constant.any():
         raise ChannelError(int(np.argmax(constant)), "is constant (flat). Leave it out.")
     return values
 
@@ -52,8 +58,21 @@ def as_stretches(signals: ArrayLike, keep: ArrayLike | None) -> tuple[Floats, In
 
 def aligned_empty(shape: tuple[int, ...]) -> Floats:
     """It begins on a cache line, which makes vector instructions a third faster."""
-    spare = np.empty(prod(shape) + 7)
-    return spare[-spare.ctypes.data % 64 // 8 :][: prod(shape)].reshape(shape)
+    count = prod(shape)
+    spare = np.empty(count + CACHE_LINE // 8 - 1)
+    bytes_to_line = -spare.ctypes.data % CACHE_LINE
+    first = bytes_to_line // 8
+    return spare[first : first + count].reshape(shape)
+
+
+def slices(count: int, size: int) -> Iterator[slice]:
+    """Cover `count` items, `size` at a time."""
+    return (slice(first, first + size) for first in range(0, count, size))
+
+
+def step_for(count: int, most: int) -> int:
+    """The smallest step that takes at most `most` of `count` items."""
+    return ceil(count / most)
 
 
 def true_runs(mask: NDArray[np.bool_]) -> Ints:
@@ -75,9 +94,9 @@ def box_starts(lengths: Ints, n: int, from_end: bool = False) -> Ints:
     """Where the boxes that tile each stretch begin."""
     counts = lengths // n
     firsts = np.cumsum(lengths) - (counts * n if from_end else lengths)
-    return np.repeat(firsts - n * (np.cumsum(counts) - counts), counts) + n * np.arange(
-        counts.sum()
-    )
+    earlier_boxes = np.repeat(np.cumsum(counts) - counts, counts)
+    within_stretch = np.arange(counts.sum()) - earlier_boxes
+    return np.repeat(firsts, counts) + n * within_stretch
 
 
 def constant_runs(signal: Floats, shortest: int) -> Ints:
@@ -98,13 +117,19 @@ def bin_hertz(length: int, rate: float) -> Floats:
     return np.arange(length // 2 + 1, dtype=np.float64) * (rate / length)
 
 
+@cache
 def fft_length(shortest: int) -> int:
     """The next even length without a prime factor above 5.
 
     SciPy has this too, but importing it would double the start-up time of a compute job.
     """
-    odd_parts = (3**threes * 5**fives for threes in range(6) for fives in range(4))
-    return min(odd << max(1, ((shortest - 1) // odd).bit_length()) for odd in odd_parts)
+    lengths = []
+    for threes, fives in product(range(6), range(4)):
+        length = 2 * 3**threes * 5**fives
+        while length < shortest:
+            length *= 2
+        lengths.append(length)
+    return min(lengths)
 
 
 def random_phasors(shape: tuple[int, ...], rng: np.random.Generator) -> NDArray[np.complex128]:

@@ -21,8 +21,12 @@ from eegfluct.values import Model, typed
 Eyes = Literal["keep", "ica", "mask"]
 Transients = Literal["flag", "mask"]
 BadChannels = Literal["flag", "drop", "keep"]
-QUALITY, EYES = "quality", "eyes"  # the suffixes of their array files
-FEW_BLINKS, FEW_SHARE = 2, 0.1  # A stray deflection or two need not be a blink.
+# The suffixes of the two jobs' array files.
+QUALITY = "quality"
+EYES = "eyes"
+# So many blinks may be left after cleaning, since a stray deflection need not be one.
+FEW_BLINKS = 2
+FEW_SHARE = 0.1
 _CLEANINGS = {"ica": "ICA", "mask": "the mask"}
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from eegfluct.errors import InputError, listing
-from eegfluct.records.channels.labels import site, standard_label
+from eegfluct.records.channels.labels import site, split_meaning, standard_label
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Rows
 
@@ -13,7 +13,7 @@ References = dict[str, list[str]]  # by record
 
 def find_channel(name: str, entry: Entry) -> str | None:
     """The record's channel with this label or file position."""
-    meaning, text = name.split(":", 1) if name.startswith(("position:", "label:")) else ("", name)
+    meaning, text = split_meaning(name)
     spellings = (text.casefold(), standard_label(text).casefold())
     named = [channel for channel in entry.channels if channel.casefold() in spellings]
     if meaning == "label" or not text.isdecimal():

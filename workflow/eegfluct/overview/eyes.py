@@ -34,7 +34,8 @@ def measure_eyes(
     elsewhere = sites.elsewhere(signals)
     refusals: dict[str, str] = {}
     left: dict[str, int] = {}
-    yield "blinked", (blinked := blink_mask(vertical, lengths, rate)).astype(np.uint8)
+    blinked = blink_mask(vertical, lengths, rate)
+    yield "blinked", blinked.astype(np.uint8)
     row, shown = _largest_deflection(recording, sites)
     yield "trace/seconds", recording.stretches.seconds(shown)
     yield "trace/keep", signals[row, shown]

@@ -147,8 +147,11 @@ def eye_cleaning(builder: FigureBuilder) -> None:
         [group for _, group in traces.groupby("record", sort=False)], 3, "subjects"
     )
     *panels, below = builder.panels(len(records) + 1, 1, 1.4)
-    styles = {name: {"color": condition_style(i)["color"]} for i, name in enumerate(TREATMENTS)}
-    styles["keep"], styles["mask"] = {"color": "0.75"}, styles["keep"]
+    styles = {
+        "keep": {"color": "0.75"},
+        "mask": {"color": condition_style(0)["color"]},
+        "ica": {"color": condition_style(1)["color"]},
+    }
     for axes, record in zip(panels, records, strict=True):
         for cleaning, trace in record.groupby("cleaning", sort=False):
             line = axes.plot(trace.seconds, trace.microvolts, linewidth=0.6, **styles[cleaning])

@@ -1,6 +1,7 @@
 """records.csv and channels.csv: what was used, trimmed, repaired or left out."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from math import inf
 from pathlib import Path
 
 import pandas as pd
@@ -78,7 +79,8 @@ def _twins(entries: Sequence[Entry]) -> dict[str, str]:
     firsts: dict[str, Entry] = {}
     twins = {}
     for entry in entries:
-        if (first := firsts.setdefault(entry.sha256, entry)).path != entry.path:
+        first = firsts.setdefault(entry.sha256, entry)
+        if first.path != entry.path:
             twins[entry.record] = first.record
     return twins
 
@@ -114,6 +116,7 @@ def _channel_rows(entry: Entry, references: list[str]) -> pd.DataFrame:
 def _row(parts: Sequence[Entry], remarks: Remarks, study_origin: str) -> dict[str, object]:
     good = usable(parts)
     entry = (good or parts)[0]
+    clear_from, clear_to = entry.clear_seconds
     status = "partly used" if remarks.incomplete else "used"
     return {
         "subject": entry.subject,
@@ -134,8 +137,8 @@ def _row(parts: Sequence[Entry], remarks: Remarks, study_origin: str) -> dict[st
             f"{Path(n).name} {digest}" for n, digest in entry.companions.items()
         ),
         "warning": "; ".join(warning.text for warning in remarks.warnings),
-        "clear_from": entry.clear_seconds[0] or None if any(entry.passband) else None,
-        "clear_to": entry.clear_seconds[1] if entry.clear_seconds[1] < float("inf") else None,
+        "clear_from": clear_from if clear_from and any(entry.passband) else None,
+        "clear_to": clear_to if clear_to < inf else None,
         "unit": entry.unit if good else None,
         "data": origin([entry]) if entry.rate else study_origin,
     }

@@ -30,8 +30,8 @@ def quality_table(entries: Sequence[Entry]) -> pd.DataFrame:
 
 
 def eye_tables(entries: Sequence[Entry], methods: Sequence[Eyes]) -> dict[str, pd.DataFrame]:
-    removed = list[pd.DataFrame]()
-    traces = list[pd.DataFrame]()
+    removed: list[pd.DataFrame] = []
+    traces: list[pd.DataFrame] = []
     for entry in entries:
         found = typed(EyeDetails, entry.details)
         done = [method for method in methods if method not in found.refusals]

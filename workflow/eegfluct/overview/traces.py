@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from eegfluct.measures.arrays import step_for
 from eegfluct.measuring.findings import Findings
 from eegfluct.measuring.subject import RecordLoader
 from eegfluct.records.recording import Recording
@@ -23,7 +24,7 @@ def trace_table(loader: RecordLoader, findings: Findings, records: pd.DataFrame)
 def _traces(recording: Recording) -> Iterator[pd.DataFrame]:
     source = recording.source
     samples = recording.signals.shape[1]
-    starts = np.arange(0, samples, -(-samples // STEPS))
+    starts = np.arange(0, samples, step_for(samples, STEPS))
     for channel, signal in zip(recording.channels, recording.signals, strict=True):
         yield pd.DataFrame(
             {

@@ -44,7 +44,8 @@ def cohort_claim_tables(paper: Paper, entries: Sequence[Entry]) -> dict[str, pd.
         for subject, own in subjects.items():
             found = [runs[entry.record] for entry in own if entry.record in runs]
             findings += [row | {"subject": subject} for row in _findings(paper, used, found)]
-        curves += _mean_curves(whole, runs, used) if whole else []
+        if whole:
+            curves += _mean_curves(whole, runs, used)
     order = [claim.claim for claim in paper.claims]
     findings.sort(key=lambda row: order.index(str(row["claim"])))
     ranks = (_ranks(own, _named("f_dfa", cohort.electrodes[0])) for own in subjects.values())
@@ -69,7 +70,9 @@ def _run(entry: Entry, used: Electrodes, rate: float) -> Run:
 
 
 def _findings(paper: Paper, used: Electrodes, runs: Sequence[Run]) -> Iterator[dict[str, object]]:
-    for claim in (claim for claim in paper.claims if claim.electrodes == used.name):
+    for claim in paper.claims:
+        if claim.electrodes != used.name:
+            continue
         row: dict[str, object] = {"claim": claim.claim, "records": len(runs), "note": ""}
         try:
             require(bool(runs), f"no record has all of {', '.join(used.channels)}")

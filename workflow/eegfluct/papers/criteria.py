@@ -139,9 +139,12 @@ def highest_for_most_subjects(tables: Tables, channel: str, subjects: int) -> Ju
     """Reproduced if the count of subjects equals the published one; partly if it differs but is
     still more than half of them."""
     wins = rows_of(tables, "dmc_pattern", channel=channel).highest == channel
-    verdict = (
-        REPRODUCED if wins.sum() == subjects else PARTLY if wins.mean() > 0.5 else NOT_REPRODUCED
-    )
+    if wins.sum() == subjects:
+        verdict = REPRODUCED
+    elif wins.mean() > 0.5:
+        verdict = PARTLY
+    else:
+        verdict = NOT_REPRODUCED
     return Judgement(f"{wins.sum()} of {len(wins)} subjects", verdict)
 
 
@@ -171,10 +174,19 @@ def synchrony_level(tables: Tables) -> Judgement:
 CRITERIA: dict[str, Callable[..., Judgement]] = {
     criterion.__name__: criterion
     for criterion in (
-        *(lowest_curve, largest_fluctuation, real_imagined_distance, scale_duration),
-        *(electrode_names, printed_digits_match, exponents_above),
-        *(exponents_mostly_between, mean_delta_positive, highest_global_mean),
-        *(highest_for_most_subjects, global_means_match, synchrony_level),
+        lowest_curve,
+        largest_fluctuation,
+        real_imagined_distance,
+        scale_duration,
+        electrode_names,
+        printed_digits_match,
+        exponents_above,
+        exponents_mostly_between,
+        mean_delta_positive,
+        highest_global_mean,
+        highest_for_most_subjects,
+        global_means_match,
+        synchrony_level,
     )
 }
 
@@ -188,7 +200,9 @@ def _exponents(tables: Tables, scales: Sequence[int]) -> "pd.Series[float]":
 
 def _by_share(holds: "pd.Series[bool] | list[bool]", needed: float = 1) -> str:
     share = sum(holds) / len(holds) if len(holds) else 0
-    return REPRODUCED if share >= needed else PARTLY if share >= 0.5 else NOT_REPRODUCED
+    if share >= needed:
+        return REPRODUCED
+    return PARTLY if share >= 0.5 else NOT_REPRODUCED
 
 
 def rows_of(tables: Tables, name: str, **equal: object) -> pd.DataFrame:

@@ -12,7 +12,8 @@ _FOLDER = ROOT / "resources" / "papers"
 
 def load_paper(name: str, simulated: bool = False) -> Paper:
     """It has what was `planted` only for the simulator's records."""
-    if not (path := _FOLDER / f"{name}.toml").is_file():
+    path = _FOLDER / f"{name}.toml"
+    if not path.is_file():
         known = sorted(file.stem for file in _FOLDER.glob("*.toml"))
         raise InputError(
             f"paper: there is no '{name}'.{did_you_mean(name, known)} Use null or one of "

@@ -43,7 +43,11 @@ def share_of_subjects(findings: pd.DataFrame) -> Share:
     else:
         text += f"{quantity}: median {values.median():.2f}, "
         text += f"from {values.min():.2f} to {values.max():.2f}"
-    verdict = REPRODUCED if low > 0.5 else NOT_REPRODUCED if high < 0.5 else UNDECIDED
+    verdict = UNDECIDED
+    if low > 0.5:
+        verdict = REPRODUCED
+    elif high < 0.5:
+        verdict = NOT_REPRODUCED
     return Share(text.replace("%", " %"), verdict, count / total, low, high, total)
 
 

@@ -113,21 +113,11 @@ def frontal_excess(runs: Sequence[Run], used: Electrodes, n: int) -> SubjectJudg
     in the mean over runs."""
     reaching = [run for run in runs if run.paper_n[-1] >= n]
     require(bool(reaching), "too few scales")
-    curves = (
-        sum(_delta(run, used, a, [b])[:, 0] for a, b in zip(FRONTAL, PARIETAL, strict=True))
-        for run in reaching
-    )
-    excess = (
-        float(
-            np.mean(
-                [
-                    np.interp(n, run.paper_n, curve)
-                    for run, curve in zip(reaching, curves, strict=True)
-                ]
-            )
-        )
-        / 2
-    )
+    sums = []  # over the two sides of the head, for each run
+    for run in reaching:
+        left, right = (_delta(run, used, a, [b]) for a, b in zip(FRONTAL, PARIETAL, strict=True))
+        sums.append(np.interp(n, run.paper_n, (left + right)[:, 0]))
+    excess = float(np.mean(sums)) / 2
     return SubjectJudgement(excess, excess > 0, "frontal excess in log F", 0)
 
 
@@ -150,9 +140,14 @@ TASKS = {
 SUBJECT_CRITERIA: dict[str, Callable[..., SubjectJudgement]] = {
     criterion.__name__: criterion
     for criterion in (
-        *(lowest_curve, largest_fluctuation, real_imagined_distance),
-        *(frontal_excess, highest_for_most_subjects),
-        *(exponents_above, exponents_mostly_between, mean_delta_positive),
+        lowest_curve,
+        largest_fluctuation,
+        real_imagined_distance,
+        frontal_excess,
+        highest_for_most_subjects,
+        exponents_above,
+        exponents_mostly_between,
+        mean_delta_positive,
     )
 }
 

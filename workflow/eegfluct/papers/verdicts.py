@@ -7,8 +7,10 @@ REPRODUCED = "reproduced"
 PARTLY = "partly"
 UNDECIDED = "undecided"
 NOT_REPRODUCED = "not reproduced"
-AS_PLANTED, NOT_AS_PLANTED = "as planted", "not as planted"  # of the demos, which have no paper
 NOT_CHECKED = "not checked"
+# The demos have no paper, so their verdicts have words of their own.
+AS_PLANTED = "as planted"
+NOT_AS_PLANTED = "not as planted"
 _ORDER = (REPRODUCED, PARTLY, UNDECIDED, NOT_REPRODUCED, AS_PLANTED, NOT_AS_PLANTED, NOT_CHECKED)
 
 

@@ -31,11 +31,9 @@ def plan_cohort(settings: Settings, records: StudyRecords, people: People) -> Co
     groups = groups or people.group_names
     conditions = list(dict.fromkeys(source.condition for source in sources if source.condition))
     is_wanted = settings.cohort or len(conditions) > 1 or len(groups) > 1
-    contrasts = (
-        choose_contrasts(settings.contrasts, sources, records.conditions, groups)
-        if is_wanted
-        else []
-    )
+    contrasts = []
+    if is_wanted:
+        contrasts = choose_contrasts(settings.contrasts, sources, records.conditions, groups)
     between = [contrast for contrast in contrasts if contrast.design == "groups"]
     if settings.covariates and not (subject_table and between):
         raise InputError(

@@ -34,7 +34,8 @@ class Engine:
     def __init__(self, workflow: Any) -> None:
         from snakemake.common import dict_to_key_value_args
 
-        if not (found := version("snakemake")).startswith(f"{TESTED_WITH}."):
+        found = version("snakemake")
+        if not found.startswith(f"{TESTED_WITH}."):
             raise Refusal(f"Snakemake {found} is not tested. Install snakemake=={TESTED_WITH}.*")
         self._workflow = workflow
         self._reporting = False
@@ -227,8 +228,9 @@ def _review_first(
 
     async def reviewed() -> None:
         # Whatever the target, the whole of each study is judged, and then cut back.
-        for report in [] if workflow.dag_settings.allowed_rules else whole_studies():
-            await dag.update(await dag.file2jobs(report), file=report)
+        if not workflow.dag_settings.allowed_rules:
+            for report in whole_studies():
+                await dag.update(await dag.file2jobs(report), file=report)
         dag.forcefiles.update(map(str, review(_described(dag.jobs))))
         _spare_current_jobs(dag)
         dag.cleanup()
@@ -280,7 +282,8 @@ def _stand_in_for_python() -> str:
 
 def _require_accounting(names_account: bool) -> None:
     """The Slurm plugin guesses an account with sacct, and hangs if there is no such command."""
-    if not shutil.which(needed := "sacctmgr" if names_account else "sacct"):
+    needed = "sacctmgr" if names_account else "sacct"
+    if not shutil.which(needed):
         raise InputError(
             f"Snakemake's Slurm plugin needs the command {needed}, even on a cluster without "
             "accounting, and it is not on the PATH. Load or install Slurm's client commands."

@@ -41,7 +41,9 @@ def discard(jobs: Sequence[Job]) -> None:
     # Receipts go first, so that a kill in between leaves nothing that is still trusted.
     for job in jobs:
         job.receipt.unlink(missing_ok=True)
-    for path in (path for job in jobs for path in job.outputs if not is_marker(path)):
-        path.unlink(missing_ok=True)
+    for job in jobs:
+        for path in job.outputs:
+            if not is_marker(path):
+                path.unlink(missing_ok=True)
     for job in jobs:
         job.log.unlink(missing_ok=True)

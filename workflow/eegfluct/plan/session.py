@@ -35,7 +35,8 @@ class Session:
         self._stale: list[Job] = []
         self._progress: Progress | None = None
         self._refusal: InputError | None = None
-        self._has_begun = self._reports_may_mislead = False
+        self._has_begun = False
+        self._reports_may_mislead = False  # They would, if the run were refused now.
         self._engine = engine = Engine(workflow)
         steps = self._before_planning, self._whole_studies, self._review, self._begin
         engine.join(self._guard, *steps, self._running)
@@ -102,17 +103,22 @@ class Session:
                 f"{listing(old, 3)}: not from these settings and records. Run the study first, "
                 "and give --report the same --config."
             )
-        for name, plan in self._plans.items() if self._engine.mode in ("run", "dry run") else []:
-            say(f"Study {name}: {note}" for note in [plan.design, *plan.notes] if note)
-            if (folder := self._folder(name)).path / "tables/records.csv" in old:
-                self._try_on_headers(plan)
-            if changes := "; ".join(folder.changes(_compared(plan))):
-                replaced = f"this run replaces the earlier results in {folder.path} ({changes})"
-                say([f"Study {name}: {replaced}. To keep both, add --config results=FOLDER."])
-        say(
-            [f"Changed since they were written, so made again: {listing(edited)}"] if edited else []
-        )
+        if self._engine.mode in ("run", "dry run"):
+            for plan in self._plans.values():
+                self._announce(plan, old)
+        if edited:
+            say([f"Changed since they were written, so made again: {listing(edited)}"])
         return outputs
+
+    def _announce(self, plan: Plan, replaced: Sequence[Path]) -> None:
+        """Say what was understood and what will be replaced, unless the settings cannot work."""
+        say(f"Study {plan.name}: {note}" for note in [plan.design, *plan.notes] if note)
+        folder = self._folder(plan.name)
+        if folder.path / "tables/records.csv" in replaced:
+            self._try_on_headers(plan)
+        if changes := "; ".join(folder.changes(_compared(plan))):
+            text = f"this run replaces the earlier results in {folder.path} ({changes})"
+            say([f"Study {plan.name}: {text}. To keep both, add --config results=FOLDER."])
 
     def _begin(self, to_run: Sequence[Job]) -> None:
         logs = {job.log for job in [*self._stale, *to_run]}
@@ -124,8 +130,9 @@ class Session:
         self._reports_may_mislead = False
         for folder in folders:
             folder.lock(self._engine.until_end)
-        for folder in (folder for folder in folders if folder.report in outputs):
-            folder.set_report_aside()
+        for folder in folders:
+            if folder.report in outputs:
+                folder.set_report_aside()
         self._update_index()  # or a killed run would leave its old verdicts listed
         for folder in folders:
             folder.require_ours(self._stale)
@@ -136,7 +143,8 @@ class Session:
                 folder.remove_strays(self._jobs, result_patterns())
             entries = plan.settings.plain()["figures"]
             folder.note_settings(_compared(plan) | {"figure_entries": entries})
-            say([f"The edited files are kept as {listing(folder.kept)}."] if folder.kept else [])
+            if folder.kept:
+                say([f"The edited files are kept as {listing(folder.kept)}."])
         self._has_begun = True
         if plans and self._engine.speaks_for_snakemake:
             downloads = {
@@ -162,7 +170,8 @@ class Session:
         if self._has_begun:
             self._require_unchanged()
             say(results([StudySummary(self._folder(name).path) for name in self._plans]))
-            say([f"All studies: {index.absolute()}"] if index else [])
+            if index:
+                say([f"All studies: {index.absolute()}"])
 
     def _try_on_headers(self, plan: Plan) -> None:
         loader = measure_loader(plan, plan.sources)
@@ -189,7 +198,9 @@ class Session:
         names = list(names)
         problems = []
         self._asked.update(names)
-        for name in (name for name in names if name not in self._plans):
+        for name in names:
+            if name in self._plans:
+                continue
             try:
                 self._plans[name] = plan = Plan(name, self.config, self._engine.locate(SIMULATIONS))
                 self._sheets |= stamps([] if plan.data_set else plan.records.subject_table_files())
@@ -203,8 +214,9 @@ class Session:
     def _withdraw(self) -> None:
         """A run that is refused changes no table, but no report may pass for its own."""
         self._reports_may_mislead = False
-        names = self._asked.union(targets := self._engine.targets)
-        names.update(self.config.default_studies if "all" in targets else [])
+        names = self._asked.union(self._engine.targets)
+        if "all" in self._engine.targets:
+            names.update(self.config.default_studies)
         for folder in map(self._folder, sorted(names.intersection(self.config.studies))):
             with suppress(InputError, OSError):  # A live run looks after its own report.
                 if folder.report.exists() and not self._has_begun:

@@ -129,7 +129,8 @@ def failures(jobs: Iterable[Job]) -> list[str]:
                 "memory. Run again to resume, with fewer --cores if memory was short."
             )
         text = text or f"{FAILED}: A job could not write its log. Its message is above."
-        messages += [text] if text.startswith(FAILED) else []
+        if text.startswith(FAILED):
+            messages.append(text)
     return list(dict.fromkeys(messages))
 
 

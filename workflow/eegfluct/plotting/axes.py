@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from eegfluct.measures.arrays import step_for
 from eegfluct.plotting.builder import Axes, Colours
 from eegfluct.plotting.style import GUIDE
 from eegfluct.values import Rows
@@ -51,10 +52,11 @@ def zero_line(axes: Axes) -> None:
 
 def name_ticks(axes: Axes, side: str, names: Sequence[str], room: int) -> None:
     """Label categories at 0, 1, …; with more than `room` of them, label every few."""
-    places = range(0, len(names), -(-len(names) // room))
+    places = range(0, len(names), step_for(len(names), room))
     size = 6.5 if len(places) <= room / 1.5 else 4.8
     axis = axes.xaxis if side == "x" else axes.yaxis
-    axis.set_ticks(places, [names[i] for i in places], fontsize=size, rotation=90 * (side == "x"))
+    rotation = 90 if side == "x" else 0
+    axis.set_ticks(places, [names[i] for i in places], fontsize=size, rotation=rotation)
     axis.set_tick_params(length=1.5, pad=1)
 
 

@@ -6,6 +6,7 @@ The planner imports the drawing functions for their declarations, so matplotlib 
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import ceil
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -27,6 +28,7 @@ T = TypeVar("T")
 MOST_IN_LEGEND = 80
 MOST_PANELS = 36
 MOST_CONDITIONS = 6
+LETTERS_PER_INCH = 13.8  # of a title
 
 
 @dataclass(frozen=True)
@@ -160,7 +162,7 @@ class FigureBuilder:
     def panels(self, count: int, columns: int, height: float, **shared: Any) -> list[Axes]:
         """`count` panels in rows of `columns`, each row `height` inches high."""
         columns = min(columns, count)
-        rows = -(-count // columns)
+        rows = ceil(count / columns)
         self.figure.set_size_inches(WIDTH, rows * height + 0.5)
         axes = list(self.figure.subplots(rows, columns, squeeze=False, **shared).flat)
         for spare in axes[count:]:
@@ -198,17 +200,18 @@ class FigureBuilder:
             self.remarks.append("too many channels for a legend")
         elif labels:
             columns = int(np.clip(105 // (max(map(len, labels)) + 6), 1, 8))
-            rows = -(-len(labels) // columns)
+            rows = ceil(len(labels) / columns)
             handles = [self.legend[label] for label in labels]
             self.figure.legend(
                 handles,
                 labels,
                 loc="outside lower center",
-                ncols=-(-len(labels) // rows),
+                ncols=ceil(len(labels) / rows),
                 columnspacing=1.2,
             )
             extra_height = 0.16 * rows
-        lines = textwrap.wrap(self.drawing.title, width := int(13.8 * self.figure.get_figwidth()))
+        width = int(LETTERS_PER_INCH * self.figure.get_figwidth())
+        lines = textwrap.wrap(self.drawing.title, width)
         lines += textwrap.wrap("; ".join(dict.fromkeys(self.remarks)), width)
         if self.simulated:
             lines.insert(0, "SIMULATED DATA, not a recording")

@@ -88,7 +88,8 @@ def _save_png(figure: Figure, path: Path, about: Mapping[str, str]) -> None:
 class _Figure(Figure):
     def _repr_png_(self) -> bytes:
         """A notebook shows a plain Figure only once pyplot has been used."""
-        self.savefig(image := BytesIO(), format="png", dpi=120)
+        image = BytesIO()
+        self.savefig(image, format="png", dpi=120)
         return image.getvalue()
 
 

@@ -23,7 +23,8 @@ def quick_fonts() -> list[str]:
     path = Path(mpl.get_cachedir(), f"eegfluct-latin-{mpl.__version__}.ttf")
     try:
         if not path.exists():
-            _write_cut_font(draft := path.with_suffix(f".{os.getpid()}"))
+            draft = path.with_suffix(f".{os.getpid()}")
+            _write_cut_font(draft)
             draft.replace(path)
         font_manager.fontManager.addfont(path)
     except (OSError, RuntimeError):

@@ -40,7 +40,7 @@ def draw_maps(
     panels = builder.panels(len(maps) * len(conditions), len(conditions), 1.4)
     builder.figure.set_figwidth(min(7.2, 2.2 + 1.4 * len(conditions)))
     for index, (label, rows, signed) in enumerate(maps):
-        row = panels[index * len(conditions) :][: len(conditions)]
+        row = panels[index * len(conditions) : (index + 1) * len(conditions)]
         rows = rows[rows.channel.isin(places)]
         if signed:
             colours = colour_scale(-rows["mean"].abs().max(), rows["mean"].abs().max())

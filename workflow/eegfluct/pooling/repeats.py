@@ -31,8 +31,9 @@ def find_repeats(records: Iterable[Source | Entry]) -> Repeats:
         repeated = [names for names in by_subject.values() if len(names) > 1]
         if len(repeated) > 1:
             count = repeats.counts[condition] = median_low(map(len, repeated))
-            for names in (names for names in repeated if len(names) >= count):
-                repeats.turns.update({name: turn for turn, name in enumerate(names[:count])})
+            for names in repeated:
+                if len(names) >= count:
+                    repeats.turns.update({name: turn for turn, name in enumerate(names[:count])})
     return repeats
 
 

@@ -85,7 +85,8 @@ def _stated_edges(words: Sequence[str], text: str) -> Iterator[Passband]:
         return
     if number[2] == "s" or re.search(r"time.?const|\(s\)", words[1]):
         value = 1 / (2 * pi * value)
-    value *= 1000 if number[2] == "khz" else 1
+    elif number[2] == "khz":
+        value *= 1000
     for phrase in words:
         is_high_pass, is_low_pass = (bool(re.search(s, phrase)) for s in (_HIGH_PASS, _LOW_PASS))
         if is_high_pass != is_low_pass:
@@ -105,7 +106,8 @@ def _reference(stated: object) -> str:
 
 def _positive(value: object) -> float | None:
     found = re.fullmatch(_NUMBER, str(value).strip())
-    return (_as_float(found[1]) or None) if found else None
+    number = _as_float(found[1]) if found else 0
+    return number or None
 
 
 def _as_float(text: str) -> float:

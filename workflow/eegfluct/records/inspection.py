@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eegfluct.errors import listing
-from eegfluct.measures.arrays import Floats, constant_runs
+from eegfluct.measures.arrays import Floats, constant_runs, step_for
 from eegfluct.measures.correlation.dimensions import lost_combination
 from eegfluct.measures.filters.passband import MOST_CHANNELS, MOST_SAMPLES, Passband, find_passband
 from eegfluct.records.cutting.stretches import Stretches
@@ -115,7 +115,7 @@ def lost_dimension(
 
 def file_passband(file: File, channels: Sequence[Channel], whole: Stretches) -> Passband:
     """Judged on the longest part of the file, since a short stretch would hide a high-pass."""
-    some = channels[:: -(-len(channels) // MOST_CHANNELS)]
+    some = channels[:: step_for(len(channels), MOST_CHANNELS)]
     longest = np.argmax(whole.lengths)
     first = int(whole.firsts[longest])
     rate = whole.rate

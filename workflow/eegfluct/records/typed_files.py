@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from math import isfinite
+from math import inf, isfinite
 from pathlib import Path
 from typing import Any
 
@@ -110,16 +110,17 @@ class Table:
         }
         commas = any("," in text and not GROUPED_DIGITS.fullmatch(text) for text in cells.values())
         points = any("." in text for text in cells.values())
+        comma_is_decimal = not points and (commas or self.delimiter == ";")
         values = {}
         for (line, column), text in cells.items():
-            if GROUPED_DIGITS.fullmatch(text) and (
-                commas if "." in text else points or not (commas or self.delimiter == ";")
-            ):
+            mark_is_decimal = not commas if "." in text else comma_is_decimal
+            if GROUPED_DIGITS.fullmatch(text) and not mark_is_decimal:
                 raise self.error(
                     line, f"{column} '{text}' is ambiguous. Write it without digit grouping."
                 )
             number = re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", text)
-            if not number or not isfinite(value := float(text.replace(",", "."))):
+            value = float(text.replace(",", ".")) if number else inf
+            if not isfinite(value):
                 raise self.error(
                     line, f"{column} '{text}' is not a plain number. Write {kind}, such as 12.5."
                 )
@@ -190,7 +191,8 @@ def _workbook_sheets(path: Path, notes: list[str]) -> list[tuple[str, Lines]]:
         raise InputError(
             f"{path} cannot be read as a workbook ({error}). Save it again, or as CSV."
         ) from None
-    notes += [f"{path}: only the first sheet with the needed columns is read"] if sheets[1:] else []
+    if len(sheets) > 1:
+        notes.append(f"{path}: only the first sheet with the needed columns is read")
     return [
         ("", [(line, list(map(_cell_text, row))) for line, row in enumerate(rows, 1)])
         for rows in sheets

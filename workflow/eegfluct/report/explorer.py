@@ -1,6 +1,7 @@
 """The explorer's data: the cohort's tables as flat arrays, which keeps the page small."""
 
 from collections.abc import Mapping, Sequence
+from math import isfinite
 
 import numpy as np
 import pandas as pd
@@ -90,7 +91,9 @@ def _flat(rows: pd.DataFrame, dimensions: Dimensions, columns: list[str]) -> dic
     inside = (places >= 0).all(axis=0)
     shape = tuple(map(len, dimensions.values()))
     flat: dict[str, object] = {}
-    for column in (column for column in columns if rows[column].notna().any()):
+    for column in columns:
+        if rows[column].isna().all():
+            continue
         values = np.full(shape, np.nan)
         values[*places[:, inside]] = rows[column].to_numpy(dtype=float)[inside]
         flat[column] = _numbers(values.ravel())
@@ -98,10 +101,14 @@ def _flat(rows: pd.DataFrame, dimensions: Dimensions, columns: list[str]) -> dic
 
 
 def _numbers(values: np.ndarray) -> list[float | None]:
-    return [
-        None if not finite else int(value) if value.is_integer() else float(f"{value:.4g}")
-        for value, finite in zip(values.tolist(), np.isfinite(values).tolist(), strict=True)
-    ]
+    return list(map(_short, values.tolist()))
+
+
+def _short(value: float) -> float | None:
+    """Four digits are enough to show, and keep the page small."""
+    if not isfinite(value):
+        return None
+    return int(value) if value.is_integer() else float(f"{value:.4g}")
 
 
 def _warnings(rows: pd.DataFrame, dimensions: Dimensions) -> dict[str, object]:

@@ -63,8 +63,8 @@ def _contrasts(contrasts: pd.DataFrame, confounds: pd.DataFrame) -> str:
         f"for “{name}” in {listing(MEASURES[measure].label for measure in rows.measure.unique())}"
         for name, rows in found.groupby("contrast", sort=False)
     ]
-    more = len(parts) - MOST_QUOTED
-    parts[MOST_QUOTED:] = [f"for {plural(more, 'more contrast')}"] if more > 0 else []
+    if len(parts) > MOST_QUOTED:
+        parts[MOST_QUOTED:] = [f"for {plural(len(parts) - MOST_QUOTED, 'more contrast')}"]
     doubt = ", some of them with a warning" if (found.warning != "").any() else ""
     differing = confounds[(confounds.differs == "yes") & confounds.contrast.isin(found.contrast)]
     if len(differing):

@@ -83,7 +83,9 @@ class Downloader:
 
     def extras(self, checksum_list: Path, files: Sequence[Path]) -> None:
         """Fetch files that a study can do without."""
-        for file in (file for file in files if file.name in listed_hashes(checksum_list)):
+        for file in files:
+            if file.name not in listed_hashes(checksum_list):
+                continue
             with suppress(InputError):  # Each failed try has been reported.
                 self.records(checksum_list, [file])
 

@@ -151,12 +151,14 @@ def _listed_sources(chosen: Selection, folder: Path) -> list[Source]:
 
 def _mirrored_sources(chosen: Selection, mirror: str) -> list[Source]:
     path = url2pathname(urlparse(mirror).path) if mirror.startswith("file://") else mirror
-    if not os.path.isdir(root := os.path.expanduser(path)):
+    root = os.path.expanduser(path)
+    if not os.path.isdir(root):
         raise InputError(
             f"mirror: {mirror} is neither a folder nor an http(s) URL. Name the one that holds "
             "eegmmidb/1.0.0 or eegmat/1.0.0."
         )
-    sources = _listed_sources(chosen, folder := Path(root, DATA_SETS[chosen.dataset].folder))
+    folder = Path(root, DATA_SETS[chosen.dataset].folder)
+    sources = _listed_sources(chosen, folder)
     if missing := [source.record for source in sources if not os.path.isfile(source.path)]:
         raise InputError(
             f"The mirror folder {folder} lacks {len(missing)} of {len(sources)} records: "
@@ -174,7 +176,8 @@ def _own_sources(chosen: Selection) -> tuple[list[Source], list[str]]:
     place = Path(os.path.expanduser(chosen.recordings))
     columns = [chosen.group_column, *(chosen.covariates or [])]
     keys = [key.lower().rstrip("-") for key in chosen.condition_entities]
-    keys += ["ses"] if chosen.sessions_as_conditions else []
+    if chosen.sessions_as_conditions:
+        keys.append("ses")
     return find_recordings(place, [DOWNLOADS, SIMULATIONS], columns, list(dict.fromkeys(keys)))
 
 

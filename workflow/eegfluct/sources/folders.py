@@ -51,7 +51,8 @@ def _walk(folder: Path, generated: Sequence[Path]) -> tuple[list[Path], list[Pat
         here = Path(parent)
         seen.add(here.resolve())
         shunned = [*COPIES, "stimuli", "code"] if DESCRIPTION in names else []
-        shunned += OTHER_DATA_TYPES if here.resolve().name.startswith(("sub-", "ses-")) else []
+        if here.resolve().name.startswith(("sub-", "ses-")):
+            shunned += OTHER_DATA_TYPES
         if (here / "logs" / RUN_LOCK).exists() or (here / "logs/outputs.txt").exists():
             folders[:] = set(folders) - set(STUDY_FOLDERS)
         folders.sort()
@@ -63,8 +64,11 @@ def _walk(folder: Path, generated: Sequence[Path]) -> tuple[list[Path], list[Pat
                     continue
                 files.append(here / name)
             folders.remove(name)
-        # Names with a leading dot are hidden files, such as macOS's "._" companions.
-        for name in (name for name in names if name[0] != "."):
-            is_other = re.match(rf"sub-.*_({'|'.join(OTHER_DATA_TYPES)})\.", name) and root_of(here)
-            (skipped if is_other else files).append(here / name)
+        for name in names:
+            if name.startswith("."):  # a hidden file, such as macOS's "._" companions
+                continue
+            if re.match(rf"sub-.*_({'|'.join(OTHER_DATA_TYPES)})\.", name) and root_of(here):
+                skipped.append(here / name)
+            else:
+                files.append(here / name)
     return files, skipped

@@ -16,9 +16,8 @@ GROUP = "group"  # the column that holds the groups, unless the study names anot
 MOST_GROUPS = 5  # in a column that is suggested as one of groups
 _OF_RECORDS = ("condition", "events", "force_unit")  # columns of a sheet, and not of subjects
 _SYNONYMS = {"sex": ["gender"], "gender": ["sex"]}
-_BOUND = re.compile(
-    r"(?:[<>]=?|[≤≥]) ?([\d.,]+)|([\d.,]+) ?\+"
-)  # as ages are, to keep them private
+# High ages are given as ">89" or "89+", to keep them private.
+_BOUND = re.compile(r"(?:[<>]=?|[≤≥]) ?([\d.,]+)|([\d.,]+) ?\+")
 
 
 @dataclass(frozen=True)
@@ -129,7 +128,8 @@ def _groups(
     groups = {}
     spellings: dict[str, str] = {}
     for subject, line in lines.items():
-        if is_missing(code := table.rows[line][column]):
+        code = table.rows[line][column]
+        if is_missing(code):
             continue
         group = groups[subject] = names.get(code, code)
         if (known := spellings.setdefault(group.casefold(), group)) != group:

@@ -57,7 +57,8 @@ def simulated_blinks(
     rng: np.random.Generator, channels: Sequence[str], rate: int, samples: int
 ) -> tuple[Floats, int]:
     """About fifteen a minute, of 0.4 s and some 250 µV at Fpz; and how many there are."""
-    pulses = rng.uniform(170, 330, samples) * (rng.random(samples) < 0.25 / rate)
+    heights = rng.uniform(170, 330, samples)
+    pulses = np.where(rng.random(samples) < 0.25 / rate, heights, 0)
     away = [np.linalg.norm(scalp_positions()[name] - scalp_positions()["Fpz"]) for name in channels]
     course = np.convolve(pulses, np.hanning(round(0.4 * rate)), "same")
     return np.outer(np.exp(-np.array(away) / 0.45), course), int(np.count_nonzero(pulses))
@@ -193,7 +194,8 @@ def _signals(
     time = np.arange(length) / rate
     locked = np.zeros(length, dtype=bool)
     for onset, duration, kind in events:
-        locked |= (time >= onset) & (time < onset + duration) & (kind == LOCKED_EVENT)
+        if kind == LOCKED_EVENT:
+            locked |= (time >= onset) & (time < onset + duration)
     spectra[follower] += np.fft.rfft(swap * locked)
 
     hertz[0] = hertz[1]

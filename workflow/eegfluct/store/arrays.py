@@ -122,12 +122,9 @@ def read_entries(paths: Iterable[Path]) -> Mapping[str, list[Entry]]:
 
 
 def _entry(stored: dict[str, Any], path: Path) -> Entry:
-    warnings = [
-        RecordWarning(item, item)
-        if isinstance(item, str)
-        else RecordWarning(*item)  # Version 2 kept text alone.
-        for item in stored.get("warnings", [])
-    ]
+    # Version 2 kept a warning's text alone, which then serves as its summary too.
+    pairs = ((item, item) if isinstance(item, str) else item for item in stored.get("warnings", []))
+    warnings = [RecordWarning(*pair) for pair in pairs]
     traits = Traits(*stored.get("traits", ()))
     return replace(Entry(**stored), archive=str(path), warnings=warnings, traits=traits)
 

@@ -14,7 +14,10 @@ from pathlib import Path
 from typing import Any, cast
 
 Stamps = dict[str, list[int] | None]
-STARTED, FINISHED, FAILED = "Started", "CPU seconds after start-up", "Error"  # how a log begins
+# The first words of a job's log.
+STARTED = "Started"
+FINISHED = "CPU seconds after start-up"
+FAILED = "Error"
 REPEATED = "EEGFLUCT_REPEATS_ERRORS"  # set where the run will end with a failed job's message
 
 
@@ -49,10 +52,8 @@ class Job:
     def has_same_origin(self) -> bool:
         """Did it last finish with these settings, this code and these records?"""
         receipt = read_receipt(self.receipt)
-        return (receipt.get("recipe"), receipt.get("watched")) == (
-            self._recipe(),
-            stamps(self.watched),
-        )
+        has_same_records = receipt.get("watched") == stamps(self.watched)
+        return has_same_records and receipt.get("recipe") == self._recipe()
 
     def changed_since(self) -> list[str]:
         """The watched files that are no longer as it found them."""

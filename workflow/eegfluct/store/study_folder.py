@@ -104,10 +104,13 @@ class StudyFolder:
 
     def _keep_if_edited(self, path: Path) -> None:
         if self._owned.is_edited(path):
-            (folder := self.path / KEPT).mkdir(exist_ok=True)
+            folder = self.path / KEPT
+            folder.mkdir(exist_ok=True)
             names = (folder / f"{number}-{path.name}" for number in count(1))
             self.kept.append(path.rename(next(name for name in names if not name.exists())))
 
 
 def _shown(value: object) -> str:
-    return listing(value, 4) or "none" if isinstance(value, list) else json.dumps(value)
+    if isinstance(value, list):
+        return listing(value, 4) or "none"
+    return json.dumps(value)

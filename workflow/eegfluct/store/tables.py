@@ -41,7 +41,8 @@ def read_table(path: str | Path) -> pd.DataFrame:
     """The table as it was before writing: 007 and NA stay text, and guards are taken off."""
     names = pd.read_csv(path, nrows=0).columns
     texts = [name for name in names if name in TEXT_COLUMNS]
-    texts += ["measured"] if "verdict" in names else []  # Without a verdict, it is a number.
+    if "verdict" in names:  # In any other table, `measured` is a number.
+        texts.append("measured")
     with pd.option_context("mode.max_threads", 1):  # A job is given one core.
         table = pd.read_csv(
             path,
@@ -82,11 +83,9 @@ def record_rows(entry: Entry, columns: Mapping[str, object]) -> pd.DataFrame:
 def stack(parts: Iterable[pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame:
     """The parts one below another; the columns are there even if no row is."""
     filled = [part for part in parts if len(part)]
-    return (
-        pd.concat(filled, ignore_index=True).reindex(columns=list(columns))
-        if filled
-        else pd.DataFrame(columns=columns)
-    )
+    if not filled:
+        return pd.DataFrame(columns=columns)
+    return pd.concat(filled, ignore_index=True).reindex(columns=list(columns))
 
 
 def _cells(column: pd.Series) -> list[object]:

@@ -44,7 +44,7 @@ class Details(Model):
 def measure_band_dfa(method: Method, recording: Recording, entry: Entry) -> Arrays:
     passband = Passband(*entry.passband)
     rate = recording.rate
-    plans = list[BandPlan]()
+    plans: list[BandPlan] = []
     bands = {}
     for band in method.dfa_bands:
         try:

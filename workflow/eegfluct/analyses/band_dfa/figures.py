@@ -36,7 +36,8 @@ def band_spectrum(builder: FigureBuilder) -> None:
         subjects = plural(own.subject.nunique(), "subject")
         axes.set(xscale="log", xlabel="band (Hz)", ylabel="α of the envelope")
         axes.set_title(f"{condition}, {subjects}".removeprefix(", "))
-        axes.set_xticks(ticks, ticks.index.str.removesuffix(" Hz"), rotation=45 * (len(ticks) > 6))
+        rotation = 45 if len(ticks) > 6 else 0
+        axes.set_xticks(ticks, ticks.index.str.removesuffix(" Hz"), rotation=rotation)
         axes.minorticks_off()
 
 

@@ -137,11 +137,9 @@ class CrossCorrelation(Analysis, Method, Pooling):
         arrays = scale_arrays(entry) | {"rho": entry.matrices("rho"), "dmc": entry.array("dmc")}
         if "surrogates" in entry.details:
             arrays |= {"rho_band": entry.matrices("rho_band"), "dmc_band": entry.array("dmc_band")}
-        return (
-            arrays | {"dmc_chance": entry.array("dmc_chance")}
-            if entry.has("dmc_chance")
-            else arrays
-        )
+        if entry.has("dmc_chance"):
+            arrays["dmc_chance"] = entry.array("dmc_chance")
+        return arrays
 
     def problems(self) -> Iterable[str]:
         if 0 < self.surrogates < 19:

@@ -199,11 +199,8 @@ def _task_panels(builder: FigureBuilder, rows: Rows, column: str, label: str) ->
         builder.remarks.append(
             f"pooled by n across rates; seconds hold for {builder.rate:g} Hz only"
         )
-    rate = (
-        float(rates.iloc[0])
-        if rates.nunique(dropna=False) == 1 and rates.notna().all()
-        else builder.rate
-    )
+    has_one_rate = rates.notna().all() and rates.nunique() == 1
+    rate = float(rates.iloc[0]) if has_one_rate else builder.rate
     for axes, (task, group) in zip(builder.panels(len(groups), 2, 2.6), groups, strict=True):
         builder.curves(axes, group, "n", column)
         if column in ("dmc", "mean", "median"):

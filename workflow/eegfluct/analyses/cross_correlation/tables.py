@@ -45,11 +45,9 @@ def pool_dmc(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     cell = ["condition", "channel", "n"]
     subjects = _summarise(runs, ["subject", *cell], dmc="mean", runs="count")
     overall = _summarise(runs, cell, mean="mean", median="median", std="std", runs="count")
-    overall.insert(
-        7,
-        "std_pop",
-        (overall["std"] * np.sqrt(1 - 1 / overall["runs"])).where(overall["runs"] > 1, 0),
-    )
+    population = overall["std"] * np.sqrt(1 - 1 / overall["runs"])
+    after_std = overall.columns.get_loc("std") + 1
+    overall.insert(after_std, "std_pop", population.where(overall["runs"] > 1, 0))
     joined = subjects.merge(overall[[*cell, "mean"]], on=cell)
     squared = joined.assign(square=(joined.dmc - joined["mean"]) ** 2)
     mse = squared.groupby(["subject", "condition", "channel"], sort=False).agg(
@@ -70,9 +68,9 @@ def _summarise(values: pd.DataFrame, by: list[str], **statistics: str) -> pd.Dat
     # Pooled by n across rates, a scale has no single duration.
     shortest = groups.seconds.min()
     table.insert(0, "seconds", shortest.where(shortest == groups.seconds.max()))
-    return (
-        table.assign(chance=groups.chance.mean()) if "chance" in values else table
-    ).reset_index()
+    if "chance" in values:
+        table["chance"] = groups.chance.mean()
+    return table.reset_index()
 
 
 def _imagined_minus_real(overall: pd.DataFrame) -> pd.DataFrame:

@@ -19,7 +19,9 @@ from eegfluct.records.recording import Recording
 from eegfluct.store.arrays import Entry
 
 CLEANINGS: tuple[Eyes, ...] = get_args(Eyes)
-FRONTAL, PARIETAL = ("F3", "F6"), ("P3", "P6")  # the DMC paper's channels
+# The DMC paper's channels.
+FRONTAL = ("F3", "F6")
+PARIETAL = ("P3", "P6")
 FOUR = (*FRONTAL, *PARIETAL)
 
 
@@ -36,11 +38,9 @@ def measure_eye_effects(
     warn_of_bridges(entry, bridges_among(as_it_is.bridges, FOUR))
     for cleaning in CLEANINGS:
         try:
-            recording = (
-                as_it_is
-                if cleaning == "keep"
-                else replace(loader, eyes=cleaning).load(as_it_is.source, findings)
-            )
+            recording = as_it_is
+            if cleaning != "keep":
+                recording = replace(loader, eyes=cleaning).load(as_it_is.source, findings)
             lengths = recording.stretches.lengths
             scales = scaling.scales_for(
                 replace(entry, stretches=lengths.tolist(), notes=[], warnings=[])

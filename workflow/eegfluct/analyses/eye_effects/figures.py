@@ -41,7 +41,8 @@ def frontal_excess(builder: FigureBuilder) -> None:
 def eye_maps(builder: FigureBuilder) -> None:
     """Mean log F over subjects, seen from above, nose up. Each row has one colour scale."""
     rows = _supported(builder, "log_f")
-    rows, scales = rows.assign(condition=rows.cleaning.map(TREATMENTS)), rows.seconds.unique()
+    rows = rows.assign(condition=rows.cleaning.map(TREATMENTS))
+    scales = rows.seconds.unique()
     nearest = sorted({scales[np.abs(np.log(scales / seconds)).argmin()] for seconds in MAP_SECONDS})
     draw_maps(
         builder,

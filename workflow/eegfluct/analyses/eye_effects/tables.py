@@ -62,7 +62,7 @@ def _pools(entries: Sequence[Entry], grid: Grid) -> dict[str, dict[str, Pool]]:
     every = list(dict.fromkeys(name for entry in entries for name in entry.channels))
     channels = {"frontal_excess": [""], "log_f": every, "dmc": list(FOUR), "chance": list(FOUR)}
     rows = pd.DataFrame({"seconds": grid.seconds})
-    pools = dict[str, dict[str, Pool]]()
+    pools: dict[str, dict[str, Pool]] = {}
     for cleaning in CLEANINGS:
         if not (done := [entry for entry in entries if entry.has(f"{cleaning}/n")]):
             continue
@@ -79,9 +79,7 @@ def _pools(entries: Sequence[Entry], grid: Grid) -> dict[str, dict[str, Pool]]:
             values = {"frontal_excess": (front - back)[:, None], "log_f": log_f, "dmc": dmc}
             values["chance"] = np.broadcast_to(chance[:, None], dmc.shape)
             for measure, pool in pools[cleaning].items():
-                keys = [
-                    ("", name)
-                    for name in (entry.channels if measure == "log_f" else channels[measure])
-                ]
+                names = entry.channels if measure == "log_f" else channels[measure]
+                keys = [("", name) for name in names]
                 pool.add(entry, keys, grid.align(entry, n, values[measure]), condition="")
     return pools

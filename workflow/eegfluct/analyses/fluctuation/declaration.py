@@ -114,7 +114,8 @@ class Fluctuation(Analysis, Method, FitRanges):
             n = entry.array("n")
             f = entry.array("f_dfa")
             for span, remark in spans.items():
-                if not (fit := self.fit_range(entry, n, span)).is_usable:
+                fit = self.fit_range(entry, n, span)
+                if not fit.is_usable:
                     continue
                 alpha = slopes(n[fit.inside], np.log10(f[fit.inside]))
                 warning = joined(remark, fit.warning)

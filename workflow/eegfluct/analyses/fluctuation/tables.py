@@ -66,9 +66,10 @@ def _crossover_rows(
     entry: Entry, scales: Ints, f: Floats, shifts: Floats, order: int
 ) -> pd.DataFrame:
     found = find_crossovers(scales, f, entry.samples_used, order)
-    n, below, above = found or np.full((3, len(entry.channels)), np.nan)
+    blank = np.full(len(entry.channels), np.nan)
+    n, below, above = found or (blank, blank, blank)
     bent = np.isfinite(n)
-    low, high = np.full((2, len(n)), np.nan)
+    low, high = blank.copy(), blank.copy()
     warning = ""
     if bent.any():
         low[bent], high[bent] = crossover_interval(

@@ -14,7 +14,7 @@ from eegfluct.measuring.subject import Arrays
 from eegfluct.records.recording import Recording
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Listed, Model, Range, Seed
-from eegfluct.warning_cells import joined
+from eegfluct.warning_cells import joined, with_reason
 
 SURROGATES = 9  # Their mean then scatters a third as much as the record's own width.
 SHORTEST_BOX = 16  # In shorter ones, negative q finds the boxes that a fit matches by chance.
@@ -60,12 +60,10 @@ def measure_multifractal(method: Method, recording: Recording, entry: Entry) -> 
     lengths = entry.lengths
     found = moments(signals, lengths, scales, q, method.order)
     shaped = filter_warning(entry, scales[0], scales[-1])
-    warnings = [
-        joined(FLAT * flat, COARSE * coarse, shaped)
-        for flat, coarse in zip(
-            found.flat.tolist(), is_coarse(signals, scales, found).tolist(), strict=True
-        )
-    ]
+    warnings = [""] * len(entry.channels)
+    warnings = with_reason(warnings, FLAT, found.flat)
+    warnings = with_reason(warnings, COARSE, is_coarse(signals, scales, found))
+    warnings = [joined(warning, shaped) for warning in warnings]
     entry.details |= Details(q=q.tolist(), fitted=True, warnings=warnings).plain()
     rng = np.random.default_rng([method.seed, zlib.crc32(entry.record.encode(errors="replace"))])
     yield "n", scales

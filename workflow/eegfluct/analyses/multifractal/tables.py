@@ -32,7 +32,8 @@ def multifractal_tables(entries: Sequence[Entry]) -> dict[str, pd.DataFrame]:
         spectra.append(record_rows(entry, long | {"warning": of_h}))
         span = {"n_min": n[0], "n_max": n[-1], "warning": of_width}
         widths.append(record_rows(entry, {"channel": entry.channels} | by_channel | span))
-        if details.fitted and (whole := np.isfinite(by_channel["width"])).any():
+        whole = np.isfinite(by_channel["width"])
+        if whole.any():
             log_fq = np.log10(entry.array("fq")[..., whole]).mean(axis=2).ravel()
             cells = {"q": np.repeat(details.q, len(n)), "n": np.tile(n, count)}
             curves.append(

@@ -151,7 +151,7 @@ def _heat_maps(builder: FigureBuilder, parts: list[str], most_types: int) -> Non
     )
     step = min(np.diff(np.unique([0, *rows.seconds])), default=0.1)
     pairs = builder.tables["synchrony_distribution"][["reference", "channel"]].drop_duplicates()
-    rows = rows.merge(pairs[builder.drawing.rank :][:1])
+    rows = rows.merge(pairs[builder.drawing.rank : builder.drawing.rank + 1])
     if rows.empty:
         raise NothingToDraw(
             f"This figure needs {len(parts)} or more events of a type, within the record and with "

@@ -113,7 +113,8 @@ def _line_noise(hertz: Floats, power: np.ndarray) -> tuple[float, float]:
     found = []
     for mains in (50, 60):
         away = np.abs(hertz - mains)
-        if (peak := away <= 0.6).any() and hertz[-1] > mains + 2:
+        peak = away <= 0.6
+        if peak.any() and hertz[-1] > mains + 2:
             beside = np.median(power[:, (away > 2.5) & (away < 8)], axis=1) + 1e-30
             found.append((np.median(power[:, peak].max(axis=1) / beside), mains))
     ratio, mains = max(found, default=(np.nan, 0))

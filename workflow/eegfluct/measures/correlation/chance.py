@@ -17,11 +17,11 @@ def dmc_chance(lengths: Ints, scales: Ints, channels: int, boxes: Boxes, order: 
     on p channels spends p of those terms, the heaviest first: with t such that Σ wt/(1 + wt) = p,
     it leaves the share Σ w/(1 + wt) / Σ w.
     """
-    # Sliding boxes see the record's ends less often than its middle.
     n = scales[:, None]
-    count = np.sum(
-        lengths // n if boxes == "disjoint" else (lengths / n - 0.45) * (lengths > n), axis=1
-    )
+    if boxes == "disjoint":
+        count = (lengths // n).sum(axis=1)
+    else:  # Sliding boxes see a stretch's ends less often than its middle.
+        count = np.where(lengths > n, lengths / n - 0.45, 0).sum(axis=1)
     return _chance(tuple(count.tolist()), tuple(scales.tolist()), channels, boxes, order).copy()
 
 
@@ -31,10 +31,13 @@ def _chance(
 ) -> Floats:
     weights, per_box = _terms(boxes, order)
     count, n = np.array([counts, scales])[..., None]
-    terms = count * per_box * (np.arange(len(weights)) * per_box < n - order)
-    low, high = np.full((2, len(scales), 1), [[[-20.0]], [[40.0]]])
-    for _ in range(30):  # bisection of log t
-        left = 1 / (1 + weights * np.exp(middle := (low + high) / 2))
+    fits_in_box = np.arange(len(weights)) * per_box < n - order
+    terms = np.where(fits_in_box, count * per_box, 0)
+    low = np.full((len(scales), 1), -20.0)
+    high = np.full((len(scales), 1), 40.0)
+    for _ in range(30):  # bisection of log t, for all scales at once
+        middle = (low + high) / 2
+        left = 1 / (1 + weights * np.exp(middle))
         too_many = (terms * (1 - left)).sum(axis=1, keepdims=True) > channels - 1
         low, high = np.where(too_many, low, middle), np.where(too_many, middle, high)
     return 1 - (terms * weights * left).sum(axis=1) / (terms * weights).sum(axis=1)

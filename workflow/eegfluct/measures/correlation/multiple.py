@@ -72,7 +72,8 @@ def _checked(rho: ArrayLike) -> Floats:
     off_unity = np.abs(np.diagonal(matrices, axis1=-2, axis2=-1) - 1).max(initial=0)
     if max(asymmetry, off_unity, np.abs(matrices).max(initial=0) - 1) > 1e-6:
         raise InputError("rho is not a correlation matrix. Pass the result of rho_dcca.")
-    if not (fine := invertible(matrices)).all():
+    fine = invertible(matrices)
+    if not fine.all():
         scale = int(np.argmin(fine))
         involved = collinear_channels(matrices.reshape(-1, *matrices.shape[-2:])[scale])
         raise InputError(

@@ -30,10 +30,11 @@ def weight_blocks(length: int, scales: tuple[int, ...], order: int) -> Iterable[
     The weighted sum of a cross-spectrum is the mean residual product per point of a box,
     summed over every position of the box on the zero-extended signal.
     """
-    if (size := len(scales) * length // 2) <= LARGEST_KEPT_TABLE:
-        return (_small_tables if size <= LARGEST_KEPT_TABLE // 32 else _large_tables)(
-            length, scales, order
-        )
+    size = len(scales) * length // 2
+    if size <= LARGEST_KEPT_TABLE // 32:
+        return _small_tables(length, scales, order)
+    if size <= LARGEST_KEPT_TABLE:
+        return _large_tables(length, scales, order)
     return _blocks(length, scales, order)
 
 
@@ -62,10 +63,8 @@ def _blocks(length: int, scales: tuple[int, ...], order: int) -> Iterator[Floats
         lower, upper = constant, (constant * cotangent - turn.real * cosecant) / couplings[0]
         share = 1 - lower**2 - upper**2
         for rank in range(1, order):
-            lower, upper = (
-                upper,
-                (upper * cotangent - couplings[rank - 1] * lower) / couplings[rank],
-            )
+            following = (upper * cotangent - couplings[rank - 1] * lower) / couplings[rank]
+            lower, upper = upper, following
             share -= upper**2
         rows, columns = np.nonzero(points[points[:, 0] * h[0] < SLOW] * h < SLOW)
         share[rows, columns] = _tail(
@@ -84,6 +83,8 @@ def _tail(constant: Floats, cotangent: Floats, couplings: Floats, order: int) ->
     tail = np.zeros_like(constant)
     for rank in range(len(couplings), 0, -1):
         ratio = couplings[rank - 1] / (cotangent - coupled_ratio)  # t(rank) / t(rank - 1)
-        tail = ratio**2 * (tail + (rank > order))
+        if rank > order:
+            tail = tail + 1
+        tail = ratio**2 * tail
         coupled_ratio = couplings[rank - 1] * ratio
     return constant**2 * tail

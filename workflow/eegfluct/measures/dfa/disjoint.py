@@ -11,6 +11,7 @@ from eegfluct.measures.arrays import (
     box_counts,
     box_starts,
     polynomial_basis,
+    slices,
     without_trend,
 )
 
@@ -51,9 +52,8 @@ def block_sums(signals: Floats, scales: Ints, order: int, lengths: Ints) -> tupl
     # Many boxes are cut into equal blocks, the last taking the rest. Few go by their centres.
     size = np.where(counts >= BLOCKS**2, counts // BLOCKS, 1)
     tenths = np.arange(BLOCKS + 1)[:, None]
-    edges = np.where(size > 1, tenths * size, np.ceil(tenths * counts / BLOCKS - 0.5)).astype(
-        np.int64
-    )
+    by_centres = np.ceil(tenths * counts / BLOCKS - 0.5)
+    edges = np.where(size > 1, tenths * size, by_centres).astype(np.int64)
     edges[-1] = counts
     boxes = [np.arange(count)[:, None] for count in np.minimum(counts, BLOCKS**2)]
     members = [
@@ -65,7 +65,8 @@ def block_sums(signals: Floats, scales: Ints, order: int, lengths: Ints) -> tupl
             sums[index, rows] = _squares(tiles, order, 1, cancels) @ members[index]
             continue
         sums[index, rows] = _squares(tiles[:, : BLOCKS * size[index]], order, size[index], cancels)
-        if (rest := tiles[:, BLOCKS * size[index] :]).size:
+        rest = tiles[:, BLOCKS * size[index] :]
+        if rest.size:
             residuals = _residuals(rest, order).reshape(len(rest), -1)
             sums[index, rows, -1] += np.vecdot(residuals, residuals)
     return np.moveaxis(sums, 2, 0), np.diff(edges, axis=0)
@@ -88,7 +89,7 @@ def _each_scale(
     """Some channels, a scale's index, its boxes, and whether their squares are bound to cancel."""
     group = max(1, CACHED_VALUES // signals.shape[1])
     starts = [[_starts(lengths, n, from_end) for from_end in ends] for n in scales.tolist()]
-    for rows in (slice(first, first + group) for first in range(0, len(signals), group)):
+    for rows in slices(len(signals), group):
         profile = _profile(signals[rows], order, lengths)
         # Only a guess, from the F² of white noise with the same short steps. It saves time alone.
         white = np.mean(np.diff(profile[:, :1024], 2) ** 2, axis=1) / 30
@@ -110,7 +111,8 @@ def _squares(boxes: Floats, order: int, size: int, cancels: bool) -> Floats:
     total = _energy(boxes.reshape(flat))
     # One polynomial at a time, since BLAS would copy the boxes to multiply them with a matrix.
     squares = total - sum(_energy((boxes @ row).reshape(flat)) for row in _rows(n, order))
-    if (inexact := total > MOST_CANCELLATION * squares).any():
+    inexact = total > MOST_CANCELLATION * squares
+    if inexact.any():
         residuals = _residuals(boxes.reshape(channels, count // size, size, n)[inexact], order)
         squares[inexact] = _energy(residuals.reshape(len(residuals), -1))
     return squares

@@ -1,7 +1,7 @@
 """F_DFA and ρDCCA."""
 
 from collections.abc import Callable, Mapping
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -99,6 +99,11 @@ def stretch_rho(
     return np.clip(rho, -1, 1, out=rho)
 
 
+def box_points(n: Any, boxes: Boxes) -> Any:
+    """How many points a box of scale n has. `n` may be an array."""
+    return n + 1 if boxes == "sliding" else n
+
+
 def smallest_scale(boxes: Boxes, order: int) -> int:
     """The shortest box that a polynomial of this order does not fit exactly."""
     return order + (2 if boxes == "disjoint" else 1)
@@ -117,7 +122,8 @@ def _run(
     result = kernels[boxes](values, ascending, int(order), lengths)
     variance = result if result.ndim == 2 else np.diagonal(result, axis1=1, axis2=2)
     floor = (ROUNDING * ascending[:, None] * np.ptp(values, axis=1)) ** 2
-    if not (usable := np.isfinite(variance) & (variance > floor)).all():
+    usable = np.isfinite(variance) & (variance > floor)
+    if not usable.all():
         scale, channel = np.argwhere(~usable)[0]
         raise ChannelError(
             channel,
@@ -141,7 +147,7 @@ def as_scales(scales: ArrayLike, samples: int, boxes: Boxes, order: int) -> Ints
             f"Scale {values.min():.0f} is too short: a polynomial of order {order} fits such "
             f"{boxes} boxes exactly. Use scales of {smallest} or more."
         )
-    if values.max() > samples - (boxes == "sliding"):
+    if box_points(values.max(), boxes) > samples:
         raise InputError(
             f"Scale {values.max():.0f} is too long for {samples} samples in a row. Use up to a "
             "quarter of the length, and check that the signals are shaped (channels, samples)."

@@ -12,11 +12,12 @@ from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.measures.dfa.box_response import weight_blocks
 from eegfluct.measures.dfa.disjoint import BLOCKS
 from eegfluct.measures.dfa.exponents import crossover_scales, slopes
-from eegfluct.measures.dfa.fluctuation import Boxes
+from eegfluct.measures.dfa.fluctuation import Boxes, box_points
 
 T_95 = 2.262  # Student's t for BLOCKS - 1 degrees of freedom
 _TRUE_EXPONENTS = np.linspace(0.05, 2, 40)
-_LENGTH, _LONGEST = 2**14, 512  # Past this scale, F of a power law has settled to its slope.
+_LENGTH = 2**14  # of the model spectra
+_LONGEST = 512  # Past this scale, F of a power law has settled to its slope.
 _ENVELOPE_MARGIN = 1.1  # Without it, some bands cover an exponent of 0.9 in 94 % of channels.
 _SHAPE_DOUBT = 0.1  # in log n: how far bends of other shapes lie from the fitted one's
 _BENDS = np.array([0.25, 0.35, 0.5, 0.7, 1, 1.4, 2])  # changes of slope that are tried
@@ -38,7 +39,8 @@ def exponent_interval(
     """
     # With few of the longest boxes, leaving a tenth out shows less than their true scatter.
     half = _half_width(slopes(scales, shifts)) * (1 + 1.5 * scales[-1] / samples)
-    half *= _ENVELOPE_MARGIN if memory else 1
+    if memory:
+        half *= _ENVELOPE_MARGIN
     bias = _biases(tuple(scales.tolist()), boxes, order, memory)
     centres = [alpha - np.interp(alpha, _TRUE_EXPONENTS + model, model) for model in bias]
     low, high = np.min(centres, axis=0) - half, np.max(centres, axis=0) + half
@@ -62,7 +64,8 @@ def crossover_interval(
     line = np.linalg.qr(np.column_stack([weight, weight * x]))[0]
     shapes = shapes.reshape(-1, len(x)) * weight
     shapes -= shapes @ line @ line.T
-    log_f = np.log10(fluctuation[kept]) + np.concatenate([0 * shifts[:1], shifts])[:, kept]
+    no_shift = 0 * shifts[:1]  # for the whole record; it keeps a channel's NaN
+    log_f = np.log10(fluctuation[kept]) + np.concatenate([no_shift, shifts])[:, kept]
     # The best shape gains most by this, which is the fall of the squared misfit, halved.
     gain = np.abs(np.nan_to_num(log_f.mT * weight).reshape(-1, len(x)) @ shapes.T)
     gain -= (shapes**2).sum(axis=1) / 2
@@ -90,7 +93,7 @@ def _biases(scales: tuple[int, ...], boxes: Boxes, order: int, memory: float) ->
         aliases += 2 * 8.5 ** (power - 1) / (1 - power)
         spectra = [f**power, np.sin(np.pi * f) ** 2 * aliases]  # the latter is fractional noise
     short = np.minimum(n, _LONGEST)
-    points = short + (boxes == "sliding")
+    points = box_points(short, boxes)
     weights = np.vstack(list(weight_blocks(_LENGTH, tuple((points - 1).tolist()), order)))
     beyond = _TRUE_EXPONENTS * np.log10(n / short)[:, None]
     return [slopes(n, np.log10(s @ weights).T / 2 + beyond) - _TRUE_EXPONENTS for s in spectra]

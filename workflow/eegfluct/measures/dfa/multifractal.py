@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from eegfluct.errors import InputError, listing
-from eegfluct.measures.arrays import Floats, Ints, as_stretches, stretches_of
+from eegfluct.measures.arrays import Floats, Ints, as_stretches, slices, stretches_of
 from eegfluct.measures.correlation.surrogates import with_random_phases
 from eegfluct.measures.dfa.disjoint import box_variances
 from eegfluct.measures.dfa.exponents import slopes
@@ -111,7 +111,7 @@ def surrogate_exponents(
     exponents = np.empty((count, len(q), len(signals)))
     long = lengths[lengths >= scales[0]]
     group = max(1, 2**20 // signals.shape[1])
-    for rows in (slice(first, first + group) for first in range(0, len(signals), group)):
+    for rows in slices(len(signals), group):
         parts = [p for p in stretches_of(signals[rows], lengths) if p.shape[1] >= scales[0]]
         amplitudes = [np.abs(np.fft.rfft(part)) for part in parts]
         for index in range(count):
@@ -125,12 +125,16 @@ def _power_means(logs: Floats, q: Floats) -> Floats:
     """Over the last axis, and relative to the term that counts most, so that none overflows."""
     result = np.empty((len(q), len(logs)))
     terms = np.empty_like(logs)
-    ends = {True: logs.max(axis=1), False: logs.min(axis=1)}
-    relative = {side: logs - end[:, None] for side, end in ends.items()}
+    largest = logs.max(axis=1)
+    smallest = logs.min(axis=1)
+    from_largest = logs - largest[:, None]
+    from_smallest = logs - smallest[:, None]
     for index, power in enumerate(q.tolist()):
         if abs(power) < 1e-8:  # Such as arange's zero; dividing by it would only magnify rounding.
             result[index] = logs.mean(axis=1)
             continue
-        np.exp(np.multiply(relative[power > 0], power, out=terms), out=terms)
-        result[index] = ends[power > 0] + np.log(terms.mean(axis=1)) / power
+        leading = largest if power > 0 else smallest
+        relative = from_largest if power > 0 else from_smallest
+        np.exp(np.multiply(relative, power, out=terms), out=terms)
+        result[index] = leading + np.log(terms.mean(axis=1)) / power
     return np.exp(result)

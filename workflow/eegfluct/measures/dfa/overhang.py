@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import combinations_with_replacement
-from math import comb, perm, prod
+from math import comb, gcd, perm, prod
 
 import numpy as np
 
@@ -23,7 +23,7 @@ def runs_of_scales(ends: dict[int, list[Floats]]) -> Iterator[tuple[slice, list[
     for count, parts in ends.items():
         runs.setdefault((0, least), []).extend(parts)
         while count > least:
-            size = (count - least) & (least - count)
+            size = _lowest_bit(count - least)
             runs.setdefault((count - size, count), []).extend(parts)
             count -= size
     return ((slice(*span), parts) for span, parts in runs.items())
@@ -70,7 +70,8 @@ def short_overhang(heads: Floats, scales: Ints, counts: Ints, order: int) -> Flo
     reach = heads.shape[-1]
     sums = [np.ascontiguousarray(heads.reshape(-1, reach).T)[None]]
     for _ in range(order + 2):
-        _running_sum(sums[-1], np.zeros_like(sums[0][:, 0]), out := np.empty_like(sums[0]))
+        out = np.empty_like(sums[0])
+        _running_sum(sums[-1], np.zeros_like(out[:, 0]), out)
         sums.append(out)
     profile, *moments = (values[0] for values in sums[1:])
     left = np.maximum(scales[:, None] - np.arange(1.0, reach + 1), 0)
@@ -79,14 +80,17 @@ def short_overhang(heads: Floats, scales: Ints, counts: Ints, order: int) -> Flo
         -1, order + 1, order + 1
     )
     for a, b in combinations_with_replacement(range(order + 1), 2):
-        total -= ((left > 0) * forms[:, a, b, None] * (1 if a == b else 2)) @ (
-            moments[a] * moments[b]
-        )
-    fits = np.arange(len(scales))[:, None] < counts.repeat(2)
-    return (
-        np.vecdot(total.reshape(len(scales), len(heads), -1), fits[:, None] * 1.0)
-        / (scales + 1)[:, None]
-    )
+        times = 1 if a == b else 2  # The form is symmetric.
+        weights = np.where(left > 0, times * forms[:, a, b, None], 0)
+        total -= weights @ (moments[a] * moments[b])
+    fits = np.arange(len(scales))[:, None] < counts.repeat(2)  # Each stretch has two ends.
+    by_end = total.reshape(len(scales), len(heads), -1)
+    return np.vecdot(by_end, fits[:, None].astype(float)) / (scales + 1)[:, None]
+
+
+def _lowest_bit(number: int) -> int:
+    """The largest power of two that divides it."""
+    return gcd(number, 2 ** number.bit_length())
 
 
 def _running_sum(values: Floats, before: Floats, out: Floats) -> None:

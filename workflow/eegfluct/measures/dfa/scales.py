@@ -9,6 +9,12 @@ from eegfluct.measures.arrays import Ints
 
 def paper_scales(largest: int) -> Ints:
     """The grid 4, 5, 7, 9, 11, … up to `largest`."""
-    # The authors' (4 + i)·2^(i/8) falls one short where the product is a whole number.
-    grid = (int((4 + i) * 2 ** (i / 8)) - (i > 0 and i % 8 == 0) for i in count())
+    grid = map(_scale, count())
     return np.array(list(takewhile(lambda n: n <= largest, grid)), dtype=np.int64)
+
+
+def _scale(index: int) -> int:
+    n = int((4 + index) * 2 ** (index / 8))
+    # The authors' program falls one short where that product is a whole number.
+    is_whole = index > 0 and index % 8 == 0
+    return n - 1 if is_whole else n

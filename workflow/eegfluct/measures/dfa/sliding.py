@@ -10,12 +10,13 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from eegfluct.measures.arrays import Floats, Ints, aligned_empty, fft_length, without_trend
+from eegfluct.measures.arrays import Floats, Ints, aligned_empty, fft_length, slices, without_trend
 from eegfluct.measures.dfa.box_response import BLOCK, weight_blocks
 from eegfluct.measures.dfa.overhang import overhang, runs_of_scales, short_overhang
 
 VALUES_AT_ONCE = 2**21  # bounds the working memory on long records
-CACHED_VALUES, FEWEST_BINS = 2**15, 128  # of one shift's cross-spectra
+CACHED_VALUES = 2**15  # of one shift's cross-spectra
+FEWEST_BINS = 128  # that are multiplied at a time
 SHIFTS_AT_ONCE = 8  # BLAS copies the weights for each product, so several shifts share one.
 SHORT_REACH = 1024  # Up to here, a table of weights for every step of the ends stays small.
 Spectra = NDArray[np.complex128]  # (channels, stretches, bins)
@@ -79,16 +80,17 @@ def _transforms(
     spectra = np.empty((len(signals), len(members), length // 2 + 1), dtype=np.complex128)
     heads = np.zeros((len(signals), len(members), 2, reach))
     group = max(1, VALUES_AT_ONCE // (length * len(members)))
-    for rows in (slice(first, first + group) for first in range(0, len(signals), group)):
+    for rows in slices(len(signals), group):
         parts = [
             signals[rows, first : first + size] for first, size in zip(firsts, sizes, strict=True)
         ]
-        steps = without_trend(np.hstack(parts) if parts[1:] else parts[0], order - 1, sizes)
+        steps = without_trend(np.hstack(parts) if len(parts) > 1 else parts[0], order - 1, sizes)
         padded = np.zeros((len(steps), len(members), length))
         for index, (stop, size) in enumerate(
             zip(np.cumsum(sizes).tolist(), sizes.tolist(), strict=True)
         ):
-            padded[:, index, :size] = own = steps[:, stop - size : stop]
+            own = steps[:, stop - size : stop]
+            padded[:, index, :size] = own
             heads[rows, index, 1, :size] = own[:, : -reach - 1 : -1]
         heads[rows, :, 0] = padded[..., :reach]
         np.fft.rfft(padded, out=spectra[rows])
@@ -121,7 +123,7 @@ def _weighted_products(spectra: Spectra, tables: Iterable[Floats], counts: Ints)
         block = spectra[..., 1 + index * BLOCK : 1 + (index + 1) * BLOCK]
         for count in np.unique(counts).tolist():
             chosen = block[:, slice(*np.searchsorted(counts, [count, count + 1]))]
-            for bins in (slice(first, first + step) for first in range(0, len(weights), step)):
+            for bins in slices(len(weights), step):
                 _add_by_shift(
                     _ring(chosen[..., bins]), weights[bins, :count], by_shift[..., :count]
                 )

@@ -1,6 +1,7 @@
 """DFA of the amplitude envelope in a band (Hardstone et al. 2012)."""
 
 from collections.abc import Sequence
+from math import ceil
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
@@ -13,6 +14,7 @@ from eegfluct.measures.arrays import (
     as_stretches,
     bin_hertz,
     fft_length,
+    slices,
     stretches_of,
 )
 from eegfluct.measures.artefacts.transients import levelled
@@ -35,7 +37,8 @@ OVERSAMPLING = 3.5  # times the bandwidth; beyond that the filter passes under a
 LARGEST_STEP = 256
 LONGEST_SECONDS = 30  # usual in EEG; slower changes are drowsiness and drift
 FEWEST_BOXES = 8  # a tenth of the record, less the filter's edges
-LEAST_SPAN, AMPLE_SPAN = 2.5, 6  # of the longest scale over the shortest
+LEAST_SPAN = 2.5  # the longest scale over the shortest
+AMPLE_SPAN = 6
 FEWEST_BOXES_ASKED = 4  # of a fit range that the user gives; as for F itself
 SHORTEST_BOX = 32  # samples of the envelope; a shorter box would show how coarsely it is sampled
 SCALES_PER_DECADE = {"butterworth": 12, "hardstone": 20}
@@ -159,7 +162,7 @@ def envelope_fluctuations(
     shapes = [(len(plan.scales), len(signals)) for plan in plans]
     results = [(np.empty(shape), np.empty((BLOCKS, *shape))) for shape in shapes]
     group = max(1, VALUES_AT_ONCE // signals.shape[1])
-    for rows in (slice(first, first + group) for first in range(0, len(signals), group)):
+    for rows in slices(len(signals), group):
         parts = _Parts(stretches_of(signals[rows], lengths), rate)
         for plan, (fluctuation, shifts) in zip(plans, results, strict=True):
             own = np.flatnonzero(plan.lengths >= plan.scales[0])
@@ -214,7 +217,7 @@ class _Parts:
 
 
 def _spectrum(part: Floats) -> np.ndarray:
-    length = LARGEST_STEP * fft_length(-(-part.shape[1] // LARGEST_STEP))
+    length = LARGEST_STEP * fft_length(ceil(part.shape[1] / LARGEST_STEP))
     return np.fft.rfft(without_chord(part), length)
 
 

@@ -70,7 +70,8 @@ def expected_deviation(covariance: Floats, scales: Ints) -> Floats:
     means = []
     for n in scales.tolist():
         points = min(n, _POINTS)
-        lags = np.abs(np.subtract.outer(*[np.arange(points) * n / points] * 2))
+        places = np.arange(points) * n / points
+        lags = np.abs(places[:, None] - places)
         trend = polynomial_basis(points, 1)
         detrend = np.eye(points) - trend.T @ trend
         residual = detrend @ np.interp(lags, np.arange(len(spread)), -spread / 2) @ detrend

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eegfluct.measures.arrays import Floats, Ints, bin_hertz, fft_length, stretches_of
+from eegfluct.measures.arrays import Floats, Ints, bin_hertz, fft_length, slices, stretches_of
 
 BUTTERWORTH_ORDER = 4
 VALUES_AT_ONCE = 2**18
@@ -44,7 +44,7 @@ def band_passed(
         length = fft_length(samples + 2 * margin)
         gain = butterworth_gain(bin_hertz(length, rate), rate, low, high)
         group = max(1, VALUES_AT_ONCE // length)
-        for rows in (slice(first, first + group) for first in range(0, len(part), group)):
+        for rows in slices(len(part), group):
             rest = without_chord(part[rows])
             padded = np.pad(rest, ((0, 0), (margin, margin)), "reflect", reflect_type="odd")
             out[rows] = np.fft.irfft(np.fft.rfft(padded, length) * gain, length)[

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eegfluct.measures.arrays import Floats, median
+from eegfluct.measures.arrays import Floats, median, step_for
 
 # Within these, a filter moves α over a decade of pink or white noise by about 0.05 or less.
 PERIODS_OF_HIGH_PASS = 0.5
@@ -36,7 +36,7 @@ class Passband(NamedTuple):
 
 def find_passband(signals: Floats, rate: float) -> Passband:
     """From the median spectrum of the channels, in thirds of an octave."""
-    chosen = signals[:: -(-len(signals) // MOST_CHANNELS), :MOST_SAMPLES]
+    chosen = signals[:: step_for(len(signals), MOST_CHANNELS), :MOST_SAMPLES]
     samples = chosen.shape[1]
     tapered = (chosen - chosen.mean(axis=1, keepdims=True)) * np.hanning(samples)
     spectra = np.fft.rfft(tapered)
@@ -82,7 +82,6 @@ def _low_pass(hertz: Floats, level: Floats, rate: float) -> float:
         later = level[min(band + 3, len(level) - 1) :]
         if height - later.max() >= 18 and height - later.min() >= 25:
             edge = float(hertz[band + np.argmax(level[band:] <= height - 6)])
-            return (
-                edge if edge < 0.4 * rate else 0
-            )  # Every recorder filters near its Nyquist limit.
+            # Every recorder filters near its Nyquist limit.
+            return edge if edge < 0.4 * rate else 0
     return 0

@@ -65,9 +65,9 @@ def group_test(values: Floats, first: Floats, covariates: Floats, draws: int, se
         flipped = np.maximum(flipped, _largest(designs, errors / np.sqrt(_freedom(basis))[:, None]))
     p = np.maximum(corrected_p(observed, permuted), corrected_p(observed, flipped))
     is_found = p <= LEVEL
-    may_be_skew = is_found & (
-        is_found.any() and _no_test_holds(residuals[:, np.isfinite(p)], first)
-    )
+    may_be_skew = np.zeros_like(is_found)
+    if is_found.any() and _no_test_holds(residuals[:, np.isfinite(p)], first):
+        may_be_skew = is_found
     return Test(np.isfinite(values).sum(axis=0), difference, effect_size, p, may_be_skew)
 
 

@@ -81,7 +81,8 @@ def _largest_resampled(values: Floats, draws: int, seed: int) -> Floats:
 def _sign_flips(subjects: int, draws: int, seed: int) -> Floats:
     """Rows of ±1, and all there are if they are few. The first leaves the data as they are."""
     if 2**subjects <= draws + 1:
-        flipped = np.arange(2**subjects)[:, None] >> np.arange(subjects) & 1
+        numbers = np.arange(2**subjects)[:, None]
+        flipped = numbers // 2 ** np.arange(subjects) % 2  # each number's binary digits
     else:
         flipped = np.random.default_rng(seed).integers(2, size=(draws + 1, subjects))
         flipped[0] = 0

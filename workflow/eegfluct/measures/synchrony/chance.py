@@ -9,7 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eegfluct.measures.arrays import Floats, Ints, bin_hertz, box_starts, fft_length, random_phasors
+from eegfluct.measures.arrays import (
+    Floats,
+    Ints,
+    bin_hertz,
+    box_starts,
+    fft_length,
+    random_phasors,
+    step_for,
+)
 from eegfluct.measures.synchrony.wavelets import SUPPORT_CYCLES, pair_synchrony
 
 WINDOWS = 160  # of surrogate signal. They fix each pair's level to about 0.01.
@@ -75,13 +83,12 @@ def _spectrum(signal: Floats, lengths: Ints, rate: float, seconds: float) -> tup
     typical = np.sort(lengths)[np.searchsorted(np.cumsum(np.sort(lengths)), len(signal) / 2)]
     size = min(int(typical), fft_length(round(seconds * rate)))
     tiles = box_starts(lengths, size)
-    between = tiles[:-1][
-        np.isin(tiles[1:], np.cumsum(lengths), invert=True) & (np.diff(tiles) == size)
-    ]
-    starts = np.unique(
-        [*tiles, *(between + size // 2), *box_starts(lengths, size, from_end=True)[-1:]]
-    )
-    starts = starts[:: -(-len(starts) // MOST_SEGMENTS)]
+    next_begins_stretch = np.isin(tiles[1:], np.cumsum(lengths))
+    has_neighbour = (np.diff(tiles) == size) & ~next_begins_stretch
+    halfway = tiles[:-1][has_neighbour] + size // 2
+    last = box_starts(lengths, size, from_end=True)[-1:]
+    starts = np.unique([*tiles, *halfway, *last])
+    starts = starts[:: step_for(len(starts), MOST_SEGMENTS)]
     segments = np.lib.stride_tricks.sliding_window_view(signal, size)[starts]
     segments = (segments - segments.mean(axis=1, keepdims=True)) * np.hanning(size)
     return bin_hertz(size, rate), (np.abs(np.fft.rfft(segments)) ** 2).mean(axis=0)

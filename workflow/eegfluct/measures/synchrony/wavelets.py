@@ -77,11 +77,9 @@ def stretch_synchrony(
             too_short.append((stretch.shape[1], str(error)))
     if not parts:
         raise InputError(max(too_short)[1])
-    return (
-        parts[0]
-        if len(parts) == 1
-        else (np.concatenate([t for t, _ in parts]), np.vstack([tau for _, tau in parts]))
-    )
+    if len(parts) == 1:  # A long record's τ is too big to copy.
+        return parts[0]
+    return np.concatenate([times for times, _ in parts]), np.vstack([tau for _, tau in parts])
 
 
 class _TooShort(InputError):
@@ -165,7 +163,7 @@ def _transforms(stretch: Floats, responses: Sequence[Complexes]) -> Iterator[Com
     scaled /= np.maximum(np.ptp(scaled, axis=1, keepdims=True), np.finfo(float).tiny)
     spectrum = np.fft.fft(scaled, length).astype(np.complex64)
     # The FFT takes four rows at a time, and left-over rows at a quarter of the speed.
-    buffer: NDArray[Any] = np.zeros((channels + -channels % 4, length), dtype=np.complex64)
+    buffer: NDArray[Any] = np.zeros((4 * ceil(channels / 4), length), dtype=np.complex64)
     for response in responses:
         np.multiply(spectrum, response, out=buffer[:channels])
         np.fft.ifft(buffer, out=buffer)

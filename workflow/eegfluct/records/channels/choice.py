@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from eegfluct.errors import InputError, listing
-from eegfluct.records.channels.labels import microvolts_per, standard_label
+from eegfluct.records.channels.labels import microvolts_per, split_meaning, standard_label
 from eegfluct.records.channels.montage import Montage
 from eegfluct.records.extraction import Extraction
 from eegfluct.records.formats.file import Channel, File
@@ -95,10 +95,8 @@ class ChannelChoice:
             raise InputError(f"No usable EEG channel: {cause}")
 
     def _find(self, name: str) -> list[Channel]:
-        """`position:2` and `label:2` tell apart what a bare 2 could mean."""
-        meaning, _, text = (
-            name.partition(":") if name.startswith(("position:", "label:")) else ("", "", name)
-        )
+        """The channels with this label or position."""
+        meaning, text = split_meaning(name)
         spellings = dict.fromkeys(map(str.casefold, (text, standard_label(text, True))))
         named = [c for spelling in spellings for c in self._spelt.get(spelling, [])]
         if meaning == "label" or not text.isdecimal():
@@ -119,11 +117,11 @@ class ChannelChoice:
     def _take_one_of(self, asked: str, found: Sequence[Channel]) -> None:
         first = found[0]
         name = self._names[found[0]]
-        if found[1:] and not self._are_copies(found):
+        if len(found) > 1 and not self._are_copies(found):
             positions = listing(channel.number for channel in found)
             remedy = f"Choose one by position, as in channels={first.number}."
             return self.reject(asked, f"is duplicated, at positions {positions}", remedy)
-        if found[1:]:
+        if len(found) > 1:
             self.remarks.note_in_table(f"{name} is stored {len(found)} times alike, and used once")
         elif len(self._spelt[name.casefold()]) > 1:
             name = f"{name}#{first.number}"

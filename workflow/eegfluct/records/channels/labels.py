@@ -60,6 +60,12 @@ def site(name: str) -> str | None:
     return None
 
 
+def split_meaning(typed: str) -> tuple[str, str]:
+    """`position:2` and `label:2` tell apart what a bare 2 could mean. A bare name means ""."""
+    meaning, colon, text = typed.partition(":")
+    return (meaning, text) if colon and meaning in ("position", "label") else ("", typed)
+
+
 def is_near_eyes(name: str) -> bool:
     """A blink peaks at one of these, further back where the forehead's are left out."""
     return bool(_NEAR_EYES.fullmatch(name.partition("-")[0]))
@@ -104,6 +110,7 @@ def microvolts_per(unit: str) -> float | None:
 
 
 def _spelt(name: str) -> str:
-    if not _LIKE_AN_ELECTRODE.fullmatch(upper := name.upper()):
+    upper = name.upper()
+    if not _LIKE_AN_ELECTRODE.fullmatch(upper):
         return ""
     return RENAMED.get(upper, upper).replace("FP", "Fp").replace("Z", "z").replace("H", "h")

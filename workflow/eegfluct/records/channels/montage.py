@@ -105,17 +105,25 @@ class Montage:
 def front_to_back(place: Place) -> float | None:
     """A key that sorts electrodes row by row, from left to right."""
     if place.x is not None and place.y is not None:
-        return round(100 * round(12 - 5 * place.y) + 50 + 20 * place.x, 1)
-    found = (
-        re.fullmatch(r"(\D+?)(z|\d+)(h?)", place.electrode) if place.montage == STANDARD else None
-    )
-    rows = [
-        index for index, names in enumerate(ROWS) if found and found[1].upper() in names.split("|")
-    ]
-    if not (found and rows):
+        return round(_sort_key(row=round(12 - 5 * place.y), rightwards=20 * place.x), 1)
+    found = re.fullmatch(r"(\D+?)(z|\d+)(h?)", place.electrode)
+    if place.montage != STANDARD or not found:
         return None
-    number = 0 if found[2] == "z" else int(found[2]) + (10 if found[1] in ("A", "M") else 0)
-    return 100 * rows[0] + 50 + (number - 0.5 * bool(found[3])) * (-1 if number % 2 else 1)
+    letters, digits, half = found.groups()
+    rows = [index for index, names in enumerate(ROWS) if letters.upper() in names.split("|")]
+    if not rows:
+        return None
+    number = 0 if digits == "z" else int(digits)
+    if digits != "z" and letters in ("A", "M"):  # The ears lie beyond T9 and T10.
+        number += 10
+    from_midline = number - 0.5 if half else float(number)
+    is_left = number % 2 == 1
+    return _sort_key(rows[0], -from_midline if is_left else from_midline)
+
+
+def _sort_key(row: int, rightwards: float) -> float:
+    """The hundreds count the rows, and 50 is the midline."""
+    return 100 * row + 50 + rightwards
 
 
 def _names(channels: Sequence[Channel]) -> dict[Channel, str]:

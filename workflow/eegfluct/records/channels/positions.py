@@ -49,11 +49,9 @@ def channel_positions(channels: Rows) -> dict[str, Floats]:
     """From channels.csv, for those that have a position; the mean where records differ."""
     found: dict[str, list[Floats]] = {}
     for row in channels.drop_duplicates(["channel", "montage", "electrode", "x", "y"]).itertuples():
-        place = (
-            scalp_positions(row.montage).get(row.electrode)
-            if row.montage
-            else np.array([row.x, row.y])
-        )
+        place: Floats | None = np.array([row.x, row.y])
+        if row.montage:
+            place = scalp_positions(row.montage).get(row.electrode)
         if place is not None and np.isfinite(place).all():
             found.setdefault(row.channel, []).append(place)
     return {name: np.mean(places, axis=0) for name, places in found.items()}

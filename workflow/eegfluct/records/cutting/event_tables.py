@@ -59,7 +59,8 @@ def read_annotation_file(path: Path, file: File) -> tuple[list[Event], list[str]
         raise InputError(f"{path}: {error}") from None
     if not (isinstance(file, EdfFile) and file.header.start and header.start):
         return events, notes
-    if abs(late := (header.start - file.header.start).total_seconds()) >= 86_400:
+    late = (header.start - file.header.start).total_seconds()
+    if abs(late) >= 24 * 3600:
         notes.append("its date is not the recording's, so both are taken to start together")
         return events, notes
     if late:

@@ -81,18 +81,24 @@ def _listed(
         events, notes = read_annotation_file(Path(source.events), file)
     else:
         events, notes = read_events_table(Path(source.events), asked.epoch_seconds)
-    return _until_next(events, end) if asked.events_until_next else events, notes
+    if asked.events_until_next:
+        events = _until_next(events, end)
+    return events, notes
 
 
 def _own(file: File, with_triggers: bool) -> tuple[list[Event], list[str]]:
     events = file.annotations()
+    if not with_triggers:
+        return events, []
     notes = []
-    for channel in file.channels if with_triggers else []:
+    for channel in file.channels:
         is_trigger = (channel.kind or named_kind(channel.label)) == "trigger"
         if is_trigger and (found := file.triggers(channel)):
             events += found
             notes.append(f"events from the channel {channel.label}")
-    return sorted(set(events)) if notes else events, notes
+    if notes:
+        events = sorted(set(events))
+    return events, notes
 
 
 def _until_next(events: Sequence[Event], end: float) -> list[Event]:

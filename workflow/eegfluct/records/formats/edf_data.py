@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,12 +22,14 @@ _UNCLOSED = re.compile(rb"\x14(?=[+-]\d+[.,]?\d*(?:\x15[\d.,]*)?\x14[^\0])")
 def read_digital(header: Header, signals: Sequence[Signal], start: int, stop: int) -> Floats:
     """The stored integers of signals that share one rate."""
     per_record = signals[0].per_record
-    records = range(start // per_record, -(-stop // per_record))
+    records = range(start // per_record, ceil(stop / per_record))
     values = np.empty((len(signals), len(records), per_record))
     for first, block in _blocks(header, records):
+        place = first - records.start
         for row, signal in zip(values, signals, strict=True):
-            row[first - records.start :][: len(block)] = _integers(header, block, signal)
-    return values.reshape(len(signals), -1)[:, start % per_record :][:, : stop - start]
+            row[place : place + len(block)] = _integers(header, block, signal)
+    skipped = records.start * per_record
+    return values.reshape(len(signals), -1)[:, start - skipped : stop - skipped]
 
 
 def find_segments(header: Header, rate: float) -> list[Segment]:
@@ -43,7 +46,8 @@ def find_segments(header: Header, rate: float) -> list[Segment]:
         late = (seconds - segments[-1].seconds) * rate - (record * per_record - segments[-1].sample)
         if late < -0.5:
             raise InputError(f"Its data records overlap in time at {seconds:g} s. Export it again.")
-        segments += [Segment(record * per_record, seconds)] if late > 0.5 else []
+        if late > 0.5:
+            segments.append(Segment(record * per_record, seconds))
     return segments
 
 

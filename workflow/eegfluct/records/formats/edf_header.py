@@ -145,16 +145,18 @@ def decode(field: bytes) -> str:
 
 def stated_passband(text: str) -> Passband:
     """From a field such as "HP:0.1Hz LP:75Hz". A high-pass may be given as a time constant."""
-    edges = []
-    for side in ("HP", "LP"):
-        found = re.search(rf"{side}\s*:?\s*(\d+(?:[.,]\d+)?)\s*(s\b|sec|k)?", text, re.IGNORECASE)
-        value, unit = (
-            (float(found[1].replace(",", ".")), (found[2] or "")[:1].lower()) if found else (0, "")
-        )
-        edges.append(
-            1 / (2 * pi * value) if value and unit == "s" else value * (1000 if unit == "k" else 1)
-        )
-    return Passband(*edges)
+    return Passband(_stated_edge("HP", text), _stated_edge("LP", text))
+
+
+def _stated_edge(side: str, text: str) -> float:
+    found = re.search(rf"{side}\s*:?\s*(\d+(?:[.,]\d+)?)\s*(s\b|sec|k)?", text, re.IGNORECASE)
+    if not found:
+        return 0
+    value = float(found[1].replace(",", "."))
+    unit = (found[2] or "").lower()
+    if value and unit in ("s", "sec"):
+        return 1 / (2 * pi * value)
+    return 1000 * value if unit == "k" else value
 
 
 def _start(field: bytes) -> datetime | None:
@@ -186,7 +188,8 @@ def _signals(table: bytes, count: int, sample_bytes: int) -> tuple[Signal, ...]:
         fields = {}
         column = 0
         for name, width in _SIGNAL_FIELDS.items():
-            fields[name] = table[column + index * width :][:width]
+            first = column + index * width
+            fields[name] = table[first : first + width]
             column += count * width
         per_record = _whole(
             fields["samples per record"], f"samples per record (signal {index + 1})"

@@ -15,8 +15,13 @@ from typing import NamedTuple
 
 from eegfluct.records.formats.edf_header import decode
 
-_ROLE, _NUMBER, _NAME = 115, 117, 118  # the kinds of tag that refer to another file
-_PREVIOUS, _NEXT = 1, 2  # the roles
+# The kinds of tag that refer to another file.
+_ROLE = 115
+_NUMBER = 117
+_NAME = 118
+# The roles that the other file can have.
+_PREVIOUS = 1
+_NEXT = 2
 
 
 class Neighbours(NamedTuple):

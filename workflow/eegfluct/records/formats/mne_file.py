@@ -49,7 +49,8 @@ class MneFile(File):
                 return self._data.get_data(picks, start, stop)
             first = start // self._length
             epochs = self._data.get_data(picks, item=slice(first, ceil(stop / self._length)))
-        return np.hstack(epochs)[:, start - first * self._length :][:, : stop - start]
+        skipped = first * self._length
+        return np.hstack(epochs)[:, start - skipped : stop - skipped]
 
     def annotations(self) -> list[Event]:
         data = self._data

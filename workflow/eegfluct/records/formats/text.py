@@ -25,7 +25,9 @@ from eegfluct.records.formats.text_layout import TIME_UNITS, Heading, Layout, fi
 from eegfluct.records.remarks import Remarks
 from eegfluct.records.typed_files import read_text
 
-SLOWEST_RATE, FASTEST_RATE = 20, 20_000  # Hz; under a thousandfold, so one time unit fits
+# In Hz. They are a thousandfold apart, so that only one unit of time fits a column.
+SLOWEST_RATE = 20
+FASTEST_RATE = 20_000
 _TIME = re.compile(r"(?i)(unix|lsl|original|date)?[ _]?(time.?(stamp)?s?|t|sec(ond)?s?)(\W.*|_.*)?")
 _COUNTER = re.compile(r"(?i).*counter|(sample.?)?(index|number)|samples?|packe?t.*|unnamed.*")
 _MARKER = re.compile(r"(?i).*(marker|trigger|event|annotation|stim).*|elements|label|condition")
@@ -57,7 +59,7 @@ def read_text_recording(path: Path, given_rate: float | None) -> File:
             headings[column].unit or (unit[1] if unit else ""),
             rate,
             len(lines),
-            kind=None if column in eeg else named_kind(headings[column].label) or "other",
+            kind=None if column in eeg else (named_kind(headings[column].label) or "other"),
         )
         for number, column in enumerate(signals, 1)
     ]
@@ -199,7 +201,9 @@ def _clock(stamps: Floats, unit: float | None, stated_rate: float | None) -> Clo
     if unit or is_unix_time or (clock and SLOWEST_RATE <= clock.measured_rate <= FASTEST_RATE):
         return clock
     may_count_rows = stamps[0] < 1e9 and np.median(np.diff(stamps)) == 1
-    for factor in [] if may_count_rows else (1e-3, 1e-6, 1e-9):
+    if may_count_rows:
+        return None
+    for factor in (1e-3, 1e-6, 1e-9):
         clock = read_clock((stamps - stamps[0]) * factor)
         if clock and (clock.common_rate() or (stated_rate and clock.fits(stated_rate))):
             return clock

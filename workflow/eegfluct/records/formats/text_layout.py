@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import chain, repeat
 from pathlib import Path
@@ -117,10 +118,12 @@ def _merit(rows: Sequence[list[str]]) -> tuple[bool, float]:
 
 def _numeric_columns(rows: Sequence[list[str]]) -> set[int]:
     later = _later_rows(rows)
-    counts: dict[int, int] = {}
-    for row in later:
-        for column, cell in enumerate(row):
-            counts[column] = counts.get(column, 0) + bool(_NUMBER_OR_TIME.fullmatch(cell))
+    counts = Counter(
+        column
+        for row in later
+        for column, cell in enumerate(row)
+        if _NUMBER_OR_TIME.fullmatch(cell)
+    )
     return {column for column, count in counts.items() if count > len(later) / 2}
 
 
@@ -149,6 +152,8 @@ def _heading(text: str, unit_below: str) -> Heading:
     """`Fp1 (uV)`, `Fp1 [µV]` and `Fp1_uV` give their unit."""
     text = text.lstrip("%# ")
     found = _UNIT_IN_HEADING.fullmatch(text)
-    if found and _is_unit(unit := found[2] or found[3] or ""):
-        return Heading(found[1], unit)
+    if found:
+        unit = found[2] or found[3] or ""
+        if _is_unit(unit):
+            return Heading(found[1], unit)
     return Heading(text, unit_below)
