@@ -126,3 +126,11 @@ def test_a_share_planted_among_109_subjects_is_found(tmp_path):
     assert set(claims.verdict) == {"not checked"}
     ranks = table(tmp_path, "motor_all", "channel_ranks")
     assert ((ranks.channel == "Fp2") & (ranks["rank"] == 1)).sum() == 73
+
+
+def test_a_quantity_keeps_its_capitals():
+    columns = {"holds": [True], "measured": 0.2, "quantity": "excess in log F", "is_ratio": False}
+    assert (
+        "Excess in log F: median 0.20"
+        in share_of_subjects(pd.DataFrame(columns).assign(note="")).measured
+    )

@@ -34,7 +34,8 @@ def share_of_subjects(findings: pd.DataFrame) -> Share:
     text = f"holds for {count} of {total} subjects: {count / total:.0%} "
     text += f"(95% interval {low:.0%} to {high:.0%}). "
     values = judged.measured
-    quantity = judged.quantity.iloc[0].capitalize()
+    quantity = judged.quantity.iloc[0]
+    quantity = quantity[0].upper() + quantity[1:]  # `capitalize` would make log f of log F.
     if judged.is_ratio.all() and total > 1:
         logs = np.log(values)
         spread = stdtrit(total - 1, 0.975) * logs.sem()
