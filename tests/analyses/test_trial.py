@@ -59,7 +59,7 @@ def test_what_suits_some_record_passes(folder, config):
 
 
 def test_a_file_that_will_be_made_anew_is_not_judged(folder):
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match="Channel O2 is missing"):
         tried(folder, channels="O2")
     tried(folder, [str(folder / "a.edf")], channels="O2")
 

@@ -124,8 +124,9 @@ def test_results_summarise_themselves_and_say_what_they_lack(signals):
     assert "channel &lt;b&gt;x&lt;/b&gt; left out" in results._repr_html_()
     assert results.plot("curves", "recording")._repr_png_().startswith(b"\x89PNG")
     mine = results["exponents"]
+    before = mine.alpha.tolist()
     mine["alpha"] = 0
-    assert results["exponents"].alpha.min() > 0.3
+    assert results["exponents"].alpha.tolist() == before
     with pytest.raises(KeyError, match="Did you mean 'exponents'"):
         results["exponent"]
     with pytest.raises(InputError, match="They have curves"):

@@ -58,7 +58,10 @@ def test_line_noise_is_found_at_its_frequency(brain):
     assert judged(brain)[1].line_decibels < 2
     quality = judged(brain + hum)[1]
     assert quality.line_hertz == 60
-    assert quality.line_decibels == pytest.approx(25, abs=8)
+    hertz, power = signal.welch(brain + hum, RATE, nperseg=RATE)
+    beside = (np.abs(hertz - 60) > 2.5) & (np.abs(hertz - 60) < 8)
+    ratio = np.median(power[:, 60] / np.median(power[:, beside], axis=1))
+    assert quality.line_decibels == pytest.approx(10 * np.log10(ratio), abs=0.5)
 
 
 def test_an_electrode_by_the_ear_may_be_quiet_but_not_dead(brain):
@@ -69,14 +72,16 @@ def test_an_electrode_by_the_ear_may_be_quiet_but_not_dead(brain):
     assert judged(signals, by_ear=[row])[0] == {"T8": "flat"}
 
 
-def test_waves_all_over_the_head_are_no_blinks(brain, blinks):
+def test_waves_all_over_the_head_are_no_blinks(brain):
     time, lengths = np.arange(brain.shape[1]) / RATE, np.array([brain.shape[1]])
     bursts = 150 * np.sin(2 * np.pi * 8 * time) * (time % 6 < 0.5)
+    blinks = np.zeros_like(brain)
+    blinks[0] = np.convolve(time % 6 == 3, 200 * np.hanning(64), "same")
     counts = [
         count_blinks(signals[:1], signals[8:].mean(axis=0), lengths, RATE)
         for signals in (brain, brain + bursts, brain + blinks)
     ]
-    assert counts == [0, 0, pytest.approx(21, abs=3)]  # Blinks in quick succession count as one.
+    assert counts == [0, 0, 15]
 
 
 def test_the_fft_filter_is_scipys_butterworth():
@@ -142,7 +147,8 @@ def test_blinks_are_removed_and_a_record_without_is_left_alone(folder, brain):
         "muscle": ["Fp1 noisy", "Fp2 noisy"],
     }
     assert quality.blinks_per_minute["still"].max() == 0
-    assert quality.blinks_per_minute["blinking"].max() == pytest.approx(15, abs=5)
+    # Of the 21 that were planted in a minute and a half, four come within 0.7 s of another.
+    assert 17 <= 1.5 * quality.blinks_per_minute["blinking"].max() <= 21
     truth = delta_log_f(folder, "keep", "still")
     assert np.abs(delta_log_f(folder, "keep", "blinking") - truth).max() > 0.15
 

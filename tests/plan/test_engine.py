@@ -1,39 +1,76 @@
-"""Snakemake's internals are as plan/engine.py takes them to be. If not, mend it or keep the pin."""
+"""Snakemake behaves as plan/engine.py takes it to. If not, mend the engine or keep the pin."""
 
-import inspect
 import subprocess
+import sys
 from importlib.metadata import version
 
 import pytest
-import snakemake.api  # noqa: F401  Its modules can only be loaded in this order.
-from snakemake.persistence.file import FilePersistence
-from snakemake.script import PythonScript
-from snakemake.workflow import DAG, Workflow
 
 from eegfluct.errors import InputError
 from eegfluct.layout import ROOT
 from eegfluct.plan import engine
 from eegfluct.plan.worker import Workers
-from helpers import saved
+from helpers import run, saved
+
+# A workflow of two jobs, in which each step that the engine calls writes what it sees.
+SNAKEFILE = """
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from eegfluct.plan.engine import Engine
+
+def log(*words):
+    with open("steps", "a") as file:
+        print(*words, file=file)
+
+def outputs(jobs):
+    return sorted(job.outputs[0].name for job in jobs)
+
+def review(jobs):
+    log("review", engine.mode, *outputs(jobs))
+    return [Path(name) for name in config.get("stale", "").split()]
+
+def begin(jobs):
+    log("begin", "locked" if any(Path(".snakemake/locks").iterdir()) else "free", *outputs(jobs))
+
+@contextmanager
+def running():
+    yield
+    log("end")
+
+engine = Engine(workflow)
+engine.join(nullcontext, lambda: log("before"), lambda: ["b"], review, begin, running)
+
+rule b:
+    input: "a"
+    output: "b"
+    log: "b.log"
+    params: code="eegfluct b"
+    shell: "echo job b >> steps; touch b"
+
+rule a:
+    output: "a"
+    log: "a.log"
+    params: code="eegfluct a"
+    shell: "echo job a >> steps; touch a"
+"""
 
 
-@pytest.mark.parametrize(
-    ("method", "steps"),
-    [
-        (DAG.init, ["self.update(", "self.check_incomplete()", "self.update_needrun("]),
-        (Workflow.execute, ["self._build_dag()", ".lock()", "dag.postprocess(", ".schedule()"]),
-        (Workflow.create_report, ["self._build_dag()"]),
-        (DAG.update_needrun, ["self.forcefiles", "self._dependencies", "self.depending"]),
-        (PythonScript.execute_script, ["(self, fname, edit=False)", "sys.executable"]),
-        (FilePersistence.lock, ["self._write_locks(", "self.unlock()"]),
-        (FilePersistence._delete_locks, ["self._lockfile", "rmtree(self._lockdir)"]),
-    ],
-)
-def test_the_steps_that_the_engine_joins_come_in_this_order(method, steps):
-    source = inspect.getsource(method)
-    for step in steps:
-        assert step in source, f"Snakemake's {method.__qualname__} no longer has {step} there"
-        source = source[source.index(step) :]
+def test_its_steps_are_called_in_order_and_decide_what_runs(tmp_path):
+    saved(tmp_path / "Snakefile", SNAKEFILE)
+
+    def steps(*arguments):
+        saved(tmp_path / "steps", "")
+        run([sys.executable, "-m", "snakemake", "-c1", *arguments], tmp_path)
+        return ", ".join((tmp_path / "steps").read_text().splitlines())
+
+    # The whole study is reviewed, but only the target is made.
+    assert steps("a") == "before, review run a b, begin locked a, job a, end"
+    assert steps("-n") == "before, review dry run a b, end"
+    # To Snakemake, a is current.
+    assert steps("--config", "stale=a") == (
+        "before, review run a b, begin locked a b, job a, job b, end"
+    )
+    assert steps("--report", "all.html") == "before, review report a b"
 
 
 def test_only_the_tested_version_is_allowed(monkeypatch):

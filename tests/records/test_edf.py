@@ -175,6 +175,9 @@ def test_filters_and_envelope_keep_what_they_should(tmp_path):
         np.testing.assert_allclose(
             read(path, **options).signals[0, 750:-750], expected[750:-750], atol=0.5
         )
+    # At its edge, a Butterworth filter that runs both ways passes half of the amplitude.
+    at_edge = read(path, bandpass=(50, 70)).signals[0, 750:-750]
+    np.testing.assert_allclose(at_edge, mains[750:-750] / 2, atol=0.1)
     with pytest.raises(InputError, match="Nyquist frequency is 125 Hz"):
         read(path, notch=150)
 

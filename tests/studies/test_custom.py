@@ -180,7 +180,7 @@ def test_an_average_reference_explains_the_missing_dmc(tmp_path):
     )
     assert "after an average reference the channels add up to zero" in output
     assert table(tmp_path, "custom", "dmc").empty
-    assert table(tmp_path, "custom", "rho_dcca").rho.mean() == pytest.approx(-0.5, abs=0.1)
+    assert table(tmp_path, "custom", "rho_dcca").rho.mean() == pytest.approx(-0.5, abs=0.02)
 
 
 @pytest.mark.parametrize(
