@@ -91,21 +91,24 @@ class Analysis(Model):
 
     @staticmethod
     def measurer(method: Any, loader: RecordLoader, findings: Findings) -> Measurer:
-        """What its rule runs on each record."""
+        """The function that measures one record. `method` holds the settings of that class."""
         raise NotImplementedError
 
     def tabulate(self, entries: Sequence[Entry]) -> Mapping[str, Rows]:
-        """Its `tables` and `pooled_tables`. Import their module inside, since it loads pandas."""
+        """Build its `tables` and `pooled_tables`.
+
+        Import their module inside, since it loads pandas.
+        """
         raise NotImplementedError
 
     @staticmethod
     def load(entry: Entry) -> Mapping[str, object]:
-        """Its part of `load_record`."""
+        """The arrays that it adds to the result of `load_record`."""
         raise NotImplementedError
 
     @staticmethod
     def headline(tables: Mapping[str, Rows]) -> str:
-        """Its main result in a sentence, from those of `headline_tables` that the study has."""
+        """Its main result in one sentence, made from `headline_tables`."""
         return ""
 
     def described(self) -> str:
@@ -113,45 +116,48 @@ class Analysis(Model):
         raise NotImplementedError
 
     def problems(self) -> Iterable[str]:
-        """Settings that cannot go together."""
+        """A message for each combination of its settings that cannot work."""
         return ()
 
     def check(self, entry: Entry) -> None:
         """Raise InputError if the record's rate, channels or lengths rule it out."""
 
     def named_channels(self) -> Mapping[str, Sequence[str]]:
-        """By setting: those that some record must have."""
+        """The channels that its settings name, by setting. Some record must have each of them."""
         return {}
 
     def resolved(self, labels: Labels) -> Self:
-        """With channels named and defaults filled in."""
+        """A copy whose channels have their standard names, and whose defaults are filled in."""
         return self
 
     def cost(self) -> Cost:
         return Cost()
 
     def caveats(self) -> Iterable[str]:
-        """For the report."""
+        """Sentences for the report's list of caveats."""
         return ()
 
     def notes(self, entry: Entry) -> Iterable[str]:
-        """For records.csv."""
+        """Notes on one record, which only records.csv shows."""
         return ()
 
     def warnings(self, entry: Entry, references: Sequence[str]) -> Iterable[RecordWarning]:
-        """For records.csv and the terminal."""
+        """Warnings about one record, which the terminal shows too."""
         return ()
 
     def curves(self, entry: Entry, references: Sequence[str]) -> Iterable[Curves]:
-        """For the cohort, which pools the values that are named in `measures`."""
+        """One record's values against scale.
+
+        The cohort pools those that are named in `measures`.
+        """
         return (table.curves(entry, references) for table in self.curve_tables.values())
 
     def exponents(self, entries: Sequence[Entry]) -> Iterable[RangeValues]:
-        """For the cohort."""
+        """The records' values for ranges of scales, such as α, for the cohort to pool."""
         return ()
 
     def matrices(self, entry: Entry, scales: Ints) -> Mapping[str, Floats]:
-        """For the cohort: every pair's values at the scales with these indices, by measure."""
+        """Every pair's values at the scales with these indices, by measure, for the cohort."""
         return {}
 
 

@@ -103,7 +103,10 @@ def _typed(settings: Mapping[str, object]) -> list[str]:
 
 
 def _command(arguments: Sequence[str]) -> None:
-    """In a process of its own: Snakemake takes over signals, logging and the event loop."""
+    """Run `eegfluct` in a process of its own.
+
+    Snakemake would take over our signals, logging and event loop.
+    """
     said = ""
     with subprocess.Popen(
         [*python_calling("eegfluct.cli", "main"), *arguments],

@@ -55,7 +55,7 @@ class Confounds:
         self._references = pd.Series([entry.traits.stated_reference or None for entry in entries])
 
     def of(self, contrast: Contrast, people: People) -> Iterator[Confound]:
-        """Nothing if one side has no record."""
+        """Compare the two sides of a contrast on each factor, unless one side has no record."""
         sides = self._records(contrast, people)
         if not all(chosen.any() for side in sides for chosen in side):
             return

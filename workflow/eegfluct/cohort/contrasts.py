@@ -101,7 +101,7 @@ def _per_subject(contrast: Contrast, sides: Sequence[Mapping[str, Floats]]) -> d
 def _unequal(
     contrast: Contrast, sides: Sequence[Mapping[str, Floats]], subjects: Sequence[str]
 ) -> NDArray[np.bool_]:
-    """Whose amount of data differs from their yardstick at which scale, shaped (subjects, scales).
+    """Which subjects have an unequal amount of data at which scale, shaped (subjects, scales).
 
     In a paired test that is their other condition. Between groups it is the median subject.
     """
@@ -130,5 +130,5 @@ def _of_equal_amounts(
 
 
 def _blank(rows: pd.DataFrame) -> pd.DataFrame:
-    """Without any result, one row still says why."""
+    """One row without a result, to hold the reason why there is none."""
     return rows[:1].assign(reference="", channel="", seconds=np.nan, range="")

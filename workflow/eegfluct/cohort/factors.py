@@ -76,7 +76,7 @@ def _mean(unit: str) -> Callable[[pd.Series], str]:
 
 
 def _rounded(value: float, digits: int) -> str:
-    """To so many significant digits, but as 1230 and not as 1.23e+03."""
+    """Format to so many significant digits, as 1230 and not as 1.23e+03."""
     rounded = float(f"{value:.{digits}g}")
     return f"{rounded:g}"
 

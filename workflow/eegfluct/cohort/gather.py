@@ -71,7 +71,7 @@ def _warn_of_filters(pool: Pool, entry: Entry, n: Floats, values: Floats) -> Non
 def pool_exponents(
     found: Sequence[RangeValues], settings: CohortSettings, repeats: Repeats
 ) -> dict[str, Pool]:
-    """`found` is of one analysis."""
+    """One pool for each measure among one analysis's values for ranges of scales."""
     if not found:
         return {}
     rate = commonest_rate(list({fitted.entry.record: fitted.entry for fitted in found}.values()))
@@ -105,7 +105,7 @@ def pool_exponents(
 def pool_matrices(
     analysis: Analysis, entries: Sequence[Entry], settings: CohortSettings
 ) -> dict[str, Pool]:
-    """At the grid's scales nearest to `matrix_seconds`; each pair appears once."""
+    """Pool every pair of channels once, at the scales nearest to `matrix_seconds`."""
     grid = Grid(entries, settings)
     comparable = same_channels(entries)
     channels = _channels(entries)

@@ -77,7 +77,7 @@ class Settings(Selection, CohortSettings):
 
     @property
     def analyses(self) -> list[Analysis]:
-        """Those that are switched on."""
+        """The analyses that are switched on."""
         return [self.part(analysis) for name, analysis in ANALYSES.items() if getattr(self, name)]
 
     @model_validator(mode="after")

@@ -106,7 +106,10 @@ def constant_runs(signal: Floats, shortest: int) -> Ints:
 
 
 def median(values: NDArray[np.floating]) -> Floats:
-    """Along the last axis, of values without NaN. A sort is several times faster than np.median."""
+    """The median along the last axis, of values without NaN.
+
+    A sort is several times faster than np.median.
+    """
     ranked = np.sort(values)
     count = values.shape[-1]
     return np.add(ranked[..., (count - 1) // 2], ranked[..., count // 2], dtype=np.float64) / 2
@@ -121,7 +124,8 @@ def bin_hertz(length: int, rate: float) -> Floats:
 def fft_length(shortest: int) -> int:
     """The next even length without a prime factor above 5.
 
-    SciPy has this too, but importing it would double the start-up time of a compute job.
+    SciPy's `next_fast_len` differs for a third of all lengths. The length decides how many random
+    numbers a simulation or a chance level draws, so changing it would change released results.
     """
     lengths = []
     for threes, fives in product(range(6), range(4)):

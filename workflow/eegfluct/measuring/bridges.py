@@ -12,7 +12,10 @@ def bridged_rows(bridges: Sequence[Sequence[str]], channels: Sequence[str]) -> l
 
 
 def withheld_rows(entry: Entry, channels: Sequence[str]) -> list[int]:
-    """Those of these channels that have a partner among them, unless the study keeps them."""
+    """The rows of the channels that are bridged to another of them.
+
+    There are none with bad_channels=keep.
+    """
     return [row for rows in bridged_rows(entry.bridges, channels) for row in rows]
 
 

@@ -102,7 +102,10 @@ class Findings:
         return {} if entry.error else typed(QualityDetails, entry.details).flags
 
     def explained(self, record: str, refusal: str) -> str:
-        """A wrong unit may be what a refusal comes from: a mask in µV then takes everything."""
+        """The refusal, with any doubt about the unit.
+
+        With a wrong unit, a mask in µV may take everything.
+        """
         entry = self._entries.get((QUALITY, record))
         doubt = typed(QualityDetails, entry.details).unit_doubt if entry and not entry.error else ""
         return f"{refusal} But {doubt}." if doubt else refusal
@@ -115,7 +118,10 @@ class Findings:
         eyes: Eyes,
         transients: Transients,
     ) -> Cleaning:
-        """Of a bridged set, "drop" keeps a channel that is `needed`, or else the first."""
+        """What to take out of one record.
+
+        Of a bridged set, "drop" keeps a channel that is `needed`, or else the first.
+        """
         found = Cleaning()
         judged = self._entries.get((QUALITY, record))
         if judged and judged.short_of_memory:  # Unjudged, a bridge would pass in silence.
@@ -172,7 +178,7 @@ def _without_eyes(found: Cleaning, entry: Entry, eyes: Eyes) -> Cleaning:
 
 
 def _masked(found: Cleaning, gone: NDArray[np.bool_]) -> Cleaning:
-    """`gone` is a mask over the time that is left so far."""
+    """Leave out more time. `gone` is a mask over the time that is left so far."""
     keep = ~gone
     if found.keep is not None:
         keep = found.keep.copy()

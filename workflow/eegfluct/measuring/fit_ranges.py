@@ -104,7 +104,7 @@ class FitRanges(Model):
         return (self.fit_range(entry, n, span) for span in self._spans)
 
     def _shared(self, span: Span, scales: Sequence[tuple[Entry, Ints]]) -> Span:
-        """The part of it that all but the odd record fill. Seconds are rounded outwards."""
+        """The part of the span that nine records in ten fill. Seconds are rounded outwards."""
         ends = np.array([n[[0, -1]] / (e.rate if self.in_seconds else 1) for e, n in scales])
         first = np.quantile(ends[:, 0], 1 - MOST_LEFT_OUT, method="higher")
         last = np.quantile(ends[:, 1], MOST_LEFT_OUT, method="lower")
@@ -112,13 +112,13 @@ class FitRanges(Model):
 
 
 def envelope_range(band: tuple[float, float]) -> tuple[float, float]:
-    """In seconds: from the filter's memory to the 30 s that is usual in EEG."""
+    """The default range for an envelope in seconds, from the filter's memory to the usual 30 s."""
     start = np.ceil(100 * Passband(*band).clear_seconds(envelope=True)[0] - 1e-9) / 100
     return float(start), max(30, round(5 * start))
 
 
 def filter_warning(entry: Entry, first: float, last: float) -> str:
-    """For a value that rests on the scales from n = `first` to `last`."""
+    """The warning, if any, for a value that rests on the scales from n = `first` to `last`."""
     shortest, longest = entry.clear_seconds
     found = []
     if first / entry.rate < shortest * (1 - 1e-6):

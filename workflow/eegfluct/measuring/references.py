@@ -49,7 +49,10 @@ def resolve_channels(names: Sequence[str], entries: Sequence[Entry], setting: st
 
 
 def resolve_references(names: Sequence[str], entries: Sequence[Entry]) -> References:
-    """Without names: the first record's first channel, or a record's own first if it lacks that."""
+    """Each record's references.
+
+    The default is the first record's first channel, or a record's own first if it lacks that.
+    """
     if names:
         labels = list(dict.fromkeys(resolve_channels(names, entries, "references")))
         return {entry.record: labels for entry in entries}

@@ -23,7 +23,7 @@ class Scaling(Model):
     max_scale: Annotated[int, Field(ge=9)] | None
 
     def scales_for(self, entry: Entry) -> Ints:
-        """Those with four boxes or more. Asked-for scales beyond that get a note."""
+        """The scales of which the record holds four boxes or more. Any others get a note."""
         lengths = entry.lengths
         if self.scales:
             asked = np.unique(self.scales)

@@ -24,7 +24,7 @@ TOO_BIG = "It does not fit in memory. Use fewer --cores, or take a part with cha
 
 @dataclass(frozen=True)
 class RecordLoader:
-    """All that decides which signals a job sees, but for the files' content."""
+    """The records of one job, and every setting that decides which signals it gets from them."""
 
     sources: list[Source]
     extraction: Extraction
@@ -51,7 +51,7 @@ class RecordLoader:
 def measure_subject(
     loader: RecordLoader, measure: Measurer, inputs: list[Path], output: Path
 ) -> None:
-    """Arrays are written as they come, to bound the memory."""
+    """Measure each record, and write its arrays at once so that the memory stays bounded."""
     entries = []
     findings = Findings(inputs)
     with zipfile.ZipFile(output, "w") as archive:

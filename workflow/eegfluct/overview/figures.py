@@ -105,7 +105,7 @@ def _flag_grid(builder: FigureBuilder, axes: Axes, rows: Rows) -> None:
 
 
 def _places(builder: FigureBuilder) -> dict[str, Floats]:
-    """Of the study's channels and their partners, which channels.csv need not list."""
+    """The map positions of the study's channels, and of bridged partners that were not analysed."""
     channels = builder.tables["channels"]
     quality = builder.tables["quality"]
     places = channel_positions(channels)

@@ -38,7 +38,7 @@ def record_tables(
 def record_remarks(
     analyses: Sequence[Analysis], entries: Entries, references: Sequence[str]
 ) -> dict[str, Remarks]:
-    """By record: what its jobs found, and what shows only beside the other records."""
+    """Each record's remarks: what its jobs found, and what shows only beside the other records."""
     labels = resolve_references(references, _used(entries))
     comparable = {name: same_channels(usable(found)) for name, found in entries.items()}
     twins = _twins(_used(entries))

@@ -97,7 +97,10 @@ def _mean_curves(
 
 
 def _ranks(entries: Sequence[Entry], array: str) -> pd.DataFrame:
-    """By mean log F, each record's median channel taken as zero, since records differ in length."""
+    """Rank one subject's channels by mean log F.
+
+    Records differ in length, so each one's median channel is taken as zero.
+    """
     levels = [
         pd.Series(np.log10(entry.array(array)).mean(axis=0), entry.channels) for entry in entries
     ]

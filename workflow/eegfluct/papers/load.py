@@ -11,7 +11,7 @@ _FOLDER = ROOT / "resources" / "papers"
 
 
 def load_paper(name: str, simulated: bool = False) -> Paper:
-    """It has what was `planted` only for the simulator's records."""
+    """The paper of this name. It has `planted` only if the records are simulated."""
     path = _FOLDER / f"{name}.toml"
     if not path.is_file():
         known = sorted(file.stem for file in _FOLDER.glob("*.toml"))
@@ -28,7 +28,11 @@ def load_paper(name: str, simulated: bool = False) -> Paper:
 
 
 def _with_borrowed_claims(paper: Paper, cohort: CohortOfClaims) -> Paper:
-    """In their own words, once for each set of electrodes, and again as they probably read them."""
+    """Give a cohort study the claims of its papers.
+
+    Each comes once for each set of electrodes, and again for the electrodes that the paper probably
+    read.
+    """
     sources = [load_paper(name) for name in cohort.papers]
     electrodes = list(cohort.electrodes)
     claims = [

@@ -34,7 +34,10 @@ class Shift:
         )
 
     def claim(self, claim: Claim, always_marked: bool = False) -> Claim:
-        """Its text gains the true electrodes of the numbers that `published` names."""
+        """The claim with its channels shifted.
+
+        Its text says which electrode each number then is.
+        """
         true = {number: self._moved(name) for name, number in _NUMBERED.findall(claim.published)}
         mark = ", ".join(f"{number} as {name}" for number, name in true.items())
         mark = mark or ("shifted" if always_marked else "")

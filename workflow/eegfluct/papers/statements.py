@@ -77,7 +77,10 @@ STATEMENTS: dict[str, Callable[..., Judgement]] = {
 def _means(
     tables: Tables, condition: str, reference: str, scales: Sequence[int]
 ) -> "pd.Series[float]":
-    """By channel. As in the figures, the references are not set against each other."""
+    """Each channel's mean Δlog F.
+
+    As in the figures, the references are not set against each other.
+    """
     rows = rows_of(tables, "delta_log_f", condition=condition, reference=reference)
     rows = rows[rows.n.between(*scales) & ~rows.channel.isin(tables["delta_log_f"].reference)]
     require(len(rows) > 0, f"no Δlog F from n = {scales[0]} to {scales[1]}")

@@ -29,7 +29,7 @@ class Refusal(InputError, ApiError):  # type: ignore[misc,unused-ignore]
 
 
 class Engine:
-    """Make it while the Snakefile is read. `workflow` is the object of that name there."""
+    """Our hold on Snakemake. Make it while the Snakefile is read, from the `workflow` there."""
 
     def __init__(self, workflow: Any) -> None:
         from snakemake.common import dict_to_key_value_args
@@ -112,7 +112,7 @@ class Engine:
         return self._hushes and self._quiet.isdisjoint({"all", "progress"})
 
     def has_rule_for(self, target: str) -> bool:
-        """As its name or output. A user's own rules count."""
+        """Is the target the name or the output of a rule? A user's own rules count."""
         return any(target == r.name or r.is_producer(target) for r in self._workflow.rules)
 
     def is_made_by_others(self, file: str) -> bool:
@@ -133,8 +133,10 @@ class Engine:
 
     @contextmanager
     def _hushed(self, executor: Any) -> Iterator[None]:
-        """Of Snakemake's talk, only warnings and a cluster's job ids reach the terminal. Its errors
-        wait, since a job's own message is better. Its log file gets everything."""
+        """Keep Snakemake's own messages off the terminal, but for warnings and a cluster's job ids.
+
+        Its errors wait, since a job's own message is better. Its log file gets everything.
+        """
         errors: list[logging.LogRecord] = []
 
         def shown(record: logging.LogRecord) -> bool:
@@ -222,7 +224,7 @@ def _review_first(
     whole_studies: Callable[[], list[str]],
     review: Callable[[Sequence[Job]], Iterable[Path]],
 ) -> None:
-    """This step comes when the jobs are known, and before it is settled which must run."""
+    """Have `review` called when the jobs are known, and before it is settled which must run."""
     dag = workflow.dag
     check_incomplete = workflow.dag.check_incomplete
 
@@ -260,7 +262,7 @@ def _spare_current_jobs(dag: Any) -> None:
 
 
 def _is_ours(job: Any) -> bool:
-    """Of a rule, a job or its script. Where the workflow is a module, there may be others."""
+    """Is this rule, job or script ours? Where the workflow is a module, there may be others."""
     return str(job.params.get("code")).startswith("eegfluct ")
 
 

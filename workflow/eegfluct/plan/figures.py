@@ -115,7 +115,7 @@ def _numbering(paper: str, index: int, count: int) -> tuple[str, str]:
 
 
 def _name_parts(variant: FigureVariant) -> list[str]:
-    """Readable where words are plain; `file_name` keeps anything else unique."""
+    """The words of a figure's file name. Any but plain ones become one word with a hash."""
     about = variant.about
     words = about.replace("left/right", "left-right").replace("top/down", "top-down").split(" ")
     if not variant.one_word and len(about) < 60 and all(file_name(word) == word for word in words):

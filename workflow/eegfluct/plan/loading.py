@@ -14,7 +14,10 @@ from eegfluct.sources.selection import is_all
 def measure_loader(
     study: Study, sources: Sequence[Source], analysis: Analysis | None = None
 ) -> RecordLoader:
-    """Cleaned and preprocessed. An analysis that removes the eyes itself gets them left in."""
+    """Load the records cleaned and preprocessed.
+
+    An analysis that removes eye movement itself gets it left in.
+    """
     settings = study.settings
     return RecordLoader(
         sources=list(sources),
@@ -28,7 +31,7 @@ def measure_loader(
 
 
 def raw_loader(study: Study, sources: Sequence[Source]) -> RecordLoader:
-    """As recorded, for the jobs that judge quality and find the eyes.
+    """Load the records unfiltered, for the jobs that judge quality and find the eyes.
 
     A bad record does not stop these jobs. The jobs that measure it report the fault.
     """

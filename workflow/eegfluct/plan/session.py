@@ -59,7 +59,7 @@ class Session:
         return [f"{plan.folder}/report.html" for plan in self._make_plans(names)]
 
     def made_by_others(self, plan: Plan, sources: Sequence[Source]) -> list[str]:
-        """Those of the records' files that a rule of the user's own makes."""
+        """The records' files that a rule of the user's own makes."""
         files = [] if plan.records.is_downloaded else watched_files(sources)
         return list(filter(self._engine.is_made_by_others, files))
 
@@ -212,7 +212,10 @@ class Session:
         return [self._plans[name] for name in names]
 
     def _withdraw(self) -> None:
-        """A run that is refused changes no table, but no report may pass for its own."""
+        """Set the reports aside.
+
+        A refused run changes no table, but an old report must not pass for its result.
+        """
         self._reports_may_mislead = False
         names = self._asked.union(self._engine.targets)
         if "all" in self._engine.targets:

@@ -10,7 +10,7 @@ from eegfluct.layout import DOWNLOADS, SIMULATIONS
 
 
 def check_targets(targets: Iterable[str], config: Config) -> None:
-    """Of targets that no rule makes. A path among the results is left to Snakemake."""
+    """Explain targets that no rule makes. A path among the results is left to Snakemake."""
     made = [os.path.abspath(path) + os.sep for path in (config.results, DOWNLOADS, SIMULATIONS)]
     for target in targets:
         is_result = os.path.abspath(target).startswith(tuple(made)) and not os.path.isdir(target)

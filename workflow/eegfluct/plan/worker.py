@@ -28,7 +28,7 @@ _IMPORT = re.compile(r"^(?:from|import) (?!_job)([\w.]+)", re.MULTILINE)
 
 
 class Workers(ExitStack):
-    """As many as there are scripts at a time. They end with the block."""
+    """One worker process for each script that runs at a time. All end with the `with` block."""
 
     def __init__(self) -> None:
         super().__init__()

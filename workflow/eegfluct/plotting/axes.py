@@ -94,7 +94,7 @@ def draw_trace(axes: Axes, rows: Rows, colour: str, shift: float = 0) -> None:
 
 
 def colour_scale(low: float, high: float, colours: str = "RdBu_r") -> Colours:
-    """Grey where there is no value."""
+    """A scale of colours from `low` to `high`, which is grey where there is no value."""
     from matplotlib import cm, colormaps, colors
 
     return cm.ScalarMappable(

@@ -97,7 +97,10 @@ class FigureBuilder:
         return asked if asked and set(asked) <= set(self.channels) else self.channels
 
     def front_to_back(self, names: Sequence[str]) -> list[str]:
-        """Row by row, left to right. Channels without a position follow in their own order."""
+        """Sort channels from the front to the back, and from left to right.
+
+        Those without a position come last.
+        """
         places = self.tables["channels"].groupby("channel").front_to_back.first()
         return sorted(names, key=lambda name: np.nan_to_num(places.get(name, np.nan), nan=np.inf))
 
@@ -131,7 +134,7 @@ class FigureBuilder:
         self.remarks += [f"{start} {cause}" for cause in causes(rows.warning.unique())]
 
     def shade_filtered(self, axes: Axes, record: str | None = None) -> None:
-        """Over an axis of n: the scales that a filter shapes, in this record or in any."""
+        """Shade the scales that a filter shapes on an axis of n, in this record or else in any."""
         rows = self.records[self.records.record == record] if record else self.records
         rate = rows.rate.iloc[0] if record else self.rate
         left, right = axes.get_xlim()

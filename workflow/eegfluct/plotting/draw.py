@@ -47,7 +47,7 @@ def draw(
 def draw_for_display(
     drawer: Callable[[FigureBuilder], None], drawing: Drawing, tables: Mapping[str, pd.DataFrame]
 ) -> Figure:
-    """Laid out in our style, which leaves the caller's own as it was."""
+    """Draw and lay out a figure in our style, and leave the caller's style as it was."""
     with style.context("default"):
         builder = draw(drawer, drawing, tables)
         _lay_out(builder.figure)
@@ -55,7 +55,7 @@ def draw_for_display(
 
 
 def save(builder: FigureBuilder, paths: Iterable[Path]) -> None:
-    """Without dates, so that equal figures are equal files."""
+    """Write the figure without dates, so that equal figures are equal files."""
     about = {"Title": builder.figure.get_suptitle()}
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", message="Glyph")
@@ -75,7 +75,7 @@ def save(builder: FigureBuilder, paths: Iterable[Path]) -> None:
 
 
 def _save_png(figure: Figure, path: Path, about: Mapping[str, str]) -> None:
-    """Without the alpha channel of `savefig`, which would double the time to compress."""
+    """Write a PNG without the alpha channel of `savefig`, which doubles the time to compress."""
     texts = PngImagePlugin.PngInfo()
     for key, text in about.items():
         texts.add_text(key, text)
@@ -109,7 +109,10 @@ def _blank() -> Figure:
 
 
 def _use_style(text: str) -> None:
-    """`text` is what users wrote. Fallback fonts slow drawing down, so they load only if needed."""
+    """Set our style.
+
+    Fallback fonts slow drawing down, so they load only if the users' `text` needs them.
+    """
     installed = font_manager.get_font_names() if max(text) >= "\u0500" else []
     rcParams.update(
         {

@@ -10,7 +10,7 @@ from eegfluct.values import Model
 
 
 class StudyParts(NamedTuple):
-    """What a study offers to one entry of `figures`."""
+    """The parts of a study that a figure can be about, for one entry of `figures`."""
 
     sources: Sequence[Source]
     channels: Sequence[str]
@@ -23,7 +23,9 @@ class StudyParts(NamedTuple):
 
 
 class FigureVariant(NamedTuple):
-    about: str = ""
+    """One figure of a kind, such as that of one record or one contrast."""
+
+    about: str = ""  # for its title and its file's name
     sources: Sequence[Source] | None = None  # None for all
     rank: int = 0  # among the references or pairs
     suffix: str = ""  # of the file's name
@@ -49,6 +51,8 @@ class FigureKind:
 
 
 class FigureKinds(dict[str, FigureKind]):
+    """The kinds that one module draws, by name."""
+
     def __init__(self, category: str) -> None:
         self._category = category
 

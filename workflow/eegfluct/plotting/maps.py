@@ -60,7 +60,10 @@ def draw_maps(
 
 
 def _map(axes: Axes, points: np.ndarray, values: np.ndarray, colours: Colours) -> None:
-    """Linear between the electrodes and blank beyond them, so it shows no value nobody measured."""
+    """Draw one head.
+
+    Colours are linear between the electrodes and blank beyond them, where nobody measured.
+    """
     from matplotlib.tri import LinearTriInterpolator, Triangulation
 
     head_outline(axes)

@@ -41,7 +41,7 @@ def channel_styles(channels: Sequence[str]) -> dict[str, Style]:
 
 
 def condition_style(index: int) -> Style:
-    """For anything that is not a channel: conditions, event types and pairs."""
+    """A colour and a dash for anything that is not a channel: conditions, event types and pairs."""
     return {
         "color": _CONDITION_COLOURS[index % len(_CONDITION_COLOURS)],
         "linestyle": ("-", "--", "-.", ":")[index % 4],

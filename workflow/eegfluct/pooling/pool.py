@@ -49,7 +49,10 @@ class Pool:
         self._repeated.add(entry, places, values.T)
 
     def warn(self, entry: Entry, row: int, text: str) -> None:
-        """What holds for one record's value holds for every mean that it goes into."""
+        """Warn of a row.
+
+        What holds for one record's value holds for every mean that it goes into.
+        """
         texts = self._warnings.setdefault(entry.condition, {})
         for reason in reasons([text]):
             texts.setdefault(reason, np.zeros(len(self.rows), dtype=bool))[row] = True
@@ -64,7 +67,7 @@ class Pool:
         return keys.merge(self.rows.assign(warning=warnings), how="cross")
 
     def subject_means(self, conditions: Sequence[str]) -> dict[str, Floats]:
-        """Per subject and cell, the mean over these conditions of the mean over their records."""
+        """Each subject's mean in every cell: first over its records, then over these conditions."""
         parts: dict[str, list[Floats]] = {}
         for condition in conditions:
             for subject, (total, count) in self._sums.get(condition, {}).items():

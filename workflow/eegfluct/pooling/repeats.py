@@ -19,7 +19,9 @@ class Repeats:
 
 
 def find_repeats(records: Iterable[Source | Entry]) -> Repeats:
-    """A condition has as many as most of its subjects do. Further ones are not used.
+    """Number each subject's repeats.
+
+    A condition has as many as most of its subjects, and further ones are not used.
 
     Pass the records that were left out too, so that a third run never stands in for a second.
     """

@@ -95,7 +95,7 @@ def _stated_edges(words: Sequence[str], text: str) -> Iterator[Passband]:
 
 
 def _reference(stated: object) -> str:
-    """In one spelling, as far as that is known: "placed on Cz" is Cz."""
+    """The stated reference in a standard spelling, as far as one is known. "placed on Cz" is Cz."""
     text = " ".join(str(stated or "").split())
     if is_missing(text) or text.lower() == "unknown":
         return ""

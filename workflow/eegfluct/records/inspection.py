@@ -24,7 +24,10 @@ class Fault(NamedTuple):
 
 
 def read_stretches(file: File, channels: Sequence[Channel], stretches: Stretches) -> Floats:
-    """Side by side. Near ones are read together, and a night never twice into memory."""
+    """The stored values of the stretches, side by side.
+
+    They are read in blocks, so that a night is never in memory twice.
+    """
     firsts = stretches.firsts
     lengths = stretches.lengths
     if len(lengths) == 1:
@@ -101,7 +104,11 @@ def lost_dimension(
     stretches: Stretches,
     bridges: Sequence[Sequence[str]],
 ) -> list[str]:
-    """ICA of EEG and ECG together leaves a combination of the EEG that is only the heart."""
+    """The channels of a combination that holds nothing but rounding.
+
+    The ECG is included, since ICA of EEG and ECG together leaves a combination of the EEG that is
+    only the heart.
+    """
     hearts = [c for c in hearts if c.rate == stretches.rate and c not in chosen.values()]
     steps = np.array([channel.step for channel in (*chosen.values(), *hearts)])
     if not steps.all():
@@ -114,7 +121,10 @@ def lost_dimension(
 
 
 def file_passband(file: File, channels: Sequence[Channel], whole: Stretches) -> Passband:
-    """Judged on the longest part of the file, since a short stretch would hide a high-pass."""
+    """The filters that the file states or shows.
+
+    It takes the longest part, since a short one would hide a high-pass.
+    """
     some = channels[:: step_for(len(channels), MOST_CHANNELS)]
     longest = np.argmax(whole.lengths)
     first = int(whole.firsts[longest])

@@ -167,7 +167,10 @@ def _require_within_limits(channels: int, samples: int) -> None:
 
 
 def _unpadded_samples(file: File, choice: ChannelChoice, remarks: Remarks) -> int:
-    """Judged on all the EEG, so that the length does not depend on the channels asked for."""
+    """The length without constant padding.
+
+    All the EEG is looked at, so that it does not depend on the channels asked for.
+    """
     channels = [*choice.chosen.values(), *choice.companions([]).values()]
     stored = channels[0].samples
     tail = constant_samples(file, channels, 0, stored, from_end=True)

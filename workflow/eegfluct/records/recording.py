@@ -59,17 +59,17 @@ class Recording:
         return "µV" if self.weights is None else UNIT
 
     def events(self) -> tuple[list[Event], list[str]]:
-        """In order of onset, and notes on how they were read."""
+        """The events in order of onset, and notes on how they were read."""
         return record_events(self.source, self.file, self.extraction, self.whole.end)
 
     def passband(self) -> Passband:
-        """Of the file's filters and ours together."""
+        """What the file's filters and ours pass together."""
         asked = [channel for name, channel in self.channels.items() if name not in self.context]
         band = self.file_band or file_passband(self.file, asked, self.whole)
         return band.within(Passband(*self.extraction.bandpass or ()))
 
     def lost_dimension(self) -> list[str]:
-        """The channels that take part in it, as they are stored."""
+        """The channels whose stored values are collinear, as after an average reference."""
         if self.extraction.envelope or self.extraction.laplacian:
             return []
         hearts = self.montage.of_kind("heart")

@@ -58,7 +58,7 @@ def _with_positions(channels: list[Channel], path: Path, is_turned: bool) -> lis
 
 
 def _lines_of(channels: list[Channel], table: Table) -> dict[Channel, int]:
-    """By the exact label, or else by its standard spelling."""
+    """Each channel's line in the table, by its exact label or else by its standard spelling."""
     exact = {row["name"]: line for line, row in table.rows.items()}
     loose = {standard_label(name).casefold(): line for name, line in exact.items()}
     found = {

@@ -7,7 +7,7 @@ FEW_BLINKS_A_MINUTE = 2
 
 
 class Traits(NamedTuple):
-    """As the measures see the record, after any cleaning. None is what cannot be measured."""
+    """A record's technical state after any cleaning. None stands for what cannot be measured."""
 
     blinks_per_minute: float | None = None
     line_db: float | None = None

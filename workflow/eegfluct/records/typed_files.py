@@ -61,7 +61,10 @@ def read_json(path: Path) -> dict[str, Any]:
 
 
 def start_of_text(path: Path, size: int) -> str:
-    """For a glance at a file. Nothing if it cannot be read: its reader will say why."""
+    """The first part of a text file.
+
+    It is empty if the file cannot be read, and its reader will say why.
+    """
     try:
         with path.open("rb") as file:
             data = file.read(size)
@@ -164,7 +167,7 @@ def read_table(path: Path, columns: Mapping[str, Sequence[str]], required: Seque
 
 
 def _readings_as_text(path: Path, notes: list[str]) -> Iterator[tuple[str, Lines]]:
-    """With each delimiter in turn, the commonest first."""
+    """The file's cells with each delimiter in turn, the commonest first."""
     text, encoding_notes = read_text(path)
     notes += encoding_notes
     for delimiter in sorted(_DELIMITERS, key=lambda mark: -text.count(mark)):

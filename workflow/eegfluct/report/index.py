@@ -10,7 +10,10 @@ _OURS = b'<meta name="generator" content="eegfluct">'
 
 
 def write_index(results: Path) -> Path | None:
-    """None if the name is taken by somebody's own page, or if there is no study."""
+    """Write the page and give its path.
+
+    There is none without a study, or if somebody's own page has that name.
+    """
     path = results / "index.html"
     earlier = path.read_bytes() if path.exists() else _OURS
     folders = filter(os.path.isdir, sorted(results.glob("*")))

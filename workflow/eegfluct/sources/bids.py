@@ -26,7 +26,10 @@ def root_of(place: Path) -> Path | None:
 
 
 class Sidecars:
-    """By the inheritance principle: the nearest file whose entities are all the recording's."""
+    """Finds sidecars by BIDS' inheritance principle.
+
+    The nearest file counts whose entities are all the recording's.
+    """
 
     def __init__(self) -> None:
         self._names = cache(lambda folder: sorted(os.listdir(folder)))

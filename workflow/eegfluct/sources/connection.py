@@ -14,7 +14,7 @@ READ_SECONDS = 60.0  # for the first byte, and between any two
 
 
 def open_session() -> requests.Session:
-    """For one thread. It keeps its connection from file to file."""
+    """A session for one thread. It keeps its connection from file to file."""
     session = requests.Session()
     for scheme in ("http://", "https://"):
         session.mount(scheme, _Adapter())

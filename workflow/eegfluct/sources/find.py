@@ -71,17 +71,18 @@ class StudyRecords:
         return [self.subject_table.path] if self.subject_table else []
 
     def simulated_files(self, sources: Sequence[Source]) -> list[str]:
-        """As their rule names them."""
+        """The files of these records if they are simulated, as the rule `simulate` names them."""
         names = [SIMULATIONS / source.subject / Path(source.path).name for source in sources]
         return list(dict.fromkeys(map(str, names))) if self._is_simulated else []
 
     def missing_megabytes(self) -> dict[str, float]:
-        """By record that is still to be downloaded."""
+        """The expected size of each record that is still to be downloaded."""
         paths = (source.path for source in self.sources if self.is_downloaded)
         return {path: MEAN_RECORD_MB for path in paths if not os.path.exists(path)}
 
     def files_to_fetch(self) -> list[str]:
-        """Those that will be fetched although no stamp has changed."""
+        """The files that will be fetched although none has changed: an unusable checksum list, or a
+        missing table of subjects."""
         if not self.is_downloaded:
             return []
         *records, checksums = map(Path, watched_files(self.sources))

@@ -32,7 +32,8 @@ def choose_channels(typed: Sequence[str], data_set: DataSet) -> list[str]:
 
 
 def choose_own_subjects(typed: Sequence[str], subjects: Sequence[str]) -> list[str]:
-    """By name, or by the one number in the name where that is unambiguous."""
+    """The subjects that were typed by name, or by the one number in the name where that is
+    unambiguous."""
     digits = {name: re.findall(r"\d+", name) for name in subjects}
     numbers = [int(found[0]) for found in digits.values() if len(found) == 1]
     numbered = {

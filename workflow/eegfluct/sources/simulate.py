@@ -39,7 +39,10 @@ _SHORT_RUN = ("S106", 5)
 
 
 def planted_alpha(channel: str, condition: str) -> float | None:
-    """From 0.7 at the back of the head to 1.1 at the front; None for the crossover channel."""
+    """A channel's exponent, from 0.7 at the back of the head to 1.1 at the front.
+
+    The crossover channel has none.
+    """
     if channel == CROSSOVER_CHANNEL:
         return None
     affected = channel in EFFECT_CHANNELS and condition.endswith(("imagined", "during"))

@@ -14,7 +14,10 @@ def file_name(text: str) -> str:
 
 
 def file_names(texts: Iterable[str]) -> dict[str, str]:
-    """By text. Those that differ only in case get a hash too, since a Mac takes them for one."""
+    """A file name for each text.
+
+    Names that differ only in case get a hash too, since a Mac takes them for one.
+    """
     names = {text: file_name(text) for text in texts}
     uses = Counter(name.casefold() for name in names.values())
     return {t: name if uses[name.casefold()] == 1 else _hashed(t) for t, name in names.items()}

@@ -91,7 +91,7 @@ def receipt_beside(log: Path) -> Path:
 
 
 def stamps(paths: Iterable[str]) -> Stamps:
-    """Enough to notice any change without reading the files.
+    """Each file's size, times and inode, which show any change without reading the file.
 
     Size and time can be kept or forged. The inode's number and change time cannot: a swap of names,
     a copy over the file and a new owner all move one of them.
@@ -100,7 +100,7 @@ def stamps(paths: Iterable[str]) -> Stamps:
 
 
 def _checksum(path: Path) -> int:
-    """Against accidents only, and several times faster than a hash."""
+    """A CRC, which guards only against accidents and is several times faster than a hash."""
     value = 0
     with path.open("rb") as file:
         while block := file.read(2**20):

@@ -38,7 +38,7 @@ class StudyFolder:
             )
 
     def require_ours(self, jobs: Iterable[Job]) -> None:
-        """Whatever stands where these jobs will write."""
+        """Refuse to run if a file that is not ours stands where one of these jobs will write."""
         if others := [
             path for path, log in self._outputs(jobs) if not self._owned.wrote(path, log)
         ]:
@@ -98,7 +98,7 @@ class StudyFolder:
         (self._logs / "settings.json").write_text(json.dumps(settings, indent=1))
 
     def _outputs(self, jobs: Iterable[Job]) -> list[tuple[Path, Path]]:
-        """Those that are there, each with its job's log."""
+        """The jobs' outputs that exist in this folder, each with its job's log."""
         own = (job for job in jobs if job.log.is_relative_to(self._logs))
         return [(p, job.log) for job in own for p in job.outputs if p.exists() and not is_marker(p)]
 

@@ -193,7 +193,7 @@ def crossovers(builder: FigureBuilder) -> None:
 
 
 def _against(builder: FigureBuilder, rows: Rows, reference: str) -> Rows:
-    """As in the papers, the references are set against the other channels, not each other."""
+    """The rows of one reference. As in the papers, other references are left out of them."""
     rows = rows[rows.reference == reference]
     others = rows[~rows.channel.isin(builder.references)]
     return others if len(others) else rows

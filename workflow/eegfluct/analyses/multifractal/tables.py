@@ -47,7 +47,7 @@ def multifractal_tables(entries: Sequence[Entry]) -> dict[str, pd.DataFrame]:
 
 
 def _warnings(entry: Entry, details: Details) -> tuple[list[str], list[str]]:
-    """For each channel's every h(q), and for its width.
+    """The warning cells of multifractal.csv, and those of multifractal_widths.csv.
 
     Most real records have some of these, so the cohort compares them instead of pooling them.
     """

@@ -30,7 +30,7 @@ def blink_mask(leads: Floats, lengths: Ints, rate: float) -> NDArray[np.bool_]:
 
 
 def count_blinks(leads: Floats, elsewhere: Floats, lengths: Ints, rate: float) -> int:
-    """The deflections that the mask takes and that are far smaller in the signal `elsewhere`."""
+    """Count the deflections that the mask takes and that are far smaller `elsewhere`."""
     slow = np.abs(in_eye_band(np.vstack([leads, elsewhere]), lengths, rate))
     return _count_frontal(_widened(_deflected(slow[:-1]), lengths, rate), slow[:-1], slow[-1])
 
@@ -38,7 +38,7 @@ def count_blinks(leads: Floats, elsewhere: Floats, lengths: Ints, rate: float) -
 def count_blinks_left(
     leads: Floats, elsewhere: Floats, lengths: Ints, rate: float, masked: NDArray[np.bool_] | None
 ) -> int:
-    """After a cleaning: frontal deflections that stand out of what is left."""
+    """Count the frontal deflections that still stand out after a cleaning."""
     kept = np.ones(leads.shape[1], dtype=bool) if masked is None else ~masked
     if not kept.any():
         return 0
@@ -55,7 +55,10 @@ def _deflected(sizes: Floats) -> NDArray[np.bool_]:
 
 
 def _standing_out(sizes: Floats) -> Floats:
-    """Per lead. The median size of a normal variable is 0.6745 of its standard deviation."""
+    """The size above which a deflection stands out, for each lead.
+
+    The median size of a normal variable is 0.6745 of its standard deviation.
+    """
     return STANDS_OUT * np.median(sizes, axis=1, keepdims=True) / 0.6745
 
 

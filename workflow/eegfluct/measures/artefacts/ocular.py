@@ -35,8 +35,10 @@ def ocular_components(
     leads: Floats,
     seed: int,
 ) -> Components:
-    """Fitted on the `good` rows above 1 Hz. One is ocular if it peaks in a row `near_eyes`,
-    follows one of the `leads` and comes in bursts."""
+    """Fit ICA to the `good` rows above 1 Hz, and give the components of the eyes.
+
+    Such a component peaks in a row of `near_eyes`, follows one of the `leads`, and comes in bursts.
+    """
     # Every fourth sample is plenty, and a short record needs them all.
     stride = max(
         min(4, signals.shape[1] // (SAMPLES_PER_WEIGHT * MOST_COMPONENTS**2)),
@@ -62,7 +64,7 @@ def ocular_components(
 
 
 def _unmixing(signals: Floats, seed: int) -> Floats:
-    """To components of unit variance, from the strongest principal components."""
+    """The matrix that turns the signals into independent components of unit variance."""
     variances, axes = np.linalg.eigh(signals @ signals.T / signals.shape[1])
     rank = int(np.count_nonzero(variances > 1e-7 * variances[-1]))
     count = min(MOST_COMPONENTS, rank, int(np.sqrt(signals.shape[1] / SAMPLES_PER_WEIGHT)))

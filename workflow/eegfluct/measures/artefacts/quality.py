@@ -35,7 +35,10 @@ class Quality(NamedTuple):
 def judge_quality(
     signals: Floats, lengths: Ints, rate: float, by_ear: Sequence[int] = ()
 ) -> Quality:
-    """The rows `by_ear` lie beside the usual reference, and so are faint without any fault."""
+    """Flag the faulty channels.
+
+    The rows `by_ear` lie beside the usual reference, and so are faint without any fault.
+    """
     hertz, spectra = _window_spectra(signals, lengths, rate)
     power = spectra.real**2 + spectra.imag**2
     in_band = (hertz > 1) & (hertz <= 45)
@@ -89,13 +92,13 @@ def _is_clipped(signal: Floats) -> bool:
 
 
 def _covariances(spectra: np.ndarray) -> np.ndarray:
-    """Shaped (windows, channels, channels)."""
+    """The channels' covariances in each window, shaped (windows, channels, channels)."""
     parts = np.ascontiguousarray(spectra.transpose(1, 0, 2)).view(np.float32)
     return parts @ parts.mT
 
 
 def _correlations(covariances: np.ndarray) -> np.ndarray:
-    """Their moduli in each window, with 0 between a channel and itself."""
+    """The absolute correlations in each window, with 0 between a channel and itself."""
     spread = np.maximum(np.sqrt(np.diagonal(covariances, axis1=1, axis2=2)), 1e-18)
     correlations = np.abs(covariances) / (spread[:, :, None] * spread[:, None])
     correlations[:, *np.diag_indices(spread.shape[1])] = 0

@@ -23,7 +23,7 @@ LOCAL = 8
 def find_transients(
     signals: Floats, lengths: Ints, rate: float, blinking: Sequence[int]
 ) -> NDArray[np.bool_]:
-    """True for their samples, and for half a window around them.
+    """A mask that is true during transients, and for half a window around them.
 
     Slow waves in the rows `blinking` are taken for eye movement, which has its own remedy.
     """
@@ -46,12 +46,18 @@ def find_transients(
 
 
 def levelled(envelopes: Floats, marked: NDArray[np.bool_]) -> Floats:
-    """Held at their usual level during the marked samples, so that every box stays in place."""
+    """The envelopes, held at their median during the marked samples.
+
+    Unlike a cut, that leaves every box in place.
+    """
     return np.where(marked, np.median(envelopes, axis=1, keepdims=True), envelopes)
 
 
 def _window_starts(lengths: Ints, size: int) -> Ints:
-    """They tile each stretch, and its last one ends with it."""
+    """Where the windows begin.
+
+    They tile each stretch, and the last one ends where the stretch does.
+    """
     firsts = np.cumsum(lengths) - lengths
     starts = [
         first + np.minimum(np.arange(0, length, size), length - size)

@@ -45,7 +45,8 @@ def _chance(
 
 @cache
 def _terms(boxes: Boxes, order: int) -> tuple[Floats, float]:
-    """Their weights, slowest first, and how many a box holds of each."""
+    """The weights of the independent terms of F²xy, slowest first, and how many of each a box
+    holds."""
     basis = polynomial_basis(_POINTS, order)
     if boxes == "disjoint":
         lag = np.abs(np.arange(_POINTS)[:, None] - np.arange(_POINTS))

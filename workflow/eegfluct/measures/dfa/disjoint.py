@@ -131,7 +131,7 @@ def _profile(signals: Floats, order: int, lengths: Ints) -> Floats:
 
 
 def _starts(lengths: Ints, n: int, from_end: bool) -> Ints | slice:
-    """One stretch's boxes lie side by side, and need no copy."""
+    """Where the boxes begin. A single stretch gets a slice, since its boxes need no copy."""
     if len(lengths) > 1:
         return box_starts(lengths, n, from_end)
     rest = int(lengths[0]) % n
@@ -139,7 +139,7 @@ def _starts(lengths: Ints, n: int, from_end: bool) -> Ints | slice:
 
 
 def _tiles(profile: Floats, n: int, starts: Ints | slice) -> Floats:
-    """Shaped (channels, boxes, n)."""
+    """The profile cut into boxes, shaped (channels, boxes, n)."""
     if isinstance(starts, slice):
         return profile[:, starts].reshape(len(profile), -1, n)
     # Taken as single items of n values, short boxes are copied several times faster.

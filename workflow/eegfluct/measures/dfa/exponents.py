@@ -41,7 +41,7 @@ def fit_exponents(scales: Ints, fluctuation: Floats) -> PowerLawFit:
 
 
 def slopes(scales: Ints, logs: Floats) -> Floats:
-    """Against log n, of values shaped (…, scales, channels)."""
+    """The least-squares slopes against log n of `logs`, which is shaped (…, scales, channels)."""
     x = np.log10(scales) - np.log10(scales).mean()
     return x @ logs / (x @ x)
 

@@ -81,7 +81,7 @@ def _half_width(estimates: Floats) -> Floats:
 
 @lru_cache(maxsize=64)
 def _biases(scales: tuple[int, ...], boxes: Boxes, order: int, memory: float) -> list[Floats]:
-    """Fitted minus true exponent, in the mean, for each of the usual models of a power law."""
+    """How far a fit lies from the true exponent on average, for each usual model of a power law."""
     f = np.arange(1, _LENGTH // 2 + 1) / _LENGTH
     power = 1 - 2 * _TRUE_EXPONENTS[:, None]
     n = np.array(scales)

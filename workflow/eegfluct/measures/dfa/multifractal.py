@@ -25,7 +25,7 @@ class Moments(NamedTuple):
 
 
 class Spectrum(NamedTuple):
-    """Each shaped (q, channels)."""
+    """The singularity spectrum. Each array is shaped (q, channels)."""
 
     tau: Floats
     singularity: Floats  # dτ/dq
@@ -122,7 +122,10 @@ def surrogate_exponents(
 
 
 def _power_means(logs: Floats, q: Floats) -> Floats:
-    """Over the last axis, and relative to the term that counts most, so that none overflows."""
+    """The q-th power means of exp(logs) over the last axis.
+
+    Each is taken relative to its largest term, so that none overflows.
+    """
     result = np.empty((len(q), len(logs)))
     terms = np.empty_like(logs)
     largest = logs.max(axis=1)

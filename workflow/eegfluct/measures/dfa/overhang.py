@@ -94,7 +94,10 @@ def _lowest_bit(number: int) -> int:
 
 
 def _running_sum(values: Floats, before: Floats, out: Floats) -> None:
-    """Along the middle axis. Over many short rows, adding them in turn is several times faster."""
+    """Write the cumulative sum along the middle axis to `out`, starting from `before`.
+
+    With many short rows, a loop is several times faster than `cumsum`.
+    """
     if before.size < 200:
         # Ends come in twos, and as one complex number two are summed in the time of one.
         sums = np.cumsum(values.view(complex), axis=1, out=out.view(complex))

@@ -112,7 +112,7 @@ def _weighted_powers(spectra: Spectra, tables: Iterable[Floats], counts: Ints) -
 
 
 def _weighted_products(spectra: Spectra, tables: Iterable[Floats], counts: Ints) -> Floats:
-    """The same for every pair, shaped (scales, channels, channels).
+    """`_weighted_powers` for every pair, shaped (scales, channels, channels).
 
     With the channels in a ring, shifts of up to half a turn bring every pair together.
     """
@@ -149,7 +149,11 @@ def _add_by_shift(ring: Floats, weights: Floats, totals: Floats) -> None:
 
 
 def _ring(spectra: Spectra) -> Floats:
-    """Shaped (real parts, channels, bins), with the first half of the channels again at the end."""
+    """The spectra as real parts (parts, channels, bins).
+
+    The first half of the channels is repeated at the end, so that a shift around the ring is a
+    plain slice.
+    """
     channels, stretches, bins = spectra.shape
     ring = aligned_empty((2 * stretches, channels * 3 // 2, bins))
     parts = spectra.transpose(1, 0, 2)
@@ -159,7 +163,10 @@ def _ring(spectra: Spectra) -> Floats:
 
 
 def _sum_of_products(left: Floats, right: Floats, out: Floats, spare: Floats) -> None:
-    """Over the first axis. For the two parts of one stretch, plain arithmetic is quicker."""
+    """Sum left × right over the first axis.
+
+    For two terms, plain arithmetic is quicker than `einsum`.
+    """
     if len(left) > 2:
         np.einsum("pck,pck->ck", left, right, out=out)
     else:

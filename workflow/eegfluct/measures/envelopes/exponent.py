@@ -131,12 +131,12 @@ def _require_valid(
 
 
 def _longest_box(lengths: Ints, count: int) -> int:
-    """The longest of which the stretches hold `count`."""
+    """The longest box of which the stretches hold `count`."""
     return int(np.sort((lengths[:, None] // np.arange(1, count + 1)).ravel())[-count])
 
 
 def _usual_fit(low: float, high: float, at_most: float) -> tuple[float, float]:
-    """In seconds, as `at_most` is."""
+    """The default range of the fit in seconds, which ends by `at_most`."""
     memory = MEMORIES_OF_ENVELOPE / (high - low)
     longest = min(at_most, max(LONGEST_SECONDS, AMPLE_SPAN * memory))
     if longest < LEAST_SPAN * memory:
@@ -179,7 +179,7 @@ def envelope_fluctuations(
 
 
 def white_noise_alpha(rate: float, plan: BandPlan) -> float:
-    """From the expected F of white noise's envelope, which follows from the filter alone."""
+    """The α that white noise gives with this filter and fit. It is computed, not simulated."""
     length = 2 ** int(np.ceil(np.log2(4 * plan.scales[-1])))
     if plan.convention == "hardstone":
         taps = fir_taps(rate, plan.band)
@@ -195,7 +195,10 @@ def white_noise_alpha(rate: float, plan: BandPlan) -> float:
 
 
 def _envelope_covariance(gain: Floats, length: int) -> Floats:
-    """Of white noise through a filter with this gain, by the series for a Rayleigh envelope."""
+    """The autocovariance of the envelope of white noise behind a filter with this gain.
+
+    It uses the first terms of the series for a Rayleigh envelope.
+    """
     coherence = np.abs(np.fft.fft(gain**2, length) / (gain**2).sum()) ** 2
     return coherence + coherence**2 / 16 + coherence**3 / 64
 
@@ -222,7 +225,10 @@ def _spectrum(part: Floats) -> np.ndarray:
 
 
 def _envelope(spectrum: np.ndarray, rate: float, plan: BandPlan, kept: int) -> Floats:
-    """Moving the band down to 0 Hz leaves the modulus as it is, and needs far fewer samples."""
+    """The band's amplitude envelope.
+
+    Moving the band down to 0 Hz leaves it as it is, and needs far fewer samples.
+    """
     length = 2 * (spectrum.shape[1] - 1)
     hertz = bin_hertz(length, rate)
     window = _window(hertz, plan, length // plan.step)

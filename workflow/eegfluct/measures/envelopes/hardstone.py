@@ -82,7 +82,10 @@ def expected_deviation(covariance: Floats, scales: Ints) -> Floats:
 
 
 def _window_deviations(stretch: Floats, scales: list[int]) -> Iterator[list[Floats]]:
-    """For each piece of a stretch and each scale, those of the windows that start in the piece."""
+    """Take a stretch in pieces.
+
+    For each, give the deviations of the windows that start in it, by scale.
+    """
     samples = stretch.shape[1]
     longest = max(scales)
     length = _WINDOWS_PER_PIECE * longest
@@ -96,7 +99,10 @@ def _window_deviations(stretch: Floats, scales: list[int]) -> Iterator[list[Floa
 
 
 def _running_sums(envelope: Floats) -> Floats:
-    """Of the profile, its square, and its product with time. A window's sums are differences."""
+    """Running sums of the profile, its square, and its product with time.
+
+    The sum over any window is then a difference of two values.
+    """
     sums = np.zeros((3, len(envelope), envelope.shape[1] + 1))
     profile = np.cumsum(envelope - envelope.mean(axis=1, keepdims=True), axis=1)
     np.cumsum(profile, axis=1, out=sums[0, :, 1:])
@@ -106,7 +112,7 @@ def _running_sums(envelope: Floats) -> Floats:
 
 
 def _deviations(sums: Floats, starts: Ints, n: int) -> Floats:
-    """Of windows of n samples about their least-squares lines, shaped (channels, windows)."""
+    """Each window's standard deviation about its least-squares line, shaped (channels, windows)."""
     total, squares, moment = sums[..., starts + n] - sums[..., starts]
     moment -= (starts + (n - 1) / 2) * total
     variance = (squares - total**2 / n - 12 * moment**2 / (n * (n**2 - 1.0))) / n

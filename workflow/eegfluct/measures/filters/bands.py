@@ -1,4 +1,8 @@
-"""Zero-phase Butterworth filters by FFT, for jobs that should not wait for SciPy to load."""
+"""The Butterworth band-pass by FFT, for finding eye movement and for envelopes.
+
+Every record's blinks are counted, and importing scipy.signal for that would add half to the time
+of a first `analyse`. It is the filter of preprocess.py, but treats a stretch's ends differently.
+"""
 
 from collections.abc import Sequence
 
@@ -15,7 +19,10 @@ def band_name(band: Sequence[float]) -> str:
 
 
 def butterworth_gain(hertz: Floats, rate: float, low: float, high: float | None) -> Floats:
-    """Of the filter run forwards and backwards. Without `high` it is a high-pass."""
+    """The gain of the filter when it runs forwards and backwards.
+
+    Without `high` it is a high-pass.
+    """
     warped = np.tan(np.pi * np.clip(hertz / rate, 1e-12, 0.5 - 1e-12))
     below = np.tan(np.pi * low / rate)
     distance = below / warped
@@ -26,7 +33,7 @@ def butterworth_gain(hertz: Floats, rate: float, low: float, high: float | None)
 
 
 def without_chord(signals: Floats) -> Floats:
-    """Less the line between each one's ends, so that an offset does not make a filter ring."""
+    """The signals less the line between their ends, so that no offset makes a filter ring."""
     first, last = signals[:, :1], signals[:, -1:]
     return signals - first - (last - first) * np.linspace(0, 1, signals.shape[1])
 
@@ -34,7 +41,10 @@ def without_chord(signals: Floats) -> Floats:
 def band_passed(
     signals: Floats, lengths: Ints, rate: float, low: float, high: float | None
 ) -> Floats:
-    """Each stretch on its own, turned about its end points so that it starts without a jump."""
+    """Filter each stretch on its own.
+
+    Its ends are mirrored first, so that the filter meets no jump.
+    """
     result = np.empty_like(signals)
     for part, out in zip(
         stretches_of(signals, lengths), stretches_of(result, lengths), strict=True

@@ -16,7 +16,10 @@ FEWEST_BINS = 6  # in a band of the spectrum; fewer scatter too much
 
 
 class Passband(NamedTuple):
-    """In Hz. Zero stands for no edge on that side."""
+    """The frequencies in Hz that a signal's filters pass.
+
+    Zero stands for no filter on that side.
+    """
 
     low: float = 0
     high: float = 0
@@ -35,7 +38,7 @@ class Passband(NamedTuple):
 
 
 def find_passband(signals: Floats, rate: float) -> Passband:
-    """From the median spectrum of the channels, in thirds of an octave."""
+    """Find the filters' edges in the channels' median spectrum, taken in thirds of an octave."""
     chosen = signals[:: step_for(len(signals), MOST_CHANNELS), :MOST_SAMPLES]
     samples = chosen.shape[1]
     tapered = (chosen - chosen.mean(axis=1, keepdims=True)) * np.hanning(samples)
@@ -57,7 +60,9 @@ def find_passband(signals: Floats, rate: float) -> Passband:
 
 
 def _high_pass(hertz: Floats, level: Floats, seconds: float) -> float:
-    """Power that is a tenth or less at the slowest frequencies, and then levels off.
+    """The edge of a high-pass, or 0.
+
+    It shows as power that is a tenth or less at the slowest frequencies, and then levels off.
 
     Without a filter, EEG and every persistent noise have their most power there.
     """
@@ -76,7 +81,11 @@ def _high_pass(hertz: Floats, level: Floats, seconds: float) -> float:
 
 
 def _low_pass(hertz: Floats, level: Floats, rate: float) -> float:
-    """A fall of 18 dB within an octave, three times a random walk's, to 25 dB and more."""
+    """The edge of a low-pass, or 0.
+
+    It shows as a fall of 18 dB within an octave, which goes on to 25 dB. A random walk falls by 6
+    dB.
+    """
     for band in range(1, len(level) - 1):
         height = min(level[band - 1], level[band])
         later = level[min(band + 3, len(level) - 1) :]

@@ -46,7 +46,10 @@ def paired_test(differences: Floats, draws: int, seed: int) -> Test:
 
 
 def _largest_flipped(values: Floats, draws: int, seed: int) -> Floats:
-    """Flips leave the sum of squares alone, so one matrix product gives every t."""
+    """The largest |t| of each draw of signs.
+
+    Flips leave the sum of squares alone, so one matrix product gives every t.
+    """
     signs = _sign_flips(len(values), draws, seed)
     scaled = _unit_columns(values)
     count = np.isfinite(values).sum(axis=0)
@@ -59,7 +62,10 @@ def _largest_flipped(values: Floats, draws: int, seed: int) -> Floats:
 
 
 def _largest_resampled(values: Floats, draws: int, seed: int) -> Floats:
-    """The bootstrap of t. The last one stands for the data themselves, so that no p is zero."""
+    """The largest |t| of each bootstrap sample.
+
+    An infinite one is added for the data themselves, so that no p is zero.
+    """
     size = len(values)
     # Single precision doubles the speed, and a draw's t needs few digits.
     times_drawn = np.random.default_rng(seed).multinomial(size, [1 / size] * size, draws)
@@ -90,13 +96,16 @@ def _sign_flips(subjects: int, draws: int, seed: int) -> Floats:
 
 
 def _unit_columns(values: Floats) -> Floats:
-    """Scaled so that a column's sum is its correlation about zero with a constant. NaN is 0."""
+    """Scale each column so that its sum is r, its uncentred correlation with a constant.
+
+    NaN becomes 0.
+    """
     count = np.isfinite(values).sum(axis=0)
     filled = np.nan_to_num(values)
     return filled / np.sqrt(count * np.maximum((filled**2).sum(axis=0), np.finfo(float).tiny))
 
 
 def _t(r: Floats, count: Ints | Floats | int) -> Floats:
-    """|t|, from that correlation."""
+    """|t| of a one-sample test, from the r of `_unit_columns`."""
     explained = np.minimum(r**2, 1 - 1e-8)
     return np.sqrt((count - 1) * explained / (1 - explained))

@@ -40,7 +40,10 @@ def corrected_p(observed: Floats, largest: Floats) -> Floats:
 
 
 def looks_skewed(values: Floats) -> bool:
-    """Of (subjects, cells) values. One cell of a few subjects cannot show it, but many can."""
+    """Are these (subjects, cells) values skewed?
+
+    One cell of a few subjects cannot show it, but many can.
+    """
     count = np.isfinite(values).sum(axis=0)
     centred = values - np.nanmean(values, axis=0)
     variance = np.maximum(np.nanmean(centred**2, axis=0), 1e-100)

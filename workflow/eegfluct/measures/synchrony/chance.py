@@ -28,7 +28,7 @@ MISFIT = 0.012  # Real rhythms come in bursts, which moves their mean τ about t
 
 
 class Chance(NamedTuple):
-    """Each is shaped (pairs,)."""
+    """The τ of independent channels. Each array is shaped (pairs,)."""
 
     mean: Floats
     upper: Floats  # the 95th percentile of τ(t)
@@ -36,7 +36,8 @@ class Chance(NamedTuple):
     seconds: Floats  # of the surrogates
 
     def limit(self, seconds: Floats) -> Floats:
-        """A mean over this long passes it by chance, in any of the pairs, 5 % of the time."""
+        """The level that a mean τ over so many seconds passes by chance 5 % of the time, in any
+        pair."""
         z = NormalDist().inv_cdf(1 - 0.05 / len(self.mean))
         return self.mean + z * np.hypot(
             self.spread * np.sqrt(1 / seconds + 1 / self.seconds), MISFIT
@@ -51,7 +52,7 @@ def own_chance(
     cycles: float,
     rng: np.random.Generator,
 ) -> Chance:
-    """From noise with the channels' spectra and independent phases."""
+    """Estimate the chance level from noise with the channels' spectra and independent phases."""
     window = cycles / band[0]
     own_rate = min(rate, 4 * band[1])  # The wavelets pass nothing above twice their frequency.
     length = fft_length(round((WINDOWS * window + 2 * SUPPORT_CYCLES / band[0]) * own_rate))

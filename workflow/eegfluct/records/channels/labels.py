@@ -67,17 +67,20 @@ def split_meaning(typed: str) -> tuple[str, str]:
 
 
 def is_near_eyes(name: str) -> bool:
-    """A blink peaks at one of these, further back where the forehead's are left out."""
+    """Could a blink peak here?
+
+    That is further back where the forehead's electrodes are left out.
+    """
     return bool(_NEAR_EYES.fullmatch(name.partition("-")[0]))
 
 
 def is_frontal(name: str) -> bool:
-    """In front of the ears, where blinks are large."""
+    """Does it lie in front of the ears, where blinks are large?"""
     return bool(_FRONTAL.fullmatch(name.partition("-")[0]))
 
 
 def is_occipital(name: str) -> bool:
-    """Known to lie where blinks hardly reach, and for a bipolar channel both its ends."""
+    """Is it known to lie where blinks hardly reach? A bipolar channel needs both its ends there."""
     return all(_OCCIPITAL.fullmatch(part) for part in (site(name) or name).split("-"))
 
 
@@ -87,7 +90,7 @@ def is_electrode(name: str) -> bool:
 
 
 def is_eeg_label(label: str) -> bool:
-    """It names an electrode, or numbers a channel as amplifiers do."""
+    """Does it name an electrode, or number a channel as amplifiers do?"""
     is_numbered = re.fullmatch(r"(?i)(EEG|EXG|E|CH|CHAN)?[ _.-]*(CHANNEL)?[ _.-]*\d{1,3}", label)
     is_numbered_by_name = is_numbered is not None and label[0].isalpha()
     return is_numbered_by_name or label.upper() == "EEG" or is_electrode(standard_label(label))

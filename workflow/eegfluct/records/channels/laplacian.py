@@ -23,7 +23,7 @@ Point = tuple[float, float, float]
 
 
 def require_positions(montage: Montage) -> None:
-    """As far as the header can tell."""
+    """Refuse a record whose header already shows too few positions."""
     named = montage.named_places()
     placed = [c for c in montage.of_kind("eeg") if c.position or c in named]
     if len(placed) < FEWEST_CHANNELS:
@@ -71,7 +71,8 @@ def laplacian_weights(
 
 
 def apply_weights(weights: Floats, signals: Floats) -> Floats:
-    """Into the first rows of `signals`, since a night's are too big to copy."""
+    """Write the weighted sums into the first rows of `signals`, since a night's are too big to
+    copy."""
     for first in range(0, signals.shape[1], SAMPLES_AT_ONCE):
         block = signals[:, first : first + SAMPLES_AT_ONCE]
         block[: len(weights)] = weights @ block
@@ -84,7 +85,7 @@ def _is_on_scalp(name: str, channel: Channel, points: Mapping[Channel, Floats]) 
 
 
 def _require_enough(names: Collection[str]) -> None:
-    """`names` are the channels that the splines would rest on."""
+    """Refuse too few channels, or channels with different references."""
     if len(names) < FEWEST_CHANNELS:
         raise InputError(
             f"The Laplacian needs {FEWEST_CHANNELS} good EEG channels with a position, and it has "

@@ -68,7 +68,10 @@ class Montage:
         return [channel for channel in self.names if self.kinds[channel] == kind]
 
     def site(self, channel: Channel) -> str | None:
-        """Its 10-05 electrode. Where all channels share a second one, that is their reference."""
+        """The channel's 10-05 electrode.
+
+        Where all labels share a second one, that is their reference.
+        """
         if self._is_lettered:
             return None
         first, _, second = self.names[channel].partition("-")
@@ -76,7 +79,7 @@ class Montage:
         return site(first if shared and len(self.of_kind("eeg")) > 2 else self.names[channel])
 
     def named_places(self) -> dict[Channel, Place]:
-        """Those of a known cap, or else the standard ones."""
+        """The places that the labels give: those of a known cap, or else the standard ones."""
         if self._cap:
             return {
                 c: Place(self._cap, "Cz" if name in _EGI_VERTEX - _CAPS[self._cap] else name)
@@ -127,7 +130,10 @@ def _sort_key(row: int, rightwards: float) -> float:
 
 
 def _names(channels: Sequence[Channel]) -> dict[Channel, str]:
-    """F3-LE and F3-REF in one file keep their references, or they could not be told apart."""
+    """Each channel's standard name.
+
+    F3-LE and F3-REF in one file keep their references, to tell them apart.
+    """
     names = {c: standard_label(c.label) or f"#{c.number}" for c in channels}
     whole = {c: standard_label(c.label, with_reference=True) for c in channels}
     spellings = Counter(name for name, _ in {(names[c], whole[c].casefold()) for c in channels})
@@ -137,7 +143,10 @@ def _names(channels: Sequence[Channel]) -> dict[Channel, str]:
 
 
 def _is_lettered(labels: set[str]) -> bool:
-    """A1, A2, A3 … B1, B2 … are a cap's own names, though C3 and F4 are among them."""
+    """Are these a cap's own names, as A1, A2 … B1, B2 … are?
+
+    Then C3 and F4 are no 10-05 electrodes.
+    """
     runs = [letter for letter in "ABDGH" if {f"{letter}{n}" for n in (1, 2, 3, 4)} <= labels]
     lettered = [label for label in labels if re.fullmatch(r"[A-H]\d{1,2}", label)]
     return bool(runs) and len(lettered) > len(labels) / 2

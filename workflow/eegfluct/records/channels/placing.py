@@ -27,7 +27,7 @@ _TURNS = [
 
 
 class Placing:
-    """By the file's own positions, unless the labels place more channels."""
+    """Places the electrodes by the file's own positions, unless the labels place more of them."""
 
     def __init__(self, montage: Montage, remarks: Remarks) -> None:
         self._named = montage.named_places()
@@ -41,7 +41,8 @@ class Placing:
         return self._named | {c: Place("", "", *xy) for c, xy in zip(self._own, flat, strict=True)}
 
     def on_head(self) -> dict[Channel, Floats]:
-        """To the right, to the front and up, from between the ears, as MNE has them."""
+        """Each channel's point in MNE's head coordinates: right, front and up from between the
+        ears."""
         named = {
             channel: points_on_head(place.montage)[place.electrode]
             for channel, place in self._named.items()
@@ -109,7 +110,7 @@ def agreement(points: Floats, others: Floats) -> float:
 
 
 def _centre(points: Floats) -> Floats:
-    """Of the sphere that fits best. A few points do not settle it."""
+    """The centre of the sphere that fits best, or the origin if the points are too few."""
     design = np.column_stack([2 * points, np.ones(len(points))])
     fitted, _, rank, _ = np.linalg.lstsq(design, (points**2).sum(axis=1))
     return fitted[:3] if rank == 4 and len(points) >= 10 else np.zeros(3)

@@ -13,7 +13,7 @@ EQUATOR_OF_CAPS = 0.8  # A real head's widest circle passes through Fpz and T7, 
 
 @cache
 def standard_points(montage: str) -> dict[str, Floats]:
-    """To the right, to the front and up."""
+    """Each electrode's point in one of MNE's montages: to the right, to the front and up."""
     from mne.channels import make_standard_montage  # slow to load, and few jobs need it
 
     return dict(make_standard_montage(montage).get_positions()["ch_pos"])
@@ -21,7 +21,10 @@ def standard_points(montage: str) -> dict[str, Floats]:
 
 @cache
 def points_on_head(montage: str) -> dict[str, Floats]:
-    """In MNE's head coordinates. The 10-05 electrodes are those of its usual, realistic head."""
+    """Each electrode's point in MNE's head coordinates.
+
+    The 10-05 ones are those of its usual, realistic head.
+    """
     from mne.channels import compute_native_head_t, make_standard_montage
 
     made = make_standard_montage("colin27_1005" if montage == STANDARD else montage)
@@ -31,7 +34,10 @@ def points_on_head(montage: str) -> dict[str, Floats]:
 
 @cache
 def scalp_positions(montage: str = STANDARD) -> dict[str, Floats]:
-    """Seen from above, nose up. Cz is at the origin; Nz, T9, Iz and T10 are on the unit circle."""
+    """Each electrode's place on a map seen from above, nose up.
+
+    Cz is at the origin, and Nz, T9, Iz and T10 are on the unit circle.
+    """
     points = standard_points(montage)
     equator = 1 if montage == STANDARD else EQUATOR_OF_CAPS
     return dict(zip(points, on_map(np.array(list(points.values())), equator), strict=True))
@@ -46,7 +52,7 @@ def on_map(points: Floats, equator: float = EQUATOR_OF_CAPS) -> Floats:
 
 
 def channel_positions(channels: Rows) -> dict[str, Floats]:
-    """From channels.csv, for those that have a position; the mean where records differ."""
+    """The map positions in channels.csv, by channel. Where records differ, it is their mean."""
     found: dict[str, list[Floats]] = {}
     for row in channels.drop_duplicates(["channel", "montage", "electrode", "x", "y"]).itertuples():
         place: Floats | None = np.array([row.x, row.y])

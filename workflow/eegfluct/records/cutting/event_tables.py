@@ -50,7 +50,7 @@ def read_events_table(
 
 
 def read_annotation_file(path: Path, file: File) -> tuple[list[Event], list[str]]:
-    """Its times count from its own start."""
+    """The events of a separate EDF+ file, moved from its own start onto the recording's clock."""
     try:
         header = read_header(path, annotations_only=True)
         events = read_annotations(header)
@@ -90,7 +90,7 @@ def _hypnogram(
 
 
 def _stages(path: Path) -> dict[int, str]:
-    """By epoch, counted from 0. Nothing if the file is no hypnogram."""
+    """The sleep stages by epoch, counted from 0. There are none if the file is no hypnogram."""
     try:
         table = read_table(path, _HYPNOGRAM, required=["stage"])
     except NoHeader:  # It may be a bare list of stages.
@@ -105,7 +105,10 @@ def _stages(path: Path) -> dict[int, str]:
 
 
 def _in_order(path: Path, stages: dict[int, str]) -> dict[int, str]:
-    """`stages` are by line. An unscored epoch left blank would shift all that follow it."""
+    """Number the stages by their lines.
+
+    A blank line is refused, since it would shift all that follow.
+    """
     steps = {later: later - earlier for earlier, later in pairwise(stages)}
     if odd := [line for line, step in steps.items() if step > min(steps.values())]:
         raise InputError(

@@ -41,7 +41,7 @@ def is_artefact(event: Event) -> bool:
 def record_events(
     source: Source, file: File, asked: Extraction, end: float
 ) -> tuple[list[Event], list[str]]:
-    """In order of onset and without the splices, and notes on how they were read."""
+    """The events in order of onset, without the splices, and notes on how they were read."""
     events, notes = _listed(source, file, asked, end, with_triggers=True)
     return [event for event in events if not is_splice(event)], notes
 
@@ -49,7 +49,10 @@ def record_events(
 def read_marks(
     source: Source, file: File, asked: Extraction, end: float, remarks: Remarks
 ) -> Marks:
-    """Events that cannot be read stop the record only if a setting names some."""
+    """Read the events that cut the record.
+
+    A fault stops the record only if a setting names events.
+    """
     listed: list[Event] = []
     own: list[Event] = []
     fault = None
@@ -102,7 +105,10 @@ def _own(file: File, with_triggers: bool) -> tuple[list[Event], list[str]]:
 
 
 def _until_next(events: Sequence[Event], end: float) -> list[Event]:
-    """The mark of a splice or an artefact neither begins a block nor ends one."""
+    """Let each marker last until the next.
+
+    That of a splice or an artefact neither begins a block nor ends one.
+    """
     blocks = {event for event in events if not (is_splice(event) or is_artefact(event))}
     onsets = sorted(event.onset for event in blocks)
 
@@ -115,7 +121,10 @@ def _until_next(events: Sequence[Event], end: float) -> list[Event]:
 
 
 def _doubt_times(events: Sequence[Event], source: Source, end: float, remarks: Remarks) -> None:
-    """The last trial may be cut short, but it does not overrun by the whole record's length."""
+    """Warn of events outside the record.
+
+    The last one may overrun, but not by the record's whole length.
+    """
     outside = [
         event
         for event in events

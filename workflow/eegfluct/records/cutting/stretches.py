@@ -25,7 +25,10 @@ class Stretches(NamedTuple):
         return float(self.onsets[-1] + self.lengths[-1] / self.rate)
 
     def where(self, keep: NDArray[np.bool_], cuts: Sequence[int] = ()) -> "Stretches":
-        """`keep` and `cuts` count the samples of these stretches, side by side."""
+        """The parts of these stretches that `keep` marks, cut again at `cuts`.
+
+        Both count the samples side by side.
+        """
         places = np.cumsum(self.lengths) - self.lengths
         runs = true_runs(keep)
         edges = np.unique([*runs.ravel(), *places, *cuts, len(keep)]).astype(np.int64)
@@ -64,7 +67,10 @@ def recorded_parts(file: File, rate: float, samples: int) -> Stretches:
 def chosen_stretches(
     whole: Stretches, marks: Marks, during: str | None, asked: Extraction, remarks: Remarks
 ) -> tuple[Stretches, int]:
-    """With how many samples the excluded events took. `during` is the type of event to keep."""
+    """The stretches that the settings choose, and how many samples the excluded events took.
+
+    `during` is the type of event whose time is kept.
+    """
     keep = np.ones(whole.lengths.sum(), dtype=bool)
     if during is not None:
         keep = _time_of(during, whole, marks.listed)
@@ -130,7 +136,7 @@ def _crop(
 def _excluded(
     events: Sequence[Event], types: Sequence[str] | None, remarks: Remarks
 ) -> list[Event]:
-    """Without `types`, the artefacts."""
+    """The events of these `types`, or without any the artefacts."""
     if types is None:
         return list(filter(is_artefact, events))
     if absent := [kind for kind in types if kind not in {event.type for event in events}]:

@@ -52,7 +52,10 @@ class Clock(NamedTuple):
 
 
 def read_clock(seconds: Floats) -> Clock | None:
-    """None if the stamps do not advance as a clock does."""
+    """Find the rate and the breaks.
+
+    The result is None if the stamps do not advance as a clock does.
+    """
     steps = np.diff(seconds)
     forward = np.sort(steps[(steps > 0) & (steps <= LONGEST_BURST)])
     if len(forward) < 4 or len(forward) < np.count_nonzero(steps) / 2:

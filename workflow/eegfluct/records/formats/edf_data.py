@@ -33,7 +33,10 @@ def read_digital(header: Header, signals: Sequence[Signal], start: int, stop: in
 
 
 def find_segments(header: Header, rate: float) -> list[Segment]:
-    """Of an EDF+D file: a new one begins where a data record is late by half a sample or more."""
+    """The unbroken parts of an EDF+D file.
+
+    A new one begins where a data record is half a sample late.
+    """
     starts = np.array([lists[0].onset if lists else np.nan for lists in _annotation_lists(header)])
     if len(starts) != header.records or np.isnan(starts).any():
         raise InputError(

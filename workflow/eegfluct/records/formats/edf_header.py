@@ -144,7 +144,7 @@ def decode(field: bytes) -> str:
 
 
 def stated_passband(text: str) -> Passband:
-    """From a field such as "HP:0.1Hz LP:75Hz". A high-pass may be given as a time constant."""
+    """Read a field such as "HP:0.1Hz LP:75Hz". A high-pass may be given as a time constant."""
     return Passband(_stated_edge("HP", text), _stated_edge("LP", text))
 
 

@@ -30,7 +30,7 @@ class Neighbours(NamedTuple):
 
 
 def later_parts(path: Path) -> list[Path]:
-    """Up to the first that is missing."""
+    """The files that continue this one, up to the first that is missing."""
     parts = [path]
     while (name := neighbours(parts[-1]).next) and path.with_name(name) not in parts:
         parts.append(path.with_name(name))
@@ -38,12 +38,18 @@ def later_parts(path: Path) -> list[Path]:
 
 
 def is_named_after(part: Path, first: Path) -> bool:
-    """After a renaming, a part's name may be another recording's."""
+    """Has the part the first file's name?
+
+    After a renaming, the name inside may be another recording's.
+    """
     return _without_number(part.name) in (first.name, _without_number(first.name))
 
 
 def neighbours(path: Path) -> Neighbours:
-    """None for a file that cannot be read: its reader will say why."""
+    """The files that this one names as its neighbours.
+
+    If it cannot be read, its reader will say why.
+    """
     names: dict[int, str] = {}
     is_packed = path.suffix.lower() == ".gz"
     if is_packed and not _has_namesake(path):  # Unpacking every file would slow planning down.

@@ -61,11 +61,14 @@ class File(ABC):
 
     @abstractmethod
     def annotations(self) -> list[Event]:
-        """In order of onset."""
+        """The file's own events, in order of onset."""
 
     @abstractmethod
     def segments(self, rate: float) -> list[Segment]:
-        """As the format itself keeps them. Splices that events mark are found later."""
+        """The unbroken parts that the format itself keeps.
+
+        Splices that events mark are found later.
+        """
 
     def triggers(self, channel: Channel) -> list[Event]:
         """A marker wherever the channel changes to a code other than 0."""

@@ -24,7 +24,7 @@ def is_mne(recording: object) -> bool:
 
 
 def from_mne(data: Any) -> InMemory:
-    """Named after its file if it has one, as the workflow would name it."""
+    """A Raw or Epochs as a record. It is named after its file if it has one, as in the workflow."""
     from eegfluct.records.formats.mne_file import MneFile
 
     if hasattr(data, "event_id") and not data.preload:  # Reading would drop its bad epochs.

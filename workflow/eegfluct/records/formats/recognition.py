@@ -82,12 +82,12 @@ def format_of(path: Path) -> str | None:
 
 
 def is_recording(path: Path) -> bool:
-    """Whether or not it can be read. Some recordings are folders."""
+    """Is it a recording, even one that cannot be read? Some recordings are folders."""
     return format_of(path) is not None or suffix_of(path) in REFUSED
 
 
 def first_bytes(path: Path, size: int) -> bytes:
-    """Nothing if it cannot be read: its reader will say why."""
+    """The start of a file. It is empty if the file cannot be read, and its reader will say why."""
     try:
         if path.is_file():
             with path.open("rb") as file:

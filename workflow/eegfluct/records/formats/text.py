@@ -101,7 +101,7 @@ def _headings(layout: Layout, cells: Cells, remarks: Remarks) -> list[Heading]:
 
 
 def _signal_columns(headings: Sequence[Heading], cells: Cells) -> list[int]:
-    """Those that hold numbers, and are no time, counter or marker."""
+    """The columns that hold numbers, and are no time, counter or marker."""
     signals = []
     for column, (label, _) in enumerate(headings):
         words = (cells.words[column] != "").sum() if column in cells.words else 0
@@ -117,7 +117,10 @@ def _signal_columns(headings: Sequence[Heading], cells: Cells) -> list[int]:
 def _lines_of_samples(
     cells: Cells, eeg: list[int], headings: Sequence[Heading], remarks: Remarks
 ) -> Ints:
-    """A blank line is none, and nor is a row that holds only an event or a remark."""
+    """The numbers of the lines that are samples.
+
+    A blank line is none, and nor is one with only an event or a remark.
+    """
     present = cells.numbers[eeg].notna()
     has_samples = present.any(axis=1)
     if not has_samples.any():
@@ -186,7 +189,7 @@ def _time_columns(
 
 
 def _filled(stamps: Floats) -> Floats:
-    """A row without a stamp keeps pace with its neighbours."""
+    """Fill in the missing time stamps, at the pace of their neighbours."""
     rows = np.arange(len(stamps))
     known = np.flatnonzero(np.isfinite(stamps))
     steady = rows * np.median(np.diff(stamps[known]) / np.diff(known))
@@ -235,7 +238,10 @@ def _runs(names: pd.Series, lines: Ints) -> Iterator[tuple[int, int, str]]:
 
 
 def _after_lost_samples(counter: Floats) -> Ints:
-    """A counter shows a lost packet that time stamps in bursts would hide."""
+    """The samples after a skip in the counter.
+
+    It shows lost packets that time stamps in bursts would hide.
+    """
     if len(counter) < 2 or not np.isfinite(counter).all():
         return np.array([], dtype=np.int64)
     steps = np.diff(counter)

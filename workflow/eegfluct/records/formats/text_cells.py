@@ -67,7 +67,10 @@ def read_cells(body: str, layout: Layout) -> Cells:
 
 
 def times_of_day(words: pd.Series) -> Floats | None:
-    """In seconds. The date is not read, so its order of day and month cannot mislead."""
+    """Times of day in seconds, or None.
+
+    The date is not read, so its order of day and month cannot mislead.
+    """
     for pattern, cycle in ((_HOURS_MINUTES_SECONDS, 12 * 3600), (_MINUTES_SECONDS, 3600)):
         if not any(re.search(pattern, text) for text in words[:10]):
             continue

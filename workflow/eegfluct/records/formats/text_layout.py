@@ -47,14 +47,20 @@ def holds_samples(path: Path) -> bool:
 
 
 def holds_eeg(path: Path) -> bool:
-    """Labs keep many tables of numbers beside their recordings, so a heading must say so."""
+    """Is it a table of EEG?
+
+    Labs keep many tables of numbers beside their recordings, so a heading must say so.
+    """
     if (layout := _layout_of(path)) is None:
         return False
     return layout.is_openbci or any(is_eeg_label(heading.label) for heading in layout.headings)
 
 
 def find_layout(lines: Sequence[str]) -> Layout | None:
-    """None unless they are mostly numbers."""
+    """Find the header and the samples among these lines.
+
+    The result is None unless they are mostly numbers.
+    """
     lines = lines[:JUDGED_LINES]
     readings = {mark: _split(lines, mark) for mark in ("\t", ";", "|", ",", BLANKS)}
     delimiter = max(readings, key=lambda mark: _merit(readings[mark]))
@@ -107,7 +113,10 @@ def _later_rows(rows: Sequence[list[str]]) -> list[list[str]]:
 
 
 def _merit(rows: Sequence[list[str]]) -> tuple[bool, float]:
-    """The right delimiter gives several cells to a row, and most of them are numbers."""
+    """A score for a delimiter.
+
+    The right one gives several cells to a row, and most of them are numbers.
+    """
     later = _later_rows(rows)
     cells = [cell for row in later for cell in row if not is_missing(cell)]
     if not cells:
@@ -139,7 +148,8 @@ def _spans(row: Sequence[str], numeric: set[int]) -> bool:
 
 
 def _likeness_to_header(row: Sequence[str]) -> tuple[int, int]:
-    """Against a row of units, or a first row of samples with a faulty cell."""
+    """A score that is higher for a header than for a row of units, or of samples with a faulty
+    cell."""
     words = {_heading(cell, "").label for cell in row if not _NUMBER_OR_TIME.fullmatch(cell)}
     return sum(map(is_eeg_label, words)), len(words)
 

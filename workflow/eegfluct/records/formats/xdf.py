@@ -78,7 +78,7 @@ def _load(path: Path, allow_truncated: bool, remarks: Remarks) -> list[Stream]:
 
 
 def _eeg_stream(streams: Sequence[Stream]) -> Stream:
-    """Of those that say they are EEG, the one with the most channels."""
+    """The stream of type EEG that has the most channels."""
     typed = [s for s in streams if _text(s["info"], "type").upper() in ("EEG", "EXG")]
     if not typed and len(streams) != 1:
         raise InputError(
@@ -113,7 +113,10 @@ def _channels(stream: Stream, rate: float) -> Iterator[Channel]:
 
 
 def _markers(stream: Stream, stamps: Floats, own_times: Floats) -> Iterator[Event]:
-    """Placed among the samples, since the amplifier's clock drifts against the computer's."""
+    """A stream's events, placed by the EEG's own time stamps.
+
+    The amplifier's clock drifts against the computer's.
+    """
     stamps = np.maximum.accumulate(stamps)
     for stamp, cells in zip(stream["time_stamps"], stream["time_series"], strict=True):
         outside = stamp - np.clip(stamp, stamps[0], stamps[-1])
