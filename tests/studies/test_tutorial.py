@@ -1,0 +1,41 @@
+"""The tutorial's code runs as it is printed, and prints what the page says."""
+
+import os
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+from eegfluct.layout import ROOT
+from helpers import run, saved, table
+
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+INTERPRETERS = {"sh": ["bash", "-ec"], "python": [sys.executable, "-c"]}
+
+
+@pytest.mark.slow
+def test_the_tutorial_gives_what_it_shows(tmp_path, physionet, serve):
+    saved(tmp_path / "config.yaml", f"mirror: {serve(physionet).url}")
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    output = ""
+    for language, text in BLOCK.findall((ROOT / "docs/tutorial.md").read_text()):
+        if language == "text":
+            assert [line for line in text.splitlines() if line not in output] == [], output
+        else:
+            output = run([*INTERPRETERS[language], text], tmp_path, env=path)
+    assert "Nothing to be done" in output
+    assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
+    records = table(tmp_path, "custom", "records")
+    assert records.clear_from.max() < 0.1 < 0.9 < records.clear_to.min()
+
+
+def test_every_link_of_the_manual_leads_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / file if file else page
+            assert target.exists(), f"{page.name} links to {file}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+                anchors = [re.sub(r"[^\w -]|²", "", text).replace(" ", "-") for text in headings]
+                assert anchor in anchors, f"{page.name} links to {file}#{anchor}"
