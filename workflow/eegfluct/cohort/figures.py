@@ -85,10 +85,11 @@ def scalp_maps(builder: FigureBuilder) -> None:
 
 @FIGURES.kind("Contrast", lambda study: list(map(FigureVariant, study.contrasts)), "contrasts")
 def contrast(builder: FigureBuilder) -> None:
-    """Colour is the effect size: within subjects dz, their mean difference over its standard
-    deviation, and between groups Cohen's d, adjusted for any covariates. Dots mark p < 0.05 in a
-    resampling test corrected over that measure's channels, references and scales, but not across
-    measures. The first reference is shown."""
+    """Colour is the effect size, and red means larger in the first condition or group. Between
+    conditions it is dz, the subjects' mean difference over its standard deviation. Between groups
+    it is Cohen's d, adjusted for any covariates. Dots mark p < 0.05 in a resampling test corrected
+    over that measure's channels, references and scales, but not across measures. The first
+    reference is shown."""
     rows = builder.rows("contrasts")
     rows = first_reference(builder, rows[rows.contrast == builder.drawing.about])
     if rows.effect_size.isna().all():

@@ -33,8 +33,8 @@ def report_contents(plan: Plan) -> Contents:
 def _caveats(plan: Plan) -> Iterator[str]:
     if plan.settings.eyes == "ica":
         yield (
-            "ICA may remove frontal brain activity with the eyes. It also takes a dimension from "
-            "the whole montage, so DMCx² and partial ρ then suit only a part of the channels."
+            "ICA may remove frontal brain activity with the eyes. It also makes the channels "
+            "linearly dependent, so DMCx² and partial ρ can be had only among some of them."
         )
     if plan.settings.eyes == "mask":
         yield "Masking blinks cuts the records into stretches, which loses the long scales."

@@ -157,9 +157,9 @@ class CrossCorrelation(Analysis, Method, Pooling):
 
     def caveats(self) -> Iterable[str]:
         yield (
-            "DMCx² rises by chance where a record holds few boxes, and more so with many channels. "
-            "Its chance level is that of independent pink noise; narrow rhythms raise it, which "
-            "surrogates=99 takes into account."
+            "DMCx² rises by chance at long scales, and more so with many channels. The chance "
+            "level in the figures is what unrelated channels of pink noise would give. Narrow "
+            "rhythms raise it further, which surrogates=99 takes into account."
         )
         if self.average_reference:
             yield (
@@ -169,9 +169,8 @@ class CrossCorrelation(Analysis, Method, Pooling):
             )
         if self.laplacian:
             yield (
-                "The Laplacian makes each channel from all electrodes. That alone correlates "
-                "neighbours, and makes the next ring negative, so ρ near a channel is not all the "
-                "brain's."
+                "The Laplacian computes each channel from all electrodes. That alone gives a "
+                "positive ρ to neighbours, and a negative one to electrodes a little further apart."
             )
 
     def curves(self, entry: Entry, references: Sequence[str]) -> Iterable[Curves]:

@@ -82,8 +82,9 @@ def dmc_subject(builder: FigureBuilder) -> None:
 
 @FIGURES.kind("DMCx² over all runs", lambda study: [FigureVariant(study.statistic)], "dmc_global")
 def dmc_global(builder: FigureBuilder) -> None:
-    """The statistic in the title, over all runs of a task and not over subjects' means. std_pop is
-    the population standard deviation. The dashed line is the paper's mark at n = 67."""
+    """The statistic that the title names, taken over all runs of a task as in the paper, and not
+    over subjects' means. std_pop is the population standard deviation. The dashed line is the
+    paper's mark at n = 67."""
     statistic = builder.drawing.about
     rows = well_supported(builder.rows("dmc_global", chosen_channels=True), "runs")
     _task_panels(
@@ -128,8 +129,8 @@ def dmc_mse(builder: FigureBuilder) -> None:
 
 @FIGURES.kind("Which channel has the highest DMCx²", once, "dmc_pattern")
 def dmc_pattern(builder: FigureBuilder) -> None:
-    """Each subject's mean over all runs and scales. Shaded subjects break the pattern: their
-    highest channel is not the study's first."""
+    """Each subject's mean over all runs and scales. In the shaded subjects, the highest channel is
+    not the one that the study lists first."""
     rows = builder.rows("dmc_pattern")
     leader = builder.channels[0]
     highest = rows.groupby("subject", sort=False).highest.first()

@@ -83,8 +83,8 @@ def steps(builder: FigureBuilder) -> None:
 
 @FIGURES.kind("F_DFA and Δlog F", each_record, "fluctuation", "delta_log_f")
 def curves(builder: FigureBuilder) -> None:
-    """The slope of F_DFA on these logarithmic axes is α. Δlog F is above zero where the reference
-    fluctuates more than the channel."""
+    """F says how far a channel wanders within each scale, and its slope on these axes is α. Δlog F
+    is above zero where the reference fluctuates more than the channel."""
     records = builder.by_record(builder.rows("fluctuation", chosen_channels=True))
     deltas = builder.tables["delta_log_f"]
     deltas = deltas[deltas.channel.isin(builder.chosen_channels())]

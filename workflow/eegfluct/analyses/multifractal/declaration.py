@@ -58,7 +58,8 @@ class Multifractal(Analysis, Method):
 
     def caveats(self) -> Iterable[str]:
         yield (
-            "Every finite record has a multifractal width, so read it against its surrogates'. "
+            "Even plain noise has some multifractal width in a finite record. So compare it with "
+            "the width of the surrogates, which are noise with the same spectrum. "
             "Blinks and other rare, large events widen it as well."
         )
 

@@ -16,7 +16,8 @@ _WIDTHS = {"width": "width", "surrogate_width": "surrogates' width", "excess_wid
 def multifractal_spectrum(builder: FigureBuilder) -> None:
     """Means over channels. Left: Fq(n) of the first record; h(q) means little unless these lines
     are straight. Middle and right: means over subjects, beside Gaussian noise with the same spectra
-    and lengths, which is monofractal. Only width beyond theirs is evidence of more."""
+    and lengths, which is monofractal. Only a spectrum wider than theirs is evidence of
+    multifractality."""
     rows = builder.rows("multifractal")
     rows = _fitted(
         builder, rows, rows.groupby(["record", "channel"]).h.transform("count") == rows.q.nunique()

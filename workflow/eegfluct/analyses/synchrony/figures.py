@@ -84,10 +84,10 @@ def tau_first_last(builder: FigureBuilder) -> None:
 
 @FIGURES.kind("Mean τ of every pair", _each_session, "synchrony")
 def tau_network(builder: FigureBuilder) -> None:
-    """Over the whole records. Each head joins up to 60 of the most synchronous pairs whose mean
-    lies beyond what their own spectra give by chance, corrected for the number of pairs. The mean
-    chance level is on the colour bar. Neighbouring electrodes pick up the same sources, which
-    raises τ without any interaction."""
+    """Over the whole records. Lines on each head join the pairs whose mean τ is above chance, after
+    correction for the number of pairs. At most the 60 highest are drawn. The colour bar marks the
+    mean chance level. Neighbouring electrodes pick up the same sources, which raises τ without any
+    interaction."""
     rows = builder.rows("synchrony")
     rows = rows[rows.event_type == WHOLE_RECORD]
     bands = list(rows.groupby("band", sort=False))
