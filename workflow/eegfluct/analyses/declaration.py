@@ -23,7 +23,7 @@ class PooledMeasure:
     name: str
     label: str
     unit: str = ""  # what follows the label, with {} for the signals' unit
-    joint: str = ""  # the word before its reference, if it has one
+    preposition: str = ""  # before the name of its reference channel, if it has one: "from F3"
     bounds: tuple[float, float] | None = None
     joins_all_channels: bool = False  # so it depends on their set, and on the amount of data
     chance: str = ""  # the name of the values that hold its chance level

@@ -182,7 +182,7 @@ def _map_rows(builder: FigureBuilder) -> Iterator[MapRow]:
         nearest = {scales[np.abs(np.log(scales / s)).argmin()] for s in builder.drawing.seconds}
         for seconds in sorted(nearest):
             shown = rows[rows.seconds == seconds]
-            if measure.joint:  # The reference against itself is zero by definition.
+            if measure.preposition:  # The reference against itself is zero by definition.
                 own = shown.drop_duplicates("condition").assign(
                     channel=builder.references[0], mean=0.0
                 )
@@ -191,7 +191,7 @@ def _map_rows(builder: FigureBuilder) -> Iterator[MapRow]:
             label += f"\n{seconds:.3g} s"
             if measure.chance:
                 label += f"\nchance {shown.chance.mean():.2f}"
-            yield label, shown, bool(measure.joint)
+            yield label, shown, bool(measure.preposition)
 
 
 def first_reference(builder: FigureBuilder, rows: Rows) -> Rows:
@@ -200,4 +200,6 @@ def first_reference(builder: FigureBuilder, rows: Rows) -> Rows:
 
 def measure_label(builder: FigureBuilder, name: str) -> str:
     measure = MEASURES[name]
-    return measure.label + (f" {measure.joint} {builder.references[0]}" if measure.joint else "")
+    return measure.label + (
+        f" {measure.preposition} {builder.references[0]}" if measure.preposition else ""
+    )

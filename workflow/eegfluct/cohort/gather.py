@@ -6,17 +6,17 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from eegfluct.analyses.declaration import Analysis, RangeValues, single_keys
+from eegfluct.analyses.declaration import Analysis, Curves, PooledMeasure, RangeValues, single_keys
 from eegfluct.cohort.settings import CohortSettings
 from eegfluct.measures.arrays import Floats
 from eegfluct.measuring.fit_ranges import filter_warning
-from eegfluct.measuring.references import References
+from eegfluct.measuring.references import Key, References
 from eegfluct.pooling.grid import Grid, commonest_rate, same_channels
 from eegfluct.pooling.pool import Pool
 from eegfluct.pooling.repeats import Repeats
 from eegfluct.store.arrays import Entry
 
-_WHOLE = ("", "")
+_WHOLE = ("", "")  # the key of a value that holds for all of a record's channels
 
 
 def pool_curves(
@@ -30,7 +30,6 @@ def pool_curves(
     comparable = same_channels(entries)
     channels = _channels(entries)
     every_reference = dict.fromkeys(name for names in references.values() for name in names)
-    rows = pd.DataFrame(dict.fromkeys(["seconds", "shortest", "longest"], grid.seconds))
     pools: dict[str, Pool] = {}
     for entry in entries:
         for curves in analysis.curves(entry, references.get(entry.record, [])):
@@ -38,28 +37,40 @@ def pool_curves(
                 if measure.name not in curves.values:
                     continue
                 if measure.name not in pools:
-                    firsts = every_reference if measure.joint else [""]
+                    firsts = every_reference if measure.preposition else [""]
                     keys = [(first, name) for first in firsts for name in channels if name != first]
-                    pool = pools[measure.name] = Pool(rows, keys, repeats)
-                    pool.chance = Pool(pool.rows, keys) if measure.chance else None
-                    pool.amount = Pool(pool.rows, [_WHOLE]) if measure.joins_all_channels else None
-                values = np.asarray(curves.values[measure.name], dtype=float)
-                if measure.log_of_a_sum:  # The same signal at twice the rate has twice the sum.
-                    values = values + np.log10(grid.stretch(entry))
-                if measure.joins_all_channels and entry.record not in comparable:
-                    continue
-                pool = pools[measure.name]
-                aligned = grid.align(entry, curves.n, values)
-                pool.add(entry, curves.keys, aligned)
-                if measure.follows_filters and any(entry.passband):
-                    _warn_of_filters(pool, entry, grid.n / grid.stretch(entry), aligned)
-                if pool.chance:
-                    levels = np.asarray(curves.values[measure.chance], dtype=float)
-                    pool.chance.add(entry, curves.keys, grid.align(entry, curves.n, levels))
-                if pool.amount and np.isfinite(aligned).any():
-                    amounts = grid.align(entry, curves.n, entry.seconds_in_boxes(curves.n)[:, None])
-                    pool.amount.add(entry, [_WHOLE], amounts)
+                    pools[measure.name] = _curve_pool(measure, keys, grid, repeats)
+                if entry.record in comparable or not measure.joins_all_channels:
+                    _add_curves(pools[measure.name], measure, entry, curves, grid)
     return pools
+
+
+def _curve_pool(measure: PooledMeasure, keys: Sequence[Key], grid: Grid, repeats: Repeats) -> Pool:
+    rows = pd.DataFrame(dict.fromkeys(["seconds", "shortest", "longest"], grid.seconds))
+    pool = Pool(rows, keys, repeats)
+    if measure.chance:
+        pool.chance = Pool(rows, keys)
+    if measure.joins_all_channels:
+        pool.amount = Pool(rows, [_WHOLE])
+    return pool
+
+
+def _add_curves(
+    pool: Pool, measure: PooledMeasure, entry: Entry, curves: Curves, grid: Grid
+) -> None:
+    values = np.asarray(curves.values[measure.name], dtype=float)
+    if measure.log_of_a_sum:  # The same signal at twice the rate has twice the sum.
+        values = values + np.log10(grid.rate_ratio(entry))
+    aligned = grid.align(entry, curves.n, values)
+    pool.add(entry, curves.keys, aligned)
+    if measure.follows_filters and any(entry.passband):
+        _warn_of_filters(pool, entry, grid.n / grid.rate_ratio(entry), aligned)
+    if pool.chance:
+        levels = np.asarray(curves.values[measure.chance], dtype=float)
+        pool.chance.add(entry, curves.keys, grid.align(entry, curves.n, levels))
+    if pool.amount and np.isfinite(aligned).any():
+        amounts = grid.align(entry, curves.n, entry.seconds_in_boxes(curves.n)[:, None])
+        pool.amount.add(entry, [_WHOLE], amounts)
 
 
 def _warn_of_filters(pool: Pool, entry: Entry, n: Floats, values: Floats) -> None:

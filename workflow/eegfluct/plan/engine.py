@@ -60,7 +60,13 @@ class Engine:
         begin: Callable[[Sequence[Job]], None],
         running: Callable[[], AbstractContextManager[None]],
     ) -> None:
-        """Have these called, in this order. `guard` and `running` enclose the others."""
+        """Have Snakemake call these functions.
+
+        `before_planning` comes before any job is known. `whole_studies` names further targets
+        whose jobs `review` should see, and `review` gives the outputs to make again. `begin`
+        gets the jobs that will run, under Snakemake's lock. `guard` encloses all of them to
+        word their errors, and `running` encloses the run.
+        """
         workflow = self._workflow
         build_dag = workflow._build_dag
         execute = workflow.execute

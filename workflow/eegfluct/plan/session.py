@@ -30,7 +30,7 @@ class Session:
     def __init__(self, workflow: Any, config: Mapping[str, object]) -> None:
         self._plans: dict[str, Plan] = {}
         self._asked: set[str] = set()
-        self._sheets: Stamps = {}  # as they were when they were planned from
+        self._sheets: Stamps = {}  # of the sample sheets, when they were read
         self._jobs: Sequence[Job] = []
         self._stale: list[Job] = []
         self._progress: Progress | None = None
@@ -38,8 +38,14 @@ class Session:
         self._has_begun = False
         self._reports_may_mislead = False  # They would, if the run were refused now.
         self._engine = engine = Engine(workflow)
-        steps = self._before_planning, self._whole_studies, self._review, self._begin
-        engine.join(self._guard, *steps, self._running)
+        engine.join(
+            guard=self._guard,
+            before_planning=self._before_planning,
+            whole_studies=self._whole_studies,
+            review=self._review,
+            begin=self._begin,
+            running=self._running,
+        )
         self.config = Config([ROOT / "config.yaml"])
         try:
             if engine.is_configured_module:

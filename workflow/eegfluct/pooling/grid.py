@@ -32,12 +32,12 @@ class Grid:
 
     def neighbours(self, entry: Entry, n: Ints) -> Ints:
         """The indices of the record's scales that `align` needs."""
-        above = np.searchsorted(n * self.stretch(entry), self.n)
+        above = np.searchsorted(n * self.rate_ratio(entry), self.n)
         return np.unique(np.clip([above - 1, above], 0, len(n) - 1))
 
     def align(self, entry: Entry, n: Ints, values: Floats) -> Floats:
         """(scales, keys) values on this grid: linear in log seconds, and NaN beyond their ends."""
-        own = np.log(n * self.stretch(entry))
+        own = np.log(n * self.rate_ratio(entry))
         place = np.interp(np.log(self.n), own, np.arange(len(n)), left=np.nan, right=np.nan)
         inside = np.isfinite(place)
         below, above = np.floor(place[inside]).astype(int), np.ceil(place[inside]).astype(int)
@@ -46,7 +46,8 @@ class Grid:
         aligned[inside] = values[below] + share * (values[above] - values[below])
         return aligned
 
-    def stretch(self, entry: Entry) -> float:
+    def rate_ratio(self, entry: Entry) -> float:
+        """How many of the grid's samples one of this record's stands for."""
         return self.rate / entry.rate if self.by_seconds else 1.0
 
 

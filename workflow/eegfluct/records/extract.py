@@ -123,7 +123,7 @@ def _unasked_channels(
         return supporting_channels(found.choice, excluded, cleaning, placing)
     if not asked.with_context:
         return {}
-    others = found.choice.companions(excluded)
+    others = found.choice.other_eeg(excluded)
     return others if len(others) * found.stretches.lengths.sum() <= MOST_CONTEXT else {}
 
 

@@ -171,7 +171,7 @@ def _unpadded_samples(file: File, choice: ChannelChoice, remarks: Remarks) -> in
 
     All the EEG is looked at, so that it does not depend on the channels asked for.
     """
-    channels = [*choice.chosen.values(), *choice.companions([]).values()]
+    channels = [*choice.chosen.values(), *choice.other_eeg([]).values()]
     stored = channels[0].samples
     tail = constant_samples(file, channels, 0, stored, from_end=True)
     if not SHORTEST_PADDING <= tail < stored:

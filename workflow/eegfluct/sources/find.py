@@ -62,8 +62,8 @@ class StudyRecords:
         if kinds := list(dict.fromkeys(chosen.split_events or [])):
             self.sources = _split(self.sources, kinds)
             known = [f"{condition} {kind}" for condition in known for kind in kinds if condition]
-        # Those that contrasts may name, whether or not the chosen records have them.
         known += [source.condition for source in self.sources]
+        # Contrasts may name any of these, whether or not the chosen records have it.
         self.conditions = list(filter(None, dict.fromkeys(known)))
         self.subject_table = None if given else _subject_table(chosen, self.sources)
 

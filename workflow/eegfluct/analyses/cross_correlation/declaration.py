@@ -86,11 +86,11 @@ class CrossCorrelation(Analysis, Method, Pooling):
         ),
     }
     measures = (
-        PooledMeasure("rho", "ρDCCA", joint="with", bounds=(-1, 1), mapped=False),
+        PooledMeasure("rho", "ρDCCA", preposition="with", bounds=(-1, 1), mapped=False),
         PooledMeasure(
             "partial_rho",
             "partial ρ",
-            joint="with",
+            preposition="with",
             joins_all_channels=True,
             drawn=False,
             mapped=False,

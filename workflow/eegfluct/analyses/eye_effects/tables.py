@@ -71,7 +71,7 @@ def _pools(entries: Sequence[Entry], grid: Grid) -> dict[str, dict[str, Pool]]:
             n, f, dmc, chance = (
                 entry.array(f"{cleaning}/{name}") for name in ("n", "f_dfa", "dmc", "chance")
             )
-            log_f = np.log10(f * grid.stretch(entry))
+            log_f = np.log10(f * grid.rate_ratio(entry))
             front, back = (
                 log_f[:, list(map(entry.channels.index, names))].mean(axis=1)
                 for names in (FRONTAL, PARIETAL)

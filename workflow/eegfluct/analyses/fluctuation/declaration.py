@@ -58,7 +58,7 @@ class Fluctuation(Analysis, Method, FitRanges):
             follows_filters=True,
             mapped_instead="delta_log_f",
         ),
-        PooledMeasure("delta_log_f", "Δlog F", joint="from"),
+        PooledMeasure("delta_log_f", "Δlog F", preposition="from"),
         PooledMeasure("alpha", "α"),
     )
     works = {

@@ -25,7 +25,16 @@ from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import IDENTITY, origin, record_rows, stack
 from eegfluct.values import typed
 
-_CHANCE = ["chance", "chance_95", "data"]
+_PAIR = ["band", "reference", "channel"]
+_CHANCE = ["chance", "chance_95"]
+_LAG = ["event_type", "part", "seconds", "tau_low", "tau_high", "share", "events"]
+_COLUMNS = {
+    "synchrony": [*IDENTITY, *_PAIR, "event_type", "tau", "times", *_CHANCE, "chance_limit"],
+    "synchrony_time": [*IDENTITY, *_PAIR, "seconds", "tau", *_CHANCE],
+    "synchrony_distribution": ["subject", "condition", *_PAIR, *_LAG, *_CHANCE],
+    "events": [*IDENTITY, "onset", "duration", "event_type"],
+}
+Pair = tuple[str, ...]
 # One event of one pair: its type, the lags it covers, and τ at those lags.
 Locked = tuple[str, Ints, NDArray[np.float32]]
 
@@ -33,76 +42,67 @@ Locked = tuple[str, Ints, NDArray[np.float32]]
 def synchrony_tables(
     entries: Sequence[Entry], shown: Shown, method: Method
 ) -> dict[str, pd.DataFrame]:
-    named: Sequence[Sequence[str]] = shown.pairs or []
-    chosen = [
-        resolve_channels(pair, entries, "pairs") for pair in named or [entries[0].channels[:2]]
-    ]
-    if any(len(set(pair)) != 2 for pair in chosen):
-        raise InputError(SAME_CHANNEL)
-    means = []
-    courses = []
-    distributions = []
-    groups: dict[tuple[str, str], list[Entry]] = {}
+    pairs = _chosen_pairs(entries, shown)
+    sessions: dict[tuple[str, str], list[Entry]] = {}
     for entry in entries:
-        groups.setdefault((entry.subject, entry.condition), []).append(entry)
-    for (subject, condition), group in groups.items():
+        sessions.setdefault((entry.subject, entry.condition), []).append(entry)
+    parts: dict[str, list[pd.DataFrame]] = {table: [] for table in _COLUMNS}
+    for session in sessions.values():
         for band in method.bands:
-            name = band_name(band)
-            locked: dict[tuple[str, ...], list[Locked]] = {tuple(pair): [] for pair in chosen}
-            levels: dict[tuple[str, ...], list[Floats]] = {key: [] for key in locked}
-            for entry in group:
-                chance = Chance(*entry.array(f"{name}/chance").astype(float))
-                times = entry.array(f"{name}/times")
-                tau = entry.array(f"{name}/tau")
-                parts = _means(entry, times, tau, chance, method.step_seconds)
-                means += [record_rows(entry, rows | {"band": name}) for rows in parts]
-                for index, pair in enumerate(combinations(entry.channels, 2)):
-                    for key in (key for key in locked if set(key) == set(pair)):
-                        levels[key].append(np.array([chance.mean[index], chance.upper[index]]))
-                        values = tau[:, index].copy()
-                        course = _about(name, key, levels[key][-1]) | {
-                            "seconds": times,
-                            "tau": values,
-                        }
-                        courses.append(record_rows(entry, course).dropna())
-                        locked[key] += _locked(entry, times, values, method.step_seconds)
-                del tau  # a long record's takes hundreds of MB
-            pooled = {"subject": subject, "condition": condition, "data": origin(group)}
-            distributions += [
-                rows.assign(**pooled | _about(name, pair, np.mean(levels[pair], axis=0)))
-                for pair, events in locked.items()
-                for rows in _distributions(events, method)
-            ]
-    events = (
-        record_rows(
-            entry,
-            dict(zip(("onset", "duration", "event_type"), zip(*found, strict=True), strict=True)),
-        )
-        for entry in entries
-        if (found := _events(entry))
-    )
-    pair_columns = ["band", "reference", "channel"]
-    lag_columns = ["event_type", "part", "seconds", "tau_low", "tau_high", "share", "events"]
-    return {
-        "synchrony": stack(
-            means,
-            [
-                *IDENTITY,
-                *pair_columns,
-                "event_type",
-                "tau",
-                "times",
-                *_CHANCE[:2],
-                "chance_limit",
-                "data",
-            ],
-        ),
-        "synchrony_time": stack(courses, [*IDENTITY, *pair_columns, "seconds", "tau", *_CHANCE]),
-        "synchrony_distribution": stack(
-            distributions, ["subject", "condition", *pair_columns, *lag_columns, *_CHANCE]
-        ),
-        "events": stack(events, [*IDENTITY, "onset", "duration", "event_type", "data"]),
-    }
+            for table, rows in _band_rows(session, band_name(band), pairs, method):
+                parts[table].append(rows)
+    parts["events"] = [_event_table(entry) for entry in entries if _events(entry)]
+    return {table: stack(parts[table], [*names, "data"]) for table, names in _COLUMNS.items()}
+
+
+def _chosen_pairs(entries: Sequence[Entry], shown: Shown) -> list[Pair]:
+    named: Sequence[Sequence[str]] = shown.pairs or []
+    pairs = [
+        tuple(resolve_channels(pair, entries, "pairs"))
+        for pair in named or [entries[0].channels[:2]]
+    ]
+    if any(len(set(pair)) != 2 for pair in pairs):
+        raise InputError(SAME_CHANNEL)
+    return list(dict.fromkeys(pairs))
+
+
+def _band_rows(
+    session: Sequence[Entry], band: str, pairs: Sequence[Pair], method: Method
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Rows for the named tables, from one band of one subject's records in one condition."""
+    locked: dict[Pair, list[Locked]] = {pair: [] for pair in pairs}
+    levels: dict[Pair, list[Floats]] = {pair: [] for pair in pairs}
+    for entry in session:
+        chance = Chance(*entry.array(f"{band}/chance").astype(float))
+        times = entry.array(f"{band}/times")
+        tau = entry.array(f"{band}/tau")
+        for means in _means(entry, times, tau, chance, method.step_seconds):
+            yield "synchrony", record_rows(entry, means | {"band": band})
+        for column, pair in _columns_of(pairs, entry):
+            level = np.array([chance.mean[column], chance.upper[column]])
+            values = tau[:, column].copy()
+            course = _about(band, pair, level) | {"seconds": times, "tau": values}
+            yield "synchrony_time", record_rows(entry, course).dropna()
+            levels[pair].append(level)
+            locked[pair] += _locked(entry, times, values, method.step_seconds)
+        del tau  # A long record's takes hundreds of MB.
+    first = session[0]
+    identity = {"subject": first.subject, "condition": first.condition, "data": origin(session)}
+    for pair, events in locked.items():
+        for rows in _distributions(events, method):
+            about = _about(band, pair, np.mean(levels[pair], axis=0))
+            yield "synchrony_distribution", rows.assign(**identity, **about)
+
+
+def _columns_of(pairs: Sequence[Pair], entry: Entry) -> Iterator[tuple[int, Pair]]:
+    """Where the record's τ has each of these pairs, in either order of its channels."""
+    for column, stored in enumerate(combinations(entry.channels, 2)):
+        yield from ((column, pair) for pair in pairs if set(pair) == set(stored))
+
+
+def _event_table(entry: Entry) -> pd.DataFrame:
+    onsets, durations, types = zip(*_events(entry), strict=True)
+    return record_rows(entry, {"onset": onsets, "duration": durations, "event_type": types})
 
 
 def _about(band: str, pair: Sequence[str], levels: Floats) -> dict[str, object]:

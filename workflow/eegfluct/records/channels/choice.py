@@ -68,7 +68,7 @@ class ChannelChoice:
         self.require_any()
         self._keep_one_rate()
 
-    def companions(self, excluded: Sequence[str]) -> dict[str, Channel]:
+    def other_eeg(self, excluded: Sequence[str]) -> dict[str, Channel]:
         """The file's other usable EEG at the same rate, against which the chosen can be judged."""
         rate = next(iter(self.chosen.values())).rate
         shunned = {*self.chosen.values(), *(c for name in excluded for c in self._find(name))}

@@ -41,7 +41,7 @@ def supporting_channels(
     Chosen channels that are faulty or have no position are taken out of `choice`.
     """
     points = placing.on_head()
-    others = choice.companions(excluded)
+    others = choice.other_eeg(excluded)
     drop_flagged(choice, cleaning.faulty)
     for name, channel in list(choice.chosen.items()):
         if not _is_on_scalp(name, channel, points):
