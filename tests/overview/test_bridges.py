@@ -61,7 +61,7 @@ def test_the_figure_is_drawn_without_the_withheld_curves_and_says_so(folder):
         results = eegfluct.analyse(folder / "in/a.edf", references="Cz")
     figure = results.plot("cross_correlation")
     figure.savefig(folder / "drawn.png", dpi=30)
-    assert "no partial ρ for 3 bridged channels" in figure.get_suptitle()
+    assert "no partial ρ or DMCx² for 3 bridged channels" in figure.get_suptitle()
 
 
 def test_a_bridge_does_not_hide_an_average_reference(folder):

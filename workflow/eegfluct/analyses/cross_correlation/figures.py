@@ -55,9 +55,8 @@ def cross_correlation(builder: FigureBuilder) -> None:
             continue
         builder.curves(axes, rows, "n", column)
         if withheld := (rows.groupby("channel")[column].count() == 0).sum():
-            builder.remarks.append(
-                f"no {_LABELS[column]} for {plural(withheld, 'bridged channel')}"
-            )
+            bridged = plural(withheld, "bridged channel")
+            builder.remarks.append(f"no partial ρ or DMCx² for {bridged}")
         if (band := f"{column}_band") in rows:
             for channel, curve in rows.groupby("channel"):
                 limits = curve[[band]].to_numpy() * ([1, -1] if column == "rho" else [1])
