@@ -12,6 +12,7 @@ import pytest
 import writers
 from eegfluct.errors import InputError
 from eegfluct.records.formats import opening
+from eegfluct.sources.catalogue import EEGMAT
 from helpers import computed, noise, saved, table, time_stamps, write_edf
 
 SIGNALS, LABELS = noise() / 10, ["F3", "T7", "Cz"]
@@ -112,8 +113,8 @@ def replaced_by(make):
 
 
 def in_rows(folder):
-    edit(header := brainvision(folder), "BINARY", "ASCII")
-    edit(header, "MULTIPLEXED\n", "VECTORIZED\n")
+    edit(brainvision(folder), "BINARY", "ASCII")
+    edit(folder / "a.vhdr", "MULTIPLEXED\n", "VECTORIZED\n")
 
 
 def two_streams(folder):
@@ -240,6 +241,150 @@ ADVISES_A_STEP = {
 }
 
 
+def holding(name, content):
+    return lambda f: saved(f / name, content)
+
+
+def header(**fields):
+    """A damaged EDF header, which a new export replaces."""
+    return lambda f: edf(f, **fields), {}, edf
+
+
+def xdf_with(stamps, *types):
+    fields, _, rows = writers.eeg_stream(SIGNALS, LABELS, stamps)
+    streams = [(fields | {"type": kind, "name": kind}, stamps, rows) for kind in types]
+    return lambda f: writers.xdf(f / "a.xdf", *streams), {}, replaced_by(edf)
+
+
+def average(folder):
+    info = writers.mne.create_info(LABELS, 100, "eeg")
+    writers.mne.EvokedArray(SIGNALS / 1e6, info).save(folder / "a-ave.fif", verbose=False)
+
+
+def renamed_parts(folder):
+    info = writers.mne.create_info(LABELS, 100, "eeg")
+    raw = writers.mne.io.RawArray(np.tile(SIGNALS, 50) / 1e6, info, verbose=False)
+    raw.save(folder / "a_raw.fif", split_size="2MB", verbose=False)[0].rename(folder / "b_raw.fif")
+
+
+def cap(folder, labels=EEGMAT.channels):
+    write_edf(folder / "a.edf", noise(len(labels)), labels=list(labels))
+
+
+LAPLACIAN, SECONDS = {"laplacian": "true"}, np.arange(2000) / 100
+ADVISES_A_STEP |= {
+    "header's size does not fit": header(header_bytes=256),
+    "is not a valid whole number": header(records="x"),
+    "This is not an EDF or BDF file": header(version="9"),
+    "Export the channels that you need": header(count=9999),
+    "negative sample count": header(per_record=[100, -100, 100]),
+    "overlap in time": header(reserved="EDF+D", annotations=time_stamps(1) * 20),
+    "holds no data records": (lambda f: os.truncate(edf(f, records=-1), 1024), {}, edf),
+    "the header alone needs 1024": (lambda f: os.truncate(edf(f), 500), {}, edf),
+    "the header alone needs at least": (lambda f: os.truncate(edf(f), 100), {}, edf),
+    "datalad get": (holding("a.edf", "/annex/objects/x"), {}, edf),
+    "cannot be read as ANT": (holding("a.cnt", "RIFF"), {}, replaced_by(edf)),
+    "cannot be read as XDF": (holding("a.xdf", "x"), {}, replaced_by(edf)),
+    "names no data file": (holding("a.lay", "[FileInfo]"), {}, replaced_by(edf)),
+    "do not advance": xdf_with(np.zeros(2000), "EEG"),
+    "Export the one that holds the EEG": xdf_with(SECONDS, "Gaze", "Audio"),
+    "Use the raw file": (average, {}, replaced_by(edf)),
+    "give them their old names again": (
+        renamed_parts,
+        {},
+        lambda f: (f / "b_raw.fif").rename(f / "a_raw.fif"),
+    ),
+    "Export the raw signal at its full rate": (lambda f: csv(f, step=0.1), UV, csv),
+    "as in 'time (ms)'": (
+        lambda f: csv(f, step=0.8),
+        UV,
+        lambda f: edit(f / "a.csv", "t,", "time (ms),"),
+    ),
+    "hold no plain numbers": (lambda f: csv(f, np.full((2000, 3), np.nan)), UV, csv),
+    "Head each with its electrode": (lambda f: csv(f, header="t,index,marker,event"), UV, csv),
+    "an open quotation mark": (lambda f: edit(csv(f), "\n9.00,", "\n9.00,1,2,"), UV, csv),
+    "with a decimal point": (holding("a.csv", "F3\tCz\n" + "1,250\t2,500\n" * 200), UV, csv),
+    "holds no recording": (holding("notes.md", ""), {}, edf),
+    "Name a folder of recordings": (edf, {"recordings": "inn"}, {"recordings": "in"}),
+    "Switch it off": (
+        edf,
+        {"channels": "F3", "average_reference": "true"},
+        {"average_reference": "false"},
+    ),
+    "Use eyes=keep": (edf, {"eyes": "mask"}, {"eyes": "keep"}),
+    "Give them 10-05 names": (lambda f: cap(f, [f"Ch{n}" for n in range(19)]), LAPLACIAN, cap),
+    "Exclude fewer": (
+        cap,
+        LAPLACIAN | {"exclude_channels": "O1,O2,P3,P4"},
+        {"exclude_channels": "O1"},
+    ),
+    "Export them against one": (
+        lambda f: cap(f, [f"{name}-A{1 + i % 2}" for i, name in enumerate(EEGMAT.channels)]),
+        LAPLACIAN,
+        cap,
+    ),
+    "no file has acq- in its name": (
+        edf,
+        {"condition_entities": "acq"},
+        lambda f: (f / "a.edf").rename(f / "sub-1_acq-x_eeg.edf"),
+    ),
+}
+
+
+def typed(name, wrong, right, settings=GO):
+    """A file beside two recordings, as it was typed and as it is corrected."""
+    return lambda f: (sheet(f, ""), saved(f / name, wrong)), settings, holding(name, right)
+
+
+def in_events(wrong):
+    settings = GO | {"recordings": "in/a.edf"}
+    return typed("a_events.csv", wrong, "onset,duration,type\n1,15,go\n", settings)
+
+
+def in_sheet(wrong, **settings):
+    right = "file,subject,group,age\na.edf,1,x,30\nb.edf,2,y,30\n"
+    return typed("sheet.csv", wrong, right, SHEET | settings)
+
+
+ADVISES_A_STEP |= {
+    "Save it as UTF-8.": in_events(b"\x81\x8d\0\x90"),
+    "Save it as UTF-8 text": in_events(b"PK\x03\x04"),
+    "Write it without digit grouping": in_events('onset,duration,type\n"1,000",1.5,go\n'),
+    "Write seconds, such as 12.5": in_events("onset,duration,type\n1 s,15,go\n"),
+    "has no onset. Fill it in": in_events("onset,duration,type\n,15,go\n"),
+    "Give the event's length": in_events("onset,duration,type\n1,-15,go\n"),
+    "Quote any ','": in_events("onset,duration,type\n1,15,go,now\n"),
+    "Close its quotation mark": in_events('onset,duration,type\n1,15,"go\n16,1,go\n'),
+    "appears twice. Remove one": in_events("onset,onset,type\n1,15,go\n"),
+    "not good, bad or n/a": typed(
+        "a_channels.tsv", "name\tstatus\nF3\tok", "name\tstatus\nF3\tgood", {}
+    ),
+    "not a JSON object": typed("a_eeg.json", "[]", "{}", {}),
+    "Give its path from the sheet's folder": in_sheet("file,subject\nin/a.edf,1\n"),
+    "List it once": in_sheet("file,subject\na.edf,1\na.edf,2\n"),
+    "Use nV, uV, mV or V": in_sheet("file,subject,force_unit\na.edf,1,counts\n"),
+    "is blank. Fill it in": in_sheet("file,subject\na.edf,\n"),
+    "'A' is 'a' above": in_sheet("file,subject\na.edf,a\nb.edf,A\n"),
+    "A subject can have only one": in_sheet("file,subject,group\na.edf,1,x\nb.edf,1,y\n"),
+    "Add it, or correct covariates=": in_sheet(
+        "file,subject,group\na.edf,1,x\nb.edf,2,y\n", covariates="age"
+    ),
+    "Save it again, or as CSV": (
+        lambda f: saved(sheet(f, "file,subject\na.edf,1\n").with_suffix(".xlsx"), "x"),
+        {"recordings": "in/sheet.xlsx"},
+        SHEET,
+    ),
+    **{
+        advice: (
+            lambda f: sheet(f, "file,subject,group,site,age\na.edf,1,x,p,30\nb.edf,2,y,q,30\n"),
+            SHEET | {"covariates": f"age,{column}"},
+            {"covariates": "age"},
+        )
+        for advice, column in [("the group itself", "group"), ("repeats the group", "site")]
+    },
+}
+
+
 @pytest.mark.parametrize("advice", ADVISES_A_STEP)
 def test_the_step_that_a_refusal_advises_gives_a_result(tmp_path, advice):
     make, settings, remedy = ADVISES_A_STEP[advice]
@@ -258,3 +403,10 @@ def test_an_absent_reader_gets_the_command_that_installs_it(tmp_path, monkeypatc
         patch.setattr(opening, "find_spec", lambda _: None)
         assert "Run `pip install pyxdf`" in refusal(tmp_path, {})
     assert_result(tmp_path, {})
+
+
+def test_a_stated_rate_does_not_silence_a_slow_time_column(tmp_path):
+    (tmp_path / "in").mkdir()
+    csv(tmp_path / "in", step=0.1)
+    said = computed(tmp_path, recordings="in", rate=256, **QUICK | UV)
+    assert "taken as 256 Hz, but its time column, if in seconds, gives 10 Hz" in said

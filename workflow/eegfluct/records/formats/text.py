@@ -163,6 +163,12 @@ def _timing(
         rate = clock.rate(stated_rate, remarks)
         remarks.note_in_table(f"{rate:g} Hz, by the column {label}")
         return rate, clock.segments(rate)
+    if too_slow and stated_rate:
+        remarks.warn_user(
+            "the time stamps contradict the stated rate",
+            f"its rate is taken as {stated_rate:g} Hz, but its time column, if in seconds, gives "
+            f"{too_slow:.3g} Hz. Check that it is the raw signal, and not band powers",
+        )
     if stated_rate:
         remarks.note_in_table(
             f"{stated_rate:g} Hz, as stated. Without a time column, no gap can be seen"
@@ -171,7 +177,8 @@ def _timing(
     if too_slow:
         raise InputError(
             f"By its time column it has {plural(round(too_slow), 'row')} a second, which is too "
-            "few for EEG. Export the raw signal at its full rate."
+            "few for EEG. Export the raw signal at its full rate. If the times are not in "
+            "seconds, put their unit in the heading, as in 'time (ms)'."
         )
     raise InputError("No time column gives its sampling rate. Give that in Hz, as in rate=256.")
 
@@ -207,10 +214,10 @@ def _clock(stamps: Floats, unit: float | None, stated_rate: float | None) -> Clo
     if may_count_rows:
         return None
     for factor in (1e-3, 1e-6, 1e-9):
-        clock = read_clock((stamps - stamps[0]) * factor)
-        if clock and (clock.common_rate() or (stated_rate and clock.fits(stated_rate))):
-            return clock
-    return None
+        other = read_clock((stamps - stamps[0]) * factor)
+        if other and (other.common_rate() or (stated_rate and other.fits(stated_rate))):
+            return other
+    return clock if clock and clock.measured_rate < SLOWEST_RATE else None
 
 
 def _marks(

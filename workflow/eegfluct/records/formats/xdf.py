@@ -1,5 +1,6 @@
 """XDF, as the Lab Streaming Layer records it: one stream of EEG, and the streams of markers."""
 
+import gzip
 import logging
 import warnings
 from collections.abc import Iterator, Sequence
@@ -62,9 +63,14 @@ def _load(path: Path, allow_truncated: bool, remarks: Remarks) -> list[Stream]:
     propagates = logger.propagate
     logger.propagate = False
     logger.addHandler(errors)
+    is_packed = path.suffix.lower() in (".xdfz", ".gz")
     try:
-        with warnings.catch_warnings(action="ignore"):
-            streams, _ = pyxdf.load_xdf(path, dejitter_timestamps=False)
+        # pyxdf would leave a file open that it refuses.
+        with (
+            gzip.open(path) if is_packed else path.open("rb") as file,
+            warnings.catch_warnings(action="ignore"),
+        ):
+            streams, _ = pyxdf.load_xdf(file, dejitter_timestamps=False)
     except Exception as error:
         if isinstance(error, MemoryError) or getattr(error, "errno", None):
             raise
