@@ -117,6 +117,22 @@ def test_bad_input_gets_its_cause_and_remedy(recording, settings, message):
         eegfluct.analyse(recording, **settings)
 
 
+@pytest.mark.parametrize(
+    ("wrong", "advice"),
+    [
+        ({"recording": noise() * 1j}, "or an array in µV"),
+        ({"recording": noise().T}, r"Pass \(channels, samples\)"),
+        ({"rate": None}, "as in rate=250"),
+        ({"labels": ["F3"]}, "Give one each"),
+    ],
+)
+def test_an_array_passed_as_its_refusal_advises_gives_a_result(wrong, advice):
+    advised = {"recording": noise() / 10, "rate": 250, "labels": LABELS[:3]}
+    with pytest.raises(InputError, match=advice):
+        eegfluct.analyse(**advised | wrong)
+    assert quietly(**advised)["exponents"].alpha.median() == pytest.approx(0.5, abs=0.15)
+
+
 def test_results_summarise_themselves_and_say_what_they_lack(signals):
     signals[0] = 0
     results = quietly(signals, ["<b>x</b>", *LABELS[1:]], rate=RATE)

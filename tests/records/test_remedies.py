@@ -10,13 +10,12 @@ import pybv
 import pytest
 
 import writers
-from eegfluct.errors import InputError
 from eegfluct.records.formats import opening
 from eegfluct.sources.catalogue import EEGMAT
-from helpers import computed, noise, saved, table, time_stamps, write_edf
+from helpers import computed, noise, saved, time_stamps, write_edf
+from remedies import QUICK, assert_result, refusal
 
 SIGNALS, LABELS = noise() / 10, ["F3", "T7", "Cz"]
-QUICK = {"cross_correlation": "false", "figures": "[]", "skip_bad_records": "false"}
 
 
 def edf(folder, **fields):
@@ -58,18 +57,6 @@ def split_fif(folder):
     info = writers.mne.create_info(LABELS, 100, "eeg")
     raw = writers.mne.io.RawArray(np.tile(SIGNALS, 50) / 1e6, info, verbose=False)
     raw.save(folder / "a_raw.fif", split_size="2MB", verbose=False)[1].unlink()
-
-
-def refusal(folder, settings):
-    with pytest.raises(InputError) as raised:
-        computed(folder, **QUICK | {"recordings": "in"} | settings)
-    return str(raised.value)
-
-
-def assert_result(folder, settings):
-    computed(folder, **QUICK | {"recordings": "in"} | settings)
-    assert "left out" not in set(table(folder, "custom", "records").status)
-    assert table(folder, "custom", "exponents").alpha.median() == pytest.approx(0.5, abs=0.15)
 
 
 # How the input is made, and the settings that it is tried with.
@@ -142,10 +129,14 @@ def unreadable_annotation(folder):
     edf(folder, annotations=[b"soon\x14go\x14\0", *time_stamps(19)])
 
 
-def hypnogram_apart(folder):
+def stages(folder):
     stamps = [b"+0\x14\x14\0+2\x1515\x14N2\x14\0"]
     only = {"labels": ["EDF Annotations"], "annotations": stamps}
     write_edf(folder / "stages.edf", [np.zeros(100)], **only)
+
+
+def hypnogram_apart(folder):
+    stages(folder)
     sheet(folder, "file,subject\nstages.edf,1\n")
 
 
@@ -220,6 +211,19 @@ ADVISES_A_STEP = {
         SHEET | {"split_events": "N2"},
         lambda f: saved(f / "sheet.csv", "file,subject,events\na.edf,1,stages.edf\n"),
     ),
+    "stages.edf: ": (
+        lambda f: (
+            saved(f / "stages.edf", "<html>"),
+            sheet(f, "file,subject,events\na.edf,1,stages.edf\n"),
+        ),
+        SHEET | {"split_events": "N2"},
+        stages,
+    ),
+    "holds no table of samples": (
+        lambda f: (sheet(f, "file,subject\na.csv,1\n"), saved(f / "a.csv", "t,F3\n")),
+        SHEET | UV,
+        csv,
+    ),
     "Correct the JSON": (
         lambda f: (edf(f), saved(f / "a_eeg.json", '{"a": 1,}')),
         {},
@@ -261,10 +265,11 @@ def average(folder):
     writers.mne.EvokedArray(SIGNALS / 1e6, info).save(folder / "a-ave.fif", verbose=False)
 
 
-def renamed_parts(folder):
+def renamed_parts(folder, ending="fif"):
     info = writers.mne.create_info(LABELS, 100, "eeg")
     raw = writers.mne.io.RawArray(np.tile(SIGNALS, 50) / 1e6, info, verbose=False)
-    raw.save(folder / "a_raw.fif", split_size="2MB", verbose=False)[0].rename(folder / "b_raw.fif")
+    first, *_ = raw.save(folder / f"a_raw.{ending}", split_size="2MB", verbose=False)
+    first.rename(folder / f"b_raw.{ending}")
 
 
 def cap(folder, labels=EEGMAT.channels):
@@ -293,6 +298,11 @@ ADVISES_A_STEP |= {
         renamed_parts,
         {},
         lambda f: (f / "b_raw.fif").rename(f / "a_raw.fif"),
+    ),
+    "It goes on in a file of another name": (
+        lambda f: renamed_parts(f, "fif.gz"),
+        {},
+        replaced_by(edf),
     ),
     "Export the raw signal at its full rate": (lambda f: csv(f, step=0.1), UV, csv),
     "as in 'time (ms)'": (
@@ -368,6 +378,11 @@ ADVISES_A_STEP |= {
     "A subject can have only one": in_sheet("file,subject,group\na.edf,1,x\nb.edf,1,y\n"),
     "Add it, or correct covariates=": in_sheet(
         "file,subject,group\na.edf,1,x\nb.edf,2,y\n", covariates="age"
+    ),
+    "and at least 100 of them": (
+        lambda f: csv(f, SIGNALS.T[:30]),
+        UV | {"recordings": "in/a.csv"},
+        csv,
     ),
     "Save it again, or as CSV": (
         lambda f: saved(sheet(f, "file,subject\na.edf,1\n").with_suffix(".xlsx"), "x"),
