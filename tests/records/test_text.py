@@ -49,6 +49,8 @@ SAVED = {
     "Unix time": text(lines(1.77e9 + SECONDS, "timestamps", "{:.2f}".format)),
     "Unix µs": text(lines(1.77e15 + 1e6 * SECONDS, "timestamp_us", "{:.0f}".format)),
     "past midnight": text(lines(shown=clock_time("%d.%m.%Y %H:%M:%S.%f"))),
+    "totals": PLAIN + "\nTotal,1228800,1228800,1228800\n,1200,1200,1200\n",
+    "totals below times of day": text(lines(shown=clock_time("%H:%M:%S.%f"))) + "Sum,9e6,9e6,9e6\n",
     "Excel's minutes": text(lines(shown=lambda t: clock_time("%M:%S.%f")(t)[:-2])),
 }
 
@@ -60,6 +62,33 @@ def test_the_numbers_are_the_same_however_the_file_was_saved(tmp_path, name):
     recording = read(source.path, unit="uV")
     assert (list(recording.channels), recording.rate) == (LABELS, 256)
     assert recording.stretches.lengths.tolist() == [1024]
+    np.testing.assert_array_equal(recording.signals, SIGNALS)
+
+
+@pytest.mark.parametrize("negative", ["({:,.2f})", "{:,.2f}-"])
+@pytest.mark.parametrize("marks", [",.", ".,"])
+@pytest.mark.parametrize("offset", [-1200, -2400])
+def test_negative_numbers_may_be_in_an_accounting_format(tmp_path, negative, marks, offset):
+    def shown(value):
+        cell = (negative if value + offset < 0 else "{:,.2f} ").format(abs(value + offset))
+        return f'"{cell}"'.translate(str.maketrans(",.", marks))
+
+    rows = lines(shown=lambda t: f'"{t:.4f}"'.replace(".", marks[1]), values=shown)
+    recording = read(saved(tmp_path / "a.csv", text(rows)), unit="uV")
+    np.testing.assert_array_equal(recording.signals, SIGNALS + offset)
+
+
+def test_totals_are_named_and_a_packets_rows_without_a_time_are_kept(tmp_path):
+    rows = [["Sample Index", *LABELS], *lines(range(1024), shown=str)[1:], ["Total", *["9e6"] * 3]]
+    recording = read(saved(tmp_path / "a.csv", text(rows)), unit="uV", rate=256)
+    np.testing.assert_array_equal(recording.signals, SIGNALS)
+    assert "1 row from line 1026 on" in recording.remarks.warnings[0].text
+    sums = [f"{value:.2f}" for value in SIGNALS.sum(axis=1)]
+    untimed = [*(row[1:] for row in lines()), sums]
+    recording = read(saved(tmp_path / "a.csv", text(untimed)), unit="uV", rate=256)
+    np.testing.assert_array_equal(recording.signals, SIGNALS)
+    in_packets = lines(shown=lambda t: "" if round(256 * t) % 4 else f"{t:.4f}")
+    recording = read(saved(tmp_path / "a.csv", text(in_packets)), unit="uV")
     np.testing.assert_array_equal(recording.signals, SIGNALS)
 
 

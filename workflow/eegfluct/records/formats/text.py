@@ -21,13 +21,20 @@ from eegfluct.records.formats.file import (
     seconds_at,
 )
 from eegfluct.records.formats.text_cells import Cells, read_cells, times_of_day
-from eegfluct.records.formats.text_layout import TIME_UNITS, Heading, Layout, find_layout
+from eegfluct.records.formats.text_layout import (
+    FEWEST_ROWS,
+    TIME_UNITS,
+    Heading,
+    Layout,
+    find_layout,
+)
 from eegfluct.records.remarks import Remarks
 from eegfluct.records.typed_files import read_text
 
 # In Hz. They are a thousandfold apart, so that only one unit of time fits a column.
 SLOWEST_RATE = 20
 FASTEST_RATE = 20_000
+MOST_TOTALS = 10  # rows; a longer end without times is samples whose formula stops short
 _TIME = re.compile(r"(?i)(unix|lsl|original|date)?[ _]?(time.?(stamp)?s?|t|sec(ond)?s?)(\W.*|_.*)?")
 _COUNTER = re.compile(r"(?i).*counter|(sample.?)?(index|number)|samples?|packe?t.*|unnamed.*")
 _MARKER = re.compile(r"(?i).*(marker|trigger|event|annotation|stim).*|elements|label|condition")
@@ -47,6 +54,7 @@ def read_text_recording(path: Path, given_rate: float | None) -> File:
     signals = _signal_columns(headings, cells)
     eeg = [column for column in signals if is_eeg_label(headings[column].label)] or signals
     lines = _lines_of_samples(cells, eeg, headings, remarks)
+    lines = _without_totals(lines, cells, eeg, headings, remarks)
 
     stated = _STATED_RATE.search(layout.preamble)
     stated_rate = given_rate or (float(stated[1].replace(",", ".")) if stated else None)
@@ -141,6 +149,39 @@ def _lines_of_samples(
         remarks.note_in_table("the last row is incomplete, and left out")
         return lines[:-1]
     return lines
+
+
+def _without_totals(
+    lines: Ints, cells: Cells, eeg: list[int], headings: Sequence[Heading], remarks: Remarks
+) -> Ints:
+    """A spreadsheet's sum would otherwise be one sample that outweighs all the rest."""
+    totals = _rows_without_stamps(lines, cells, headings)
+    values = cells.numbers.loc[lines, eeg].to_numpy()
+    is_sum = np.allclose(values[-1], np.nansum(values[:-1], axis=0), rtol=1e-3)
+    if not totals and is_sum and values[-1].any():
+        totals = 1
+    if not totals:
+        return lines
+    remarks.warn_user(
+        "the last rows are taken for totals, and left out",
+        f"{plural(totals, 'row')} from line {lines[-totals]} on taken for totals, and left out",
+    )
+    return lines[:-totals]
+
+
+def _rows_without_stamps(lines: Ints, cells: Cells, headings: Sequence[Heading]) -> int:
+    """How many rows at the end lack the time or the count which the rows above them all have."""
+    last = lines[-FEWEST_ROWS:]
+    for column, (label, _) in enumerate(headings):
+        if not (_TIME.fullmatch(label) or _COUNTER.fullmatch(label)):
+            continue
+        is_stamped = cells.numbers.loc[last, column].notna()
+        if column in cells.words:
+            is_stamped |= cells.words.loc[last, column].str.contains(r"\d")
+        others = int((~is_stamped).sum())
+        if 0 < others <= MOST_TOTALS and not is_stamped.iloc[-others:].any():
+            return others
+    return 0
 
 
 def _timing(

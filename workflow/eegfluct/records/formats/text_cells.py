@@ -9,7 +9,7 @@ import pandas as pd
 
 from eegfluct.errors import InputError
 from eegfluct.measures.arrays import Floats
-from eegfluct.records.formats.text_layout import BLANKS, Layout
+from eegfluct.records.formats.text_layout import ACCOUNTING_NEGATIVE, BLANKS, Layout
 from eegfluct.records.typed_files import GROUPED_DIGITS, MISSING
 
 _WITH_COMMA = re.compile(r"[+\u2212-]?[\d. ]*,\d+([eE][+-]?\d+)?")
@@ -83,7 +83,7 @@ def times_of_day(words: pd.Series) -> Floats | None:
 
 
 def _decimal_mark(layout: Layout) -> str:
-    cells = [cell for row in layout.rows for cell in row]
+    cells = [cell.strip("()-") for row in layout.rows for cell in row]
     commas, points = (list(filter(mark.fullmatch, cells)) for mark in (_WITH_COMMA, _WITH_POINT))
     if not all(map(GROUPED_DIGITS.fullmatch, commas)):
         return ","
@@ -98,10 +98,14 @@ def _decimal_mark(layout: Layout) -> str:
 
 
 def _as_numbers(texts: pd.Series, decimal: str) -> pd.Series:
-    """The slow way, for a column with grouped digits, a typographic minus or a word in it."""
+    """The slow way, for a column with grouped digits, another sign for minus or a word in it."""
     grouping = "[. '\xa0\u202f]" if decimal == "," else "[, '\xa0\u202f]"
     whole = rf"(\d{{1,3}}({grouping}\d{{3}})+|\d*)"
     texts = texts.str.replace("\u2212", "-")
+    is_negative = texts.str.fullmatch(ACCOUNTING_NEGATIVE)
+    # A format holds for the whole column. One such cell, or one beside a minus, may be a remark.
+    if is_negative.sum() > 1 and not texts.str.match(r"-\d").any():
+        texts = texts.mask(is_negative, "-" + texts.str.strip("()-"))
     is_number = texts.str.fullmatch(rf"[+-]?(?=.?\d){whole}([{decimal}]\d*)?([eE][+-]?\d+)?")
     plain = texts[is_number].str.replace(grouping, "", regex=True).str.replace(",", ".")
     return plain.map(float).reindex(texts.index).astype(float)

@@ -17,8 +17,9 @@ BLANKS = " "  # as a delimiter: any run of them
 JUDGED_LINES = 300
 JUDGED_BYTES = 2**16
 FEWEST_ROWS = 100  # A shorter table is one of results or of subjects.
+ACCOUNTING_NEGATIVE = r"\(\d[\d.,]*\)|\d[\d.,]*-"  # (1.5) or 1.5-
 _NUMBER_OR_TIME = re.compile(
-    r"[+\u2212-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?|[\d./T -]*\d+:\d\d\b.{0,20}"
+    r"[+\u2212-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?|[\d./T -]*\d+:\d\d\b.{0,20}|" + ACCOUNTING_NEGATIVE
 )
 _SIDECAR = re.compile(r"(?i)(^|_)(events|channels|electrodes|scans|sessions|participants)\.")
 _UNIT_IN_HEADING = re.compile(r"(.+?)[ _]*(?:[(\[](.*)[)\]]|(?<=[ _])(\S+))")
