@@ -7,5 +7,6 @@ from eegfluct.measuring.subject import RecordLoader, measure_subject
 with job():
     analysis = ANALYSES[snakemake.wildcards.analysis]
     loader = param("loader", RecordLoader)
-    measure = analysis.measurer(param("method", analysis.method), loader, Findings(inputs))
-    measure_subject(loader, measure, inputs, outputs[0])
+    findings = Findings(inputs)
+    measure = analysis.measurer(param("method", analysis.method), loader, findings)
+    measure_subject(loader, measure, findings, outputs[0])

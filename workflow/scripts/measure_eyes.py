@@ -7,7 +7,6 @@ from eegfluct.measuring.subject import RecordLoader, measure_subject
 from eegfluct.overview.eyes import measure_eyes
 
 with job():
-    measure = partial(
-        measure_eyes, param("methods", list[Eyes]), param("seed", int), Findings(inputs)
-    )
-    measure_subject(param("loader", RecordLoader), measure, inputs, outputs[0])
+    findings = Findings(inputs)
+    measure = partial(measure_eyes, param("methods", list[Eyes]), param("seed", int), findings)
+    measure_subject(param("loader", RecordLoader), measure, findings, outputs[0])

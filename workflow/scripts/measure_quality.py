@@ -1,7 +1,8 @@
-from _job import inputs, job, outputs, param
+from _job import job, outputs, param
 
+from eegfluct.measuring.findings import Findings
 from eegfluct.measuring.subject import RecordLoader, measure_subject
 from eegfluct.overview.quality import measure_quality
 
 with job():
-    measure_subject(param("loader", RecordLoader), measure_quality, inputs, outputs[0])
+    measure_subject(param("loader", RecordLoader), measure_quality, Findings([]), outputs[0])

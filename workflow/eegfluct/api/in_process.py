@@ -49,18 +49,18 @@ def _measure(plan: Plan, subject: str, sources: Sequence[Source]) -> None:
         return Path(array_files(plan, [job], [subject])[0])
 
     as_recorded = raw_loader(plan, sources)
-    judged = [output(QUALITY)]
-    measure_subject(as_recorded, measure_quality, [], output(QUALITY))
+    measure_subject(as_recorded, measure_quality, Findings([]), output(QUALITY))
     if plan.cleanings:
         from eegfluct.overview.eyes import measure_eyes  # Picard takes a second to load.
 
-        clean = partial(measure_eyes, plan.cleanings, plan.settings.seed, Findings(judged))
+        judged = Findings([output(QUALITY)])
+        clean = partial(measure_eyes, plan.cleanings, plan.settings.seed, judged)
         measure_subject(as_recorded, clean, judged, output(EYES))
     for name, analysis in plan.analyses.items():
         loader = measure_loader(plan, sources, analysis)
-        inputs = _paths(measure_inputs(plan, sources, analysis))
-        measure = analysis.measurer(analysis.part(analysis.method), loader, Findings(inputs))
-        measure_subject(loader, measure, inputs, output(name))
+        findings = Findings(_paths(measure_inputs(plan, sources, analysis)))
+        measure = analysis.measurer(analysis.part(analysis.method), loader, findings)
+        measure_subject(loader, measure, findings, output(name))
 
 
 def _tables(plan: Plan) -> Iterator[Tables]:

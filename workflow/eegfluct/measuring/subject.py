@@ -49,11 +49,10 @@ class RecordLoader:
 
 
 def measure_subject(
-    loader: RecordLoader, measure: Measurer, inputs: list[Path], output: Path
+    loader: RecordLoader, measure: Measurer, findings: Findings, output: Path
 ) -> None:
     """Measure each record, and write its arrays at once so that the memory stays bounded."""
     entries = []
-    findings = Findings(inputs)
     with zipfile.ZipFile(output, "w") as archive:
         for index, source in enumerate(loader.sources):
             entry = Entry(source.subject, source.record, source.condition, source.path, str(index))
