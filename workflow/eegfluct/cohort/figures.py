@@ -6,7 +6,7 @@ import numpy as np
 
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.errors import listing, plural
-from eegfluct.measures.arrays import step_for
+from eegfluct.measures.arrays import nearest_scale, step_for
 from eegfluct.plotting.axes import colour_scale, name_ticks, scale_axis, well_supported
 from eegfluct.plotting.builder import Axes, Colours, FigureBuilder, NothingToDraw
 from eegfluct.plotting.kinds import FigureKinds, FigureVariant, StudyParts, once
@@ -179,7 +179,7 @@ def _map_rows(builder: FigureBuilder) -> Iterator[MapRow]:
             continue
         rows = curves[curves.measure == measure.name]
         scales = rows.seconds.unique()
-        nearest = {scales[np.abs(np.log(scales / s)).argmin()] for s in builder.drawing.seconds}
+        nearest = {scales[nearest_scale(scales, s)] for s in builder.drawing.seconds}
         for seconds in sorted(nearest):
             shown = rows[rows.seconds == seconds]
             if measure.preposition:  # The reference against itself is zero by definition.

@@ -5,6 +5,7 @@ import numpy as np
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.cohort.figures import first_reference, measure_label
 from eegfluct.errors import plural
+from eegfluct.measures.arrays import nearest_scale
 from eegfluct.plotting.axes import scale_axis, well_supported, zero_line
 from eegfluct.plotting.builder import MOST_CONDITIONS, Axes, FigureBuilder
 from eegfluct.plotting.kinds import FigureKinds, FigureVariant, StudyParts
@@ -58,7 +59,7 @@ def reliability_maps(builder: FigureBuilder) -> None:
                 ]
         elif MEASURES[measure].drawn:
             scales = own.seconds.unique()
-            seconds = scales[np.abs(np.log(scales / builder.drawing.seconds[0])).argmin()]
+            seconds = scales[nearest_scale(scales, builder.drawing.seconds[0])]
             maps.append((f"{label}\n{seconds:.3g} s", own[own.seconds == seconds], False))
     draw_maps(builder, maps, limits=(0, 1))
 

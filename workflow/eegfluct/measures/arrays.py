@@ -161,9 +161,24 @@ def polynomial_basis(points: int, degree: int) -> Floats:
     return basis
 
 
+def stretch_starts(lengths: Ints) -> Ints:
+    """Where each stretch begins, when they lie side by side."""
+    return np.cumsum(lengths) - lengths
+
+
+def longest_box(lengths: Ints, count: int) -> int:
+    """The longest box of which the stretches hold `count`."""
+    return int(np.sort((lengths[:, None] // np.arange(1, count + 1)).ravel())[-count])
+
+
+def nearest_scale(scales: Floats, wanted: float) -> int:
+    """The index of the scale that is nearest on a logarithmic axis."""
+    return int(np.abs(np.log(scales / wanted)).argmin())
+
+
 def without_trend(signals: Floats, degree: int, lengths: Ints) -> Floats:
     """A copy of the signals less each stretch's least-squares polynomial, of degree 0 to 2."""
-    firsts = np.cumsum(lengths) - lengths
+    firsts = stretch_starts(lengths)
 
     def spread(values: Floats) -> Floats:
         return values if len(lengths) == 1 else np.repeat(values, lengths, axis=-1)

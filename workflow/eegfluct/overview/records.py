@@ -47,9 +47,8 @@ def record_remarks(
         remarks[parts[0].record] = own = _merged(usable(parts))
         if not usable(parts):
             reason = f"{parts[0].path}: {parts[0].error}"
-            own.warn_partly_used(
-                reason, reason
-            )  # Each has a kind of its own, so that all are shown.
+            # Each is its own summary, so that all are shown.
+            own.warn_partly_used(reason, reason)
             continue
         for analysis, entry in zip(analyses, parts, strict=True):
             if not entry.error:

@@ -232,7 +232,7 @@ def _review_first(
 ) -> None:
     """Have `review` called when the jobs are known, and before it is settled which must run."""
     dag = workflow.dag
-    check_incomplete = workflow.dag.check_incomplete
+    check_incomplete = dag.check_incomplete
 
     async def reviewed() -> None:
         # Whatever the target, the whole of each study is judged, and then cut back.

@@ -43,7 +43,8 @@ def draw_maps(
         row = panels[index * len(conditions) : (index + 1) * len(conditions)]
         rows = rows[rows.channel.isin(places)]
         if signed:
-            colours = colour_scale(-rows["mean"].abs().max(), rows["mean"].abs().max())
+            largest = rows["mean"].abs().max()
+            colours = colour_scale(-largest, largest)
         else:
             low, high = limits or (rows["mean"].min(), rows["mean"].max())
             colours = colour_scale(low, high, "viridis")

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from eegfluct.measures.arrays import Floats, Ints
+from eegfluct.measures.arrays import Floats, Ints, longest_box, nearest_scale
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Model
 
@@ -26,7 +26,7 @@ class Grid:
         self.seconds: Floats = self.n / self.rate
 
     def keep_nearest(self, seconds: Sequence[float]) -> None:
-        kept = np.unique([np.abs(np.log(self.seconds / value)).argmin() for value in seconds])
+        kept = np.unique([nearest_scale(self.seconds, value) for value in seconds])
         self.n = self.n[kept]
         self.seconds = self.seconds[kept]
 
@@ -53,7 +53,7 @@ class Grid:
 
 def _reach(entry: Entry) -> int:
     """The longest scale that has four boxes."""
-    return int(np.sort((entry.lengths[:, None] // np.arange(1, 5)).ravel())[-4])
+    return longest_box(entry.lengths, 4)
 
 
 def commonest_rate(entries: Sequence[Entry]) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eegfluct.errors import listing
-from eegfluct.measures.arrays import Floats, constant_runs, step_for
+from eegfluct.measures.arrays import Floats, constant_runs, step_for, stretch_starts
 from eegfluct.measures.correlation.dimensions import lost_combination
 from eegfluct.measures.filters.passband import MOST_CHANNELS, MOST_SAMPLES, Passband, find_passband
 from eegfluct.records.cutting.stretches import Stretches
@@ -23,6 +23,10 @@ class Fault(NamedTuple):
     text: str  # follows the channel's name in a message
 
 
+def samples_per_read(channels: Sequence[Channel]) -> int:
+    return BYTES_PER_READ // 8 // len(channels)
+
+
 def read_stretches(file: File, channels: Sequence[Channel], stretches: Stretches) -> Floats:
     """The stored values of the stretches, side by side.
 
@@ -33,8 +37,8 @@ def read_stretches(file: File, channels: Sequence[Channel], stretches: Stretches
     if len(lengths) == 1:
         return file.read(channels, int(firsts[0]), int(firsts[0] + lengths[0]))
     signals = np.empty((len(channels), lengths.sum()))
-    places = np.cumsum(lengths) - lengths
-    step = BYTES_PER_READ // 8 // len(channels)
+    places = stretch_starts(lengths)
+    step = samples_per_read(channels)
     stops = firsts + lengths
     for start in range(int(firsts[0]), int(stops[-1]), step):
         if len(inside := np.flatnonzero((firsts < start + step) & (stops > start))):
@@ -64,7 +68,7 @@ def constant_samples(
         if len(changes := np.flatnonzero((block != edge).any(axis=0))):
             return count + int(changes[0])
         count += size
-        size = min(2 * size, BYTES_PER_READ // 8 // len(channels))
+        size = min(2 * size, samples_per_read(channels))
     return count
 
 

@@ -60,16 +60,19 @@ def read_json(path: Path) -> dict[str, Any]:
     return content
 
 
-def start_of_text(path: Path, size: int) -> str:
-    """The first part of a text file.
-
-    It is empty if the file cannot be read, and its reader will say why.
-    """
+def first_bytes(path: Path, size: int) -> bytes:
+    """The start of a file. It is empty if the file cannot be read, and its reader will say why."""
     try:
-        with path.open("rb") as file:
-            data = file.read(size)
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(size)
     except OSError:
-        return ""
+        pass
+    return b""
+
+
+def start_of_text(path: Path, size: int) -> str:
+    data = first_bytes(path, size)
     text = data.decode(_encodings(data)[0], errors="replace")
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff"))
 
@@ -231,6 +234,11 @@ def _fill(table: Table, lines: Lines, header: list[str], found: dict[str, str]) 
         if any("\n" in cell for cell in row.values()):
             raise table.error(line, "A cell runs over several lines. Close its quotation mark.")
         table.rows[line] = row
+
+
+def bare_name(path: str) -> str:
+    """The file's name in a path that a header gives, which may be from Windows."""
+    return re.split(r"[\\/]", path)[-1]
 
 
 def clean_cell(cell: str) -> str:

@@ -41,7 +41,7 @@ class Sidecars:
         """One for each level, the nearest first. A JSON file inherits the fields that it lacks."""
         own = entities(file.stem)
         folder = file.parent
-        root = root_of(file.parent)
+        root = root_of(folder)
         found = []
         while "sub" in own:
             if names := [name for name in self._names(folder) if _applies(name, ending, own)]:

@@ -1,8 +1,7 @@
 """The three treatments of the eyes, side by side."""
 
-import numpy as np
-
 from eegfluct.errors import plural
+from eegfluct.measures.arrays import nearest_scale
 from eegfluct.plotting.axes import scale_axis, zero_line
 from eegfluct.plotting.builder import FigureBuilder
 from eegfluct.plotting.kinds import FigureKinds, once
@@ -43,7 +42,7 @@ def eye_maps(builder: FigureBuilder) -> None:
     rows = _supported(builder, "log_f")
     rows = rows.assign(condition=rows.cleaning.map(TREATMENTS))
     scales = rows.seconds.unique()
-    nearest = sorted({scales[np.abs(np.log(scales / seconds)).argmin()] for seconds in MAP_SECONDS})
+    nearest = sorted({scales[nearest_scale(scales, seconds)] for seconds in MAP_SECONDS})
     draw_maps(
         builder,
         [

@@ -5,7 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from eegfluct.measures.arrays import Floats, Ints, bin_hertz, median, stretches_of, true_runs
+from eegfluct.measures.arrays import (
+    Floats,
+    Ints,
+    bin_hertz,
+    median,
+    stretch_starts,
+    stretches_of,
+    true_runs,
+)
 
 WINDOW_SECONDS = 0.5
 USUAL_SECONDS = 120  # What is usual is judged anew this often, since sleep and tasks change it.
@@ -58,7 +66,7 @@ def _window_starts(lengths: Ints, size: int) -> Ints:
 
     They tile each stretch, and the last one ends where the stretch does.
     """
-    firsts = np.cumsum(lengths) - lengths
+    firsts = stretch_starts(lengths)
     starts = [
         first + np.minimum(np.arange(0, length, size), length - size)
         for first, length in zip(firsts, lengths, strict=True)

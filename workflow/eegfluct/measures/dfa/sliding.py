@@ -10,7 +10,15 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from eegfluct.measures.arrays import Floats, Ints, aligned_empty, fft_length, slices, without_trend
+from eegfluct.measures.arrays import (
+    Floats,
+    Ints,
+    aligned_empty,
+    fft_length,
+    slices,
+    stretch_starts,
+    without_trend,
+)
 from eegfluct.measures.dfa.box_response import BLOCK, weight_blocks
 from eegfluct.measures.dfa.overhang import overhang, runs_of_scales, short_overhang
 
@@ -76,7 +84,7 @@ def _transforms(
     """The stretches' spectra, and their steps from both ends (channels, stretches, 2, reach)."""
     # The first sample only shifts the profile, and each box's fit removes a trend anyway.
     sizes = lengths[members] - 1
-    firsts = (np.cumsum(lengths) - lengths)[members] + 1
+    firsts = stretch_starts(lengths)[members] + 1
     spectra = np.empty((len(signals), len(members), length // 2 + 1), dtype=np.complex128)
     heads = np.zeros((len(signals), len(members), 2, reach))
     group = max(1, VALUES_AT_ONCE // (length * len(members)))

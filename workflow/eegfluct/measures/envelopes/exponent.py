@@ -14,6 +14,7 @@ from eegfluct.measures.arrays import (
     as_stretches,
     bin_hertz,
     fft_length,
+    longest_box,
     slices,
     stretches_of,
 )
@@ -100,12 +101,12 @@ def plan_band(
         edge = int(np.ceil(max(3 / (high - low), 2 / low) * rate / step))
     left = np.maximum(lengths // step - 2 * edge, 0)
     if fit is None:
-        longest_box = _longest_box(left, FEWEST_BOXES) * step / rate
-        fit = _usual_fit(low, high, min(lengths.sum() / rate / 10, longest_box))
-    elif (longest_box := _longest_box(left, FEWEST_BOXES_ASKED) * step / rate) < fit[1]:
+        reach = longest_box(left, FEWEST_BOXES) * step / rate
+        fit = _usual_fit(low, high, min(lengths.sum() / rate / 10, reach))
+    elif (reach := longest_box(left, FEWEST_BOXES_ASKED) * step / rate) < fit[1]:
         raise InputError(
             f"Too short for a fit up to {fit[1]:g} s, which needs {FEWEST_BOXES_ASKED} boxes of "
-            f"that length. End the fit at {np.floor(10 * longest_box) / 10:g} s or less."
+            f"that length. End the fit at {np.floor(10 * reach) / 10:g} s or less."
         )
     count = round(SCALES_PER_DECADE[convention] * np.log10(fit[1] / fit[0])) + 1
     scales = np.unique((np.geomspace(fit[0], fit[1], count) * rate / step + 1e-6).astype(int))
@@ -128,11 +129,6 @@ def _require_valid(
         raise InputError(f"convention is {convention!r}. Use 'butterworth' or 'hardstone'.")
     if fit is not None and (np.shape(fit) != (2,) or not 0 < fit[0] < fit[1]):
         raise InputError(f"fit is {fit}. Give two scales in seconds, the shorter first.")
-
-
-def _longest_box(lengths: Ints, count: int) -> int:
-    """The longest box of which the stretches hold `count`."""
-    return int(np.sort((lengths[:, None] // np.arange(1, count + 1)).ravel())[-count])
 
 
 def _usual_fit(low: float, high: float, at_most: float) -> tuple[float, float]:

@@ -116,7 +116,7 @@ class ChannelChoice:
 
     def _take_one_of(self, asked: str, found: Sequence[Channel]) -> None:
         first = found[0]
-        name = self._names[found[0]]
+        name = self._names[first]
         if len(found) > 1 and not self._are_copies(found):
             positions = listing(channel.number for channel in found)
             remedy = f"Choose one by position, as in channels={first.number}."

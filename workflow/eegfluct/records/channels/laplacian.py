@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from eegfluct.errors import InputError, listing
-from eegfluct.measures.arrays import Floats
+from eegfluct.measures.arrays import Floats, slices
 from eegfluct.records.channels.choice import ChannelChoice
 from eegfluct.records.channels.montage import Montage
 from eegfluct.records.channels.placing import Placing
@@ -73,8 +73,8 @@ def laplacian_weights(
 def apply_weights(weights: Floats, signals: Floats) -> Floats:
     """Write the weighted sums into the first rows of `signals`, since a night's are too big to
     copy."""
-    for first in range(0, signals.shape[1], SAMPLES_AT_ONCE):
-        block = signals[:, first : first + SAMPLES_AT_ONCE]
+    for samples in slices(signals.shape[1], SAMPLES_AT_ONCE):
+        block = signals[:, samples]
         block[: len(weights)] = weights @ block
     return signals[: len(weights)]
 

@@ -14,7 +14,7 @@ from eegfluct.records.cutting.events import is_splice
 from eegfluct.records.cutting.stretches import Stretches
 from eegfluct.records.description import Description
 from eegfluct.records.formats.file import Channel, Event, File
-from eegfluct.records.inspection import BYTES_PER_READ, SHORTEST_PADDING, constant_samples
+from eegfluct.records.inspection import SHORTEST_PADDING, constant_samples, samples_per_read
 from eegfluct.records.remarks import Remarks
 
 SAME_SPLICE = 2  # samples; a file and its events table may count from 0 and from 1
@@ -95,7 +95,7 @@ def _missing(
     """Where all channels are NaN. If that leaves no channel whole, wherever any is."""
     if not file.may_hold_nan or np.isfinite(file.read(channels[:1], 0, samples)).all():
         return np.zeros(samples, dtype=bool)
-    step = BYTES_PER_READ // 8 // len(channels)
+    step = samples_per_read(channels)
     blocks = (file.read(channels, i, min(i + step, samples)) for i in range(0, samples, step))
     missing = np.hstack([~np.isfinite(block) for block in blocks])
     gone = np.logical_and.reduce(missing)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eegfluct.errors import InputError, listing, plural
-from eegfluct.measures.arrays import Floats, Ints, true_runs
+from eegfluct.measures.arrays import Floats, Ints, stretch_starts, true_runs
 from eegfluct.records.cutting.events import Marks, is_artefact, is_splice
 from eegfluct.records.extraction import Extraction
 from eegfluct.records.formats.file import Event, File
@@ -29,12 +29,12 @@ class Stretches(NamedTuple):
 
         Both count the samples side by side.
         """
-        places = np.cumsum(self.lengths) - self.lengths
+        places = stretch_starts(self.lengths)
         runs = true_runs(keep)
         edges = np.unique([*runs.ravel(), *places, *cuts, len(keep)]).astype(np.int64)
         kept = keep[edges[:-1]]
         starts = edges[:-1][kept]
-        within = np.searchsorted(places, edges[:-1][kept], side="right") - 1
+        within = np.searchsorted(places, starts, side="right") - 1
         late = starts - places[within]
         return Stretches(
             self.firsts[within] + late,
@@ -47,7 +47,7 @@ class Stretches(NamedTuple):
         return self.where(np.arange(self.lengths.sum()) < samples)
 
     def seconds(self, samples: Ints) -> Floats:
-        places = np.cumsum(self.lengths) - self.lengths
+        places = stretch_starts(self.lengths)
         within = np.searchsorted(places, samples, side="right") - 1
         return self.onsets[within] + (samples - places[within]) / self.rate
 
@@ -55,7 +55,7 @@ class Stretches(NamedTuple):
         """How many of their samples lie before each time."""
         within = np.maximum(np.searchsorted(self.onsets, seconds, side="right") - 1, 0)
         late = np.clip((seconds - self.onsets[within]) * self.rate, 0, self.lengths[within])
-        return (np.cumsum(self.lengths) - self.lengths)[within] + late
+        return stretch_starts(self.lengths)[within] + late
 
 
 def recorded_parts(file: File, rate: float, samples: int) -> Stretches:

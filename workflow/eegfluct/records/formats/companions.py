@@ -6,7 +6,8 @@ from pathlib import Path
 
 from eegfluct.records.formats.edf_header import decode
 from eegfluct.records.formats.fif_parts import later_parts
-from eegfluct.records.formats.recognition import first_bytes, format_of
+from eegfluct.records.formats.recognition import format_of
+from eegfluct.records.typed_files import bare_name, first_bytes
 
 _NAMED_FILE = re.compile(r"^(DataFile|MarkerFile|File)=(.+?)\s*$", re.MULTILINE)
 # Formats whose readers look for files of the same stem, with these endings.
@@ -38,7 +39,7 @@ def companions(path: Path) -> list[Path]:
 def names_in_header(header: Path) -> dict[str, str]:
     """The files that a BrainVision or Persyst header names, by their keys there."""
     lines = "\n".join(map(decode, first_bytes(header, 2**16).splitlines()))
-    names = {key: _bare(name) for key, name in _NAMED_FILE.findall(lines)}
+    names = {key: bare_name(name) for key, name in _NAMED_FILE.findall(lines)}
     return {key: name.replace("$b", header.stem) for key, name in names.items() if name}
 
 
@@ -59,12 +60,8 @@ def _eeglab_data(path: Path) -> list[Path]:
         return []
     from eegfluct.records.formats.through_mne import named_data
 
-    named = _bare(named_data(path))
+    named = bare_name(named_data(path))
     return [file_for(path, named)] if named else []
-
-
-def _bare(name: str) -> str:
-    return re.split(r"[\\/]", name)[-1]
 
 
 def _size(path: Path) -> int:

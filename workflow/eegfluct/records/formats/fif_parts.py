@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from eegfluct.records.formats.edf_header import decode
+from eegfluct.records.typed_files import bare_name
 
 # The kinds of tag that refer to another file.
 _ROLE = 115
@@ -64,7 +65,7 @@ def neighbours(path: Path) -> Neighbours:
             if kind == _ROLE:
                 (role,) = struct.unpack(">i", file.read(size))
             elif kind == _NAME:
-                names[role] = re.split(r"[\\/]", decode(file.read(size)))[-1]
+                names[role] = bare_name(decode(file.read(size)))
             elif kind == _NUMBER:  # Old files give only the part's number.
                 (number,) = struct.unpack(">i", file.read(size))
                 first = Path(_without_number(path.name))

@@ -54,7 +54,7 @@ class MneFile(File):
 
     def annotations(self) -> list[Event]:
         data = self._data
-        rate = self._data.info["sfreq"]
+        rate = data.info["sfreq"]
         if self._epoched:  # Each epoch is an event of its type, laid end to end.
             names = {code: name for name, code in data.event_id.items()}
             seconds = self._length / rate
@@ -75,7 +75,7 @@ class MneFile(File):
     def _channel(self, index: int, kind: str, typed: bool) -> Channel:
         info = self._data.info
         entry = info["chs"][index]
-        place = info["chs"][index]["loc"][:3]
+        place = entry["loc"][:3]
         unit = self._stated_unit(entry)
         # MNE says so of every Curry file, whose samples are floats.
         is_whole = getattr(self._data, "orig_format", "") in ("short", "int")

@@ -8,8 +8,9 @@ from pathlib import Path
 from eegfluct.errors import InputError
 from eegfluct.records.formats.edf import EdfFile
 from eegfluct.records.formats.file import File
-from eegfluct.records.formats.recognition import REFUSED, first_bytes, format_of, suffix_of
+from eegfluct.records.formats.recognition import REFUSED, format_of, suffix_of
 from eegfluct.records.formats.text_layout import TEXT_ENDINGS
+from eegfluct.records.typed_files import first_bytes
 
 # The extra `formats`, by the format or the ending that needs them.
 _LIBRARIES = {

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from eegfluct.records.formats.text_layout import TEXT_ENDINGS, holds_eeg
+from eegfluct.records.typed_files import first_bytes
 
 # An ending that one format has to itself.
 _BY_ENDING = {
@@ -84,14 +85,3 @@ def format_of(path: Path) -> str | None:
 def is_recording(path: Path) -> bool:
     """Is it a recording, even one that cannot be read? Some recordings are folders."""
     return format_of(path) is not None or suffix_of(path) in REFUSED
-
-
-def first_bytes(path: Path, size: int) -> bytes:
-    """The start of a file. It is empty if the file cannot be read, and its reader will say why."""
-    try:
-        if path.is_file():
-            with path.open("rb") as file:
-                return file.read(size)
-    except OSError:
-        pass
-    return b""
