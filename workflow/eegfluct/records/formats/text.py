@@ -10,32 +10,26 @@ import pandas as pd
 from eegfluct.errors import InputError, plural
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.records.channels.labels import is_eeg_label, named_kind
-from eegfluct.records.formats.clock import Clock, read_clock
 from eegfluct.records.formats.file import (
     SIMULATED_MARK,
     ArrayFile,
     Channel,
     Event,
     File,
-    Segment,
     seconds_at,
 )
-from eegfluct.records.formats.text_cells import Cells, read_cells, times_of_day
+from eegfluct.records.formats.text_cells import Cells, read_cells
 from eegfluct.records.formats.text_layout import (
     FEWEST_ROWS,
-    TIME_UNITS,
     Heading,
     Layout,
     find_layout,
 )
+from eegfluct.records.formats.text_times import TIME, rate_and_parts
 from eegfluct.records.remarks import Remarks
 from eegfluct.records.typed_files import read_text
 
-# In Hz. They are a thousandfold apart, so that only one unit of time fits a column.
-SLOWEST_RATE = 20
-FASTEST_RATE = 20_000
 MOST_TOTALS = 10  # rows; a longer end without times is samples whose formula stops short
-_TIME = re.compile(r"(?i)(unix|lsl|original|date)?[ _]?(time.?(stamp)?s?|t|sec(ond)?s?)(\W.*|_.*)?")
 _COUNTER = re.compile(r"(?i).*counter|(sample.?)?(index|number)|samples?|packe?t.*|unnamed.*")
 _MARKER = re.compile(r"(?i).*(marker|trigger|event|annotation|stim).*|elements|label|condition")
 _STATED_RATE = re.compile(
@@ -58,7 +52,7 @@ def read_text_recording(path: Path, given_rate: float | None) -> File:
 
     stated = _STATED_RATE.search(layout.preamble)
     stated_rate = given_rate or (float(stated[1].replace(",", ".")) if stated else None)
-    rate, segments = _timing(headings, cells, lines, stated_rate, remarks)
+    rate, segments = rate_and_parts(headings, cells, lines, stated_rate, remarks)
     unit = _STATED_UNIT.search(layout.preamble)
     channels = [
         Channel(
@@ -113,7 +107,7 @@ def _signal_columns(headings: Sequence[Heading], cells: Cells) -> list[int]:
     signals = []
     for column, (label, _) in enumerate(headings):
         words = (cells.words[column] != "").sum() if column in cells.words else 0
-        is_other = any(kind.fullmatch(label) for kind in (_TIME, _COUNTER, _MARKER))
+        is_other = any(kind.fullmatch(label) for kind in (TIME, _COUNTER, _MARKER))
         is_numeric = cells.numbers[column].count() > words
         if is_eeg_label(label) or (label and is_numeric and not is_other):
             signals.append(column)
@@ -173,7 +167,7 @@ def _rows_without_stamps(lines: Ints, cells: Cells, headings: Sequence[Heading])
     """How many rows at the end lack the time or the count which the rows above them all have."""
     last = lines[-FEWEST_ROWS:]
     for column, (label, _) in enumerate(headings):
-        if not (_TIME.fullmatch(label) or _COUNTER.fullmatch(label)):
+        if not (TIME.fullmatch(label) or _COUNTER.fullmatch(label)):
             continue
         is_stamped = cells.numbers.loc[last, column].notna()
         if column in cells.words:
@@ -182,83 +176,6 @@ def _rows_without_stamps(lines: Ints, cells: Cells, headings: Sequence[Heading])
         if 0 < others <= MOST_TOTALS and not is_stamped.iloc[-others:].any():
             return others
     return 0
-
-
-def _timing(
-    headings: Sequence[Heading],
-    cells: Cells,
-    lines: Ints,
-    stated_rate: float | None,
-    remarks: Remarks,
-) -> tuple[float, list[Segment]]:
-    """The rate and the unbroken parts, by the first column that keeps time."""
-    too_slow = None
-    for label, stamps, unit in _time_columns(headings, cells, lines):
-        if np.isfinite(stamps).sum() < 2:
-            continue
-        if (clock := _clock(_filled(stamps), unit, stated_rate)) is None:
-            continue
-        if clock.measured_rate < SLOWEST_RATE:
-            too_slow = clock.measured_rate
-            continue
-        rate = clock.rate(stated_rate, remarks)
-        remarks.note_in_table(f"{rate:g} Hz, by the column {label}")
-        return rate, clock.segments(rate)
-    if too_slow and stated_rate:
-        remarks.warn_user(
-            "the time stamps contradict the stated rate",
-            f"its rate is taken as {stated_rate:g} Hz, but its time column, if in seconds, gives "
-            f"{too_slow:.3g} Hz. Check that it is the raw signal, and not band powers",
-        )
-    if stated_rate:
-        remarks.note_in_table(
-            f"{stated_rate:g} Hz, as stated. Without a time column, no gap can be seen"
-        )
-        return stated_rate, [Segment(0, 0)]
-    if too_slow:
-        raise InputError(
-            f"By its time column it has {plural(round(too_slow), 'row')} a second, which is too "
-            "few for EEG. Export the raw signal at its full rate. If the times are not in "
-            "seconds, put their unit in the heading, as in 'time (ms)'."
-        )
-    raise InputError("No time column gives its sampling rate. Give that in Hz, as in rate=256.")
-
-
-def _time_columns(
-    headings: Sequence[Heading], cells: Cells, lines: Ints
-) -> Iterator[tuple[str, Floats, float | None]]:
-    """Each one's label and stamps, and their unit in seconds if it is known."""
-    for column, (label, unit) in enumerate(headings):
-        if _TIME.fullmatch(label):
-            yield label, cells.numbers.loc[lines, column].to_numpy(), TIME_UNITS.get(unit)
-    for column, words in cells.words.items():
-        if (seconds := times_of_day(words[lines])) is not None:
-            yield headings[column].label, seconds, 1
-
-
-def _filled(stamps: Floats) -> Floats:
-    """Fill in the missing time stamps, at the pace of their neighbours."""
-    rows = np.arange(len(stamps))
-    known = np.flatnonzero(np.isfinite(stamps))
-    steady = rows * np.median(np.diff(stamps[known]) / np.diff(known))
-    between = steady + np.interp(rows, known, (stamps - steady)[known])
-    return np.where(np.isfinite(stamps), stamps, between)
-
-
-def _clock(stamps: Floats, unit: float | None, stated_rate: float | None) -> Clock | None:
-    """Stamps without a unit are seconds, unless only another unit gives a rate that EEG has."""
-    clock = read_clock((stamps - stamps[0]) * (unit or 1))
-    is_unix_time = 1e9 < stamps[0] < 4e9
-    if unit or is_unix_time or (clock and SLOWEST_RATE <= clock.measured_rate <= FASTEST_RATE):
-        return clock
-    may_count_rows = stamps[0] < 1e9 and np.median(np.diff(stamps)) == 1
-    if may_count_rows:
-        return None
-    for factor in (1e-3, 1e-6, 1e-9):
-        other = read_clock((stamps - stamps[0]) * factor)
-        if other and (other.common_rate() or (stated_rate and other.fits(stated_rate))):
-            return other
-    return clock if clock and clock.measured_rate < SLOWEST_RATE else None
 
 
 def _marks(
