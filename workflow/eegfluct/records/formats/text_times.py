@@ -8,14 +8,9 @@ import numpy as np
 from eegfluct.errors import InputError, plural
 from eegfluct.measures.arrays import Floats, Ints
 from eegfluct.records.formats.clock import Clock, read_clock
-from eegfluct.records.formats.file import (
-    Segment,
-)
+from eegfluct.records.formats.file import Segment
 from eegfluct.records.formats.text_cells import Cells, times_of_day
-from eegfluct.records.formats.text_layout import (
-    TIME_UNITS,
-    Heading,
-)
+from eegfluct.records.formats.text_layout import TIME_UNITS, Heading
 from eegfluct.records.remarks import Remarks
 
 # In Hz. They are a thousandfold apart, so that only one unit of time fits a column.
