@@ -1,4 +1,4 @@
-"""Whoever follows the advice of a refusal gets a result."""
+"""Whoever follows the advice on a refused recording gets a result."""
 
 import gzip
 import os
@@ -13,13 +13,11 @@ import writers
 from eegfluct.records.formats import opening
 from eegfluct.sources.catalogue import EEGMAT
 from helpers import computed, noise, saved, time_stamps, write_edf
-from remedies import QUICK, assert_result, refusal
+from remedies import QUICK, SHEET, assert_result, edf, edit, events, follow, holding, refusal, sheet
 
 SIGNALS, LABELS = noise() / 10, ["F3", "T7", "Cz"]
-
-
-def edf(folder, **fields):
-    return write_edf(folder / "a.edf", **fields)
+SECONDS = np.arange(2000) / 100
+UV, LAPLACIAN = {"unit": "uV"}, {"laplacian": "true"}
 
 
 def csv(folder, rows=SIGNALS.T, header="t,F3,T7,Cz", step=0.01):
@@ -34,23 +32,8 @@ def brainvision(folder):
     return folder / "a.vhdr"
 
 
-def events(folder, text):
-    edf(folder)
-    return saved(folder / "a_events.csv", text)
-
-
-def sheet(folder, text):
-    edf(folder)
-    write_edf(folder / "b.edf", noise(seed=1))
-    return saved(folder / "sheet.csv", text)
-
-
 def cut_short(path):
     os.truncate(path, path.stat().st_size - 303)
-
-
-def edit(path, old, new):
-    saved(path, path.read_text().replace(old, new))
 
 
 def split_fif(folder):
@@ -125,22 +108,33 @@ def with_nan(folder):
     writers.fif(folder / "a.fif", signals, LABELS)
 
 
-def unreadable_annotation(folder):
-    edf(folder, annotations=[b"soon\x14go\x14\0", *time_stamps(19)])
+def header(**fields):
+    """A damaged EDF header, which a new export replaces."""
+    return lambda f: edf(f, **fields), {}, edf
 
 
-def stages(folder):
-    stamps = [b"+0\x14\x14\0+2\x1515\x14N2\x14\0"]
-    only = {"labels": ["EDF Annotations"], "annotations": stamps}
-    write_edf(folder / "stages.edf", [np.zeros(100)], **only)
+def xdf_with(stamps, *types):
+    fields, _, rows = writers.eeg_stream(SIGNALS, LABELS, stamps)
+    streams = [(fields | {"type": kind, "name": kind}, stamps, rows) for kind in types]
+    return lambda f: writers.xdf(f / "a.xdf", *streams), {}, replaced_by(edf)
 
 
-def hypnogram_apart(folder):
-    stages(folder)
-    sheet(folder, "file,subject\nstages.edf,1\n")
+def average(folder):
+    info = writers.mne.create_info(LABELS, 100, "eeg")
+    writers.mne.EvokedArray(SIGNALS / 1e6, info).save(folder / "a-ave.fif", verbose=False)
 
 
-GO, SHEET, UV = {"split_events": "go"}, {"recordings": "in/sheet.csv"}, {"unit": "uV"}
+def renamed_parts(folder, ending="fif"):
+    info = writers.mne.create_info(LABELS, 100, "eeg")
+    raw = writers.mne.io.RawArray(np.tile(SIGNALS, 50) / 1e6, info, verbose=False)
+    first, *_ = raw.save(folder / f"a_raw.{ending}", split_size="2MB", verbose=False)
+    first.rename(folder / f"b_raw.{ending}")
+
+
+def cap(folder, labels=EEGMAT.channels):
+    write_edf(folder / "a.edf", noise(len(labels)), labels=list(labels))
+
+
 # By the advice: how the input is made, its settings, and what the user then does or sets.
 ADVISES_A_STEP = {
     "Export it as binary": (in_rows, {}, brainvision),
@@ -181,103 +175,11 @@ ADVISES_A_STEP = {
     "Lower bandpass": (edf, {"bandpass": "0.01-60"}, {"bandpass": "0.01-49"}),
     "Give crop in seconds": (edf, {"crop": "2000-18000"}, {"crop": "2-18"}),
     "leave less of it out": (edf, {"crop": "1-1.5"}, {"crop": "1-15"}),
-    "Its types are: Go. Correct": (
-        lambda f: events(f, "onset,duration,type\n1,15,Go\n"),
-        GO,
-        {"split_events": "Go"},
-    ),
-    "Give their onsets in seconds": (
-        lambda f: events(f, "onset,duration,type\n1000,15000,go\n"),
-        GO,
-        lambda f: edit(f / "a_events.csv", "000", ""),
-    ),
-    "put an events table beside it": (
-        unreadable_annotation,
-        GO,
-        lambda f: saved(f / "a_events.csv", "onset,duration,type\n1,15,go\n"),
-    ),
-    "write ? if it is an epoch": (
-        lambda f: events(f, "W\ngo\n\ngo\n"),
-        GO | {"epoch_seconds": 5},
-        lambda f: edit(f / "a_events.csv", "\n\n", "\n?\n"),
-    ),
-    "Number the epochs from 0 or 1": (
-        lambda f: events(f, "epoch,stage\n7,go\n"),
-        GO | {"epoch_seconds": 15},
-        lambda f: edit(f / "a_events.csv", "7", "1"),
-    ),
-    "Name it in the column events": (
-        hypnogram_apart,
-        SHEET | {"split_events": "N2"},
-        lambda f: saved(f / "sheet.csv", "file,subject,events\na.edf,1,stages.edf\n"),
-    ),
-    "stages.edf: ": (
-        lambda f: (
-            saved(f / "stages.edf", "<html>"),
-            sheet(f, "file,subject,events\na.edf,1,stages.edf\n"),
-        ),
-        SHEET | {"split_events": "N2"},
-        stages,
-    ),
     "holds no table of samples": (
         lambda f: (sheet(f, "file,subject\na.csv,1\n"), saved(f / "a.csv", "t,F3\n")),
         SHEET | UV,
         csv,
     ),
-    "Correct the JSON": (
-        lambda f: (edf(f), saved(f / "a_eeg.json", '{"a": 1,}')),
-        {},
-        lambda f: edit(f / "a_eeg.json", ",", ""),
-    ),
-    "Use one spelling": (
-        lambda f: sheet(f, "file,subject,group\na.edf,1,x\nb.edf,2,X\n"),
-        SHEET,
-        lambda f: edit(f / "sheet.csv", "X", "x"),
-    ),
-    "leave them out with subjects=": (
-        lambda f: (
-            write_edf(f / "c.edf", noise(seed=2)),
-            sheet(f, "file,subject,group,age\na.edf,1,x,30\nb.edf,2,y,30\nc.edf,3,y,NA\n"),
-        ),
-        SHEET | {"covariates": "age"},
-        {"subjects": "1,2"},
-    ),
-}
-
-
-def holding(name, content):
-    return lambda f: saved(f / name, content)
-
-
-def header(**fields):
-    """A damaged EDF header, which a new export replaces."""
-    return lambda f: edf(f, **fields), {}, edf
-
-
-def xdf_with(stamps, *types):
-    fields, _, rows = writers.eeg_stream(SIGNALS, LABELS, stamps)
-    streams = [(fields | {"type": kind, "name": kind}, stamps, rows) for kind in types]
-    return lambda f: writers.xdf(f / "a.xdf", *streams), {}, replaced_by(edf)
-
-
-def average(folder):
-    info = writers.mne.create_info(LABELS, 100, "eeg")
-    writers.mne.EvokedArray(SIGNALS / 1e6, info).save(folder / "a-ave.fif", verbose=False)
-
-
-def renamed_parts(folder, ending="fif"):
-    info = writers.mne.create_info(LABELS, 100, "eeg")
-    raw = writers.mne.io.RawArray(np.tile(SIGNALS, 50) / 1e6, info, verbose=False)
-    first, *_ = raw.save(folder / f"a_raw.{ending}", split_size="2MB", verbose=False)
-    first.rename(folder / f"b_raw.{ending}")
-
-
-def cap(folder, labels=EEGMAT.channels):
-    write_edf(folder / "a.edf", noise(len(labels)), labels=list(labels))
-
-
-LAPLACIAN, SECONDS = {"laplacian": "true"}, np.arange(2000) / 100
-ADVISES_A_STEP |= {
     "header's size does not fit": header(header_bytes=256),
     "is not a valid whole number": header(records="x"),
     "This is not an EDF or BDF file": header(version="9"),
@@ -338,77 +240,17 @@ ADVISES_A_STEP |= {
         {"condition_entities": "acq"},
         lambda f: (f / "a.edf").rename(f / "sub-1_acq-x_eeg.edf"),
     ),
-}
-
-
-def typed(name, wrong, right, settings=GO):
-    """A file beside two recordings, as it was typed and as it is corrected."""
-    return lambda f: (sheet(f, ""), saved(f / name, wrong)), settings, holding(name, right)
-
-
-def in_events(wrong):
-    settings = GO | {"recordings": "in/a.edf"}
-    return typed("a_events.csv", wrong, "onset,duration,type\n1,15,go\n", settings)
-
-
-def in_sheet(wrong, **settings):
-    right = "file,subject,group,age\na.edf,1,x,30\nb.edf,2,y,30\n"
-    return typed("sheet.csv", wrong, right, SHEET | settings)
-
-
-ADVISES_A_STEP |= {
-    "Save it as UTF-8.": in_events(b"\x81\x8d\0\x90"),
-    "Save it as UTF-8 text": in_events(b"PK\x03\x04"),
-    "Write it without digit grouping": in_events('onset,duration,type\n"1,000",1.5,go\n'),
-    "Write seconds, such as 12.5": in_events("onset,duration,type\n1 s,15,go\n"),
-    "has no onset. Fill it in": in_events("onset,duration,type\n,15,go\n"),
-    "Give the event's length": in_events("onset,duration,type\n1,-15,go\n"),
-    "Quote any ','": in_events("onset,duration,type\n1,15,go,now\n"),
-    "Close its quotation mark": in_events('onset,duration,type\n1,15,"go\n16,1,go\n'),
-    "appears twice. Remove one": in_events("onset,onset,type\n1,15,go\n"),
-    "not good, bad or n/a": typed(
-        "a_channels.tsv", "name\tstatus\nF3\tok", "name\tstatus\nF3\tgood", {}
-    ),
-    "not a JSON object": typed("a_eeg.json", "[]", "{}", {}),
-    "Give its path from the sheet's folder": in_sheet("file,subject\nin/a.edf,1\n"),
-    "List it once": in_sheet("file,subject\na.edf,1\na.edf,2\n"),
-    "Use nV, uV, mV or V": in_sheet("file,subject,force_unit\na.edf,1,counts\n"),
-    "is blank. Fill it in": in_sheet("file,subject\na.edf,\n"),
-    "'A' is 'a' above": in_sheet("file,subject\na.edf,a\nb.edf,A\n"),
-    "A subject can have only one": in_sheet("file,subject,group\na.edf,1,x\nb.edf,1,y\n"),
-    "Add it, or correct covariates=": in_sheet(
-        "file,subject,group\na.edf,1,x\nb.edf,2,y\n", covariates="age"
-    ),
     "and at least 100 of them": (
         lambda f: csv(f, SIGNALS.T[:30]),
         UV | {"recordings": "in/a.csv"},
         csv,
     ),
-    "Save it again, or as CSV": (
-        lambda f: saved(sheet(f, "file,subject\na.edf,1\n").with_suffix(".xlsx"), "x"),
-        {"recordings": "in/sheet.xlsx"},
-        SHEET,
-    ),
-    **{
-        advice: (
-            lambda f: sheet(f, "file,subject,group,site,age\na.edf,1,x,p,30\nb.edf,2,y,q,30\n"),
-            SHEET | {"covariates": f"age,{column}"},
-            {"covariates": "age"},
-        )
-        for advice, column in [("the group itself", "group"), ("repeats the group", "site")]
-    },
 }
 
 
 @pytest.mark.parametrize("advice", ADVISES_A_STEP)
 def test_the_step_that_a_refusal_advises_gives_a_result(tmp_path, advice):
-    make, settings, remedy = ADVISES_A_STEP[advice]
-    (folder := tmp_path / "in").mkdir()
-    make(folder)
-    assert advice in refusal(tmp_path, settings)
-    if callable(remedy):
-        remedy(folder)
-    assert_result(tmp_path, settings if callable(remedy) else settings | remedy)
+    follow(advice, tmp_path, *ADVISES_A_STEP[advice])
 
 
 def test_an_absent_reader_gets_the_command_that_installs_it(tmp_path, monkeypatch):

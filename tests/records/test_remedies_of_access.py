@@ -1,4 +1,4 @@
-"""The same for refusals that come of a file's place, size or state, and not of its content."""
+"""Whoever follows the advice on a file's place, size or state gets a result."""
 
 import errno
 import os

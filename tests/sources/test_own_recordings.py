@@ -1,11 +1,12 @@
 """Sample sheets and folders as people really save them."""
 
+import pandas as pd
 import pytest
 
 from eegfluct.errors import InputError
 from eegfluct.plan.files import array_files, figure_files, measure_inputs
 from eegfluct.sources.own_recordings import find_recordings
-from helpers import plan, saved, touch
+from helpers import plan, saved, touch, write_edf
 
 SHEET = "file,subject,condition\nsub/é.edf,007,rest\nb.edf,NA,task\n"
 
@@ -77,3 +78,13 @@ def test_names_that_differ_only_in_case_get_files_that_differ_on_a_mac(tmp_path)
     assert len({name.casefold() for name in files}) == len(files)
     assert [measure_inputs(planned, [source])[0] for source in planned.sources] == files[:3]
     assert files[2].endswith("/p02.quality.npz")
+
+
+def test_a_sheet_may_be_a_workbook(tmp_path):
+    write_edf(tmp_path / "a.edf")
+    rows = pd.DataFrame({"Participant ID": [7], "Filename": ["a.edf"], "Condition": ["rest"]})
+    with pd.ExcelWriter(tmp_path / "sheet.xlsx") as book:
+        pd.DataFrame({"About": ["my study"]}).to_excel(book, sheet_name="notes")
+        rows.to_excel(book, sheet_name="files", startrow=2, index=False)
+    (source,) = plan("custom", recordings=tmp_path / "sheet.xlsx").sources
+    assert (source.subject, source.record, source.condition) == ("7", "a", "rest")
