@@ -17,7 +17,7 @@ from eegfluct.records.remarks import Remarks
 
 UNIT = "µV/cm²"
 HEAD_RADIUS = 0.095  # m; the same for everybody, since most files do not say
-FEWEST_CHANNELS = 16  # With 8 it is no better than an average reference; see docs/methods.md.
+FEWEST_CHANNELS = 16  # With fewer it strays from a dense cap's; see docs/methods.md.
 SAMPLES_AT_ONCE = 2**14
 Point = tuple[float, float, float]
 
