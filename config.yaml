@@ -99,6 +99,11 @@ defaults:
   matrix_seconds: [0.1, 1]  # Scales of the ρ matrices, the scalp maps and the effects on curves;
                             # the nearest computed ones are used
 
+  # Robustness
+  robustness: false         # Run the study under other settings too, and say which effects and
+                            # verdicts survive: `true` for the usual variants, or your own, such as
+                            # `{no hum: {notch: 50}}`; see docs/robustness.md
+
   # Spectrum
   spectrum: false           # Compute band power and the spectral slope, and adjust each effect on α
                             # for alpha power. It does nothing with `envelope`; see
@@ -136,6 +141,7 @@ defaults:
   figures:                  # Each is drawn if the study computes what it shows; see
                             # docs/configuration.md#figures
     - {kind: effect, limit: 10}
+    - {kind: robustness}
     - {kind: curves, limit: 6}
     - {kind: cross_correlation, limit: 6}
     - {kind: crossovers, limit: 6}
@@ -269,6 +275,8 @@ studies:
     spectrum: true
     figures:
       - {kind: effect}
+      - {kind: robustness}
+      - {kind: robust_claims}
       - {kind: claims_by_subject}
       - {kind: cohort_delta}
       - {kind: channel_ranks}

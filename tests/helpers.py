@@ -23,8 +23,9 @@ from eegfluct.runner.terminal import results
 from eegfluct.sources.own_recordings import find_recordings
 from eegfluct.store.tables import read_table
 from eegfluct.study.config import Config
+from eegfluct.study.dag import compute
 from eegfluct.study.plan import Plan
-from eegfluct.study.steps import compute, tables
+from eegfluct.study.steps import tables
 
 REPEATS = int(os.environ.get("EEGFLUCT_REPEATS", 1))  # of each null input
 DEFAULTS = Config([ROOT / "config.yaml"]).settings("custom")

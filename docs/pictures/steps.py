@@ -5,8 +5,9 @@ import re
 from eegfluct.analyses.registry import ANALYSES
 from eegfluct.layout import ROOT
 from eegfluct.study.config import Config
+from eegfluct.study.dag import step_for_file, task_of
 from eegfluct.study.plan import Plan
-from eegfluct.study.steps import Step, step_for_file
+from eegfluct.study.steps import Step
 
 STUDIES = ("demo", "demo_eyes", "motor_all")  # Between them they take every step.
 
@@ -21,11 +22,11 @@ def node(step: Step) -> str:
 def edges() -> set[tuple[str, str]]:
     found = set()
     for study in STUDIES:
-        plan = Plan(study, Config([ROOT / "config.yaml"], ["subjects=1"]))
+        plan = Plan(study, Config([ROOT / "config.yaml"], ["subjects=1", "robustness=true"]))
         files = ["report.html"]
         for file in files:
             step, wildcards = step_for_file(file)
-            task = step.task(plan, **wildcards)
+            task = task_of(step, plan, wildcards)
             files += set(task.inputs) - set(files)
             found |= {(node(step_for_file(earlier)[0]), node(step)) for earlier in task.inputs}
             if "sources" in task.params:

@@ -8,7 +8,7 @@ import pytest
 
 from eegfluct.errors import InputError
 from eegfluct.runner.jobs import rule_values
-from eegfluct.study.steps import step_for_file
+from eegfluct.study.dag import step_for_file
 from helpers import plan, read, saved
 from one_record import DIGITAL, VOLTS, raw, save_brainvision, save_eeglab
 

@@ -7,7 +7,7 @@ import pytest
 from eegfluct.layout import PACKAGE
 from eegfluct.runner import digest
 from eegfluct.runner.jobs import rule_values
-from eegfluct.study.steps import step_for_file
+from eegfluct.study.dag import step_for_file
 from helpers import plan, saved
 
 FILES = {

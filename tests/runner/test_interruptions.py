@@ -10,7 +10,7 @@ import pytest
 
 from eegfluct.sources.catalogue import EEGMMIDB
 from eegfluct.sources.simulate import write_mirror
-from eegfluct.study.steps import written_with
+from eegfluct.study.dag import written_with
 from helpers import snakemake, snakemake_command, table_bytes
 
 pytestmark = pytest.mark.slow

@@ -17,7 +17,7 @@ DOWNLOADS = Path("resources/physionet")
 SIMULATIONS = Path("resources/simulated")
 
 # Relative to a study's folder.
-STUDY_FOLDERS = ("arrays", "tables", "figures", "logs")
+STUDY_FOLDERS = ("arrays", "tables", "figures", "variants", "logs")
 RUN_LOCK = "run.lock"  # in logs
 KEPT = Path("logs/kept")  # for results that somebody edited
 EARLIER_REPORT = Path("logs/outdated-report.html")

@@ -1,6 +1,7 @@
 """Hand every analysis's values to the cohort."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.cohort.confounds import Confounds
@@ -12,7 +13,7 @@ from eegfluct.cohort.repeats import find_repeats
 from eegfluct.cohort.sample import Sample
 from eegfluct.cohort.settings import CohortSettings
 from eegfluct.cohort.subjects import subject_tables
-from eegfluct.cohort.tables import cohort_tables, contrast_tables
+from eegfluct.cohort.tables import cohort_tables, contrast_table, effect_tables
 from eegfluct.records.channels.references import listed_references
 from eegfluct.sources.people import SubjectTable, known_people
 from eegfluct.store.arrays import Entry, usable
@@ -28,7 +29,10 @@ def pooled_tables(
     subject_table: SubjectTable | None,
     arrays: Mapping[str, list[Entry]],
     tables: Tables,
+    outputs: Sequence[Path],
 ) -> Tables:
+    """The slow tables are made only if they are among the `outputs`."""
+    asked = {path.stem for path in outputs}
     references = listed_references(tables["channels"])
     repeats = find_repeats(arrays[analyses[0].name])
     curves: dict[Measure, Pool] = {}
@@ -47,6 +51,7 @@ def pooled_tables(
         if analysis.curve_tables:
             each = (c for e in used for c in analysis.curves(e, references.get(e.record, [])))
             curves |= pool_curves(measures, used, each, references, settings, repeats)
+        if analysis.curve_tables and "cohort_rho" in asked:
             matrices |= pool_matrices(measures, used, analysis.matrices, settings)
 
     entries = list(records.values())
@@ -62,11 +67,13 @@ def pooled_tables(
     order = (m for a in analyses for m in sorted(a.measures, key=curves.__contains__) if m in pools)
     means = {m: over_regions(pools[m], regions, settings.matrix_seconds) for m in order}
     samples = (Sample(contrast, entries, people, settings) for contrast in contrasts)
-    made = {
-        **cohort_tables(pools, matrices, people),
-        **contrast_tables(samples, pools, means, regions, Confounds(entries, fit_ends)),
-        **subject_tables(means, subjects, people),
-    }
+    factors = Confounds(entries, fit_ends)
+    checked = [(sample, list(factors.of(sample))) for sample in samples]
+    made = {**effect_tables(checked, means, regions), **subject_tables(means, subjects, people)}
+    if "cohort_curves" in asked:
+        made |= cohort_tables(pools, matrices, people)
+    if "contrasts" in asked:
+        made |= contrast_table(checked, pools)
     return with_origin(made, entries)
 
 

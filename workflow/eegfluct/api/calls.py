@@ -26,8 +26,8 @@ from eegfluct.sources.find import Given
 from eegfluct.sources.people import SUBJECT
 from eegfluct.store.arrays import close_archives
 from eegfluct.study.config import Config, as_text, standing_files
+from eegfluct.study.dag import compute
 from eegfluct.study.plan import Plan
-from eegfluct.study.steps import compute
 
 _ONLY_FOR_STUDIES = ("results", "recordings", "dataset", "mirror", "paper")
 _SHAPE_FIGURES = ("dataset", "paper", "matrix_seconds", "pairs")

@@ -21,9 +21,9 @@ from eegfluct.records.channels.references import listed_references
 from eegfluct.report.opening import opening_sentences
 from eegfluct.runner.study_folder import bears_our_mark
 from eegfluct.store.tables import TableFiles
+from eegfluct.study.dag import table_names
 from eegfluct.study.figures import KINDS, common_drawing, plan_figures
 from eegfluct.study.settings import FigureEntry, Settings
-from eegfluct.study.steps import table_names
 from eegfluct.values import Tables
 
 if TYPE_CHECKING:

@@ -9,6 +9,7 @@ from scipy.special import stdtr
 
 from eegfluct.cohort.designs import Contrast
 from eegfluct.cohort.factors import FACTORS, Factor, Reach, factor_values
+from eegfluct.cohort.sample import Sample
 from eegfluct.errors import listing
 from eegfluct.kernels.statistics.pairs import FEWEST_SUBJECTS
 from eegfluct.kernels.statistics.regression import above_mean
@@ -24,6 +25,7 @@ class Confound(NamedTuple):
     first: str
     second: str
     reach: Reach | None = None  # if it differs
+    remedy: str = ""
     unchecked: str = ""  # the reason
 
     @property
@@ -54,14 +56,15 @@ class Confounds:
         self._has_channel = channels.fillna(0).loc[:, channels.isna().any()]
         self._references = pd.Series([entry.traits.stated_reference or None for entry in entries])
 
-    def of(self, contrast: Contrast) -> Iterator[Confound]:
+    def of(self, sample: Sample) -> Iterator[Confound]:
         """Compare the two sides of a contrast on each factor, unless one side has no record."""
-        sides = self._records(contrast)
+        contrast = sample.contrast
+        sides = self._records(sample)
         if not all(chosen.any() for side in sides for chosen in side):
             return
         used = np.any([chosen for side in sides for chosen in side], axis=0)
         entries = [entry for entry, is_used in zip(self._entries, used, strict=True) if is_used]
-        for factor in FACTORS:
+        for factor in FACTORS.values():
             values = self._values[factor.name]
             known = [[values[chosen].dropna() for chosen in side] for side in sides]
             if any(part.empty for side in known for part in side):
@@ -75,11 +78,12 @@ class Confounds:
             if factor.name == "reference" and self._references[used].nunique() > 1:
                 first, second = map(self._stated_references, sides, (first, second))
                 tried += self._has_reference()
-            reach = None
             if any(self._differs(factor, column, sides, contrast) for column in tried):
                 lowest = min(part.mean() for side in known for part in side)
-                reach = factor.reach(entries, lowest)
-            yield Confound(factor.name, first, second, reach)
+                remedy = factor.remedy(entries) if callable(factor.remedy) else factor.remedy
+                yield Confound(factor.name, first, second, factor.reach(entries, lowest), remedy)
+            else:
+                yield Confound(factor.name, first, second)
 
     def _stated_references(self, side: list[pd.Series], otherwise: str) -> str:
         names = (listing(self._references[chosen].dropna().unique(), 3) for chosen in side)
@@ -93,12 +97,13 @@ class Confounds:
             for name in stated.unique()
         ]
 
-    def _records(self, contrast: Contrast) -> list[list[pd.Series]]:
+    def _records(self, sample: Sample) -> list[list[pd.Series]]:
         """For each side, a mask of its records. A side that is a change has two.
 
         With a predictor, the sides are the subjects above and below its mean.
         """
-        take_part = self._subjects.isin(contrast.subjects(self._entries))
+        contrast = sample.contrast
+        take_part = self._subjects.isin(sample.subjects)
         masks = [self._conditions.isin(term) & take_part for term in contrast.terms]
         if contrast.predictor is None:
             return [[mask] for mask in masks]

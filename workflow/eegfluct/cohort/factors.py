@@ -41,6 +41,8 @@ class Factor(NamedTuple):
     reach: Callable[[Sequence[Entry], float], Reach] = lambda entries, lowest: Reach()
     unknown: str = ""  # why a record may have no value
     must_be_steady: bool = True  # over the subjects, since even sound records differ in it
+    treated_by: str = ""  # the settings that can remove it
+    remedy: str | Callable[[Sequence[Entry]], str] = ""  # one of those, as it is typed
 
 
 def factor_values(entries: Sequence[Entry], fit_ends: Mapping[str, float]) -> pd.DataFrame:
@@ -134,21 +136,89 @@ def _bridged(entries: Sequence[Entry], lowest: float) -> Reach:
     return Reach(f"{listing(names, 6)}, and whatever refers to them", names)
 
 
-FACTORS = [
-    Factor("amount of data", _mean("s"), least_share=0.1, reach=_long_scales),
-    Factor("fitted range", _mean("s"), least_share=0.1, reach=_long_fits, unknown="it has no fit"),
-    Factor("channel set", _mean("channels"), least=0.25, reach=_through_other_channels),
+def _equal_lengths(entries: Sequence[Entry]) -> str:
+    """The length that nine records in ten have."""
+    return f"samples={sorted(entry.samples_used for entry in entries)[len(entries) // 10]}"
+
+
+def _common_band(entries: Sequence[Entry]) -> str:
+    low = max(entry.passband[0] for entry in entries) or 0.1
+    high = min(entry.passband[1] or 0.4 * entry.rate for entry in entries)
+    return f"bandpass={_rounded(low, 2)}-{_rounded(high, 2)}"
+
+
+def _notch(entries: Sequence[Entry]) -> str:
+    loudest = max(entries, key=lambda entry: entry.traits.line_db or 0)
+    return f"notch={loudest.traits.line_hz:g}"
+
+
+_FACTORS = [
+    Factor(
+        "amount of data",
+        _mean("s"),
+        least_share=0.1,
+        reach=_long_scales,
+        treated_by="samples crop",
+        remedy=_equal_lengths,
+    ),
+    Factor(
+        "fitted range",
+        _mean("s"),
+        least_share=0.1,
+        reach=_long_fits,
+        unknown="it has no fit",
+        treated_by="fit_ranges max_scale samples crop",
+    ),
+    Factor(
+        "channel set",
+        _mean("channels"),
+        least=0.25,
+        reach=_through_other_channels,
+        treated_by="channels exclude_channels bad_channels",
+    ),
     Factor("rate", _rates, least_share=0.05),
     # An edge that is read from the spectrum is good to a third of an octave on either side.
-    Factor("high-pass filter", _edge, least_share=1 / 3),
-    Factor("low-pass filter", _edge, least_share=1 / 3),
-    Factor("reference", _reference, least=0.5),
-    Factor("line noise", _mean("dB"), 6, reach=_short_scales, unknown="the rate is too low"),
-    Factor("blinks", _mean("a minute"), 2, reach=_front, unknown="no EOG, Fp1, Fp2 or Fpz"),
-    Factor("transients", _mean("% of the time"), least=0.3),
-    Factor("bridges", _mean("channels"), least=0.5, reach=_bridged),
-    Factor("time removed", _mean("%"), least=5),
-    Factor("components removed", _mean(""), least=0.5),
+    Factor("high-pass filter", _edge, 0, 1 / 3, treated_by="bandpass", remedy=_common_band),
+    Factor("low-pass filter", _edge, 0, 1 / 3, treated_by="bandpass", remedy=_common_band),
+    Factor(
+        "reference",
+        _reference,
+        least=0.5,
+        treated_by="average_reference laplacian",
+        remedy="average_reference=true",
+    ),
+    Factor(
+        "line noise",
+        _mean("dB"),
+        least=6,
+        reach=_short_scales,
+        unknown="the rate is too low",
+        treated_by="notch bandpass",
+        remedy=_notch,
+    ),
+    Factor(
+        "blinks",
+        _mean("a minute"),
+        least=2,
+        reach=_front,
+        unknown="no EOG, Fp1, Fp2 or Fpz",
+        treated_by="eyes",
+        remedy="eyes=ica",
+    ),
+    Factor(
+        "transients", _mean("% of the time"), 0.3, treated_by="transients", remedy="transients=mask"
+    ),
+    Factor(
+        "bridges",
+        _mean("channels"),
+        least=0.5,
+        reach=_bridged,
+        treated_by="bad_channels channels exclude_channels",
+        remedy="bad_channels=drop",
+    ),
+    Factor("time removed", _mean("%"), least=5, treated_by="eyes transients exclude_events"),
+    Factor("components removed", _mean(""), least=0.5, treated_by="eyes", remedy="eyes=mask"),
     # It differs only where somebody cleaned the records differently, so any large gap counts.
     Factor("lost dimensions", _mean("a record"), 0.25, unknown="one channel", must_be_steady=False),
 ]
+FACTORS = {factor.name: factor for factor in _FACTORS}

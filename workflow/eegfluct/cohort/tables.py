@@ -1,10 +1,10 @@
 """Cohort means, for everybody and for each group, the effects, contrasts and reliability."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import pandas as pd
 
-from eegfluct.cohort.confounds import Confounds
+from eegfluct.cohort.confounds import Confound
 from eegfluct.cohort.contrasts import contrast_rows
 from eegfluct.cohort.effects import ADJUSTED, effect_rows
 from eegfluct.cohort.pool import Pool
@@ -17,7 +17,7 @@ from eegfluct.values import Tables
 
 _SUMMARY = ["mean", "low", "high", "subjects", "records"]
 _CELL = ["measure", "reference", "channel", "seconds"]
-_CONFOUND = ["contrast", "factor", "first", "second", "differs", "affects", "warning"]
+_CONFOUND = ["contrast", "factor", "first", "second", "differs", "affects", "warning", "remedy"]
 _AGREEMENT = ["range", "icc", "low", "high", "subjects", "repeats", "warning"]
 _TEST = ["range", "subjects", "difference", "effect_size", "p_corrected", "note", "design"]
 _TEST += ["warning", "low", "high", "p_cautious"]
@@ -27,29 +27,32 @@ _EFFECT += ["warning", "p_cautious", "note", "seconds", "electrodes"]
 _POINT = ["contrast", "measure", "reference", "range", "subject", "side", "score", "value"]
 
 
-def contrast_tables(
-    samples: Iterable[Sample],
-    pools: Mapping[Measure, Pool],
-    means: Mapping[Measure, Pool],
-    regions: Regions,
-    factors: Confounds,
-) -> Tables:
-    """`pools` have the values of the channels, and `means` those of the regions."""
-    tests: list[pd.DataFrame] = []
-    checks = []
-    effects: list[tuple[pd.DataFrame, pd.DataFrame]] = []
-    for sample in samples:
-        confounds = list(factors.of(sample.contrast))
-        rows = pd.DataFrame(found.row() for found in confounds)
-        checks.append(rows.assign(contrast=sample.contrast.name))
-        tests += [contrast_rows(sample, m, pool, confounds) for m, pool in pools.items()]
-        effects += effect_rows(sample, means, regions, confounds)
+Checked = Sequence[tuple[Sample, Sequence[Confound]]]  # each contrast, and how its sides differ
+
+
+def effect_tables(samples: Checked, means: Mapping[Measure, Pool], regions: Regions) -> Tables:
+    """`means` have the values of the regions."""
+    effects = [
+        own for sample, found in samples for own in effect_rows(sample, means, regions, found)
+    ]
+    checks = (
+        pd.DataFrame(confound.row() for confound in found).assign(contrast=sample.contrast.name)
+        for sample, found in samples
+    )
     return {
         "effects": stack((rows for rows, _ in effects), _EFFECT),
         "effect_subjects": stack((points for _, points in effects), _POINT),
-        "contrasts": stack(tests, ["contrast", *_CELL, *_TEST]),
         "confounds": stack(checks, _CONFOUND),
     }
+
+
+def contrast_table(samples: Checked, pools: Mapping[Measure, Pool]) -> Tables:
+    tests = (
+        contrast_rows(sample, measure, pool, found)
+        for sample, found in samples
+        for measure, pool in pools.items()
+    )
+    return {"contrasts": stack(tests, ["contrast", *_CELL, *_TEST])}
 
 
 def cohort_tables(

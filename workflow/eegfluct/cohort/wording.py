@@ -3,6 +3,29 @@
 from math import floor, isfinite, log10
 
 EFFECT_SIZES = {"paired": "dz", "groups": "d", "score": "r"}  # by design
+AS_SET = "as set"  # the study itself, among its variants
+
+# What a variant does to an effect.
+HOLDS = "holds"
+UNCERTAIN = "uncertain"
+SHRINKS = "shrinks"
+TURNS = "turns"
+APPEARS = "appears"
+STAYS_UNCLEAR = "stays unclear"
+NOT_RUN = "not run"
+# To find what is left of an effect below this share takes over twice as many subjects.
+KEPT_SHARE = 2 / 3
+
+
+def change_of(study: tuple[float, float], variant: tuple[float, float]) -> str:
+    """Each is a difference with its p."""
+    is_clear = variant[1] < 0.05
+    if study[1] >= 0.05:
+        return APPEARS if is_clear else STAYS_UNCLEAR
+    share = variant[0] / study[0]
+    if share >= KEPT_SHARE:
+        return HOLDS if is_clear else UNCERTAIN
+    return TURNS if is_clear and share < 0 else SHRINKS
 
 
 def with_interval(value: float, low: float, high: float) -> str:

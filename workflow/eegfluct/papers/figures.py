@@ -5,11 +5,19 @@ import textwrap
 import numpy as np
 
 from eegfluct.errors import plural
+from eegfluct.papers.paper import NOT_CHECKED, NOT_REPRODUCED, PARTLY, REPRODUCED, UNDECIDED, tally
 from eegfluct.plotting.axes import name_ticks, scale_axis, well_supported, zero_line
 from eegfluct.plotting.builder import GUIDE, FigureBuilder, NothingToDraw, Style, condition_style
 from eegfluct.plotting.kinds import FigureKinds, once
 
 FIGURES = FigureKinds("Papers")
+_VERDICTS = {  # each one's colour, and its mark for print without colour
+    REPRODUCED: ("#74B9E0", "yes"),
+    PARTLY: ("#D3E8F4", "partly"),
+    UNDECIDED: ("#F7E9A6", "?"),
+    NOT_REPRODUCED: ("#F0A67B", "no"),
+    NOT_CHECKED: ("#E8E8E8", ""),
+}
 
 
 @FIGURES.kind("Expected and recomputed exponents", once, "published_exponents")
@@ -121,3 +129,34 @@ def channel_ranks(builder: FigureBuilder) -> None:
         xlim=(-1, len(spread)),
     )
     builder.remarks.append(plural(rows.subject.nunique(), "subject"))
+
+
+@FIGURES.kind("The claims under other settings", once, "robust_claims", always=True)
+def robust_claims(builder: FigureBuilder) -> None:
+    """Each cell is one claim's verdict under one variant. For a cohort, the number is the share
+    of the subjects for whom the claim holds, in per cent. robust_claims.csv has what was measured,
+    and why a claim is not checked."""
+    from matplotlib.colors import to_rgb
+
+    rows = builder.rows("robust_claims")
+    claims, variants = (list(rows[column].unique()) for column in ("claim", "variant"))
+    (axes,) = builder.panels(1, 1, 1.0 + 0.3 * len(claims))
+    image = np.ones((len(claims), len(variants), 3))
+    for row in rows.itertuples():
+        y, x = claims.index(row.claim), variants.index(row.variant)
+        colour, mark = _VERDICTS[row.verdict]
+        image[y, x] = to_rgb(colour)
+        if not np.isnan(row.share) and row.verdict != NOT_CHECKED:
+            mark = f"{100 * row.share:.0f}"
+        axes.text(x, y, mark, ha="center", va="center", size=6.5)
+    axes.imshow(image, aspect="auto", interpolation="nearest")
+    axes.hlines(np.arange(len(claims)) + 0.5, -0.5, len(variants) - 0.5, "white", linewidth=1.5)
+    axes.vlines(np.arange(len(variants)) + 0.5, -0.5, len(claims) - 0.5, "white", linewidth=1.5)
+    names = [textwrap.fill(name, 26, max_lines=1) for name in variants]
+    axes.set_xticks(range(len(variants)), names, rotation=35, ha="right", rotation_mode="anchor")
+    axes.set_yticks(range(len(claims)), [textwrap.fill(claim, 52) for claim in claims])
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    for verdict in tally(rows.verdict):
+        builder.key_area(verdict, color=_VERDICTS[verdict][0])
+    builder.remarks += filter(None, rows.cohort[:1])

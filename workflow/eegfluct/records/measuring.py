@@ -27,6 +27,7 @@ def measure_subject(
     measure: Measurer,
     arrays: Mapping[str, list[Entry]],
     outputs: Sequence[Path],
+    skip_bad_records: bool = True,
 ) -> None:
     """Measure each record, and write its arrays at once so that the memory stays bounded.
 
@@ -54,12 +55,12 @@ def measure_subject(
             except MemoryError:
                 entry.error = TOO_BIG
                 entry.short_of_memory = True
-            require_usable(entry, extraction)
+            require_usable(entry, skip_bad_records)
         write_entries(archive, entries)
 
 
-def require_usable(entry: Entry, extraction: Extraction) -> None:
-    if entry.error and not extraction.skip_bad_records:
+def require_usable(entry: Entry, skip_bad_records: bool) -> None:
+    if entry.error and not skip_bad_records:
         raise InputError(
             f"{entry.path}: {entry.error}\n"
             "To leave such records out instead, add --config skip_bad_records=true."

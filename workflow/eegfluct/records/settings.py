@@ -36,7 +36,6 @@ class RecordSettings(Preprocessing):
     force_unit: Annotated[str, AfterValidator(_voltage)] | None
     rate: Positive | None
     allow_truncated: bool
-    skip_bad_records: bool
 
     crop: Span | None
     exclude_events: Annotated[list[str], BeforeValidator(_types_or_none)] | None

@@ -1,17 +1,15 @@
 """The effects in words. The terminal uses them too, so rows are dictionaries and not pandas."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from math import isnan
-from typing import Any
 
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.cohort.settings import HEAD
 from eegfluct.cohort.wording import EFFECT_SIZES, p_value, with_interval
 from eegfluct.errors import plural
 from eegfluct.remarks import causes
-
-Row = Mapping[str, Any]  # of effects.csv, with "" where a value is missing
+from eegfluct.report.robustness import Row, claim_sentences, refusals, survival, without_confounds
 
 MOST_STATED = 4
 
@@ -25,19 +23,39 @@ def stated_effects(rows: Sequence[Row]) -> list[Row]:
     return [row for row in _of_head(rows) if firsts[row["contrast"]] == _measure(row)][:MOST_STATED]
 
 
-def effect_sentences(rows: Sequence[Row]) -> list[str]:
+def answers(rows_of: Callable[[str], Sequence[Row]]) -> list[str]:
+    """The effects, and what the variants make of them and of the verdicts.
+
+    `rows_of` gives a table by its name, and no rows if the study lacks it.
+    """
+    robustness, claims = rows_of("robustness"), rows_of("robust_claims")
+    return [
+        *_effect_sentences(rows_of("effects"), rows_of("confounds"), robustness),
+        *filter(None, [" ".join(claim_sentences(claims))]),
+        *refusals(robustness, claims),
+    ]
+
+
+def _effect_sentences(
+    rows: Sequence[Row], confounds: Sequence[Row], robustness: Sequence[Row]
+) -> list[str]:
     stated = stated_effects(rows)
     sentences = []
     said: list[str] = []
     for row in stated:
-        words = list(_in_words(row))
+        words = [*_in_words(row), *survival(row, robustness)]
         own = causes([row["warning"]])
         if new := [cause for cause in own if cause not in said]:
             words.append(f"Warning: {'; '.join(new)}.")
         if len(new) < len(own):
             words.append("A warning above holds here too.")
         said += new
+        for text, is_own in without_confounds(row, confounds, robustness):
+            words += [text] if is_own or text not in said else []
+            said.append(text)
         sentences.append(" ".join(words))
+    if not robustness and any(float(row["p_corrected"]) < 0.05 for row in stated):
+        sentences.append("robustness=true shows whether an effect survives other settings.")
     if others := [row for row in _of_head(rows) if row not in stated]:
         found = sum(float(row["p_corrected"]) < 0.05 for row in others)
         sentences.append(

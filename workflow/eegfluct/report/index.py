@@ -35,19 +35,15 @@ class StudySummary:
 
     @cached_property
     def records(self) -> list[Row]:
-        return self._rows("records")
+        return self.rows("records")
 
     @cached_property
     def claims(self) -> list[Row]:
-        return self._rows("claims") if self.report.exists() else []
-
-    @cached_property
-    def effects(self) -> list[Row]:
-        return self._rows("effects")
+        return self.rows("claims") if self.report.exists() else []
 
     @cached_property
     def warnings(self) -> list[Row]:
-        return self._rows("warnings")
+        return self.rows("warnings")
 
     @property
     def verdicts(self) -> dict[str, int]:
@@ -62,7 +58,7 @@ class StudySummary:
     def simulated(self) -> bool:
         return any(row.get("data") == "simulated" for row in self.records)
 
-    def _rows(self, table: str) -> list[Row]:
+    def rows(self, table: str) -> list[Row]:
         path = self.folder / "tables" / f"{table}.csv"
         with (
             suppress(OSError, csv.Error),

@@ -7,7 +7,7 @@ import pandas as pd
 from eegfluct.analyses.registry import ANALYSES, MEASURES
 from eegfluct.errors import listing, plural
 from eegfluct.papers.paper import NOT_CHECKED, NOT_REPRODUCED, REPRODUCED, tally
-from eegfluct.report.effects import effect_sentences
+from eegfluct.report.effects import answers
 from eegfluct.store.tables import as_dictionaries
 from eegfluct.values import Tables
 
@@ -24,7 +24,7 @@ def opening_sentences(tables: Tables) -> list[str]:
         *headlines[1:],
         _quality(tables["records"], tables["quality"]),
     ]
-    effects = effect_sentences(as_dictionaries(tables.get("effects")))
+    effects = answers(lambda name: as_dictionaries(tables.get(name)))
     return effects + list(filter(None, sentences))[:MOST_SENTENCES]
 
 

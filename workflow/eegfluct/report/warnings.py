@@ -16,7 +16,7 @@ MOST_NAMED = 3  # places or wordings; more are counted instead
 _COLUMNS = ["kind", "where", "warning", "count", "data"]
 _LABELS = {name: measure.label for name, measure in MEASURES.items()}
 _PLACES = ("record", "contrast")
-_SAID_ELSEWHERE = ("records", "spectral_slope")
+_SAID_ELSEWHERE = ("records", "spectral_slope", "robustness")
 
 
 def warning_table(

@@ -7,6 +7,7 @@ from pathlib import Path
 from eegfluct.formats.file import Source
 from eegfluct.runner.digest import code_digest
 from eegfluct.runner.script import packed
+from eegfluct.study.dag import task_of
 from eegfluct.study.plan import Plan
 from eegfluct.study.steps import Step
 
@@ -19,12 +20,14 @@ def log_of(step: Step) -> str:
     first = Path(step.outputs[0])
     if first.suffix == ".npz":
         return f"logs/{first.suffixes[0][1:]}/{{subject}}.log"
-    return f"logs/{'figures/' if first.suffix == '.png' else ''}{first.stem}.log"
+    if first.parent.name == "tables" or first.suffix == ".html":
+        return f"logs/{first.stem}.log"
+    return f"logs/{first.parent}/{first.name.partition('.')[0]}.log"
 
 
 def rule_values(plan: Plan, step: Step, wildcards: Mapping[str, str]) -> dict[str, object]:
-    task = step.task(plan, **wildcards)
-    modules = [f"eegfluct.{step.work.partition(':')[0]}"]
+    task = task_of(step, plan, wildcards)
+    modules = [f"eegfluct.{work.partition(':')[0]}" for work in (step.work, *task.works)]
     arguments = packed(task.params, modules)
     sources = task.params.get("sources")
     memory, minutes = (

@@ -94,7 +94,7 @@ class StudyFolder:
         """Delete our results and logs of jobs that are no longer planned."""
         planned = {path for job in jobs for path in (*job.outputs, job.log)}
         outputs = [output for step in STEPS for output in step.outputs if "{table}" not in output]
-        patterns = [output.format(subject="*", figure="*") for output in outputs]
+        patterns = [output.format(subject="*", figure="*", variant="*") for output in outputs]
         patterns += [*(f"tables/{name}.csv" for name in CURVE_TABLES), "logs/*.done"]
         for path in {path for pattern in patterns for path in self.path.glob(pattern)} - planned:
             self._keep_if_edited(path)

@@ -15,7 +15,7 @@ from tqdm import tqdm
 from eegfluct.errors import InputError, listing, plural
 from eegfluct.layout import DOWNLOADS, SIMULATIONS
 from eegfluct.remarks import causes
-from eegfluct.report.effects import effect_sentences, stated_effects
+from eegfluct.report.effects import answers, stated_effects
 from eegfluct.report.index import StudySummary
 from eegfluct.runner.receipts import FAILED, STARTED, Job
 from eegfluct.study.config import Config
@@ -93,7 +93,7 @@ class Progress:
 def results(studies: Sequence[StudySummary]) -> Iterator[str]:
     lists_claims = sum(len(study.claims) for study in studies) <= MOST_CLAIMS
     for study in studies:
-        effects = effect_sentences(study.effects)
+        effects = answers(study.rows)
         if study.claims or effects or study.warnings:
             yield f"\n{_heading(study)}"
         yield from (f"  {sentence}" for sentence in effects)
@@ -117,7 +117,7 @@ def _heading(study: StudySummary) -> str:
 
 
 def _warnings(study: StudySummary) -> Iterator[str]:
-    stated = stated_effects(study.effects)
+    stated = stated_effects(study.rows("effects"))
     said = {(row["contrast"], cause) for row in stated for cause in causes([row["warning"]])}
     unsaid = [row for row in study.warnings if (row["where"], row["warning"]) not in said]
     for kind, count in Counter(row["kind"] for row in unsaid).items():

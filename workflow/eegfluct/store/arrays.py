@@ -35,6 +35,7 @@ class Traits(NamedTuple):
     laplacian_over: int = 0  # the channels that its Laplacian rests on
     stated_reference: str = ""  # where a sidecar names one that is no average
     lost_dimensions: int | None = None  # in the file, before anything that we did
+    line_hz: float | None = None
 
     @property
     def has_blinks(self) -> bool:

@@ -8,7 +8,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from copy import deepcopy
+from copy import copy, deepcopy
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, get_args
@@ -102,6 +102,14 @@ class Config:
     def add_values(self, values: Mapping[str, object], origin: str) -> None:
         self._add(as_text(values), origin)
         self.add([])
+
+    def varied(self, changes: Mapping[str, object], origin: str) -> "Config":
+        """A copy with these settings over all others."""
+        other = copy(self)
+        other.overrides = dict(self.overrides)
+        other._origins = dict(self._origins)
+        other.add_values(_known(changes, KEYS, origin), origin)
+        return other
 
     def settings(self, study: str) -> Settings:
         self.require_study(study)

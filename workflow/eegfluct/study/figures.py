@@ -7,6 +7,7 @@ from eegfluct.analyses.registry import ANALYSES, MEASURES
 from eegfluct.cohort.effect_figures import FIGURES as EFFECTS
 from eegfluct.cohort.figures import FIGURES as COHORT
 from eegfluct.cohort.reliability_figures import FIGURES as RELIABILITY
+from eegfluct.cohort.robustness_figures import FIGURES as ROBUSTNESS
 from eegfluct.errors import InputError, did_you_mean
 from eegfluct.layout import file_name
 from eegfluct.papers.figures import FIGURES as PAPERS
@@ -19,7 +20,8 @@ from eegfluct.study.settings import FigureEntry, Settings
 
 _OWNERS = {kind: name for name, analysis in ANALYSES.items() for kind in analysis.figures}
 KINDS = {kind: ANALYSES[name].figures[kind] for kind, name in _OWNERS.items()}
-KINDS |= {**EFFECTS, **COHORT, **RELIABILITY, **RECORDS, **PAPERS}
+KINDS |= {**EFFECTS, **ROBUSTNESS, **COHORT, **RELIABILITY, **RECORDS, **PAPERS}
+_OF_A_MEASURE = ("effect", "robustness")
 
 
 def choose_figures(
@@ -82,10 +84,10 @@ def _entries(settings: Settings, only_listed: bool) -> Iterator[FigureEntry]:
                 f"figures: unknown kind '{entry.kind}'.{did_you_mean(entry.kind, KINDS)} "
                 f"The kinds are {', '.join(KINDS)}."
             )
-        if entry.measure and (entry.kind != "effect" or entry.measure not in MEASURES):
+        if entry.measure and (entry.kind not in _OF_A_MEASURE or entry.measure not in MEASURES):
             raise InputError(
-                f"figures: {entry.kind} has no measure '{entry.measure}'. The kind effect takes "
-                f"one of {', '.join(MEASURES)}."
+                f"figures: {entry.kind} has no measure '{entry.measure}'. The kinds "
+                f"{' and '.join(_OF_A_MEASURE)} take one of {', '.join(MEASURES)}."
             )
         yield entry
     if settings.figures and not only_listed:

@@ -1,7 +1,7 @@
 """A study's settings, resolved into its records, analyses, design, figures and tables."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from pydantic import JsonValue
@@ -20,6 +20,7 @@ from eegfluct.sources.find import Given, StudyRecords
 from eegfluct.sources.people import People
 from eegfluct.study.channels import named_channels, plan_channels
 from eegfluct.study.config import Config
+from eegfluct.study.dag import written_with
 from eegfluct.study.design import (
     described_design,
     needs_people,
@@ -28,7 +29,7 @@ from eegfluct.study.design import (
     unused_design,
 )
 from eegfluct.study.figures import KINDS, choose_figures, common_drawing
-from eegfluct.study.steps import written_with
+from eegfluct.study.variants import plan_variants
 
 MOST_CURVES_AS_CSV = 20_000  # records × channels; about a million rows
 
@@ -49,6 +50,7 @@ class Plan:
         if settings.paper:
             self.paper = load_paper(settings.paper, simulated=self.data_set is SIMULATED)
 
+        self.under = partial(Plan, name, simulations=simulations, given=given)  # another config
         self.records = StudyRecords(settings, config.mirror, simulations, given)
         self.sources = self.records.sources
         self.notes = self.records.notes
@@ -72,6 +74,10 @@ class Plan:
         self.design = (
             "" if self.data_set else described_design(self.sources, people, self.contrasts)
         )
+
+        self.variants = plan_variants(self, config) if self._comparisons() else {}
+        if settings.robustness and not self.variants:
+            self.notes.append("robustness is not tried, since there is no contrast and no claim.")
 
         self.figures, self.limited = choose_figures(
             settings, self._parts(), self._possible_tables(), "figures" in config.overrides
@@ -101,11 +107,8 @@ class Plan:
 
     @cached_property
     def unfiltered(self) -> Extraction:
-        """How the jobs that judge quality and find the eyes get theirs.
-
-        A bad record does not stop these jobs. The jobs that measure it report the fault.
-        """
-        changes: dict[str, object] = {"with_context": True, "skip_bad_records": True, "needed": []}
+        """How the jobs that judge quality and find the eyes get theirs."""
+        changes: dict[str, object] = {"with_context": True, "needed": []}
         changes |= {"bad_channels": "flag", "eyes": "keep", "transients": "flag"}
         changes |= {"average_reference": False, "laplacian": False}
         changes |= {"notch": None, "bandpass": None, "envelope": False}
@@ -128,6 +131,13 @@ class Plan:
         for paper in filter(None, [self.paper, self.paper and self.paper.planted]):
             names += [table for name in self.analyses for table in paper.tables.get(name, [])]
         return names
+
+    @property
+    def compared_analyses(self) -> list[str]:
+        """Those that give an effect or a verdict. A variant needs no others."""
+        judged = self.paper.tables if self.paper else {}
+        pooled = self.pooled if self.contrasts else {}
+        return [name for name in self.analyses if name in (*judged, *pooled)] or list(self.analyses)
 
     def paths(self, files: Iterable[str]) -> list[Path]:
         return [self.folder / file for file in files]
@@ -179,7 +189,7 @@ class Plan:
 
     def _possible_tables(self) -> list[str]:
         """The tables that it could write, if a figure needed them."""
-        names = [*self._record_tables(), "traces", *self.evidence]
+        names = [*self._record_tables(), "traces", *self.evidence, *self._comparisons()]
         for analysis in self.analyses.values():
             names += [*analysis.curve_tables, *analysis.tables]
         return [*written_with([*names, *(["contrasts"] if self.has_cohort else [])]), "reliability"]
@@ -198,7 +208,13 @@ class Plan:
         # The explorer shows the means of a user's own recordings in any case.
         if self.has_cohort or self.has_repeats or (self.pooled and not self.data_set):
             names.append("contrasts")
-        return written_with([*names, *needed])
+        return written_with([*names, *needed, *self._comparisons()])
 
     def _record_tables(self) -> list[str]:
         return ["records", "quality", *(["eye_removal"] if self.cleanings else [])]
+
+    def _comparisons(self) -> list[str]:
+        """The tables that set the variants side by side."""
+        has_claims = self.paper and self.paper.claims and not self.paper.planted
+        possible = {"robustness": self.contrasts, "robust_claims": has_claims}
+        return [name for name in possible if possible[name] and self.settings.robustness]

@@ -1,18 +1,26 @@
 """The schema of a study's settings. config.yaml holds the defaults and explains each key."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from inspect import get_annotations
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, create_model, model_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    create_model,
+    model_validator,
+)
 
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.registry import ANALYSES
 from eegfluct.cohort.settings import CohortSettings
 from eegfluct.records.settings import RecordSettings
 from eegfluct.sources.find import Selection
-from eegfluct.values import Count, Model, Names
+from eegfluct.values import Count, Model, Names, typed
 
 
 class FigureEntry(Model):
@@ -26,6 +34,14 @@ class FigureEntry(Model):
     limit: Count | None = None
 
 
+def _switch_or_variants(value: object) -> object:
+    if isinstance(value, dict) and value and all(isinstance(v, dict) and v for v in value.values()):
+        return value
+    with suppress(ValidationError):
+        return typed(bool, value)
+    raise ValueError("write true, or names with their settings, as in {no hum: {notch: 50}}")
+
+
 class Settings(Selection, RecordSettings, CohortSettings):
     """The keys of every study. `schema` adds those of the analyses."""
 
@@ -34,7 +50,9 @@ class Settings(Selection, RecordSettings, CohortSettings):
 
     channels: Names
     references: Names | None
+    skip_bad_records: bool
     curve_tables: bool | None
+    robustness: Annotated[bool | dict[str, dict[str, Any]], BeforeValidator(_switch_or_variants)]
     cohort: bool | None
     figures: list[FigureEntry]
 

@@ -1,30 +1,28 @@
-"""The steps from records to a report. The Snakefile makes a rule of each, and `compute` runs them.
+"""The steps from records to a report. The Snakefile makes a rule of each, and dag.py runs them.
 
 A step declares its outputs, the function that does its work, and what one of its jobs needs.
 Paths are within the study's folder, and a word in braces is a wildcard.
 """
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from eegfluct.analyses.registry import ANALYSES, CURVE_TABLES
 from eegfluct.cohort.settings import CohortSettings
 from eegfluct.errors import InputError
-from eegfluct.layout import STUDY_FOLDERS
 from eegfluct.papers.paper import COMPARED_TABLES
 from eegfluct.records.artefacts.cleaning import EYES, QUALITY
 from eegfluct.sources.find import watched_files
 from eegfluct.study.figures import KINDS
 from eegfluct.study.methods import report_contents
-from eegfluct.study.work import perform
 
 if TYPE_CHECKING:
     from eegfluct.study.plan import Plan
 
-WILDCARDS = {"subject": r"[\w-]+", "figure": r"[\w-]+", "table": "|".join(CURVE_TABLES)}
+WILDCARDS = {"subject": r"[\w@-]+", "figure": r"[\w-]+", "variant": r"[\w-]+"}
+WILDCARDS["table"] = "|".join(CURVE_TABLES)
+OF_VARIANT = ("records", "effects", "confounds", "claims")  # the tables that a variant keeps
 
 
 class Task(NamedTuple):
@@ -33,6 +31,7 @@ class Task(NamedTuple):
     inputs: Sequence[str]
     params: Mapping[str, object] = {}
     watched: Sequence[str] = ()  # the files outside the study that it reads, such as records
+    works: Sequence[str] = ()  # of other steps, if it does those too
 
 
 class Step(NamedTuple):
@@ -84,9 +83,10 @@ def _measure(name: str, plan: "Plan", subject: str) -> Task:
     extraction = plan.extraction
     if analysis.cleanings:  # It removes eye movement itself.
         extraction = extraction.model_copy(update={"eyes": "keep"})
+    params = {"sources": sources, "extraction": extraction, "measure": analysis.measurer()}
     return Task(
         inputs=arrays([subject], *_findings(analysis.cleanings or extraction.eyes != "keep")),
-        params={"sources": sources, "extraction": extraction, "measure": analysis.measurer()},
+        params=params | {"skip_bad_records": plan.settings.skip_bad_records},
         watched=watched_files(sources),
     )
 
@@ -214,6 +214,33 @@ def warning_table(plan: "Plan") -> Task:
     )
 
 
+# The same under other settings.
+
+
+def variant_files(variants: Iterable[str], *names: str) -> list[str]:
+    return [f"variants/{variant}.{name}.csv" for variant in variants for name in names]
+
+
+@step(*variant_files(["{variant}"], *OF_VARIANT), work="study.variant_job:variant_tables")
+def variant_tables(plan: "Plan", variant: str) -> Task:
+    return plan.variants[variant].tabulating()
+
+
+@step("tables/robustness.csv", work="report.variants:robustness_table")
+def robustness(plan: "Plan") -> Task:
+    return _comparison(plan, "records", "effects", "confounds")
+
+
+@step("tables/robust_claims.csv", work="report.variants:robust_claims_table")
+def robust_claims(plan: "Plan") -> Task:
+    return _comparison(plan, "claims")
+
+
+def _comparison(plan: "Plan", *names: str) -> Task:
+    variants = {stem: [own.name, own.changes] for stem, own in plan.variants.items()}
+    return Task(tables(*names) + variant_files(variants, *names), {"variants": variants})
+
+
 # From tables to figures and the page.
 
 
@@ -232,48 +259,3 @@ def report_page(plan: "Plan") -> Task:
     figures = [f"figures/{name}.{end}" for name in plan.figures for end in ("png", "pdf")]
     inputs = tables(*plan.tables, "claims", "warnings") + figures
     return Task(inputs, {"about": report_contents(plan)})
-
-
-def step_for_file(file: str) -> tuple[Step, dict[str, str]]:
-    """The step that makes this file, and the values of its wildcards."""
-    groups = {name: f"(?P<{name}>{pattern})" for name, pattern in WILDCARDS.items()}
-    for found in STEPS:
-        for output in found.outputs:
-            if match := re.fullmatch(output.replace(".", r"\.").format_map(groups), file):
-                return found, match.groupdict()
-    raise KeyError(f"No step makes {file}")
-
-
-def written_with(names: Iterable[str]) -> list[str]:
-    """These tables, and the others that their steps write."""
-    made = (step_for_file(file) for file in tables(*names))
-    files = (output.format_map(wildcards) for found, wildcards in made for output in found.outputs)
-    return list(dict.fromkeys(Path(file).stem for file in files))
-
-
-def table_names() -> list[str]:
-    """Every table that any study can have."""
-    outputs = (Path(output) for found in STEPS for output in found.outputs)
-    names = [path.stem for path in outputs if path.suffix == ".csv"]
-    return [one for name in names for one in (CURVE_TABLES if name == "{table}" else [name])]
-
-
-def compute(plan: "Plan", targets: Iterable[str]) -> None:
-    """Make these files and all that they need, one job after another and without Snakemake."""
-    made: set[str] = set()
-
-    def make(file: str) -> None:
-        if file in made:
-            return
-        found, wildcards = step_for_file(file)
-        task = found.task(plan, **wildcards)
-        for earlier in task.inputs:
-            make(earlier)
-        outputs = [output.format_map(wildcards) for output in found.outputs]
-        perform(found.work, task.params, plan.paths(task.inputs), plan.paths(outputs))
-        made.update(outputs)
-
-    for name in STUDY_FOLDERS:
-        (plan.folder / name).mkdir(parents=True, exist_ok=True)
-    for target in targets:
-        make(target)

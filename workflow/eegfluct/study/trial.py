@@ -29,7 +29,7 @@ def try_on_headers(plan: Plan, coming: Container[str]) -> None:
         for analysis in analyses:
             entry = _tried(analysis, described)
             entries[analysis.name].append(entry)
-            require_usable(entry, plan.extraction)
+            require_usable(entry, plan.settings.skip_bad_records)
         # The first record mostly settles it. If not, look again at the 2nd, 4th, 8th and so on.
         is_power_of_two = count.bit_count() == 1
         is_due = plan.settings.skip_bad_records and is_power_of_two

@@ -14,11 +14,12 @@ def perform(
     """Call a step's function, and write the tables that it returns by name.
 
     It gets the params that it names, and any of these: `tables` by name, `arrays` as the entries
-    of each job, `entries` as the usable ones among them, and `outputs` to write by itself.
+    of each job, `entries` as the usable ones among them, and the paths of its `inputs` and
+    `outputs`.
     """
     function = resolve_name(f"eegfluct.{work}")
     asked = signature(function).parameters
-    given = {**params, "outputs": outputs}
+    given = {**params, "inputs": inputs, "outputs": outputs}
     if "arrays" in asked:
         given["arrays"] = read_entries(inputs)
     if "entries" in asked:

@@ -141,6 +141,7 @@ class Cleaning:
             line_db=0 if is_filtered else quality.line_db,
             averaged_over=len(judged.channels) if quality.is_averaged else 0,
             lost_dimensions=quality.lost_dimensions,
+            line_hz=mains,
         )
 
     def _take_out_eyes(self, entry: Entry, eyes: Eyes) -> None:

@@ -1,0 +1,118 @@
+"""In words, what the variants do to an effect or a verdict. The terminal uses them: no pandas."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from eegfluct.cohort import wording
+from eegfluct.cohort.wording import AS_SET, NOT_RUN, with_interval
+from eegfluct.errors import listing, plural
+from eegfluct.papers.paper import NOT_CHECKED
+from eegfluct.remarks import reasons
+
+Row = Mapping[str, Any]  # of a table, with "" where a value is missing
+
+MOST_NAMED = 3  # claims whose verdict changes
+_USUAL_SETTINGS = ("eyes", "transients", "bad_channels", "average_reference")
+_CHANGES = {
+    wording.UNCERTAIN: "keeps most of its size but is no longer certain",
+    wording.SHRINKS: "shrinks",
+    wording.TURNS: "turns",
+    wording.APPEARS: "has p < 0.05, which is not corrected for the number of variants,",
+}
+
+
+def variants_of(effect: Row, robustness: Sequence[Row]) -> list[Row]:
+    """The rows of robustness.csv that were tested and set against this effect."""
+    same = ("contrast", "measure", "reference", "region")
+    return [
+        row
+        for row in robustness
+        if row["change"] and row["study_range"] == effect["range"]
+        if all(row[column] == effect[column] for column in same)
+    ]
+
+
+def survival(effect: Row, robustness: Sequence[Row]) -> Iterator[str]:
+    """Where the effect holds, shrinks or turns."""
+    own = variants_of(effect, robustness)
+    ran = [row["variant"] for row in robustness if row["change"] not in ("", NOT_RUN)]
+    tested = list(dict.fromkeys(row["variant"] for row in own))
+    kept, verb = wording.HOLDS, "holds"
+    if float(effect["p_corrected"]) >= 0.05:
+        kept, verb = wording.STAYS_UNCLEAR, "stays unclear"
+    moved = {row["variant"] for row in own if row["change"] != kept}
+    if tested:
+        steady = [name for name in tested if name not in moved]
+        names = f": {listing(steady)}" if steady and moved and kept == wording.HOLDS else ""
+        yield f"It {verb} under {len(steady)} of {plural(len(tested), 'variant')}{names}."
+    for change, words in _CHANGES.items():
+        if found := [_named(row) for row in own if row["change"] == change]:
+            yield f"It {words} under {listing(found)}."
+    if untested := [name for name in dict.fromkeys(ran) if name not in tested]:
+        yield f"It has no test under {listing(untested)}."
+
+
+def without_confounds(
+    effect: Row, confounds: Sequence[Row], robustness: Sequence[Row]
+) -> Iterator[tuple[str, bool]]:
+    """For each confound that the effect is warned of, what is left without it or how to find out.
+
+    With each sentence comes whether it is about this effect alone.
+    """
+    own = variants_of(effect, robustness)
+    for confound in confounds:
+        is_named = confound["warning"] in reasons([effect["warning"]])
+        if confound["contrast"] != effect["contrast"] or not is_named:
+            continue
+        factor = confound["factor"]
+        gone, stays = (
+            [r for r in own if factor in r[c].split(", ")] for c in ("removes", "leaves")
+        )
+        if row := next(iter(gone + stays), None):
+            state = "no longer differ" if gone else "still differ"
+            size = with_interval(*(float(row[column]) for column in ("difference", "low", "high")))
+            size += f" at {row['range']}" if row["range"] != row["study_range"] else ""
+            yield f"Under {row['variant']} the sides {state} in {factor}, and it is {size}.", True
+        elif confound["remedy"]:
+            setting = _as_variant(factor, confound["remedy"], is_on=bool(robustness))
+            yield f"To see what is left without the difference in {factor}, set {setting}.", False
+
+
+def _as_variant(factor: str, remedy: str, is_on: bool) -> str:
+    key, _, value = remedy.partition("=")
+    if key in _USUAL_SETTINGS and not is_on:
+        return "robustness=true"
+    return f'robustness="{{equal {factor}: {{{key}: {value}}}}}"'
+
+
+def _named(row: Row) -> str:
+    at = f" at {row['range']}" if row["range"] != row["study_range"] else ""
+    size = f"{float(row['difference']):+#.2g}".replace("-", "\u2212", 1)
+    return f"{row['variant']} ({size}{at})"
+
+
+def claim_sentences(robust_claims: Sequence[Row]) -> Iterator[str]:
+    """Which verdicts the variants change."""
+    judged = [row for row in robust_claims if row["verdict"] != NOT_CHECKED]
+    verdicts = {row["claim"]: row["verdict"] for row in judged if row["variant"] == AS_SET}
+    others = [row for row in judged if row["variant"] != AS_SET and row["claim"] in verdicts]
+    if not others:
+        return
+    changed: dict[str, dict[str, list[str]]] = {}  # the variants, by claim and new verdict
+    for row in others:
+        if row["verdict"] != verdicts[row["claim"]]:
+            by_verdict = changed.setdefault(row["claim"], {})
+            by_verdict.setdefault(row["verdict"], []).append(row["variant"])
+    tried = plural(len({row["variant"] for row in others}), "variant")
+    count = f"{len(changed) or 'none'} of {plural(len(verdicts), 'verdict')}"
+    yield f"Across {tried}, {count} can change."
+    for claim in list(changed)[:MOST_NAMED]:
+        new = (f"“{verdict}” under {listing(names)}" for verdict, names in changed[claim].items())
+        yield f"“{claim}” goes from “{verdicts[claim]}” to {', and to '.join(new)}."
+
+
+def refusals(robustness: Sequence[Row], robust_claims: Sequence[Row]) -> list[str]:
+    """The variants that could not run, each with its reason."""
+    found = {row["variant"]: row["note"] for row in robustness if row["change"] == NOT_RUN}
+    found |= {row["variant"]: row["reason"] for row in robust_claims if row["measured"] == NOT_RUN}
+    return [f"The variant {name} could not run. {reason}" for name, reason in found.items()]
