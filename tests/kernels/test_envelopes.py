@@ -9,7 +9,7 @@ import eegfluct
 import literal
 from eegfluct.errors import InputError
 from eegfluct.kernels.dfa.exponents import exponent_interval, slopes
-from eegfluct.kernels.envelopes.chance import random_phase_alphas, white_noise_alpha
+from eegfluct.kernels.envelopes.chance import random_phase_curves, white_noise_alpha
 from eegfluct.kernels.envelopes.exponent import envelope_fluctuations, plan_band
 from eegfluct.kernels.envelopes.hardstone import mean_deviation
 from helpers import REPEATS, computed, measured, plan, read, table, write_edf
@@ -208,6 +208,6 @@ def test_the_level_under_random_phases_is_that_of_surrogates(method, lengths):
         parts = [np.fft.irfft(s * np.exp(2j * np.pi * rng.random(s.shape))) for s in spectra]
         ((f, _),) = envelope_fluctuations(np.hstack(parts), lengths, 100, [plan])
         alphas.append(np.polyfit(np.log(plan.scales), np.log(f), 1)[0])
-    (levels,) = random_phase_alphas(rhythms, lengths, 100, [plan])
+    levels = slopes(plan.scales, *random_phase_curves(rhythms, lengths, 100, [plan]))
     assert levels.mean() == pytest.approx(np.mean(alphas), abs=0.03)
     assert levels.min() > white_noise_alpha(100, plan) + 0.15

@@ -70,6 +70,7 @@ def test_the_interval_agrees_with_scipy(count, total):
 
 def findings(count, total, **others):
     columns = {"claim": MOTOR.claims[0].claim, "measured": 1.0, "quantity": "x", "is_ratio": False}
+    columns |= dict.fromkeys(["sets", "sets_holding", "runs_lacking"], np.nan)
     return pd.DataFrame(columns | {"holds": np.arange(total) < count, "records": 12} | others)
 
 
@@ -128,8 +129,5 @@ def test_a_share_planted_among_109_subjects_is_found(tmp_path):
 
 
 def test_a_quantity_keeps_its_capitals():
-    columns = {"holds": [True], "measured": 0.2, "quantity": "excess in log F", "is_ratio": False}
-    assert (
-        "Excess in log F: median 0.20"
-        in share_of_subjects(pd.DataFrame(columns).assign(note="")).measured
-    )
+    rows = findings(1, 1, measured=0.2, quantity="excess in log F", note="")
+    assert "Excess in log F: median 0.20" in share_of_subjects(rows).measured

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv, stdtrit
 
-from eegfluct.errors import listing
+from eegfluct.errors import listing, plural
 from eegfluct.papers.criteria import CRITERIA, Judgement, NotMeasurable, require
 from eegfluct.papers.paper import (
     NOT_CHECKED,
@@ -20,20 +20,21 @@ from eegfluct.papers.paper import (
 )
 from eegfluct.papers.planted import PLANTED
 from eegfluct.papers.statements import STATEMENTS
-from eegfluct.papers.subject_criteria import SUBJECT_CRITERIA
+from eegfluct.papers.subject_criteria import IN_EVERY_RUN, SHARE_OF_SCALES, SUBJECT_CRITERIA
 from eegfluct.sources.catalogue import DATA_SETS
 from eegfluct.store.tables import data_column
 from eegfluct.values import Tables
 
 COLUMNS = ["claim", "published", "measured", "verdict", "reason", "criterion"]
-
+COLUMNS += ["share", "low", "high", "subjects", "cohort", "share_of_scales", "data"]
 RULE = (
     "Reproduced if the 95 % interval of the share of such subjects lies above a half, and not "
     "reproduced if it lies below."
 )
-
-
-COLUMNS += ["share", "low", "high", "subjects", "cohort", "data"]
+RULE_OF_SETS = (
+    "A subject counts with the share of its sets that hold. Fewer runs make that easier, so "
+    "incomplete sets can refute the claim, but cannot reproduce it."
+)
 Row = dict[str, object]
 
 
@@ -75,7 +76,9 @@ def _by_share(claim: Claim, obstacles: list[str], tables: Tables) -> Row:
         findings = tables["cohort_claims"]
         return share_of_subjects(findings[findings.claim == claim.claim])
 
-    return _judged(claim, f"{SUBJECT_CRITERIA[claim.criterion].__doc__} {RULE}", judge, obstacles)
+    rule = f"{SUBJECT_CRITERIA[claim.criterion].__doc__} {RULE}"
+    rule += f" {RULE_OF_SETS}" if claim.criterion in IN_EVERY_RUN else ""
+    return _judged(claim, rule, judge, obstacles)
 
 
 def _judged(claim: Claim, rule: str, judge: Callable[[], Judgement], obstacles: list[str]) -> Row:
@@ -110,31 +113,43 @@ def share_of_subjects(findings: pd.DataFrame) -> Judgement:
     """`findings` are one claim's rows of cohort_claims.csv."""
     judged = findings.dropna(subset="holds")
     require(len(judged) > 0, "; ".join(dict.fromkeys(findings.note)) or "no subject was measured")
-    count = int(judged.holds.sum())
     total = len(judged)
+    shares = (judged.sets_holding / judged.sets).fillna(judged.holds.astype(float))
+    count = float(shares.sum())
     low, high = exact_interval(count, total)
-    text = f"holds for {count} of {total} subjects: {count / total:.0%} "
-    text += f"(95% interval {low:.0%} to {high:.0%}). "
+    text = f"holds for {count:.0f} of {total} subjects"
+    if (judged.sets > 1).any():
+        text = f"holds for {judged.sets_holding.sum():.0f} of {judged.sets.sum():.0f} sets of runs"
+        text += f", from {plural(total, 'subject')}"
+    text += f": {count / total:.0%} (95% interval {low:.0%} to {high:.0%}). "
+    lacks_runs = judged.runs_lacking.fillna(0) > 0
+    if lacks_runs.any():
+        text += (
+            f"That is an upper bound, since {lacks_runs.sum()} of them lack some runs of a set. "
+        )
+    verdict = NOT_REPRODUCED if high < 0.5 else UNDECIDED
+    if exact_interval(float(shares[~lacks_runs].sum()), total)[0] > 0.5:
+        verdict = REPRODUCED
+    scales = judged.measured.mean() if judged.quantity.iloc[0] == SHARE_OF_SCALES else None
+    text = (text + _spread(judged)).replace("%", " %")
+    return Judgement(text, verdict, count / total, low, high, total, scales)
+
+
+def _spread(judged: pd.DataFrame) -> str:
     values = judged.measured
     quantity = judged.quantity.iloc[0]
     quantity = quantity[0].upper() + quantity[1:]  # `capitalize` would make log f of log F.
-    if judged.is_ratio.all() and total > 1:
+    if judged.is_ratio.all() and len(values) > 1:
         logs = np.log(values)
-        spread = stdtrit(total - 1, 0.975) * logs.sem()
+        spread = stdtrit(len(values) - 1, 0.975) * logs.sem()
         mean, least, most = np.exp(logs.mean() + np.array([0, -spread, spread]))
-        text += f"{quantity}: geometric mean {mean:.2f} (95% interval {least:.2f} to {most:.2f})"
-    else:
-        text += f"{quantity}: median {values.median():.2f}, "
-        text += f"from {values.min():.2f} to {values.max():.2f}"
-    verdict = UNDECIDED
-    if low > 0.5:
-        verdict = REPRODUCED
-    elif high < 0.5:
-        verdict = NOT_REPRODUCED
-    return Judgement(text.replace("%", " %"), verdict, count / total, low, high, total)
+        return f"{quantity}: geometric mean {mean:.2f} (95% interval {least:.2f} to {most:.2f})"
+    return (
+        f"{quantity}: median {values.median():.2f}, from {values.min():.2f} to {values.max():.2f}"
+    )
 
 
-def exact_interval(count: int, total: int) -> tuple[float, float]:
+def exact_interval(count: float, total: int) -> tuple[float, float]:
     """Clopper and Pearson's, which keeps its coverage for few subjects and shares near 0 or 1."""
     low = betaincinv(count, total - count + 1, 0.025) if count else 0
     high = betaincinv(count + 1, total - count, 0.975) if count < total else 1

@@ -1,6 +1,9 @@
 """The papers' claims and curves for every subject of a cohort."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from itertools import chain, count
 
 import numpy as np
 import pandas as pd
@@ -9,31 +12,23 @@ from eegfluct.cohort.grid import Grid
 from eegfluct.cohort.pool import Pool
 from eegfluct.papers.criteria import NotMeasurable, require
 from eegfluct.papers.paper import Electrodes, Paper
-from eegfluct.papers.subject_criteria import SUBJECT_CRITERIA, Run
+from eegfluct.papers.subject_criteria import IN_EVERY_RUN, SUBJECT_CRITERIA, Run
 from eegfluct.sources.catalogue import DATA_SETS
-from eegfluct.store.arrays import Entry
+from eegfluct.store.arrays import Entry, usable
 from eegfluct.store.tables import stack, with_origin
 from eegfluct.values import Tables
 
-_FINDING = [
-    "claim",
-    "subject",
-    "measured",
-    "holds",
-    "quantity",
-    "needed",
-    "is_ratio",
-    "records",
-    "note",
-]
+_FINDING = ["claim", "subject", "measured", "holds", "quantity", "needed", "is_ratio", "records"]
+_FINDING += ["note", "sets", "sets_holding", "runs_lacking"]
 _CURVE = ["electrodes", "condition", "reference", "channel", "seconds", "mean", "low", "high"]
 
 
-def cohort_claim_tables(paper: Paper, entries: Sequence[Entry]) -> Tables:
-    """`entries` are those of F_DFA."""
+def cohort_claim_tables(paper: Paper, arrays: Mapping[str, list[Entry]]) -> Tables:
     cohort = paper.cohort
     assert cohort
-    entries = [entry for entry in entries if entry.condition in cohort.conditions]
+    every = [entry for entry in arrays[cohort.analysis] if entry.condition in cohort.conditions]
+    turns = _turns(every)
+    entries = usable(every)
     subjects: dict[str, list[Entry]] = {}
     for entry in entries:
         subjects.setdefault(entry.subject, []).append(entry)
@@ -45,15 +40,20 @@ def cohort_claim_tables(paper: Paper, entries: Sequence[Entry]) -> Tables:
         whole = [entry for entry in whole if entry.has(_named("n", used))]
         runs = {entry.record: _run(entry, used, DATA_SETS[cohort.dataset].rate) for entry in whole}
         for subject, own in subjects.items():
-            found = [runs[entry.record] for entry in own if entry.record in runs]
-            findings += [row | {"subject": subject} for row in _findings(paper, used, found)]
+            sets: dict[int, list[Run]] = {}
+            for entry in (entry for entry in own if entry.record in runs):
+                sets.setdefault(turns[entry.record], []).append(runs[entry.record])
+            rows = _findings(paper, used, list(sets.values()), len(cohort.conditions))
+            findings += [row | {"subject": subject} for row in rows]
         if whole:
             curves += _mean_curves(whole, runs, used)
     order = [claim.claim for claim in paper.claims]
     findings.sort(key=lambda row: order.index(str(row["claim"])))
     ranks = (_ranks(own, _named("f_dfa", cohort.electrodes[0])) for own in subjects.values())
     tables = {
-        "cohort_claims": pd.DataFrame(findings, columns=_FINDING).astype({"holds": "boolean"}),
+        "cohort_claims": pd.DataFrame(findings, columns=_FINDING).astype(
+            {"holds": "boolean"} | dict.fromkeys(_FINDING[-3:], "Int64")
+        ),
         "cohort_delta": stack(curves, [*_CURVE, "subjects", "records"]),
         "channel_ranks": stack(ranks, ["subject", "channel", "rank", "relative_log_f"]),
     }
@@ -72,16 +72,33 @@ def _run(entry: Entry, used: Electrodes, rate: float) -> Run:
     return Run(entry.condition, n, n * rate / entry.rate, log_f, dmc)
 
 
-def _findings(paper: Paper, used: Electrodes, runs: Sequence[Run]) -> Iterator[dict[str, object]]:
-    for claim in paper.claims:
-        if claim.electrodes != used.name:
-            continue
+def _turns(entries: Sequence[Entry]) -> dict[str, int]:
+    """How often the subject had done each record's task before. Runs 3 to 6 are all turn 0."""
+    counts: dict[tuple[str, str], Iterator[int]] = defaultdict(count)
+    return {entry.record: next(counts[entry.subject, entry.condition]) for entry in entries}
+
+
+def _findings(
+    paper: Paper, used: Electrodes, sets: Sequence[Sequence[Run]], whole_set: int
+) -> Iterator[dict[str, object]]:
+    runs = list(chain(*sets))
+    for claim in (claim for claim in paper.claims if claim.electrodes == used.name):
         row: dict[str, object] = {"claim": claim.claim, "records": len(runs), "note": ""}
+        judge = partial(SUBJECT_CRITERIA[claim.criterion], used=used, **claim.arguments)
         try:
             require(bool(runs), f"no record has all of {', '.join(used.channels)}")
-            yield row | SUBJECT_CRITERIA[claim.criterion](runs, used, **claim.arguments)._asdict()
+            row |= judge(runs)._asdict()
+            if claim.criterion in IN_EVERY_RUN:
+                judged = [own for own in sets if len(own) == max(map(len, sets))]
+                holding = sum(judge(own).holds for own in judged)
+                row |= {"sets": len(judged), "sets_holding": holding}
+                row |= {
+                    "holds": 2 * holding > len(judged),
+                    "runs_lacking": whole_set - len(judged[0]),
+                }
+            yield row
         except NotMeasurable as gap:
-            yield row | {"note": str(gap)}
+            yield {"claim": claim.claim, "records": len(runs), "note": str(gap)}
 
 
 def _mean_curves(

@@ -23,6 +23,7 @@ class Judgement(NamedTuple):
     low: float | None = None
     high: float | None = None
     subjects: int | None = None
+    share_of_scales: float | None = None  # where the claim is about every scale
 
 
 class NotMeasurable(Exception):
@@ -38,7 +39,9 @@ def lowest_curve(tables: Tables, reference: str, channel: str, above: int) -> Ju
     lowest = rows.loc[rows.groupby(["record", "n"]).delta_log_f.idxmin()]
     counts = (lowest.channel == channel).groupby(lowest.record).agg(["sum", "size"])
     runs = listing(f"{hits} of {size} in {record}" for record, hits, size in counts.itertuples())
-    return Judgement(f"scales at which it is lowest: {runs}", _by_share(lowest.channel == channel))
+    wins = lowest.channel == channel
+    text = f"scales at which it is lowest: {runs}"
+    return Judgement(text, _by_share(wins), share_of_scales=wins.mean())
 
 
 def largest_fluctuation(tables: Tables, channels: Sequence[str]) -> Judgement:

@@ -79,7 +79,8 @@ def cohort_delta(builder: FigureBuilder) -> None:
 @FIGURES.kind("The papers' subjects among all", once, "cohort_claims")
 def claims_by_subject(builder: FigureBuilder) -> None:
     """Each dot is a subject, in order of the value that the claim is judged by. Filled dots are
-    those for whom it holds, which the dashed line bounds. The papers' own subjects are marked."""
+    those for whom it holds, or holds in most sets of four runs. The dashed line is the value that
+    it needs. The papers' own subjects are marked."""
     rows = builder.rows("cohort_claims").dropna(subset="holds")
     if not (claims := list(rows.groupby("claim", sort=False))):
         raise NothingToDraw("No subject has the channels that the claims are about.")

@@ -10,8 +10,11 @@ import pandas as pd
 
 from eegfluct.errors import listing
 from eegfluct.papers.criteria import Judgement, require, rows_of
-from eegfluct.papers.paper import NOT_REPRODUCED, PARTLY, REPRODUCED
+from eegfluct.papers.paper import NOT_REPRODUCED, PARTLY, REPRODUCED, UNDECIDED
 from eegfluct.values import Tables
+
+# A mean Δlog F of one run has a standard error of about this, so a smaller one has no sign.
+NEAR_ZERO = 0.01
 
 
 def curves_between(
@@ -25,7 +28,7 @@ def curves_between(
     but: str | None = None,
 ) -> Judgement:
     """Each curve is averaged over those scales. Reproduced if all that the statement is about lie
-    within its bounds."""
+    within its bounds, but undecided if that turns on the sign of a value within 0.01 of zero."""
     means = _means(tables, condition, reference, scales)
     if channel:
         require(channel in means, f"no Δlog F of {reference} against {channel}")
@@ -33,16 +36,19 @@ def curves_between(
     means = means[means.index != but]
     inside = means.between(low, high, inclusive="neither")
     text = _values(means) if channel else f"{inside.sum()} of {len(means)} are: {_values(means)}"
-    return Judgement(text, REPRODUCED if inside.all() else NOT_REPRODUCED)
+    is_unsigned = (means.abs() < NEAR_ZERO) & (0 in (low, high))
+    if not (inside | is_unsigned).all():
+        return Judgement(text, NOT_REPRODUCED)
+    return Judgement(text, UNDECIDED if is_unsigned.any() else REPRODUCED)
 
 
 def negative_curves(
     tables: Tables, condition: str, reference: str, scales: Sequence[int], channels: Sequence[str]
 ) -> Judgement:
-    """Each curve is averaged over those scales. Reproduced if just the named ones are negative;
-    partly if as many others are, give or take one."""
+    """Each curve is averaged over those scales. Reproduced if just the named ones are below
+    -0.01; partly if as many others are, give or take one."""
     means = _means(tables, condition, reference, scales)
-    negative = means[means < 0]
+    negative = means[means <= -NEAR_ZERO]
     text = f"negative: {_values(negative) or 'none'}"
     if set(negative.index) == set(channels):
         return Judgement(text, REPRODUCED)

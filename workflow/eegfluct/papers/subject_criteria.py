@@ -16,6 +16,10 @@ from eegfluct.kernels.dfa.exponents import FEWEST_SCALES, fit_exponents
 from eegfluct.papers.criteria import require
 from eegfluct.papers.paper import Electrodes
 
+SHARE_OF_SCALES = "share of scales and runs"
+# These get harder to meet with every run, so each is judged on as many at a time as the papers had.
+IN_EVERY_RUN = ("lowest_curve", "largest_fluctuation")
+
 
 class Run(NamedTuple):
     condition: str
@@ -36,20 +40,20 @@ class SubjectJudgement(NamedTuple):
 def lowest_curve(
     runs: Sequence[Run], used: Electrodes, reference: str, channel: str, above: int
 ) -> SubjectJudgement:
-    """It holds for a subject if the curve is the lowest at every such scale of every run."""
+    """It holds for a set of four runs if the curve is the lowest at every such scale of each."""
     others = [name for name in used.channels if name not in used.references]
     wins = [
         _delta(run, used, reference, others)[run.paper_n > above].argmin(axis=1)
         == others.index(channel)
         for run in runs
     ]
-    return _share(np.concatenate(wins), "share of scales and runs")
+    return _share(np.concatenate(wins), SHARE_OF_SCALES)
 
 
 def largest_fluctuation(
     runs: Sequence[Run], used: Electrodes, channels: Sequence[str]
 ) -> SubjectJudgement:
-    """It holds for a subject if these channels have the highest mean log F in every run."""
+    """It holds for a set of four runs if these channels have the highest mean log F in each."""
     leaders = (run.log_f.mean(axis=0).argsort()[-len(channels) :] for run in runs)
     return _share(
         [{used.channels[i] for i in top} == set(channels) for top in leaders], "share of runs"

@@ -31,13 +31,11 @@ from eegfluct.records.inspection import (
     read_stretches,
     unit_doubt,
 )
-from eegfluct.records.opening import naming, open_record
+from eegfluct.records.opening import naming, open_record, require_within_limits
 from eegfluct.records.recording import Recording
 from eegfluct.records.settings import Extraction
 from eegfluct.records.sidecars import AVERAGE
 from eegfluct.store.arrays import Traits
-
-MOST_CONTEXT = 250_000_000  # values; past that, channels are judged without the unasked ones
 
 
 def extract(source: Source, asked: Extraction, findings: Findings) -> Recording:
@@ -80,8 +78,12 @@ def _unasked_channels(
     excluded = asked.exclude_channels or []
     if asked.laplacian:
         return supporting_channels(recording.choice, excluded, cleaning, placing)
-    others = recording.choice.other_eeg(excluded) if asked.with_context else {}
-    return others if len(others) * recording.stretches.lengths.sum() <= MOST_CONTEXT else {}
+    samples = int(recording.stretches.lengths.sum())
+    others = recording.choice.other_eeg(excluded) if asked.most_context else {}
+    if len(others) * samples > asked.most_context:
+        return {}
+    require_within_limits(len(recording.channels) + len(others), samples)
+    return others
 
 
 def _read(recording: Recording, context: Mapping[str, Channel]) -> None:

@@ -121,7 +121,7 @@ def _choose_channels(
     _require_below_nyquist(asked, first.rate)
     if asked.laplacian:
         require_positions(choice.montage)
-    _require_within_limits(len(choice.chosen), _samples_at_most(first.samples, first.rate, asked))
+    require_within_limits(len(choice.chosen), _samples_at_most(first.samples, first.rate, asked))
     return choice
 
 
@@ -145,7 +145,7 @@ def _require_below_nyquist(asked: Extraction, rate: float) -> None:
             )
 
 
-def _require_within_limits(channels: int, samples: int) -> None:
+def require_within_limits(channels: int, samples: int) -> None:
     if channels > MOST_CHANNELS or samples > MOST_SAMPLES or channels * samples > MOST_VALUES:
         raise InputError(
             f"{channels} channels of {samples} samples are past the limit of {MOST_CHANNELS} "

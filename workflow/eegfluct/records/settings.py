@@ -54,4 +54,5 @@ class Extraction(RecordSettings):
     channels: list[str] | None  # None for all the EEG
     channels_required: bool
     needed: list[str] = []  # the channels to keep of a bridged set that is thinned
-    with_context: bool = False  # Read the file's other EEG too, for judging and cleaning.
+    # The file's other EEG is read too, for judging and cleaning, if it has at most so many values.
+    most_context: int = 0

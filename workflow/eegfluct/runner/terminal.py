@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from tqdm import tqdm
@@ -99,13 +99,18 @@ def results(studies: Sequence[StudySummary]) -> Iterator[str]:
         yield from (f"  {sentence}" for sentence in effects)
         if lists_claims:
             width = max(map(len, study.verdicts), default=0)
-            yield from (f"  {row['verdict']:<{width}}  {row['claim']}" for row in study.claims)
+            yield from (f"  {row['verdict']:<{width}}  {_claim(row)}" for row in study.claims)
         unchecked = {row["reason"] for row in study.claims}
         if len(unchecked) == 1 and all(unchecked):
             yield f"  Not checked, since {unchecked.pop()}."
         yield from _warnings(study)
     yield ""
     yield from (f"Report: {o.report.absolute()}" for o in studies if o.report.exists())
+
+
+def _claim(row: Mapping[str, str]) -> str:
+    share = row.get("share_of_scales")
+    return row["claim"] + (f" (true at {100 * float(share):.0f} % of scales)" if share else "")
 
 
 def _heading(study: StudySummary) -> str:

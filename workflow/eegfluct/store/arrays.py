@@ -36,6 +36,7 @@ class Traits(NamedTuple):
     stated_reference: str = ""  # where a sidecar names one that is no average
     lost_dimensions: int | None = None  # in the file, before anything that we did
     line_hz: float | None = None
+    gaze: float | None = None  # µV; see `gaze_step`
 
     @property
     def has_blinks(self) -> bool:

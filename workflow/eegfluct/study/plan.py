@@ -32,6 +32,7 @@ from eegfluct.study.figures import KINDS, choose_figures, common_drawing
 from eegfluct.study.variants import plan_variants
 
 MOST_CURVES_AS_CSV = 20_000  # records × channels; about a million rows
+MOST_CONTEXT = 250_000_000  # values; past that, channels are judged without the unasked ones
 
 
 class Plan:
@@ -108,7 +109,7 @@ class Plan:
     @cached_property
     def unfiltered(self) -> Extraction:
         """How the jobs that judge quality and find the eyes get theirs."""
-        changes: dict[str, object] = {"with_context": True, "needed": []}
+        changes: dict[str, object] = {"most_context": MOST_CONTEXT, "needed": []}
         changes |= {"bad_channels": "flag", "eyes": "keep", "transients": "flag"}
         changes |= {"average_reference": False, "laplacian": False}
         changes |= {"notch": None, "bandpass": None, "envelope": False}

@@ -5,10 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from eegfluct.analyses.band_dfa.figures import FIGURES
+from eegfluct.analyses.band_dfa.shared_fit import refitted, shared_scales
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.errors import InputError
+from eegfluct.kernels.arrays import Floats
 from eegfluct.kernels.dfa.exponents import exponent_interval, slopes
-from eegfluct.kernels.envelopes.chance import random_phase_alphas, white_noise_alpha
+from eegfluct.kernels.envelopes.chance import random_phase_curves, white_noise_alpha
 from eegfluct.kernels.envelopes.exponent import (
     BandPlan,
     Convention,
@@ -54,6 +56,25 @@ def _filtered(band: tuple[float, float], passband: Passband) -> str:
     if not passband.takes_much_of(band):
         return ""
     return f"much of {band_name(band)} was filtered out before, so its α may be the filter's"
+
+
+def _pooled(name: str, entry: Entry, band: Band, shared: Floats | None) -> ChannelValues:
+    """The record's own α, or else that over the `shared` scales."""
+    seconds = entry.array(f"{name}/seconds")
+    alpha, chance = (entry.array(f"{name}/{part}") for part in ("alpha", "random_phases"))
+    warning = band.warning
+    if shared is not None:
+        curves = np.log10(entry.array(f"{name}/f_dfa")), entry.array(f"{name}/random_log_f")
+        alpha, chance = (refitted(seconds, curve, shared) for curve in curves)
+        seconds = shared
+        warning = joined(
+            warning,
+            f"{name} is fitted over {shared[0]:.2g}-{shared[-1]:.2g} s, which the records share",
+            "without the records that do not fill this range" * bool(np.isnan(alpha).all()),
+        )
+    # A band near the mains is open to what moves the shortest scales.
+    span = (1 / band.hertz[1] if band.hertz[1] > NEAR_MAINS else seconds[0], seconds[-1])
+    return ChannelValues(entry, "band_alpha", name, alpha, span, True, warning, seconds[-1], chance)
 
 
 class BandDfa(Analysis, Preprocessing):
@@ -105,7 +126,7 @@ class BandDfa(Analysis, Preprocessing):
         if not plans:
             return
         results = envelope_fluctuations(recording.signals, entry.lengths, rate, plans)
-        levels = random_phase_alphas(recording.signals, entry.lengths, rate, plans)
+        levels = random_phase_curves(recording.signals, entry.lengths, rate, plans)
         for plan, (fluctuation, shifts), level in zip(plans, results, levels, strict=True):
             name = band_name(plan.band)
             alpha = slopes(plan.scales, np.log10(fluctuation))
@@ -116,7 +137,8 @@ class BandDfa(Analysis, Preprocessing):
             yield f"{name}/seconds", plan.scales * plan.step / rate
             yield f"{name}/f_dfa", fluctuation * plan.step  # as if summed at the record's rate
             yield from {f"{name}/alpha": alpha, f"{name}/low": low, f"{name}/high": high}.items()
-            yield f"{name}/random_phases", level
+            yield f"{name}/random_phases", slopes(plan.scales, level)
+            yield f"{name}/random_log_f", level
         if recording.transients.any():
             calm = envelope_fluctuations(
                 recording.signals, entry.lengths, rate, plans, recording.transients
@@ -138,23 +160,13 @@ class BandDfa(Analysis, Preprocessing):
             yield "band_dfa: takes its own envelopes, so switch envelope off"
 
     def values(self, entries: Sequence[Entry]) -> Iterable[ChannelValues]:
+        fitted: dict[str, list[tuple[Entry, Band]]] = {}
         for entry in entries:
             for name, band in typed(Details, entry.details).bands.items():
-                if not band.seconds:
-                    continue
-                first, last = band.seconds
-                if band.hertz[1] > NEAR_MAINS:  # so it is open to what moves the shortest scales
-                    first = 1 / band.hertz[1]
-                yield ChannelValues(
-                    entry,
-                    "band_alpha",
-                    name,
-                    entry.array(f"{name}/alpha"),
-                    (first, last),
-                    warning=band.warning,
-                    amount=last,
-                    chance=entry.array(f"{name}/random_phases"),
-                )
+                fitted.setdefault(name, []).extend([(entry, band)] if band.seconds else [])
+        for name, records in fitted.items():
+            shared = shared_scales([entry.array(f"{name}/seconds") for entry, _ in records])
+            yield from (_pooled(name, entry, band, shared) for entry, band in records)
 
     def described(self) -> str:
         fit = "from 10 to 20 times the inverse bandwidth up to about a tenth of the record, and in "

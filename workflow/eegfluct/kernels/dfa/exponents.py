@@ -56,7 +56,7 @@ def fit_exponents(scales: Ints, fluctuation: Floats) -> PowerLawFit:
     return PowerLawFit(alpha, stderr, 1 - unexplained / (y**2).sum(axis=0))
 
 
-def slopes(scales: Ints, logs: Floats) -> Floats:
+def slopes(scales: Ints | Floats, logs: Floats) -> Floats:
     """The least-squares slopes against log n of `logs`, which is shaped (…, scales, channels)."""
     x = np.log10(scales) - np.log10(scales).mean()
     return x @ logs / (x @ x)

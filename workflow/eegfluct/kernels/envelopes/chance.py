@@ -17,24 +17,24 @@ from eegfluct.kernels.filters import VALUES_AT_ONCE, butterworth_gain
 
 def white_noise_alpha(rate: float, plan: BandPlan) -> float:
     """The α that white noise gives with this filter and fit."""
-    return float(_alpha(_white_covariance(rate, plan)[None], plan)[0])
+    return float(slopes(plan.scales, _log_f(_white_covariance(rate, plan)[None], plan))[0])
 
 
-def random_phase_alphas(
+def random_phase_curves(
     signals: Floats, lengths: Ints, rate: float, plans: Sequence[BandPlan]
-) -> Floats:
-    """The α of copies with random phases, which keep only the spectrum: (plans, channels)."""
-    alphas = np.empty((len(plans), len(signals)))
+) -> list[Floats]:
+    """For each plan, log F of copies with random phases, up to a constant: (scales, channels)."""
+    curves = [np.empty((len(plan.scales), len(signals))) for plan in plans]
     for rows in slices(len(signals), max(1, VALUES_AT_ONCE // signals.shape[1])):
         powers = [np.abs(padded_spectrum(s)) ** 2 for s in stretches_of(signals[rows], lengths)]
-        for alpha, plan in zip(alphas, plans, strict=True):
+        for curve, plan in zip(curves, plans, strict=True):
             covariance = sum(
                 kept * _envelope_covariance(power, rate, plan)
                 for power, kept in zip(powers, plan.lengths.tolist(), strict=True)
                 if kept >= plan.scales[0]
             )
-            alpha[rows] = _alpha(np.asarray(covariance), plan)
-    return alphas
+            curve[:, rows] = _log_f(np.asarray(covariance), plan)
+    return curves
 
 
 def _white_covariance(rate: float, plan: BandPlan) -> Floats:
@@ -68,11 +68,11 @@ def _envelope_covariance(power: Floats, rate: float, plan: BandPlan) -> Floats:
     return covariance
 
 
-def _alpha(covariances: Floats, plan: BandPlan) -> Floats:
+def _log_f(covariances: Floats, plan: BandPlan) -> Floats:
     if plan.convention == "hardstone":
         expected = np.array([expected_deviation(own, plan.scales) for own in covariances])
-        return slopes(plan.scales, np.log10(expected.T))
+        return np.log10(expected.T)
     length = 2 ** int(np.ceil(np.log2(4 * plan.scales[-1])))
     weights = np.vstack(list(weight_blocks(length, tuple((plan.scales - 1).tolist()), 1)))
     spectra = np.fft.hfft(covariances, length)[:, 1 : length // 2 + 1]
-    return slopes(plan.scales, np.log10(spectra @ weights).T / 2)
+    return np.log10(spectra @ weights).T / 2

@@ -1,5 +1,6 @@
 """Which signals show the eyes, and blinks as large slow deflections in them."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -25,18 +26,19 @@ FRONTAL_FACTOR = 2
 
 
 class EyeSites:
-    """`forehead`, `good` and `near_eyes` list rows of the record's signals."""
+    """`forehead`, `good` and `near_eyes` list rows of the record's signals, in the file's order."""
 
     def __init__(self, recording: Recording, flags: Mapping[str, Sequence[str]]) -> None:
         self._signals = recording.signals
         sites = [
             recording.choice.montage.site(channel) or "" for channel in recording.channels.values()
         ]
-        faults = [set(flags.get(name, ())) for name in recording.channels]
+        faults = [set(flags.get(name, ["not judged"])) for name in recording.channels]
         sound = [row for row, found in enumerate(faults) if found <= {"bridged"}]
         passable = [row for row, found in enumerate(faults) if found <= _STILL_SHOW_BLINKS]
         self.forehead = _forehead(sites, sound) or _forehead(sites, passable)
-        self.good = sorted({*sound, *self.forehead})
+        numbers = [channel.number for channel in recording.channels.values()]
+        self.good = sorted({*sound, *self.forehead}, key=numbers.__getitem__)
         self.near_eyes = [row for row in self.good if is_near_eyes(sites[row])]
         self.eog = recording.eye_leads()
         self.are_noisy = not len(self.eog) and not set(self.forehead) <= set(sound)
@@ -57,19 +59,41 @@ class EyeSites:
 
     def leads(self) -> Floats:
         """`vertical`, and without EOG the difference between the temples too."""
-        signals = self._signals
-        rows = self._rows
-        pairs = [
-            (rows[a], rows[b]) for a, b in (("AF7", "AF8"), ("F7", "F8")) if {a, b} <= set(rows)
-        ]
-        sideways = [] if len(self.eog) else [signals[a] - signals[b] for a, b in pairs[:1]]
+        pairs = [] if len(self.eog) else self._temple_pairs()
+        sideways = [self._signals[left] - self._signals[right] for left, right in pairs[:1]]
         return np.vstack([self.vertical(), *sideways])
+
+    @property
+    def temples(self) -> list[int]:
+        """The left and the right row that show a sideways glance best, or none."""
+        return next(reversed(self._temple_pairs()), [])
+
+    def _temple_pairs(self) -> list[list[int]]:
+        pairs = (("AF7", "AF8"), ("F7", "F8"))
+        return [
+            [self._rows[site] for site in pair] for pair in pairs if set(pair) <= set(self._rows)
+        ]
+
+    def opposite(self) -> dict[int, list[int]]:
+        """For each row near one eye, those near the other. There are none if its mirror is bad."""
+        near = {site: row for site, row in self._rows.items() if row in self.near_eyes}
+        sides = {site: int(found[0]) % 2 for site in near if (found := re.search(r"\d+", site))}
+        return {
+            row: [near[other] for other in sides if sides[other] != sides[site]]
+            for site, row in near.items()
+            if site in sides and _mirrored(site) in near
+        }
 
     def elsewhere(self, values: Floats) -> Floats:
         """The mean of the good rows away from the eyes, or zero. `values` has a row per signal."""
         weights = np.zeros(len(values))
         weights[[row for row in self.good if row not in self.near_eyes]] = 1
         return weights @ values / max(weights.sum(), 1)
+
+
+def _mirrored(site: str) -> str:
+    """F8 for F7, and F7 for F8."""
+    return re.sub(r"\d+", lambda found: str(int(found[0]) + (1 if int(found[0]) % 2 else -1)), site)
 
 
 def _forehead(sites: Sequence[str], rows: Sequence[int]) -> list[int]:

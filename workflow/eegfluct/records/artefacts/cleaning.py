@@ -34,6 +34,7 @@ class QualityDetails(Model):
     is_averaged: bool
     unit_doubt: str
     lost_dimensions: int | None = None
+    gaze: float | None = None
 
     def marked(self, samples: int) -> NDArray[np.bool_]:
         mask = np.zeros(samples, dtype=bool)
@@ -69,6 +70,7 @@ class EyeDetails(Model):
     blinks: int
     blinks_left: dict[str, int]  # by method
     noisy_forehead: bool
+    gaze_after_ica: float | None = None
 
     def warnings(self, eyes: Eyes) -> Iterator[RecordWarning]:
         if (left := self.blinks_left[eyes]) > max(FEW_BLINKS, FEW_SHARE * self.blinks):
@@ -142,6 +144,7 @@ class Cleaning:
             averaged_over=len(judged.channels) if quality.is_averaged else 0,
             lost_dimensions=quality.lost_dimensions,
             line_hz=mains,
+            gaze=quality.gaze,
         )
 
     def _take_out_eyes(self, entry: Entry, eyes: Eyes) -> None:
@@ -161,7 +164,9 @@ class Cleaning:
             self._sources = entry.array("sources").astype(float)
             self._mixing = dict(zip(entry.channels, entry.array("mixing"), strict=True))
             self.remarks.note_in_table(f"ocular components removed: {len(self._sources)}")
-            self.traits = self.traits._replace(components_removed=len(self._sources))
+            self.traits = self.traits._replace(
+                components_removed=len(self._sources), gaze=details.gaze_after_ica
+            )
 
     def _mask(self, gone: NDArray[np.bool_]) -> None:
         """Leave out more time. `gone` is a mask over the time that is left so far."""

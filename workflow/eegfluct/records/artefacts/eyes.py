@@ -20,7 +20,9 @@ from eegfluct.records.artefacts.blinks import (
     count_blinks_left,
     in_eye_band,
 )
-from eegfluct.records.artefacts.cleaning import EyeDetails, quality_of
+from eegfluct.records.artefacts.cleaning import EyeDetails
+from eegfluct.records.artefacts.gaze import gaze_step
+from eegfluct.records.artefacts.quality import flags_of_eeg
 from eegfluct.records.measuring import Arrays, measure_subject
 from eegfluct.records.recording import Recording
 from eegfluct.records.settings import Extraction, Eyes
@@ -32,10 +34,12 @@ SHOWN_POINTS = 1000
 MOST_COMPONENTS = 30
 FEWEST_COMPONENTS = 8
 SAMPLES_PER_WEIGHT = 5  # for each of the components² weights that are fitted
-MOST_ITERATIONS = 30  # Eye components settle first, being the largest and the least Gaussian.
+MOST_ITERATIONS = 200  # An unfinished fit depends on the seed.
 LEAST_CORRELATION = 0.5
 # Eye movement comes in bursts. Without this, some frontal component of any record would go.
 LEAST_KURTOSIS = 1.0
+# Both eyes move, so their component shows on both sides. One electrode's drift or pop does not.
+LEAST_OPPOSITE = 1 / 3
 
 
 def find_eyes(
@@ -53,12 +57,12 @@ def _find(methods: list[Eyes], seed: int, recording: Recording, entry: Entry) ->
     signals = recording.signals
     lengths = recording.stretches.lengths
     rate = recording.rate
-    quality = quality_of(recording.findings)
-    sites = EyeSites(recording, quality.flags if quality else {})
+    sites = EyeSites(recording, flags_of_eeg(recording))
     vertical = sites.vertical()
     elsewhere = sites.elsewhere(signals)
     refusals: dict[str, str] = {}
     left: dict[str, int] = {}
+    gaze = None
     blinked = blink_mask(vertical, lengths, rate)
     yield "blinked", blinked.astype(np.uint8)
     row, shown = _largest_deflection(recording, sites)
@@ -82,12 +86,15 @@ def _find(methods: list[Eyes], seed: int, recording: Recording, entry: Entry) ->
             forehead = (signals[front] - mixing[front] @ sources).mean(axis=0, keepdims=True)
             rest = elsewhere - sites.elsewhere(mixing) @ sources
             left["ica"] = count_blinks_left(forehead, rest, lengths, rate, None)
+            temples = signals[sites.temples] - mixing[sites.temples] @ sources
+            gaze = gaze_step(temples, recording)
     entry.details = EyeDetails(
         refusals=refusals,
         shown=entry.channels[row],
         blinks=count_blinks(vertical, elsewhere, lengths, rate),
         blinks_left=left,
         noisy_forehead=sites.are_noisy,
+        gaze_after_ica=gaze,
     ).plain()
 
 
@@ -108,12 +115,17 @@ def _components(recording: Recording, sites: EyeSites, seed: int) -> tuple[Float
     good = [*sites.good, *range(count, len(signals))]
     # With EOG, following it is evidence enough, wherever a component peaks.
     near_eyes = good if len(eog) else sites.near_eyes
+    opposite = {} if len(eog) else sites.opposite()
     lengths = recording.stretches.lengths
     rate = recording.rate
     sources, mixing = ocular_components(
         signals, lengths, rate, good, near_eyes, sites.leads(), seed
     )
-    return sources, mixing[:count]
+    sizes = np.abs(mixing)
+    peaks = np.array(good)[sizes[good].argmax(axis=0)].tolist()
+    others = [sizes[opposite.get(row, [row]), column].max() for column, row in enumerate(peaks)]
+    is_two_sided = others >= LEAST_OPPOSITE * sizes[good].max(axis=0)
+    return sources[is_two_sided], mixing[:count, is_two_sided]
 
 
 def ocular_components(

@@ -18,6 +18,7 @@ from eegfluct.kernels.dmc import ROUNDING_EIGENVALUE, weak_combinations
 from eegfluct.records.artefacts.blinks import BAND, EyeSites, count_blinks
 from eegfluct.records.artefacts.bridges import bridged_sets
 from eegfluct.records.artefacts.cleaning import QualityDetails
+from eegfluct.records.artefacts.gaze import gaze_step
 from eegfluct.records.artefacts.transients import find_transients
 from eegfluct.records.inspection import JUDGED_SAMPLES
 from eegfluct.records.measuring import Arrays, measure_subject
@@ -48,20 +49,21 @@ def judge_subject(
 
 def _judge(recording: Recording, entry: Entry) -> Arrays:
     names = list(recording.channels)
-    by_ear = [row for row, name in enumerate(names) if _BY_EAR.fullmatch(name)]
     frontal = [row for row, name in enumerate(names) if is_frontal(name)]
     signals = recording.signals
     lengths = recording.stretches.lengths
     rate = recording.rate
-    quality = judge_quality(signals, lengths, rate, by_ear)
+    quality = judge_quality(signals, lengths, rate, _by_ear(names))
     flags = dict(zip(names, quality.flags, strict=True))
     flags |= {name: [flag] for name, flag in recording.dead.items()}
     recording.bridges = [[names[row] for row in rows] for rows in quality.bridges]
+    sites = EyeSites(recording, flags)
     entry.details = QualityDetails(
         flags=flags,
         bridges=recording.bridges,
         asked=[name for name in flags if name not in recording.context],
-        blinks_per_minute=_blinks_per_minute(recording, EyeSites(recording, flags)),
+        blinks_per_minute=_blinks_per_minute(recording, sites),
+        gaze=gaze_step(signals[sites.temples], recording),
         line_hz=None if isnan(quality.line_hertz) else quality.line_hertz,
         line_db=None if isnan(quality.line_decibels) else quality.line_decibels,
         transients=true_runs(find_transients(signals, lengths, rate, frontal)).tolist(),
@@ -70,6 +72,23 @@ def _judge(recording: Recording, entry: Entry) -> Arrays:
         lost_dimensions=_lost_dimensions(recording, quality.bridges),
     ).plain()
     return ()
+
+
+def _by_ear(names: Sequence[str]) -> list[int]:
+    return [row for row, name in enumerate(names) if _BY_EAR.fullmatch(name)]
+
+
+def flags_of_eeg(recording: Recording) -> dict[str, list[str]]:
+    """The flags of the file's own EEG, which no other channel that a study names has a say in."""
+    eeg = [channel for channel in recording.choice.montage.of_kind("eeg") if not channel.bad]
+    names = list(recording.channels)
+    rows = [row for row, name in enumerate(names) if recording.channels[name] in eeg]
+    signals = recording.signals
+    if 0 < len(rows) < len(names):
+        names = [names[row] for row in rows]
+        signals = signals[rows]
+    quality = judge_quality(signals, recording.stretches.lengths, recording.rate, _by_ear(names))
+    return dict(zip(names, quality.flags, strict=True))
 
 
 def _lost_dimensions(recording: Recording, bridges: list[list[int]]) -> int | None:
