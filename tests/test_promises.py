@@ -124,15 +124,18 @@ def test_a_rerun_gives_the_stored_paths_columns_and_numbers(folders, version):
             old = old.replace("0.4-8 s", FITTED[version])
             new = new.replace(r".* stands in for 0.4-8 s, [^;]*$", "", regex=True)
         if name == "warnings":
+            new = new[~new.warning.str.endswith("which the records share")]
             new = new[new.kind.isin(old.kind)].reset_index(drop=True)
         if name == "records":  # What the spectrum and lost dimensions add is no change.
             new["arrays"] = new.arrays.str.replace(r" \S+spectrum.npz", "", regex=True)
         if name in ("contrasts", "reliability", "cohort_groups"):
             new = new[~new.measure.isin(SPECTRUM)].reset_index(drop=True)
-        if name == "cohort_groups":  # So is the level of envelope α under random phases.
+        if "measure" in old and version == 3:  # Its records differ in length; see upgrading.md.
+            old, new = (r[r.measure != "band_alpha"].reset_index(drop=True) for r in (old, new))
+        elif name == "cohort_groups":  # The level of envelope α under random phases is new.
             new["chance"] = new.chance.mask(new.measure == "band_alpha")
         if name == "confounds":
-            new = new[new.factor != "lost dimensions"].reset_index(drop=True)
+            new = new[~new.factor.isin(["lost dimensions", "gaze"])].reset_index(drop=True)
         pd.testing.assert_frame_equal(new[old.columns], old, rtol=1e-5, obj=name)
 
 

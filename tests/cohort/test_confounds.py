@@ -39,7 +39,9 @@ def test_where_nothing_differs_nothing_is_said_but_what_cannot_be_checked(tmp_pa
     assert "Warning" not in summary
     assert set(table(tmp_path, "custom", "contrasts").warning) == {""}
     rows = table(tmp_path, "custom", "confounds").query("differs != 'no'")
-    assert rows[["factor", "differs"]].to_numpy().tolist() == [["blinks", "not checked"]]
+    assert rows[["factor", "differs"]].to_numpy().tolist() == [
+        [name, "not checked"] for name in ("blinks", "gaze")
+    ]
 
 
 def test_a_filter_is_named_in_every_place_and_on_the_cells_beyond_its_clear_scales(tmp_path):

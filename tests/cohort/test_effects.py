@@ -11,7 +11,7 @@ from scipy import stats
 
 import eegfluct
 import literal
-from eegfluct.report.effects import effect_sentences
+from eegfluct.report.effects import answers
 from eegfluct.store.tables import as_dictionaries
 
 LABELS, RATE = ["F3", "Fz", "T3", "C3", "P4", "O1"], 100
@@ -183,9 +183,8 @@ def test_the_summary_says_which_effect_is_only_alpha_power(results):
     assert numbers == pytest.approx([row.difference, row.low, row.high], abs=0.001)
     assert "cannot be told from a change in that power" in first
     scored = as_dictionaries(results["effects"].query("contrast == 'slope on Memory score, in b'"))
-    assert re.search(
-        r"each unit by \+0\.00.* the effect is \+0\.00\d+ \(.*\)\.$", effect_sentences(scored)[0]
-    )
+    sentence = answers(lambda name: scored if name == "effects" else [])[0]
+    assert re.search(r"each unit by \+0\.00.* the effect is \+0\.00\d+ \(.*\)\.$", sentence)
 
 
 def test_the_tables_for_r_and_spss_hold_each_subjects_means(results, people):

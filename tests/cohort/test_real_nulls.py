@@ -1,6 +1,7 @@
 """Real records with no true difference. `make calibrate` takes all 100 people."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -148,7 +149,13 @@ def test_clean_nulls_are_seldom_warned_of_and_seldom_significant(clean, design):
             contrast = Contrast(contrast.name, ["plain", "other"], predictor=predictor)
         analyses = list(planned.pooled.values())
         tables = pooled_tables(
-            analyses, planned.settings, [contrast], None, drawn, {"channels": channels}
+            analyses,
+            planned.settings,
+            [contrast],
+            None,
+            drawn,
+            {"channels": channels},
+            [Path("contrasts")],
         )
         warned.append(bool(differing(tables["confounds"])))
         cells = tables["contrasts"].dropna(subset="p_corrected")
@@ -166,7 +173,7 @@ def regional(clean):
     planned, entries, channels = clean
     settings = planned.settings.model_copy(update={"regions": "lobes"})
     pooled = list(planned.pooled.values())
-    long = pooled_tables(pooled, settings, [], None, entries, {"channels": channels})
+    long = pooled_tables(pooled, settings, [], None, entries, {"channels": channels}, [])
     cell = ["measure", "reference", "range", "region"]
     return long["subject_means"].pivot_table("value", ["condition", "subject"], cell)
 

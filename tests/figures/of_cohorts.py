@@ -255,3 +255,29 @@ def eye_dmc(figure, tables):
         assert_lines(axes, rows, "n", "mean", others=[CHANCE])
         chance = _eye_summary(tables, "chance").query("condition == @treatment")
         np.testing.assert_allclose(lines(axes)[CHANCE][:, 1], chance.groupby("n")["mean"].mean())
+
+
+def robustness(figure, tables):
+    every = tables["robustness"].query("reference in ('', 'F3')")
+    assert len(panels(figure)) == (every.variant == "as set").sum()
+    places = ticks(panels(figure)[0], "y")
+    for axes in panels(figure):
+        label, within = axes.get_title().split(", ")
+        rows = _matching(every, {"measure": MEASURES[label], "study_range": within})
+        drawn = lines(axes)
+        assert sum(map(len, drawn.values())) == 3 * len(places)
+        for row in rows.itertuples():
+            points = drawn[row.change or "as set"]
+            values = points[points[:, 1] == places[row.variant], 0]
+            np.testing.assert_allclose(values, [row.low, row.difference, row.high])
+
+
+def robust_claims(figure, tables):
+    (axes,) = panels(figure)
+    texts = {text.get_position(): text.get_text() for text in axes.texts}
+    assert len(texts) == len(tables["robust_claims"])
+    for row in tables["robust_claims"].itertuples():
+        x, y = ticks(axes, "x")[row.variant], ticks(axes, "y")[row.claim]
+        assert texts[x, y] == ("" if np.isnan(row.share) else f"{100 * row.share:.0f}")
+        colour = legend(figure)[row.verdict].get_facecolor()
+        np.testing.assert_allclose(cell_colour(axes, y, x), colour, atol=0.01)

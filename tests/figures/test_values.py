@@ -3,6 +3,7 @@
 import inspect
 from contextlib import chdir
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from eegfluct.sources.simulate import simulate, write_mirror
 from eegfluct.store.tables import TableFiles
 from eegfluct.study.figures import KINDS
 from figures import of_cohorts, of_coupling, of_fluctuation
-from helpers import computed, plan, saved, write_edf
+from helpers import computed, noise, plan, saved, write_edf
 
 CHECKS = {
     name: check
@@ -28,10 +29,12 @@ STUDIES = {
     **dict.fromkeys(["cohort_delta", "claims_by_subject", "channel_ranks"], "motor_all"),
     **dict.fromkeys(["frontal_excess", "eye_maps", "eye_dmc", "eye_cleaning"], "motor_eyes"),
     "quality": "faulty",
+    **dict.fromkeys(["robustness", "robust_claims"], "varied"),
 }
 # Two labels that a figure could mix up. These kinds do not show F6 and C4.
 SWAPS = {
     "crossovers": ("Oz", "C4"),
+    **dict.fromkeys(["robustness", "robust_claims"], ("as set", "average")),
     "published_exponents": ("Cz", "C3"),
     "cohort_delta": ("Cz", "P3"),
     "eye_cleaning": ("Fp1", "Fp2"),
@@ -81,6 +84,20 @@ def arithmetic(folder):
 def motor_all(folder):
     write_mirror(folder, EEGMMIDB, ["S001", "S002", "S003"], [3, 4], 8)
     return "motor_all", {"mirror": ".", "subjects": "1-3", "runs": "3,4", "cohort": "false"}
+
+
+def varied(folder):
+    """F3 and F6 fluctuate most by a signal that they share with nearly all the other channels."""
+    labels = "Cz Fp1 Fp2 F3 F6 T9 T10 P3 P6 O1 O2 Iz".split()
+    shared = np.array([0, 2, 2, 3, 3, 2, 2, 2, 2, 2, 2, 2])[:, None]
+    for subject, run in product(range(1, 7), (3, 4)):
+        own, common = np.split(noise(13, 1600, seed=10 * subject + run), [12])
+        path = folder / EEGMMIDB.folder / EEGMMIDB.file(f"S00{subject}", run)
+        write_edf(path, run * (own + shared * common) // 4, rate=160, labels=labels)
+    config = {"mirror": ".", "subjects": "1-6", "runs": "3,4", "channels": ",".join(labels)}
+    config |= {"cross_correlation": "false", "spectrum": "false", "fit_ranges": "0.1-1"}
+    variants = "{average: {average_reference: true}, longer: {fit_ranges: 0.2-2}}"
+    return "motor_all", config | {"robustness": variants}
 
 
 def motor_eyes(folder):

@@ -226,3 +226,21 @@ def test_what_was_not_found_is_not_as_planted():
     arguments = {"coupling": ["b"], "blinks_removed": ["ica", 69]}
     for name, criterion in PLANTED.items():
         assert criterion(tables, *arguments.get(name, [])).verdict == "not as planted", name
+
+
+@pytest.mark.parametrize(
+    ("value", "verdicts"),
+    [
+        (-0.02, ["reproduced", "reproduced"]),
+        (-0.0001, ["undecided", "partly"]),
+        (0.0001, ["undecided", "partly"]),
+        (0.02, ["not reproduced", "partly"]),
+    ],
+)
+def test_a_value_near_zero_has_no_sign(value, verdicts):
+    rows = frame(condition="c", reference="A", n=4, channel=["B", "C"], delta_log_f=[value, 1])
+    place = ({"delta_log_f": rows}, "c", "A", [4, 4])
+    assert [
+        STATEMENTS["curves_between"](*place, high=0, channel="B").verdict,
+        STATEMENTS["negative_curves"](*place, channels=["B"]).verdict,
+    ] == verdicts

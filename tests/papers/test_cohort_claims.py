@@ -1,5 +1,7 @@
 """Claims judged on every subject: each criterion, and a cohort with a planted share."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -131,3 +133,27 @@ def test_a_share_planted_among_109_subjects_is_found(tmp_path):
 def test_a_quantity_keeps_its_capitals():
     rows = findings(1, 1, measured=0.2, quantity="excess in log F", note="")
     assert "Excess in log F: median 0.20" in share_of_subjects(rows).measured
+
+
+def test_a_claim_about_every_run_is_judged_on_each_set_of_four(tmp_path):
+    """Everybody fails it in run 9 alone, so in one set of three."""
+    for number, run in product(range(1, 7), range(3, 15)):
+        gain = 1 + 3 * np.isin(TWELVE.channels, ["Fp1" if run == 9 else "Fp2"])
+        path = tmp_path / f"m/eegmmidb/1.0.0/S{number:03}/S{number:03}R{run:02}.edf"
+        digital = noise(12, 1600, seed=100 * number + run) * gain[:, None]
+        write_edf(path, digital, rate=160, labels=TWELVE.channels)
+    options = {"channels": ",".join(TWELVE.channels), "cross_correlation": "false", "mirror": "m"}
+    options |= {"cohort": "false", "curve_tables": "false", "spectrum": "false", "figures": "[]"}
+
+    def first_claim(runs):
+        summary = computed(tmp_path, "motor_all", subjects="1-6", runs=runs, report=True, **options)
+        return table(tmp_path, "motor_all", "claims").iloc[0], summary
+
+    row, summary = first_claim("3-14")
+    assert (row.share, row.share_of_scales) == pytest.approx((2 / 3, 11 / 12))
+    assert row.measured.startswith("holds for 12 of 18 sets of runs, from 6 subjects")
+    assert f"{row.claim} (true at 92 % of scales)" in summary
+    assert first_claim("3-6")[0].verdict == "reproduced"
+    row, _ = first_claim("4")
+    assert (row.share, row.verdict) == (1, "undecided")
+    assert "upper bound" in row.measured

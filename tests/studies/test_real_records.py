@@ -10,7 +10,7 @@ from eegfluct.papers.claims import claims_table
 from eegfluct.papers.cohort_claims import cohort_claim_tables
 from eegfluct.papers.paper import load_paper
 from eegfluct.sources.catalogue import EEGMAT
-from eegfluct.store.arrays import read_usable
+from eegfluct.store.arrays import read_entries
 from helpers import computed, plan, read, table
 from real_records import ARITHMETIC, MOTOR, RUN_4
 
@@ -93,7 +93,7 @@ def test_motor_s003_gives_the_checked_values_and_verdicts(tmp_path, physionet):
     assert claims.measured[1] == "Fp1 and Fp2 lead in 4 of 4 runs"
     assert len(list(tmp_path.glob("results/motor_s003/figures/fig*.png"))) == 3
 
-    entries = read_usable([tmp_path / "results/motor_s003/arrays/S003.fluctuation.npz"])
+    entries = read_entries([tmp_path / "results/motor_s003/arrays/S003.fluctuation.npz"])
     findings = cohort_claim_tables(load_paper("motor_all"), entries)["cohort_claims"]
     assert findings.measured[:2].tolist() == pytest.approx([(44 + 30 + 33 + 16) / 176, 0])
 
@@ -101,7 +101,7 @@ def test_motor_s003_gives_the_checked_values_and_verdicts(tmp_path, physionet):
 @pytest.mark.parametrize(
     ("study", "statements"),
     [
-        ("motor_s010", "no no yes yes yes no no no"),
+        ("motor_s010", "no no yes yes undecided no no no"),
         ("motor_s010_shifted", "yes yes yes no no partly yes partly"),
         ("motor_s003_shifted", "yes yes no"),
     ],
@@ -111,8 +111,11 @@ def test_the_statements_on_single_figures_under_each_reading(
 ):
     computed(tmp_path, study, mirror=physionet, figures="[]")
     claims = table(tmp_path, study, "claims").query("claim.str.startswith('Run ')")
-    words = {"reproduced": "yes", "not reproduced": "no", "partly": "partly"}
-    assert claims.verdict.map(words).tolist() == statements.split()
+    words = {
+        "reproduced": "yes",
+        "not reproduced": "no",
+    }
+    assert claims.verdict.replace(words).tolist() == statements.split()
 
 
 def test_motor_s010_plans_its_nine_figures(physionet):

@@ -108,7 +108,7 @@ def test_every_kind_of_figure_is_shown_and_documented():
     shown = {
         figure.kind
         for study in ("demo", "demo_eyes", "arithmetic_all", "dmc")
-        for figure in plan(study).figures.values()
+        for figure in plan(study, robustness="true").figures.values()
     }
     assert shown == set(KINDS)
     assert shown <= set(re.findall(r"`(\w+)`", page))

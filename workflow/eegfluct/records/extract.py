@@ -37,6 +37,8 @@ from eegfluct.records.settings import Extraction
 from eegfluct.records.sidecars import AVERAGE
 from eegfluct.store.arrays import Traits
 
+MOST_CONTEXT = 250_000_000  # values; past that, channels are judged without the unasked ones
+
 
 def extract(source: Source, asked: Extraction, findings: Findings) -> Recording:
     """One record's signals, as the settings and the earlier jobs' findings make them."""
@@ -79,11 +81,11 @@ def _unasked_channels(
     if asked.laplacian:
         return supporting_channels(recording.choice, excluded, cleaning, placing)
     samples = int(recording.stretches.lengths.sum())
-    others = recording.choice.other_eeg(excluded) if asked.most_context else {}
-    if len(others) * samples > asked.most_context:
-        return {}
-    require_within_limits(len(recording.channels) + len(others), samples)
-    return others
+    others = {} if asked.with_context == "no" else recording.choice.other_eeg(excluded)
+    if asked.with_context == "always":
+        require_within_limits(len(recording.channels) + len(others), samples)
+        return others
+    return others if len(others) * samples <= MOST_CONTEXT else {}
 
 
 def _read(recording: Recording, context: Mapping[str, Channel]) -> None:

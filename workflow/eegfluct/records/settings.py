@@ -54,5 +54,5 @@ class Extraction(RecordSettings):
     channels: list[str] | None  # None for all the EEG
     channels_required: bool
     needed: list[str] = []  # the channels to keep of a bridged set that is thinned
-    # The file's other EEG is read too, for judging and cleaning, if it has at most so many values.
-    most_context: int = 0
+    # The file's other EEG is read too, for judging and cleaning.
+    with_context: Literal["no", "if small", "always"] = "no"

@@ -32,7 +32,6 @@ from eegfluct.study.figures import KINDS, choose_figures, common_drawing
 from eegfluct.study.variants import plan_variants
 
 MOST_CURVES_AS_CSV = 20_000  # records × channels; about a million rows
-MOST_CONTEXT = 250_000_000  # values; past that, channels are judged without the unasked ones
 
 
 class Plan:
@@ -76,7 +75,8 @@ class Plan:
             "" if self.data_set else described_design(self.sources, people, self.contrasts)
         )
 
-        self.variants = plan_variants(self, config) if self._comparisons() else {}
+        self.comparisons = self._comparisons() if settings.robustness else []
+        self.variants = plan_variants(self, config) if self.comparisons else {}
         if settings.robustness and not self.variants:
             self.notes.append("robustness is not tried, since there is no contrast and no claim.")
 
@@ -109,7 +109,7 @@ class Plan:
     @cached_property
     def unfiltered(self) -> Extraction:
         """How the jobs that judge quality and find the eyes get theirs."""
-        changes: dict[str, object] = {"most_context": MOST_CONTEXT, "needed": []}
+        changes: dict[str, object] = {"with_context": "if small", "needed": []}
         changes |= {"bad_channels": "flag", "eyes": "keep", "transients": "flag"}
         changes |= {"average_reference": False, "laplacian": False}
         changes |= {"notch": None, "bandpass": None, "envelope": False}
@@ -137,7 +137,7 @@ class Plan:
     def compared_analyses(self) -> list[str]:
         """Those that give an effect or a verdict. A variant needs no others."""
         judged = self.paper.tables if self.paper else {}
-        pooled = self.pooled if self.contrasts else {}
+        pooled = self.pooled if "robustness" in self.comparisons else {}
         return [name for name in self.analyses if name in (*judged, *pooled)] or list(self.analyses)
 
     def paths(self, files: Iterable[str]) -> list[Path]:
@@ -190,7 +190,7 @@ class Plan:
 
     def _possible_tables(self) -> list[str]:
         """The tables that it could write, if a figure needed them."""
-        names = [*self._record_tables(), "traces", *self.evidence, *self._comparisons()]
+        names = [*self._record_tables(), "traces", *self.evidence, *self.comparisons]
         for analysis in self.analyses.values():
             names += [*analysis.curve_tables, *analysis.tables]
         return [*written_with([*names, *(["contrasts"] if self.has_cohort else [])]), "reliability"]
@@ -209,7 +209,7 @@ class Plan:
         # The explorer shows the means of a user's own recordings in any case.
         if self.has_cohort or self.has_repeats or (self.pooled and not self.data_set):
             names.append("contrasts")
-        return written_with([*names, *needed, *self._comparisons()])
+        return written_with([*names, *needed, *self.comparisons])
 
     def _record_tables(self) -> list[str]:
         return ["records", "quality", *(["eye_removal"] if self.cleanings else [])]
@@ -217,5 +217,5 @@ class Plan:
     def _comparisons(self) -> list[str]:
         """The tables that set the variants side by side."""
         has_claims = self.paper and self.paper.claims and not self.paper.planted
-        possible = {"robustness": self.contrasts, "robust_claims": has_claims}
-        return [name for name in possible if possible[name] and self.settings.robustness]
+        has_effects = any(contrast.subjects(self.sources) for contrast in self.contrasts)
+        return ["robustness"] * has_effects + ["robust_claims"] * bool(has_claims)

@@ -13,7 +13,6 @@ from eegfluct.cohort.settings import CohortSettings
 from eegfluct.errors import InputError
 from eegfluct.papers.paper import COMPARED_TABLES
 from eegfluct.records.artefacts.cleaning import EYES, QUALITY
-from eegfluct.records.opening import MOST_VALUES
 from eegfluct.sources.find import watched_files
 from eegfluct.study.figures import KINDS
 from eegfluct.study.methods import report_contents
@@ -72,7 +71,7 @@ def measure_eyes(plan: "Plan", subject: str) -> Task:
     sources = plan.subjects[subject]
     extraction = plan.unfiltered
     if "ica" in plan.cleanings:  # Without the other channels, it would take something else.
-        extraction = extraction.model_copy(update={"most_context": MOST_VALUES})
+        extraction = extraction.model_copy(update={"with_context": "always"})
     search = {"methods": plan.cleanings, "seed": plan.settings.seed}
     return Task(
         inputs=arrays([subject], QUALITY),

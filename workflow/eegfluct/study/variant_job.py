@@ -46,5 +46,5 @@ def variant_tables(
             if table.exists() and not refusal:
                 shutil.copyfile(table, path)
             else:
-                reason = {"refusal": [refusal or "It has no contrast."], "data": origin(entries)}
+                reason = {"refusal": [refusal or "It tests no contrast."], "data": origin(entries)}
                 write_table(pd.DataFrame(reason), path)

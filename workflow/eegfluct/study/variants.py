@@ -104,7 +104,9 @@ class Variant:
         """One job does all its steps from arrays to tables."""
         if self.refusal:
             return Task([], {"steps": [], "refusal": self.refusal, "skip_bad_records": True})
-        wanted = ["records", "claims", *(["effects", "confounds"] if self.plan.has_cohort else [])]
+        wanted = ["records", "claims"]
+        if self.plan.has_cohort and "robustness" in self._study.comparisons:
+            wanted += ["effects", "confounds"]
         needs: dict[str, tuple[Step, Task, list[str]]] = {}  # by the step's first output
         for file in tables(*wanted):
             self._add_steps(file, needs)

@@ -34,10 +34,12 @@ groups:
   multifractal_tables: table
   synchrony_tables: table
   trace_table: table
+  variant_tables: variant
 group-components:
   simulate: 20
   quality: 20
   eyes: 20
   measure: 20
   table: 10
+  variant: 4
   figure: 30
