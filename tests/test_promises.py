@@ -125,6 +125,11 @@ def test_a_rerun_gives_the_stored_paths_columns_and_numbers(folders, version):
             new = new.replace(r".* stands in for 0.4-8 s, [^;]*$", "", regex=True)
         if name == "warnings":
             new = new[~new.warning.str.endswith("which the records share")]
+            # Envelope α is no longer among the contrasts that are withheld.
+            old, new = (
+                r.mask(r.warning.str.startswith("withheld"), r.assign(where="", count=0))
+                for r in (old, new)
+            )
             new = new[new.kind.isin(old.kind)].reset_index(drop=True)
         if name == "records":  # What the spectrum and lost dimensions add is no change.
             new["arrays"] = new.arrays.str.replace(r" \S+spectrum.npz", "", regex=True)

@@ -70,8 +70,8 @@ def test_a_glance_at_the_cue_is_a_confound_and_ica_removes_it(tmp_path):
     options |= {"cross_correlation": "false", "spectrum": "false", "figures": "[]"}
     summary = computed(tmp_path, robustness="{cleaned: {eyes: ica}}", **options)
     (row,) = table(tmp_path, "custom", "confounds").query("differs == 'yes'").itertuples()
-    assert (row.factor, row.remedy) == ("gaze", "eyes=ica")
+    assert (row.factor, row.remedy) == ("gaze", "laplacian=true")
     # The two temples part by 160 µV, of which 0.41 is left in the mean from 0.25 to 0.75 s.
     sides = [float(text.split()[0]) for text in (row.first, row.second)]
     assert sides == pytest.approx([66, -66], abs=8)
-    assert "Under cleaned the sides no longer differ in gaze, and it is " in summary
+    assert "Under cleaned, which removes the difference in gaze, it is " in summary

@@ -77,7 +77,7 @@ def test_the_sentence_says_what_is_left_without_the_confound(varied):
     sentence = repr(varied).splitlines()[1]
     assert "It holds under 1 of 3 variants: fewer. It shrinks under no hum (" in sentence
     assert " at 0.5-4 s)" in sentence
-    left = sentence.partition("Under no hum the sides no longer differ in line noise, and it is")[2]
+    left = sentence.partition("Under no hum, which removes the difference in line noise, it is")[2]
     numbers = [float(text) for text in re.findall(r"-?\d\.\d+", left.replace("\u2212", "-"))]
     assert numbers == pytest.approx(
         rows.loc["no hum", ["difference", "low", "high"]].tolist(), abs=1e-3

@@ -209,12 +209,12 @@ _FACTORS = [
     # Lateralised brain potentials stay under a few µV.
     Factor(
         "gaze",
-        _mean("µV to the left"),
+        _mean("µV leftwards"),
         least=10,
         reach=_front,
         unknown="it needs F7 and F8, and three events or epochs",
-        treated_by="eyes",
-        remedy="eyes=ica",
+        treated_by="laplacian eyes",
+        remedy="laplacian=true",  # ICA takes only a third of it from real records.
     ),
     Factor(
         "transients", _mean("% of the time"), 0.3, treated_by="transients", remedy="transients=mask"

@@ -12,7 +12,7 @@ from eegfluct.remarks import reasons
 Row = Mapping[str, Any]  # of a table, with "" where a value is missing
 
 MOST_NAMED = 3  # claims whose verdict changes
-_USUAL_SETTINGS = ("eyes", "transients", "bad_channels", "average_reference")
+_USUAL_SETTINGS = ("eyes", "transients", "bad_channels", "average_reference", "laplacian")
 _CHANGES = {
     wording.UNCERTAIN: "keeps most of its size but is no longer certain",
     wording.SHRINKS: "shrinks",
@@ -68,11 +68,15 @@ def without_confounds(
         gone, stays = (
             [r for r in own if factor in r[c].split(", ")] for c in ("removes", "leaves")
         )
+        stays.sort(key=lambda row: row["settings"] != confound["remedy"])
         if row := next(iter(gone + stays), None):
-            state = "no longer differ" if gone else "still differ"
             size = with_interval(*(float(row[column]) for column in ("difference", "low", "high")))
-            size += f" at {row['range']}" if row["range"] != row["study_range"] else ""
-            yield f"Under {row['variant']} the sides {state} in {factor}, and it is {size}.", True
+            state = (
+                "removes the difference in"
+                if gone
+                else "treats but does not remove the difference in"
+            )
+            yield f"Under {row['variant']}, which {state} {factor}, it is {size}{_at(row)}.", True
         elif confound["remedy"]:
             setting = _as_variant(factor, confound["remedy"], is_on=bool(robustness))
             yield f"To see what is left without the difference in {factor}, set {setting}.", False
@@ -86,9 +90,12 @@ def _as_variant(factor: str, remedy: str, is_on: bool) -> str:
 
 
 def _named(row: Row) -> str:
-    at = f" at {row['range']}" if row["range"] != row["study_range"] else ""
-    size = f"{float(row['difference']):+#.2g}".replace("-", "\u2212", 1)
-    return f"{row['variant']} ({size}{at})"
+    size = f"{float(row['difference']):+#.2g}".replace("-", "\u2212")
+    return f"{row['variant']} ({size}{_at(row)})"
+
+
+def _at(row: Row) -> str:
+    return f" at {row['range']}" if row["range"] != row["study_range"] else ""
 
 
 def claim_sentences(robust_claims: Sequence[Row]) -> Iterator[str]:
