@@ -117,6 +117,12 @@ def eyes(bench: Bench) -> None:
     bench.study("`motor_eyes`", "motor_eyes", mirror=bench.mirror)
 
 
+def robustness(bench: Bench) -> None:
+    people = {"mirror": bench.mirror, "subjects": "1-100", "runs": 4}
+    bench.study("`motor_all` of one run of 100 people", "motor_all", **people)
+    bench.study("The same with `robustness=true`", "motor_all", robustness=True, **people)
+
+
 def long_records(bench: Bench) -> None:
     alone = {"synchrony": True, "fluctuation": False, "cross_correlation": False}
     for what, minutes, options in [
@@ -170,7 +176,7 @@ def _write_long_record(path: Path, channels: int, seconds: int) -> None:
 
 
 def main() -> None:
-    every = (tests, demo, cohort, call, papers, eyes, long_records)
+    every = (tests, demo, cohort, call, papers, eyes, robustness, long_records)
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))

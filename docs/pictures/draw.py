@@ -26,7 +26,9 @@ def main(mirror: Path) -> None:
     results = eegfluct.analyse(mirror / RECORD, channels="F3,Fp1,F6,P3,P6", references="F3")
     save(results.plot("curves"), "curves")
     save(results.plot("cross_correlation"), "cross_correlation")
-    save(tutorial(mirror / "eegmat/1.0.0").plot("effect"), "tutorial_effect")
+    results = tutorial(mirror / "eegmat/1.0.0")
+    for kind in ("effect", "robustness"):
+        save(results.plot(kind), f"tutorial_{kind}")
 
 
 def save(figure: Figure, name: str) -> None:
@@ -95,6 +97,7 @@ def tutorial(folder: Path):
             exclude_channels="A2-A1",
             references="Cz",
             cross_correlation=False,
+            robustness=True,
         )
 
 

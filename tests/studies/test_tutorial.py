@@ -24,7 +24,8 @@ def test_the_tutorial_gives_what_it_shows(tmp_path, physionet, serve):
             assert [line for line in text.splitlines() if line not in output] == [], output
         else:
             output = run([*INTERPRETERS[language], text], tmp_path, env=path)
-    assert "Nothing to be done" in output
+            assert language == "sh" or "Nothing to be done" in output
+    assert list(tmp_path.glob("results/custom/figures/robustness_arithmetic_minus_rest.pdf"))
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
     records = table(tmp_path, "custom", "records")
     assert records.clear_from.max() < 0.1 < 0.9 < records.clear_to.min()

@@ -46,7 +46,7 @@ def robustness(builder: FigureBuilder) -> None:
     shown = builder.first(effects, COLUMNS * max(1, int(PAGE_INCHES / height)), "effects")
     panels = builder.panels(len(shown), COLUMNS, height, sharey=True)
     for axes, ((measure, within), own) in zip(panels, shown, strict=True):
-        _forest(axes, own, variants)
+        _forest(axes, own, variants, 0.011 * min(len(shown), COLUMNS))
         axes.set_title(f"{measure_label(builder, measure)}, {within}".rstrip(", "), size=7)
     not_run = set(every.variant[every.change == NOT_RUN])
     names = [
@@ -60,7 +60,8 @@ def robustness(builder: FigureBuilder) -> None:
         builder.key(change, markersize=4, **_STYLES[change])
 
 
-def _forest(axes: Axes, rows: Rows, variants: list[str]) -> None:
+def _forest(axes: Axes, rows: Rows, variants: list[str], room: float) -> None:
+    """`room` is the share of the panel that a letter takes."""
     study = rows.iloc[0]
     axes.axvline(0, **GUIDE)
     axes.axvline(study.difference, color="0.3", linewidth=0.6, linestyle=":")
@@ -73,9 +74,12 @@ def _forest(axes: Axes, rows: Rows, variants: list[str]) -> None:
             notes = [row.range] if row.range != study["range"] else []
             notes += [f"n = {row.subjects:.0f}"] if row.subjects != study.subjects else []
             if notes:
-                at = (row.difference, place)
-                text: Style = {"textcoords": "offset points", "size": 4.5, "ha": "center"}
-                axes.annotate(", ".join(notes), at, (0, 2), in_layout=False, **text)
+                note: Style = {"size": 5, "va": "center", "in_layout": False}
+                axes.text(row.high, place, " " + ", ".join(notes), **note)
+    if axes.texts:  # Make room for the longest note.
+        left, right = axes.get_xlim()
+        letters = max(len(text.get_text()) for text in axes.texts)
+        axes.set_xlim(left, right + (right - left) * letters * room)
     axes.tick_params(labelsize=6)
     axes.locator_params("x", nbins=3)
     axes.spines[["top", "right"]].set_visible(False)

@@ -135,8 +135,8 @@ def channel_ranks(builder: FigureBuilder) -> None:
 @FIGURES.kind("The claims under other settings", once, "robust_claims", always=True)
 def robust_claims(builder: FigureBuilder) -> None:
     """Each cell is one claim's verdict under one variant. For a cohort, the number is the share
-    of the subjects for whom the claim holds, in per cent. robust_claims.csv has what was measured,
-    and why a claim is not checked."""
+    of the subjects for whom the claim holds, in per cent of those who keep its channels.
+    robust_claims.csv has what was measured, and why a claim is not checked."""
     from matplotlib.colors import to_rgb
 
     rows = builder.rows("robust_claims")
