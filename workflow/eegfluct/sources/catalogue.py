@@ -1,8 +1,12 @@
 """The data sets that a study can name, and the choice of their subjects, runs and channels."""
 
+import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
 
 from eegfluct.errors import InputError, did_you_mean, listing
 from eegfluct.formats.labels import standard_label
@@ -151,3 +155,11 @@ def _choose(
             )
         chosen |= {number: known[number] for number in known if ends[0] <= number <= ends[-1]}
     return chosen
+
+
+def local_path(address: str) -> Path | None:
+    """The folder or file that a mirror's address names, or None for one on the web."""
+    if re.match("(?i)https?://", address):
+        return None
+    path = url2pathname(urlparse(address).path) if address.startswith("file://") else address
+    return Path(os.path.expanduser(path))

@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
@@ -22,6 +22,7 @@ from urllib3.util import Retry
 
 from eegfluct.errors import InputError, listing
 from eegfluct.records.checksums import list_is_usable, list_source, listed_hashes, sha256
+from eegfluct.sources.catalogue import local_path
 
 CONNECTIONS = 4
 MOST_TIMEOUTS = 2
@@ -107,7 +108,7 @@ class Downloader:
                 url = f"{source}/{name}"
                 try:
                     self._save(url, target, is_right)
-                except (requests.RequestException, ValueError) as error:
+                except (requests.RequestException, FileNotFoundError, ValueError) as error:
                     faults[url], retry_after = _diagnose(error)
                     if faults[url] == TIMED_OUT:
                         timeouts[source] += 1
@@ -129,16 +130,12 @@ class Downloader:
 
     def _save(self, url: str, target: Path, is_right: Check) -> None:
         """The file gets its name only once it is whole and right."""
-        if not hasattr(self._thread, "session"):
-            self._thread.session = open_session()
-            self._sessions.append(self._thread.session)
         draft = target.with_name(f"{target.name}.part")
         digest = hashlib.sha256()
         draft.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with get(self._thread.session, url) as response, draft.open("wb") as file:
-                response.raise_for_status()
-                for block in response.iter_content(2**18):
+            with draft.open("wb") as file:
+                for block in self._blocks(url):
                     digest.update(block)
                     file.write(block)
             if not is_right(draft, digest.hexdigest()):
@@ -149,6 +146,17 @@ class Downloader:
         finally:
             draft.unlink(missing_ok=True)
 
+    def _blocks(self, url: str) -> Iterator[bytes]:
+        if path := local_path(url):
+            yield path.read_bytes()
+            return
+        if not hasattr(self._thread, "session"):
+            self._thread.session = open_session()
+            self._sessions.append(self._thread.session)
+        with get(self._thread.session, url) as response:
+            response.raise_for_status()
+            yield from response.iter_content(2**18)
+
 
 def _is_whole_list(path: Path) -> bool:
     """A list cut within a hash ends in a line without a path."""
@@ -157,6 +165,8 @@ def _is_whole_list(path: Path) -> bool:
 
 def _diagnose(error: Exception) -> tuple[str, float | None]:
     """What went wrong, and the pause that the server asks for; None if a retry cannot help."""
+    if isinstance(error, FileNotFoundError):
+        return "no such file", None
     if isinstance(error, requests.HTTPError) and error.response is not None:
         status = error.response.status_code
         pause = 0.0

@@ -1,13 +1,10 @@
 """Where the records of a study come from."""
 
 import os
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, NamedTuple
-from urllib.parse import urlparse
-from urllib.request import url2pathname
 
 from pydantic import AfterValidator
 
@@ -23,6 +20,7 @@ from eegfluct.sources.catalogue import (
     choose_own_subjects,
     choose_runs,
     choose_subjects,
+    local_path,
 )
 from eegfluct.sources.own_recordings import find_recordings, find_subject_table
 from eegfluct.sources.people import GROUP, SubjectTable
@@ -64,7 +62,7 @@ class StudyRecords:
         self._data_set = data_set = DATA_SETS.get(chosen.dataset)
         is_public = data_set not in (None, SIMULATED)
         self.mirror = mirror if is_public else None
-        self.is_downloaded = is_public and (not mirror or bool(re.match("(?i)https?://", mirror)))
+        self.is_downloaded = is_public and not (mirror and local_path(mirror))
         self.notes: list[str] = []
         known = list(data_set.conditions.values()) if data_set else []
         if given and given.sources:
@@ -177,9 +175,8 @@ def _listed_sources(chosen: Selection, folder: Path) -> list[Source]:
 
 
 def _mirrored_sources(chosen: Selection, mirror: str) -> list[Source]:
-    path = url2pathname(urlparse(mirror).path) if mirror.startswith("file://") else mirror
-    root = os.path.expanduser(path)
-    if not os.path.isdir(root):
+    root = local_path(mirror)
+    if not (root and os.path.isdir(root)):
         raise InputError(
             f"mirror: {mirror} is neither a folder nor an http(s) URL. Name the one that holds "
             f"{DATA_SETS[chosen.dataset].folder}."
