@@ -47,9 +47,10 @@ bench: .venv/installed-peers
 bench-workflow: .venv/installed-dev
 	$(BIN)/python benchmarks/workflows.py $(PARTS) $(if $(BESIDE),--beside "$(BESIDE)")
 
-# The page of settings, from config.yaml, and the picture of the steps, which needs Graphviz.
+# The pages of settings and functions, and the picture of the steps, which needs Graphviz.
 docs: .venv/installed
 	$(BIN)/python docs/settings_page.py
+	$(BIN)/python docs/functions_page.py
 	$(BIN)/python docs/pictures/steps.py | tred | dot -Tpng -o docs/pictures/steps.png
 
 # Needs uv. Edit the dependencies in pyproject.toml first.

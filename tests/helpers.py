@@ -1,6 +1,7 @@
 """Running the workflow, writing EDF files byte by byte, and a mirror that misbehaves."""
 
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -18,7 +19,10 @@ from matplotlib import rc_context
 from eegfluct.layout import ROOT
 from eegfluct.records.extract import extract
 from eegfluct.records.settings import Extraction
-from eegfluct.report.index import StudySummary, write_index
+from eegfluct.report.index import write_index
+from eegfluct.report.summary import StudySummary
+from eegfluct.runner.session import noted_settings
+from eegfluct.runner.study_folder import StudyFolder
 from eegfluct.runner.terminal import results
 from eegfluct.sources.own_recordings import find_recordings
 from eegfluct.store.tables import read_table
@@ -65,7 +69,7 @@ def snakemake(folder, *arguments, succeeds=True, env=None, **options):
     return run(snakemake_command(*arguments, **options), folder, succeeds, env)
 
 
-def computed(folder, study="custom", *, report=False, mirror="no-mirror", **config):
+def computed(folder, study="custom", *, report=False, dpi=30, mirror="no-mirror", **config):
     """Compute the study in this process, and give its notes and the text of its closing summary.
 
     Nothing is printed: `snakemake` tests the terminal. `report` adds the figures and the page.
@@ -73,9 +77,10 @@ def computed(folder, study="custom", *, report=False, mirror="no-mirror", **conf
     Path(folder).mkdir(parents=True, exist_ok=True)
     with chdir(folder):
         planned = plan(study, mirror=mirror, **config)
-        with rc_context(), patch("eegfluct.plotting.draw.DPI", 30) if report else nullcontext():
+        with rc_context(), patch("eegfluct.plotting.draw.DPI", dpi) if report else nullcontext():
             compute(planned, ["report.html"] if report else tables("claims", "warnings"))
         if report:
+            StudyFolder(planned.folder).note_settings(noted_settings(planned))
             write_index(planned.folder.parent)
         return "\n".join([planned.design, *planned.notes, *results([StudySummary(planned.folder)])])
 
@@ -231,3 +236,8 @@ def touch(folder, *names):
 def saved(path, content):
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return path
+
+
+def outside_captions(page):
+    """A figure's caption and the explorer repeat the warnings of what they show."""
+    return re.sub(r"(?s)<(figcaption|script).*?</\1>", "", page)

@@ -120,19 +120,21 @@ def test_a_rerun_gives_the_stored_paths_columns_and_numbers(folders, version):
         old, new = (table(folder, "custom", name) for folder in folders)
         assert set(old) <= set(new)
         old = old.drop(columns=CORRECTED[version].get(name.split("_")[0], []))
-        if version in FITTED and name.startswith(("cohort", "contrasts")):
-            old = old.replace("0.4-8 s", FITTED[version])
-            new = new.replace(r".* stands in for 0.4-8 s, [^;]*$", "", regex=True)
-        if name == "warnings":
-            new = new[~new.warning.str.endswith("which the records share")]
-            # Envelope α is no longer among the contrasts that are withheld.
-            old, new = (
-                r.mask(r.warning.str.startswith("withheld"), r.assign(where="", count=0))
-                for r in (old, new)
-            )
-            new = new[new.kind.isin(old.kind)].reset_index(drop=True)
+        if name == "warnings":  # Each is now said once, and in other words.
+            assert set(old.kind) & set(new.kind)
+            continue
+        if "range" in old and name.startswith(
+            ("cohort", "contrasts", "reliability")
+        ):  # They name what was really fitted.
+            is_width = new.measure.str.endswith("width")
+            new["range"] = new["range"].mask(is_width, "0.1-8 s")
+            old["range"] = old["range"].replace("0.4-8 s", FITTED.get(version, "0.4-8 s"))
         if name == "records":  # What the spectrum and lost dimensions add is no change.
             new["arrays"] = new.arrays.str.replace(r" \S+spectrum.npz", "", regex=True)
+            old, new = (
+                r.replace(r"(by the eyes|not pooled)\. [^;]*", r"\1", regex=True)
+                for r in (old, new)
+            )
         if name in ("contrasts", "reliability", "cohort_groups"):
             new = new[~new.measure.isin(SPECTRUM)].reset_index(drop=True)
         if "measure" in old and version == 3:  # Its records differ in length; see upgrading.md.
@@ -141,6 +143,9 @@ def test_a_rerun_gives_the_stored_paths_columns_and_numbers(folders, version):
             new["chance"] = new.chance.mask(new.measure == "band_alpha")
         if name == "confounds":
             new = new[~new.factor.isin(["lost dimensions", "gaze"])].reset_index(drop=True)
+        if "warning" in old:  # The words are no promise. p_cautious has replaced those on skew.
+            was_warned = old.pop("warning").replace("this p may be too small[^;]*", "", regex=True)
+            assert (new.warning[was_warned != ""] != "").all(), name
         pd.testing.assert_frame_equal(new[old.columns], old, rtol=1e-5, obj=name)
 
 
@@ -150,7 +155,7 @@ def test_stored_results_load_whole_and_draw(folders, version):
     assert set(results) == {path.stem for path in folder.glob("tables/*")}
     for name, rows in results.items():
         assert rows.shape == pd.read_csv(folder / f"tables/{name}.csv").shape
-    assert ("earlier release" in repr(results)) == (version < 3)
+    assert "earlier release" in repr(results)
 
     kinds = repr(results).split("Figures: ")[1].split(", ")
     assert len(kinds) >= KINDS[version]

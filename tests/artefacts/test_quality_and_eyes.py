@@ -176,8 +176,9 @@ def test_blinks_are_removed_and_a_record_without_is_left_alone(folder, brain):
         assert all(errors[record] < limit for record, limit in limits.items()), (eyes, errors)
         assert ("muscle: ICA may take much frontal brain" in summary) == (eyes == "ica")
         assert "no EOG channel and no good Fp1" in summary
-        assert "flagged channels are left out" in summary
-        warned = table(folder, "custom", "records", eyes).set_index("record").warning
+        assert "Flagged channels were left out of 3 records: Fp2, Fp1." in summary
+        assert "bad_channels=drop" not in summary
+        warned = table(folder, "custom", "records", eyes).set_index("record").note
         assert "channel Fp1 left out: it is flagged as flat" in warned["dead"]
     removed = table(folder, "custom", "eye_removal", "ica").set_index("record").components
     assert removed.pop("still") == 0

@@ -1,5 +1,6 @@
 """What else could have made a contrast, on simulated records. test_real_nulls.py has real ones."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ import literal
 from accidents import NAMES, Take
 from eegfluct.sources.catalogue import SIMULATED
 from eegfluct.sources.simulate import write_record
-from helpers import computed, read, saved, table
+from helpers import computed, outside_captions, read, saved, table
 
 QUICK = {"recordings": "in", "cross_correlation": "false", "curve_tables": "false"}
 QUICK |= {"figures": "[]", "permutations": 199}
@@ -49,13 +50,14 @@ def test_a_filter_is_named_in_every_place_and_on_the_cells_beyond_its_clear_scal
     text = "the sides differ in high-pass filter (0.3 Hz against none found)"
     assert summary.count(text) == 1
     page = (tmp_path / "results/custom/report.html").read_text()
-    assert f"Warning for every row:</span> {text}." in page
+    assert outside_captions(page).count(text) == 1
+    assert 'href="#warning-1"' in page
     row = table(tmp_path, "custom", "effects").iloc[0]
-    assert f"<td>α at 0.04-0.4 s</td><td>head</td><td>6</td><td>{row['first']:.3f} and" in page
+    assert f">{row['first']:.3f} and {row.second:.3f}<" in page
     assert table(tmp_path, "custom", "contrasts").warning.str.contains(text, regex=False).all()
     rows = table(tmp_path, "custom", "cohort_curves").query("measure == 'log_f'")
     beyond = (rows.condition == "b") & (rows.seconds > 0.5 / 0.3)
-    assert (rows.warning.str.contains("shaped by a high-pass") == beyond).all()
+    assert (rows.warning.str.contains("a filter shapes the scales over 1.7 s") == beyond).all()
 
 
 def test_alpha_is_contrasted_over_the_range_that_both_sides_fill(tmp_path):
@@ -78,7 +80,7 @@ def test_one_short_record_among_many_is_left_out_of_a_range_and_narrows_none(tmp
     study(tmp_path, accidents.unchanged)
     rows = table(tmp_path, "custom", "cohort_exponents").query("condition == 'a'")
     assert rows.groupby("range").subjects.max().to_dict() == {"0.04-0.4 s": 7, "0.4-8 s": 6}
-    assert rows.query("range == '0.4-8 s'").warning.str.contains("do not fill").all()
+    assert rows.query("range == '0.4-8 s'").warning.str.contains("the 1 record too short").all()
 
 
 def test_blinks_are_blamed_for_delta_log_f_only_from_a_reference_by_the_eyes(tmp_path):
@@ -127,3 +129,32 @@ def test_a_contrast_keeps_its_conditions_when_their_records_are_left_out(tmp_pat
     rows = table(tmp_path, "custom", "contrasts")
     assert set(rows.subjects) == {0}
     assert rows.difference.isna().all()
+
+
+@pytest.mark.parametrize("accident", ["high_passed", "low_passed", "shorter", "hum", "burst"])
+def test_a_warning_goes_once_it_is_obeyed(tmp_path, accident):
+    options = {"cross_correlation": "true", "spectrum": "false"}
+    study(tmp_path, getattr(accidents, accident), **options)
+    for _ in range(3):  # One remedy can call for another, as a band-pass does for a shorter fit.
+        warnings = table(tmp_path, "custom", "warnings").warning
+        assert warnings.is_unique
+        if not (typed := re.findall(r"Set (\w+)=(\S+?),?(?: |$)", " ".join(warnings[::-1]))):
+            break
+        computed(tmp_path, **QUICK | (options := options | dict(typed)))
+    assert len(options) > 2
+    assert not typed
+
+
+def test_a_few_filtered_records_do_not_mark_the_cohort_and_it_says_what_they_change(tmp_path):
+    study(tmp_path, accidents.unchanged, subjects=12)
+    without = table(tmp_path, "custom", "effects").query("measure == 'alpha'").iloc[-1]
+    rng = np.random.default_rng(1)
+    pink(rng).save(tmp_path / "in/sub-odd_task-a")
+    accidents.high_passed(pink(rng), rng).save(tmp_path / "in/sub-odd_task-b")
+    summary = computed(tmp_path, **QUICK)
+    for name in ("cohort_curves", "cohort_exponents", "effects", "contrasts"):
+        assert not table(tmp_path, "custom", name).warning.str.contains("filter").any(), name
+    assert "Warning: sub-odd_task-b: a filter shapes the scales over 1.7 s. Set fit" in summary
+    assert f"Without sub-odd, whose records are filtered, it is {without.difference:+.3f}" in (
+        summary.replace("\u2212", "-")
+    )

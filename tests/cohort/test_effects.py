@@ -11,8 +11,7 @@ from scipy import stats
 
 import eegfluct
 import literal
-from eegfluct.report.effects import answers
-from eegfluct.store.tables import as_dictionaries
+from eegfluct.report.effects import effect_findings
 
 LABELS, RATE = ["F3", "Fz", "T3", "C3", "P4", "O1"], 100
 LOBES = {
@@ -178,13 +177,24 @@ def test_curves_are_taken_at_matrix_seconds(results):
 def test_the_summary_says_which_effect_is_only_alpha_power(results):
     row = effect(results, CHANGE)
     first = repr(results).splitlines()[1]
-    assert first.startswith(f"For “{CHANGE}”, the whole head's α at 0.05-0.5 s differs by +")
+    assert re.match(r"Over the whole head, α at 0.05-0.5 s was \S+ higher in “a and b” than", first)
     numbers = [float(text) for text in re.findall(r"\d\.\d+", first)[2:5]]
     assert numbers == pytest.approx([row.difference, row.low, row.high], abs=0.001)
     assert "cannot be told from a change in that power" in first
-    scored = as_dictionaries(results["effects"].query("contrast == 'slope on Memory score, in b'"))
-    sentence = answers(lambda name: scored if name == "effects" else [])[0]
-    assert re.search(r"each unit by \+0\.00.* the effect is \+0\.00\d+ \(.*\)\.$", sentence)
+    scored = results["effects"].query("contrast == 'slope on Memory score, in b'")
+    sentence = next(effect_findings({**results, "effects": scored})).text
+    assert re.search(r"head, in b, .* 0\.00\d+ higher for each unit of Memory score", sentence)
+    assert re.search(r" the effect is \+0\.00\d+ \([^)]*\)\.", sentence)
+
+
+def test_a_fall_is_said_as_a_fall_and_each_cell_has_its_own_two_means(results):
+    fallen = results["effects"].query("contrast == @CHANGE")[:1]
+    size, low, high = fallen[["difference", "low", "high"]].iloc[0]
+    fallen = fallen.assign(difference=-size, low=-high, high=-low)
+    sentence = next(effect_findings({**results, "effects": fallen})).text
+    assert f"{size:.3f} lower in “a and b” than in “rest” ({low:.3f} to {high:.3f};" in sentence
+    cells = results["contrasts"].query("design == 'paired'").dropna(subset="difference")
+    np.testing.assert_allclose(cells["first"] - cells.second, cells.difference, atol=1e-12)
 
 
 def test_the_tables_for_r_and_spss_hold_each_subjects_means(results, people):

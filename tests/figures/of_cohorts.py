@@ -93,7 +93,9 @@ def contrast(figure, tables):
         (mesh,) = axes.collections
         corners = mesh.get_coordinates()
         cells = np.searchsorted(corners[:, 0, 1], y) - 1, np.searchsorted(corners[0, :, 0], x) - 1
-        colours = mesh.to_rgba(mesh.get_array())[cells]
+        colours = np.array(mesh.get_array())[cells]
+        warned = (rows.warning != "").to_numpy()
+        colours[warned, :3] = (colours[warned, :3] - 0.45 * 0.6) / 0.55  # without their grey
         assert_colours(colour_bars(figure)[0], colours, rows.effect_size)
         dots = np.transpose([x, y])[rows.p_corrected < 0.05]
         assert set(map(tuple, axes.lines[0].get_xydata())) == set(map(tuple, dots))
@@ -170,11 +172,10 @@ def published_exponents(figure, tables):
 
 
 def cohort_delta(figure, tables):
-    rows = tables["cohort_delta"].assign(n=lambda own: 160 * own.seconds)
-    for keys, own in rows.groupby(["condition", "electrodes", "reference"]):
-        condition, electrodes, reference = keys
-        title = f"{condition}, {electrodes} electrodes" if electrodes else f"{condition}, 3 sub"
-        axes = panel(figure, title, f"Δlog F from {reference} ")
+    rows = tables["cohort_delta"].query("electrodes == ''").assign(n=lambda own: 160 * own.seconds)
+    assert len(legend(figure)) == rows.channel.nunique() == 10
+    for (condition, reference), own in rows.groupby(["condition", "reference"]):
+        axes = panel(figure, f"{condition}, 3 subjects", f"Δlog F from {reference}")
         drawn = lines(axes)
         assert sum(line.get_marker() != "None" for line in axes.lines) == own.channel.nunique()
         for channel, curve in own.groupby("channel"):
@@ -184,7 +185,7 @@ def cohort_delta(figure, tables):
 def claims_by_subject(figure, tables):
     by_title = {axes.get_title().replace("\n", " "): axes for axes in panels(figure)}
     for claim, rows in tables["cohort_claims"].dropna(subset="holds").groupby("claim"):
-        axes = by_title[claim]
+        axes = by_title[tables["claims"].set_index("claim").statement[claim]]
         rows = rows.sort_values("measured")
         (dots,) = axes.collections
         np.testing.assert_allclose(dots.get_offsets()[:, 1], rows.measured)
@@ -277,7 +278,7 @@ def robust_claims(figure, tables):
     texts = {text.get_position(): text.get_text() for text in axes.texts}
     assert len(texts) == len(tables["robust_claims"])
     for row in tables["robust_claims"].itertuples():
-        x, y = ticks(axes, "x")[row.variant], ticks(axes, "y")[row.claim]
+        x, y = ticks(axes, "x")[row.variant], ticks(axes, "y")[row.statement]
         assert texts[x, y] == ("" if np.isnan(row.share) else f"{100 * row.share:.0f}")
         colour = legend(figure)[row.verdict].get_facecolor()
         np.testing.assert_allclose(cell_colour(axes, y, x), colour, atol=0.01)

@@ -91,9 +91,8 @@ def tau_time(figure, tables):
         axes = panel(figure, ylabel=f"τ, {band}")
         drawn = lines(axes)
         (pair,) = set(rows.reference + " with " + rows.channel)
-        (label,) = [t.get_text() for t in figure.legends[0].get_texts() if "with C" in t.get_text()]
-        assert " with ".join(part.split()[0] for part in label.split(" with ")) == pair
-        np.testing.assert_allclose(drawn["C3"], rows[["seconds", "tau"]])
+        assert pair in drawn
+        np.testing.assert_allclose(drawn[pair], rows[["seconds", "tau"]])
         np.testing.assert_allclose(drawn[CHANCE][:, 1], rows.chance.mean())
         for kind, own in events.groupby("event_type"):
             colour = legend(figure)[f"event {kind}"].get_facecolor()
@@ -104,7 +103,7 @@ def tau_time(figure, tables):
 
 def _assert_heat_maps(figure, tables, parts):
     rows = tables["synchrony_distribution"].query(FIRST_SESSION + " and part in @parts")
-    assert f"{rows.reference.iloc[0]} (9) with {rows.channel.iloc[0]} " in figure.get_suptitle()
+    assert f"{rows.reference.iloc[0]} with {rows.channel.iloc[0]}" in figure.get_suptitle()
     grid = np.reshape(panels(figure), (rows.band.nunique(), -1))
     bands = [axes.get_ylabel().removeprefix("τ, ") for axes in grid[:, 0]]
     titles = [axes.get_title() for axes in grid[0]]

@@ -61,7 +61,7 @@ def run_pairs(figure, tables):
 
 
 def delta_log_f(figure, tables):
-    assert f"{FIRST} F3" in figure.get_suptitle()
+    assert "S001, run 3 (left/right real), against F3" in " ".join(figure.get_suptitle().split())
     axes = panel(figure, ylabel="Δlog F from F3")
     assert_lines(axes, _against(tables, FIRST, "F3"), "n", "delta_log_f")
 

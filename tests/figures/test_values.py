@@ -1,6 +1,7 @@
 """Every kind of figure draws the values of its tables, under the right labels."""
 
 import inspect
+import re
 from contextlib import chdir
 from functools import cache
 from itertools import product
@@ -8,13 +9,23 @@ from itertools import product
 import numpy as np
 import pytest
 from matplotlib import rc_context
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
 
+from eegfluct import analyse
+from eegfluct.plotting.axes import colour_scale
+from eegfluct.plotting.colours import channel_styles
 from eegfluct.plotting.draw import draw
+from eegfluct.plotting.maps import draw_head
+from eegfluct.records.channels.positions import scalp_positions
 from eegfluct.sources.catalogue import EEGMAT, EEGMMIDB
 from eegfluct.sources.simulate import simulate, write_mirror
 from eegfluct.store.tables import TableFiles
 from eegfluct.study.figures import KINDS
 from figures import of_cohorts, of_coupling, of_fluctuation
+from figures.reading import panels
 from helpers import computed, noise, plan, saved, write_edf
 
 CHECKS = {
@@ -133,6 +144,7 @@ def drawn(tmp_path_factory):
             planned = plan(name, **config)
         return planned, TableFiles((folder / planned.folder / "tables").iterdir())
 
+    @cache
     def first(kind):
         planned, tables = study(STUDIES.get(kind, "own"))
         drawing = next(f for f in planned.figures.values() if f.kind == kind)
@@ -156,3 +168,65 @@ def test_a_figure_shows_its_tables_and_would_fail_with_a_wrong_sign_or_label(dra
     for spoil in (negated, lambda rows: rows.replace({one: other, other: one})):
         with pytest.raises((AssertionError, ValueError)):  # The latter if no panel has the label.
             CHECKS[kind](figure, {name: spoil(rows) for name, rows in tables.items()})
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_figure_is_fit_to_print(drawn, kind):
+    figure, _ = drawn(kind)
+    assert figure.get_figheight() <= 9.4
+    assert "warning" not in figure.get_suptitle().lower()
+    assert not re.search(r"_|S\d{3}R\d", figure.get_suptitle())
+    texts = [text.get_text() for text in figure.findobj(Text)]
+    has_positions = any(re.search(r"\b[A-Z][a-zA-Z]?[z\d] \(\d+\)", text) for text in texts)
+    assert has_positions == (STUDIES.get(kind) == "arithmetic")
+    curves = [h for box in figure.legends for h in box.legend_handles if isinstance(h, Line2D)]
+    colours = [to_hex(line.get_color()) for line in curves]
+    coloured = [colour for colour in colours if len({colour[1:3], colour[3:5], colour[5:]}) > 1]
+    assert len(set(coloured)) == len(coloured)
+
+
+@pytest.mark.parametrize("kind", ["run_pairs", "fluctuation_by_subject", "delta_by_subject"])
+def test_panels_that_are_compared_share_their_axes(drawn, kind):
+    limits = {}
+    for axes in panels(drawn(kind)[0]):
+        limits.setdefault(axes.get_ylabel()[:6], []).append(axes.get_xlim() + axes.get_ylim())
+    assert all(len(own) > 1 == len(set(own)) for own in limits.values())
+
+
+@pytest.mark.parametrize("count", [12, 13, 64, 256])
+def test_no_two_channels_share_a_colour(count):
+    styles = channel_styles(["F3", *map(str, range(count - 1))])
+    assert len({to_hex(style["color"]) for style in styles.values()}) == count
+
+
+@pytest.mark.parametrize(
+    ("names", "is_round"), [(EEGMAT.channels, True), ("F3 F4 P3 P4 Cz".split(), False)]
+)
+def test_a_map_is_smooth_and_fills_the_head_only_if_the_electrodes_do(names, is_round):
+    points = np.array([scalp_positions()[name] for name in names])
+    axes = Figure().subplots()
+    draw_head(axes, points, points[:, 0], colour_scale(-1, 1, "gray"))
+    (image,) = axes.images
+    edge = image.get_clip_path().get_fully_transformed_path().transformed(axes.transData.inverted())
+    assert edge.contains_point((0.68, 0.68)) == is_round
+    # A plane comes back as a plane, but for what lies beyond the electrodes' own extremes.
+    plane = np.clip(np.linspace(*image.get_extent()[:2], 128), *np.sort(points[:, 0])[[0, -1]])
+    np.testing.assert_allclose(image.get_array()[64, :, 0] / 127.5 - 1, plane, atol=0.02)
+
+
+def test_a_warning_greys_its_values_and_stands_in_the_caption():
+    rng = np.random.default_rng(0)
+    time = np.arange(3200) / 160
+    recordings = {
+        (subject, name): 20 * rng.normal(size=(4, 3200)) + hum * np.sin(120 * np.pi * time)
+        for subject in "abcdef"
+        for name, hum in (("plain", 0), ("humming", 50))
+    }
+    options = {"labels": ["F3", "F4", "P3", "P4"], "rate": 160, "cross_correlation": False}
+    with pytest.warns(UserWarning, match="line noise"):
+        results = analyse(recordings, fit_ranges="0.04-0.4,1-4", **options)
+    figure = results.plot("effect")
+    greyed = [bool(axes.patches) for axes in panels(figure)[1::3]]
+    assert greyed[:2] == [True, False]
+    assert "Warning: the sides differ in line noise" in figure.caption
+    assert "line noise" not in figure.get_suptitle()

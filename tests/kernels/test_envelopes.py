@@ -132,7 +132,7 @@ def test_a_study_names_its_convention_and_never_shortens_the_users_fit(tmp_path)
     assert rows.alpha["short"].isna().all()
     assert "End the fit at 7 s or less" in said
     page = (tmp_path / "results/custom/report.html").read_text()
-    assert "fitted from 0.5 to 10 s. It used the hardstone convention" in page
+    assert "s at 8-13 Hz. It used the hardstone convention" in page
 
 
 @pytest.mark.parametrize("band", BANDS)

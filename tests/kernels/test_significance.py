@@ -121,9 +121,8 @@ def null_pairs(subjects, trials):
 
 
 def error_rates(tests):
-    """The share with any significant cell, and with any that lacks the warning of skew."""
-    found = [(test.p_corrected <= 0.05, test.may_be_skew) for test in tests]
-    return np.mean([(cells.any(), (cells & ~warned).any()) for cells, warned in found], axis=0)
+    """The share with any significant cell, and with any that the cautious test confirms."""
+    return np.mean([(t.p_corrected.min() <= 0.05, t.p_cautious.min() <= 0.05) for t in tests], 0)
 
 
 @pytest.mark.slow
@@ -149,25 +148,39 @@ def test_skewed_pairs_keep_their_level():
     assert measured("36 skewed pairs", errors) <= MOST_ERRORS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("subjects", [12, 24, (7, 21), (40, 80)])
-def test_where_no_test_holds_the_false_findings_are_warned_of(subjects):
+def test_under_skew_the_cautious_p_keeps_its_level(subjects):
     if isinstance(subjects, int):
         tests = null_pairs(subjects, 400 * REPEATS)
     else:
-        tests = null_groups(subjects, 200 * REPEATS, spread=2, skewed=True)
+        tests = null_groups(subjects, 800 * REPEATS, spread=2, skewed=True)
     errors, unwarned = error_rates(tests)
     measured(f"{subjects} skewed", errors)
-    assert measured("  without a warning", unwarned) <= MOST_ERRORS
+    assert measured("  by the cautious test", unwarned) <= MOST_ERRORS
 
 
-def test_true_findings_in_normal_values_are_seldom_blamed_on_skew():
+def test_the_cautious_test_confirms_most_true_findings_in_normal_values():
     rng, first = np.random.default_rng(6), membership(7, 21)
     tests = [paired_test(rng.normal(1, size=(12, 20)), 199, 0) for _ in range(200)]
     for _ in range(200):
         values = rng.normal(size=(28, 20)) + 2 * first[:, None]
         tests.append(regression_test(values, first, np.empty((28, 0)), 199, 0))
-    warned = np.mean([test.may_be_skew.any() for test in tests])
-    assert measured("normal values called skewed", warned) <= 0.3
+    found, confirmed = error_rates(tests)
+    assert measured("true findings that are confirmed", confirmed / found) >= 0.7
+
+
+def test_the_cautious_p_of_groups_is_at_least_that_of_a_bootstrap_within_them():
+    rng = np.random.default_rng(10)
+    groups = [3 * rng.exponential(size=(10, 3)), rng.exponential(size=(18, 3))]
+    errors = ((g - g.mean(axis=0)) / np.sqrt(1 - 1 / len(g)) for g in groups)
+    drawn = (own[rng.integers(len(own), size=(30_000, len(own)))] for own in errors)
+    null = stats.ttest_ind(*drawn, axis=1, equal_var=False).statistic
+    t = stats.ttest_ind(*groups, equal_var=False).statistic
+    literal = 2 * np.max([share_reaching(tail.max(axis=1), t) for tail in (null, -null)], axis=0)
+    test = regression_test(np.vstack(groups), membership(10, 18), np.empty((28, 0)), 49_999, 0)
+    assert (literal > test.p_corrected + 0.03).any()
+    np.testing.assert_allclose(test.p_cautious, np.clip(literal, test.p_corrected, 1), atol=0.015)
 
 
 def test_equal_groups_lose_at_most_five_points_of_power_to_the_pooled_t():

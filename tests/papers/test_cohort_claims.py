@@ -152,7 +152,7 @@ def test_a_claim_about_every_run_is_judged_on_each_set_of_four(tmp_path):
     row, summary = first_claim("3-14")
     assert (row.share, row.share_of_scales) == pytest.approx((2 / 3, 11 / 12))
     assert row.measured.startswith("holds for 12 of 18 sets of runs, from 6 subjects")
-    assert f"{row.claim} (true at 92 % of scales)" in summary
+    assert f"{row.statement} (true at 92 % of scales)" in summary
     assert first_claim("3-6")[0].verdict == "reproduced"
     row, _ = first_claim("4")
     assert (row.share, row.verdict) == (1, "undecided")

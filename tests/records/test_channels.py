@@ -40,7 +40,7 @@ def test_eeg_needs_positive_evidence(tmp_path, labels, eeg):
     found = recording(tmp_path, labels.split(","))
     assert list(found.channels) == eeg.split(",")
     unused = set(labels.split(",")) - {channel.label for channel in found.channels.values()}
-    assert all(label in found.remarks.warnings[0].text for label in unused)
+    assert all(label in found.choice.other_signals for label in unused)
 
 
 def test_a_reference_does_not_hide_an_electrode(tmp_path):

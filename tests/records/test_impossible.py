@@ -124,4 +124,4 @@ def test_a_channel_at_its_rail_gets_its_flag_and_no_warning_of_numpys(tmp_path):
     digital = noise()
     digital[0, 60:] = 1000
     write_edf(tmp_path / "a.edf", digital)
-    assert "flat: F3" in computed(tmp_path, recordings="a.edf", band_dfa=True, multifractal=True)
+    assert "flat (F3)" in computed(tmp_path, recordings="a.edf", band_dfa=True, multifractal=True)

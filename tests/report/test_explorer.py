@@ -1,5 +1,6 @@
 """The pages, by clicking in a real browser."""
 
+import re
 import shutil
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import literal
-from helpers import computed, saved, table, write_edf
+from helpers import computed, noise, saved, table, write_edf
 
 ODD = ["</script><img src=x onerror=alert(1)>", "__proto__"]
 
@@ -31,9 +32,16 @@ def folder(tmp_path_factory, browser):
             signals[3] *= 1 + index
             write_edf(folder / f"{subject}_{index}.edf", np.round(200 * signals / signals[0].std()))
             lines.append(f"{subject}_{index}.edf,{subject},{condition}")
-    saved(folder / "sheet.csv", "\n".join(lines))
-    options = {"references": "F3,Cz", "figures": "[]", "curve_tables": "false", "title": ODD[0]}
-    computed(folder, recordings="sheet.csv", report=True, **options)
+    # This subject has only one condition, which turns the difference of the two means round.
+    write_edf(folder / "loud.edf", noise(5, 2000) * 30)
+    saved(folder / "sheet.csv", "\n".join([*lines, f"loud.edf,loud,{ODD[0]}"]))
+    options = {
+        "references": "F3,Cz",
+        "figures": "[{kind: effect}]",
+        "curve_tables": "false",
+        "title": ODD[0],
+    }
+    computed(folder, recordings="sheet.csv", report=True, dpi=300, **options)
     return folder
 
 
@@ -47,7 +55,7 @@ def page(browser, folder):
     page.wait_for_selector("#explorer-tool")
     yield page
     assert not faults
-    assert not page.locator("img").count()
+    assert page.locator("img").count() == page.locator("figure img").count()
 
 
 def values(page):
@@ -91,6 +99,98 @@ def test_without_scripts_the_page_still_reads(browser, folder):
     page.goto((folder / "results/custom/report.html").as_uri())
     assert not page.is_visible("#explorer-tool")
     text = page.inner_text("body")
-    assert all(words in text for words in ("14 records of 7 subjects", "cells differ", ODD[0]))
+    assert all(
+        words in text for words in ("15 records of 8 subjects", "Over the whole head", ODD[0])
+    )
     assert "Peng et al. 1994. Mosaic" in text
     assert "Hardstone" not in text
+
+
+def test_after_going_back_the_numbers_are_those_of_the_controls(page, folder):
+    page.select_option("#measure", label="α")
+    page.select_option("#electrode", label="P4")
+    page.get_by_role("link", name="All studies").click()
+    page.go_back()
+    page.wait_for_function("() => document.getElementById('cell-name').textContent[0] === 'α'")
+    assert page.input_value("#electrode") == "4"
+    name = f"α at P4, {page.text_content('#scale-name')}"
+    assert page.text_content("#cell-name") == name
+    assert page.text_content("#test").startswith(name)
+    rows = table(folder, "custom", "cohort_exponents").query("channel == 'P4'")
+    assert values(page) == tabled(rows[rows["range"] == page.text_content("#scale-name")])
+
+
+def test_the_contrasts_name_is_whole_and_the_slider_stays_put(page):
+    page.set_viewport_size({"width": 1000, "height": 800})
+    page.select_option("#measure", label="Δlog F")
+    box = page.locator("#contrast")
+    needed = box.evaluate("box => box.cloneNode(true).options[0].text.length * 7")
+    assert box.bounding_box()["width"] > needed > 350
+    places = set()
+    for step in range(int(page.get_attribute("#scale", "max"))):
+        page.fill("#scale", str(step))
+        places.add(page.eval_on_selector("#scale", "s => [s.offsetLeft, s.offsetTop].join()"))
+    assert len(places) == 1
+
+
+def test_the_caption_names_only_marks_that_are_drawn(page):
+    said = {}
+    for measure, electrode in [("DMCx²", "P3"), ("Δlog F", "P3"), ("Δlog F", "P4")]:
+        page.select_option("#measure", label=measure)
+        page.select_option("#electrode", label=electrode)
+        note = page.text_content("#chart-note")
+        said[measure, electrode] = [word in note for word in ("chance", "Dots", "grey")]
+        marks = (
+            page.locator(f"#chart .{name}").count() for name in ("chance", "differs", "filtered")
+        )
+        assert said[measure, electrode] == list(map(bool, marks))
+    assert [own[:2] for own in said.values()] == [[True, False], [False, True], [False, False]]
+
+
+def test_it_opens_on_values_and_a_difference_comes_with_its_own_means(page):
+    assert page.text_content("#cell-name").startswith("log F (F in µV) at T7")
+    first, second = (cells[0] for cells in values(page).values())
+    text = page.text_content("#test")
+    found = re.search(r"7 subjects who have both give (\S+) and (\S+)\. .* is (\S+)", text)
+    later, earlier, difference = map(float, found.groups())
+    assert later - earlier == pytest.approx(difference, abs=0.002)
+    assert abs(second - first - difference) > 0.1
+    page.select_option("#electrode", label="F3")
+    page.select_option("#measure", label="Δlog F")
+    assert len(values(page)) == 2
+
+
+def test_on_a_phone_no_table_is_cut_off_and_a_figure_can_be_enlarged(page):
+    page.set_viewport_size({"width": 400, "height": 800})
+    page.eval_on_selector_all("details", "all => all.forEach(one => one.open = true)")
+    rights = page.eval_on_selector_all("td", "all => all.map(c => c.getBoundingClientRect().right)")
+    assert max(rights) <= 400 >= page.evaluate("document.documentElement.scrollWidth")
+    picture = page.locator("figure img").first
+    picture.click()
+    assert picture.bounding_box()["width"] > 1000
+
+
+def test_a_browsers_dark_mode_leaves_the_marks_of_significance(page):
+    page.select_option("#measure", label="Δlog F")
+    page.select_option("#electrode", label="P3")
+    light = page.locator(".views").screenshot()
+    page.emulate_media(color_scheme="dark")
+    session = page.context.new_cdp_session(page)
+    session.send("Emulation.setAutoDarkModeOverride", {"enabled": True})
+    assert page.locator("#chart .differs").count()
+    assert page.locator(".views").screenshot() == light
+
+
+def test_a_page_that_would_be_too_large_leaves_parts_to_the_tables(browser, folder, monkeypatch):
+    size = (folder / "results/custom/report.html").stat().st_size
+    monkeypatch.setattr("eegfluct.report.page.LARGEST_PAGE", size - 100_000)
+    monkeypatch.setattr("eegfluct.report.page.MOST_PICTURES", 1)
+    monkeypatch.setattr("eegfluct.report.page.MOST_CELLS", 2000)
+    options = {"references": "F3,Cz", "figures": "[{kind: effect}]", "results": "small"}
+    computed(folder, recordings="sheet.csv", report=True, dpi=300, **options)
+    path = folder / "small/custom/report.html"
+    assert path.stat().st_size <= size - 100_000
+    page = browser.new_page(offline=True)
+    page.goto(path.as_uri())
+    assert "only the tables hold 1 further reference" in page.inner_text("#explorer-tool")
+    assert len(values(page)) >= 1

@@ -54,7 +54,10 @@ def test_a_cohorts_warnings_are_grouped_by_their_kind(tmp_path):
     options = {"cross_correlation": "false", "curve_tables": "false", "figures": "[]"}
     lines = computed(tmp_path, recordings="in", **options).splitlines()
     (line,) = (line for line in lines if "left out" in line)
-    assert line == "    6 records, such as 0: faulty channels are left out; see records.csv"
+    assert line == (
+        "  Warning: 6 records, such as 0: faulty channels are left out. In 0: channel F3 left out: "
+        "it is flat (constant)"
+    )
 
 
 def test_a_failure_that_is_not_ours_is_left_to_snakemake(tmp_path):
@@ -118,8 +121,25 @@ def test_a_figure_with_nothing_to_draw_is_saved_without_a_remark(tmp_path, capsy
         raise NothingToDraw("No rows.")
 
     records = {"record": ["a"], "rate": 100, "status": "used", "unit": "µV", "data": "recorded"}
-    channels = {"record": ["a"], "channel": "F3", "number": 1, "reference_rank": 1}
+    channels = {
+        "record": ["a"],
+        "channel": "F3",
+        "number": 1,
+        "reference_rank": 1,
+        "front_to_back": 0,
+    }
     tables = {"records": pd.DataFrame(records), "channels": pd.DataFrame(channels)}
-    save(draw(nothing, Drawing({}, [], [], {}, title="Empty"), tables), [tmp_path / "a.png"])
+    save(
+        draw(nothing, Drawing({}, [], [], {}, title="Empty"), tables),
+        [tmp_path / n for n in ("a.png", "a.pdf", "b.png")],
+    )
     assert (tmp_path / "a.png").exists()
     assert capsys.readouterr().err == ""
+
+
+def test_a_quiet_preview_gives_the_design_and_no_banner(tmp_path):
+    settings = ["--config", "mirror=http://127.0.0.1:1", "subjects=0-11"]
+    (line,) = eegfluct(tmp_path, "arithmetic_all", "-n", "--quiet", *settings).strip().splitlines()
+    assert line.startswith("Study arithmetic_all: Design: 12 subjects in 24 records; 2 conditions")
+    assert "'during minus before'" in line
+    assert "no group" not in line

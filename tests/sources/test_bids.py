@@ -36,10 +36,11 @@ def test_types_status_and_units_come_from_an_inherited_channels_tsv(root):
     tsv(root / "task-rest_channels.tsv", f"name type units status|{rows}")
     recording = read(root / FILE)
     assert list(recording.channels) == ["X1", "X3", "X6"]
-    assert [warning.text for warning in recording.remarks.warnings] == [
-        "not EEG, left out: X4, X5",
-        "marked bad, left out: X2",
-    ]
+    unknown, bad = (warning.text for warning in recording.remarks.warnings)
+    assert unknown.startswith("nothing shows that X5 is EEG")
+    assert bad == "marked bad, left out: X2"
+    assert recording.choice.other_signals == ["X4", "X5"]
+    assert len(read(root / FILE, exclude_channels=["X5"]).remarks.warnings) == 1
     assert len(recording.eye_leads()) == 1
 
 

@@ -94,9 +94,7 @@ def test_the_numbers_are_those_of_the_definitions(study):
 
 def test_the_python_call_gives_the_workflows_tables(study, monkeypatch):
     monkeypatch.chdir(study[0])
-    with pytest.warns(
-        UserWarning, match="is flat|flat: |not pooled|shaped by|no events|stands in|differ in"
-    ):
+    with pytest.warns(UserWarning, match="flat|not pooled|shapes|no events|stands in|differ in"):
         called = analyse(f"{FOLDER}/sheet.csv", synchrony=True, bands=[(9, 12)])
     stored = load_results("results/custom")
     assert list(called) == list(stored)

@@ -38,6 +38,9 @@ def test_the_default_target_runs_over_http(tmp_path, serve):
         assert claims.reason.str.contains("simulated").all()
         assert "not available" not in set(claims.measured)
         assert f"Report: {folder / 'report.html'}" in output
+    index = (work / "results/index.html").read_text()
+    assert index.count('<h2 id="paper-') == 5
+    assert index.count("<figure>") == 2 * (3 + 9) + 7 + 5 + 4
     assert "Nothing to be done" in snakemake(work, mirror=server.url)
 
 

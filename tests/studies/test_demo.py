@@ -61,9 +61,8 @@ def test_the_verdicts_have_their_own_word_and_open_the_report(clone):
     assert table(clone, "demo", "claims").verdict.tolist() == ["as planted"] * 4
     page = (clone / "results/demo/report.html").read_text()
     opening = re.search(r'(?s)id="findings">(.*?)</div>', page)[1]
-    assert f"is {table(clone, 'demo', 'exponents').alpha.median():.2f} over 25-500" in opening
-    assert "The verdicts are 4 as planted." in opening
-    assert opening.startswith("\n<p>For “imagined minus real”, the whole head&#39;s α at 25-500")
+    assert "Of 4 planted effects, 4 are as planted." in opening
+    assert opening.startswith("\n<p>Over the whole head, α at 25-500 samples was 0.0")
 
 
 def test_the_contrast_finds_the_planted_effect(clone):
@@ -132,7 +131,7 @@ def test_the_report_refers_to_nothing_outside_itself(clone):
 
     Links().feed((clone / "results/demo/report.html").read_text())
     assert sum(link.startswith("data:image/png") for link in links) == len(plan("demo").figures)
-    files = {link for link in links if not link.startswith(("data:", "#"))}
+    files = {link for link in links if not link.startswith(("data:", "#", "../index.html"))}
     made = [*clone.glob("results/demo/tables/*"), *clone.glob("results/demo/figures/*.pdf")]
     assert {clone / "results/demo" / link for link in files} == set(made)
 

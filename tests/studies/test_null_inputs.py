@@ -7,7 +7,7 @@ from scipy import signal
 import literal
 from eegfluct import dfa
 from eegfluct.formats.file import SIMULATED_MARK
-from helpers import REPEATS, computed, measured, table, write_edf
+from helpers import REPEATS, computed, measured, outside_captions, table, write_edf
 
 RATE = 250
 NOISES = {
@@ -81,7 +81,7 @@ def test_a_filter_in_the_file_flags_the_ranges_it_shapes_and_no_other(singles):
         ("stated", "0.4-8 s"): 1,
     }
     for place in (summary, (folder / "results/custom/report.html").read_text()):
-        assert "shaped by a high-pass filter" in place
+        assert outside_captions(place).count("a filter shapes the scales under") == 1
 
 
 def test_a_crossover_is_a_real_bend_within_its_interval_or_is_flagged(singles):

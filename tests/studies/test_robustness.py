@@ -85,7 +85,7 @@ def test_the_sentence_says_what_is_left_without_the_confound(varied):
 
 
 def test_without_variants_the_sentence_names_one_that_works(humming):
-    (typed,) = re.findall(r'set robustness="(.*)"', repr(analysed(humming)))
+    (typed,) = re.findall(r'or robustness="(.*)" to see', repr(analysed(humming)))
     rows = analysed(humming, robustness=yaml.safe_load(typed))["robustness"]
     assert rows.removes.iloc[-1] == "line noise"
 

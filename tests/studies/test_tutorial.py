@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import sys
 from pathlib import Path
 
@@ -15,8 +16,8 @@ INTERPRETERS = {"sh": ["bash", "-ec"], "python": [sys.executable, "-c"]}
 
 
 @pytest.mark.slow
-def test_the_tutorial_gives_what_it_shows(tmp_path, physionet, serve):
-    saved(tmp_path / "config.yaml", f"mirror: {serve(physionet).url}")
+def test_the_tutorial_gives_what_it_shows(tmp_path, physionet):
+    saved(tmp_path / "config.yaml", f"mirror: {physionet}")
     path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     output = ""
     for language, text in BLOCK.findall((ROOT / "docs/tutorial.md").read_text()):
@@ -27,6 +28,7 @@ def test_the_tutorial_gives_what_it_shows(tmp_path, physionet, serve):
             assert language == "sh" or "Nothing to be done" in output
     assert list(tmp_path.glob("results/custom/figures/robustness_arithmetic_minus_rest.pdf"))
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
+    assert output.count("Warning") == len(table(tmp_path, "custom", "warnings")) == 2
     records = table(tmp_path, "custom", "records")
     assert records.clear_from.max() < 0.1 < 0.9 < records.clear_to.min()
 
@@ -40,3 +42,9 @@ def test_every_link_of_the_manual_leads_somewhere():
                 headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
                 anchors = [re.sub(r"[^\w -]|²", "", text).replace(" ", "-") for text in headings]
                 assert anchor in anchors, f"{page.name} links to {file}#{anchor}"
+
+
+def test_the_reference_has_every_public_function_as_it_is():
+    page = runpy.run_path(str(ROOT / "docs/functions_page.py"))["page"]()
+    assert page == (ROOT / "docs/functions.md").read_text(), "Run make docs."
+    assert "dfa(signals, scales, boxes='disjoint', order=1, keep=None)" in page

@@ -17,7 +17,8 @@ DOWNLOADS = Path("resources/physionet")
 SIMULATIONS = Path("resources/simulated")
 
 # Relative to a study's folder.
-STUDY_FOLDERS = ("arrays", "tables", "figures", "variants", "logs")
+STUDY_FOLDERS = ("arrays", "tables", "figures", "previews", "variants", "logs")
+PREVIEW = "previews/{}.small.png"  # of the figure with this name
 RUN_LOCK = "run.lock"  # in logs
 KEPT = Path("logs/kept")  # for results that somebody edited
 EARLIER_REPORT = Path("logs/outdated-report.html")

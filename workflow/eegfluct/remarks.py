@@ -19,6 +19,12 @@ class RecordWarning(NamedTuple):
     text: str  # with this record's channels and numbers
 
 
+class Finding(NamedTuple):
+    kind: str
+    text: str
+    reasons: Sequence[str] = ()  # of the warnings that can change it
+
+
 @dataclass(kw_only=True)
 class Remarks:
     notes: list[str] = field(default_factory=list)
@@ -53,7 +59,15 @@ def reasons(cells: Iterable[str]) -> list[str]:
 
 def causes(cells: Iterable[str]) -> list[str]:
     """The reasons without their remedies, in alphabetical order."""
-    return [reason.partition(_BEFORE_REMEDY)[0] for reason in sorted(reasons(cells))]
+    return list(map(cause, sorted(reasons(cells))))
+
+
+def cause(reason: str) -> str:
+    return reason.partition(_BEFORE_REMEDY)[0]
+
+
+def with_remedy(reason: str, remedy: str) -> str:
+    return reason + _BEFORE_REMEDY + remedy if remedy else reason
 
 
 def joined(*cells: str) -> str:

@@ -16,10 +16,10 @@ function add(parent, tag, attributes = {}, text = "") {
 }
 
 function offer(box, names) {
-  const chosen = names.indexOf(box.selectedOptions[0]?.textContent);
+  const earlier = names.indexOf(box.selectedOptions[0]?.textContent);
   box.replaceChildren();
   names.forEach((name, index) => add(box, "option", { value: index }, name));
-  box.selectedIndex = Math.max(chosen, 0);
+  box.selectedIndex = Math.max(earlier, 0);
   box.parentElement.hidden = !names.some(Boolean);
 }
 
@@ -27,7 +27,11 @@ const measure = () => data.measures[measureBox.selectedIndex];
 const contrast = () => measure().contrasts[contrastBox.selectedIndex];
 const isCurve = () => typeof measure().steps[0] === "number";
 const stepName = (step) => (isCurve() ? `${Number(step.toPrecision(3))} s` : step);
-const shown = (value) => (value === null ? "none" : String(value));
+const chosen = (box) => box.selectedOptions[0]?.textContent ?? "";
+const measureName = () => [measure().label, ...(chosen(referenceBox) ? [measure().preposition, chosen(referenceBox)] : [])].join(" ");
+const atScale = () => (chosenStep() === "" ? "" : `, ${stepName(chosenStep())}`);
+const chosenStep = () => measure().steps[scaleBox.valueAsNumber];
+const cellName = () => `${measureName()} at ${chosen(electrodeBox)}${atScale()}`;
 const lineStyle = (index) => ({
   stroke: COLOURS[index % COLOURS.length], "stroke-dasharray": DASHES[index % DASHES.length],
   "stroke-width": 2, fill: "none",
@@ -94,9 +98,10 @@ function paintHead() {
     electrode.button.setAttribute("tabindex", electrode === (current ?? electrodes[0]) ? 0 : -1);
   });
   const span = present.length ? `from ${low} to ${high}` : "with no value here";
-  get("head-note").textContent = test
-    ? `${test.name}, ${span}. Blue is negative, and a thick ring marks corrected p < 0.05.`
-    : `${first.name || "The mean"}, ${span}. Darker is higher.`;
+  const rings = get("head").querySelector(".differs") ? " A thick ring marks corrected p < 0.05." : "";
+  get("head-note").textContent = `${measureName()}${atScale()}: ` + (test
+    ? `${test.name}, ${span}. Blue is negative.${rings}`
+    : `${first.name || "the mean"}, ${span}. Darker is higher.`);
 }
 
 function drawAxes(chart, values) {
@@ -106,10 +111,10 @@ function drawAxes(chart, values) {
   const y = (value) => bottom - ((value - low) / (high - low)) * (bottom - top);
   const atSeconds = (seconds) => left + 8 + ((right - left - 16) * Math.log(seconds / steps[0])) / (Math.log(steps.at(-1) / steps[0]) || 1);
   const x = (step) => (isCurve() ? atSeconds(steps[step]) : left + ((right - left) * (step + 0.5)) / steps.length);
-  if (isCurve()) {
-    const [from, to] = data.clear.map((seconds) => seconds && Math.min(right, Math.max(left, atSeconds(seconds))));
-    for (const [start, stop] of [[left, from ?? left], [to ?? right, right]])
-      add(chart, "rect", { x: start, y: top, width: stop - start, height: bottom - top, fill: "#e8e8e8" });
+  if (isCurve() && measure().followsFilters) {
+    const [from, to] = data.clear.map((seconds) => (seconds ? Math.min(right, Math.max(left, atSeconds(seconds))) : null));
+    for (const [start, stop] of [[left, from ?? left], [to ?? right, right]].filter(([a, b]) => a < b))
+      add(chart, "rect", { class: "filtered", x: start, y: top, width: stop - start, height: bottom - top, fill: "#e8e8e8" });
   }
   const power = 10 ** Math.floor(Math.log10((high - low) / 3));
   const gap = power * [5, 2, 1].find((factor) => factor * power <= (high - low) / 2.999);
@@ -129,11 +134,12 @@ function drawChart() {
   chart.replaceChildren();
   const values = conditions.flatMap((one) => [one.mean, one.low, one.high, one.chance])
     .flatMap((column) => steps.map((_, step) => cell(column, step))).filter((value) => value !== null);
-  if (!values.length) return add(chart, "text", { x: 280, y: 150, "text-anchor": "middle" }, "No value for this electrode. It may be the reference.");
+  if (!values.length) return add(chart, "text", { x: 280, y: 150, "text-anchor": "middle" }, chosen(electrodeBox) === chosen(referenceBox) ? "This electrode is the reference." : "This electrode has no value.");
   const { x, y } = drawAxes(chart, values);
   conditions.forEach((one, index) => {
     const style = lineStyle(index), shift = isCurve() ? 0 : 5 * (index - (conditions.length - 1) / 2);
     const points = (column, run) => run.map((step) => `${x(step) + shift},${y(cell(column, step))}`).join(" ");
+    const level = (column, step) => [-14, 14].map((side) => `${x(step) + side},${y(cell(column, step))}`).join(" ");
     const runs = (column) => (isCurve() ? runsOf(column) : runsOf(column).flat().map((step) => [step]));
     for (const run of runs(one.low))
       add(chart, "polygon", { points: `${points(one.low, run)} ${points(one.high, [...run].reverse())}`, fill: style.stroke, "fill-opacity": 0.15, stroke: run.length > 1 ? "none" : style.stroke });
@@ -141,7 +147,8 @@ function drawChart() {
       if (run.length > 1) add(chart, "polyline", { points: points(one.mean, run), class: "mean", ...style });
       else add(chart, "circle", { cx: x(run[0]) + shift, cy: y(cell(one.mean, run[0])), r: 3, fill: style.stroke });
     }
-    for (const run of runs(one.chance)) add(chart, "polyline", { points: points(one.chance, run), fill: "none", stroke: "#333", "stroke-dasharray": "1 3" });
+    for (const run of runs(one.chance).map((own) => (own.length > 1 ? points(one.chance, own) : level(one.chance, own[0]))))
+      add(chart, "polyline", { class: "chance", points: run, fill: "none", stroke: "#333", "stroke-dasharray": "1 3" });
   });
   steps.forEach((_, step) => {
     if (cell(contrast()?.differs, step)) add(chart, "circle", { class: "differs", cx: x(step), cy: PLOT.bottom + 9, r: 3 });
@@ -149,8 +156,31 @@ function drawChart() {
   add(chart, "path", { d: `M${x(scaleBox.valueAsNumber)} ${PLOT.top}V${PLOT.bottom}`, stroke: "#1c1c1c" });
 }
 
+function captionChart() {
+  const marks = [
+    ["polygon", `${isCurve() ? "Bands" : "Bars"} are 95 % intervals over subjects.`],
+    [".chance", "Dotted lines are chance."],
+    [".differs", "Dots along the bottom mark corrected p < 0.05."],
+    [".filtered", "A filter shapes the grey scales."],
+  ];
+  const notes = marks.filter(([mark]) => get("chart").querySelector(mark)).map(([, note]) => note);
+  get("chart-note").textContent = [`${measureName()} at ${chosen(electrodeBox)}.`, ...notes].join(" ");
+}
+
+// The conditions' means may rest on other people than a contrast does, so it gives its own two.
+function testInWords(test) {
+  if (test.note || cell(test.difference) === null) return test.note || "no value here";
+  const subjects = `${cell(test.subjects)} subjects`;
+  const basis = test.design === "score" ? `the slope in ${subjects} is`
+    : `the ${subjects}${test.design === "paired" ? " who have both" : ""} give ${cell(test.first)} and ${cell(test.second)}. The difference is`;
+  const interval = cell(test.low) === null ? "" : ` (${cell(test.low)} to ${cell(test.high)})`;
+  const p = cell(test.p_corrected) === null ? "with no test" : `corrected p ${cell(test.p_corrected)}`;
+  return `${basis} ${cell(test.difference)}${interval}, ${p}`;
+}
+
 function fillValues() {
-  const body = get("values"), step = scaleBox.valueAsNumber, { conditions, steps } = measure(), test = contrast();
+  get("cell-name").textContent = cellName();
+  const body = get("values"), { conditions } = measure(), test = contrast();
   body.replaceChildren();
   conditions.forEach((one, index) => {
     const row = add(body, "tr"), name = add(row, "td");
@@ -158,22 +188,26 @@ function fillValues() {
     key.setAttribute("viewBox", "0 0 30 10");
     add(key, "path", { d: "M0 5H26", ...lineStyle(index) });
     name.append(one.name || "all records");
-    for (const column of [one.mean, one.low, one.high, one.chance, one.subjects]) add(row, "td", {}, shown(cell(column)));
+    for (const column of ["mean", "low", "high", "chance", "subjects"]) add(row, "td", { "data-name": column }, cell(one[column]) ?? "");
   });
-  get("test").textContent = !test ? "" : `${test.name}: ` + (test.note ||
-    `difference ${shown(cell(test.difference))}, effect size ${shown(cell(test.effect_size))}, ` +
-    `corrected p ${shown(cell(test.p_corrected))}, subjects ${shown(cell(test.subjects))}`) + ".";
+  get("test").textContent = test ? `${cellName()}, ${test.name}: ${testInWords(test)}.` : "";
   const warnings = new Set([...conditions, ...(test ? [test] : [])].map((one) => one.warnings[cell(one.warned)]).filter(Boolean));
-  if (isCurve() && (steps[step] < (data.clear[0] ?? 0) || steps[step] > (data.clear[1] ?? Infinity))) warnings.add("a filter shapes this scale");
   get("caution").textContent = warnings.size ? `Warning: ${[...warnings].join("; ")}.` : "";
 }
 
 function update() {
-  get("scale-name").textContent = stepName(measure().steps[scaleBox.valueAsNumber]);
+  get("scale-name").textContent = stepName(chosenStep());
   scaleBox.setAttribute("aria-valuetext", get("scale-name").textContent);
   paintHead();
   drawChart();
+  captionChart();
   fillValues();
+}
+
+function leaveEmptyElectrode() {
+  const hasValue = (channel) => measure().conditions.some((one) => cell(one.mean, undefined, channel) !== null);
+  if (!hasValue(electrodeBox.selectedIndex))
+    electrodeBox.selectedIndex = Math.max(0, data.channels.findIndex((_, channel) => hasValue(channel)));
 }
 
 function changeMeasure() {
@@ -184,13 +218,19 @@ function changeMeasure() {
     scaleBox.max = steps.length - 1;
     scaleBox.value = Math.floor((steps.length - 1) / 2);
   }
+  leaveEmptyElectrode();
   update();
 }
 
 offer(measureBox, data.measures.map((one) => one.label));
 offer(electrodeBox, data.channels);
+// Δlog F and ρ have nothing to show at their reference, which is often the first electrode.
+const references = data.measures.flatMap((one) => one.references);
+electrodeBox.selectedIndex = Math.max(0, data.channels.findIndex((name) => !references.includes(name)));
 const electrodes = buildHead();
 measureBox.addEventListener("input", changeMeasure);
 for (const box of [referenceBox, electrodeBox, contrastBox, scaleBox]) box.addEventListener("input", update);
+// On the way back to this page, a browser restores the controls without telling their listeners.
+addEventListener("pageshow", () => setTimeout(changeMeasure));
 changeMeasure();
 get("explorer-tool").hidden = false;

@@ -43,7 +43,7 @@ def figure_category(wildcards):
 def output_file(name):
     """Figures and pages are marked for `snakemake --report`."""
     file = f"{STUDY}/{name}"
-    if name.endswith(".png"):
+    if name == "figures/{figure}.png":
         return report(
             file,
             caption="../report/figure.rst",

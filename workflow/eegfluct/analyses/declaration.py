@@ -97,8 +97,8 @@ class Analysis(Model):
         """Its main result in one sentence, if it has one and the study has its tables."""
         return ""
 
-    def described(self) -> str:
-        """Its part of the methods paragraph."""
+    def described(self, tables: Tables) -> str:
+        """Its part of the methods paragraph, which says only what the tables show was done."""
         return f"For each channel, we computed {self.title}."
 
     def problems(self) -> Iterable[str]:

@@ -98,7 +98,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     kept = {key: stored.get(key) for key in _SHAPE_FIGURES if key in stored}
     config.add_values(kept | {"figures": stored.get("figure_entries")}, f"{path}/logs")
     settings = config.settings(path.name if path.name in config.studies else "custom")
-    return Results(path, settings, is_earlier="figure_entries" not in stored)
+    return Results(path, settings)
 
 
 def _in_memory(recording: Any, labels: Sequence[str] | None, rate: object) -> Sequence[Source]:

@@ -13,14 +13,14 @@ import pandas as pd
 from eegfluct.analyses.registry import ANALYSES
 from eegfluct.errors import InputError, did_you_mean, listing
 from eegfluct.formats.file import Source
-from eegfluct.papers.paper import load_paper
+from eegfluct.papers.paper import Paper, load_paper
 from eegfluct.plotting.builder import Drawing
 from eegfluct.plotting.kinds import StudyParts
 from eegfluct.records.channels.montage import STANDARD
 from eegfluct.records.channels.references import listed_references
-from eegfluct.report.opening import opening_sentences
+from eegfluct.report.summary import finding_lines, other_warning_lines
 from eegfluct.runner.study_folder import bears_our_mark
-from eegfluct.store.tables import TableFiles
+from eegfluct.store.tables import TableFiles, as_dictionaries
 from eegfluct.study.dag import table_names
 from eegfluct.study.figures import KINDS, common_drawing, plan_figures
 from eegfluct.study.settings import FigureEntry, Settings
@@ -28,8 +28,6 @@ from eegfluct.values import Tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-MOST_WARNINGS = 8  # in the summary
 
 # The columns that figures need and earlier releases lack, and what stands in for them.
 _LATER_COLUMNS: dict[str, dict[str, object]] = {
@@ -40,6 +38,7 @@ _LATER_COLUMNS: dict[str, dict[str, object]] = {
         **dict.fromkeys(["x", "y", "front_to_back"], nan),
     },
     "quality": {"bridged_with": ""},
+    "claims": {"statement": lambda rows: rows.claim},
     "crossovers": {"n_low": nan, "n_high": nan, "warning": ""},
     "band_exponents": {"convention": "butterworth", "random_phases": nan},
     "cohort_exponents": {"measure": "alpha", "warning": ""},
@@ -51,8 +50,7 @@ _LATER_COLUMNS: dict[str, dict[str, object]] = {
 class Results(Mapping[str, pd.DataFrame]):
     """The tables by name, each with the columns of its CSV file."""
 
-    def __init__(self, folder: Path, settings: Settings, is_earlier: bool = False) -> None:
-        self._is_earlier = is_earlier
+    def __init__(self, folder: Path, settings: Settings) -> None:
         # All are read at once, since a later run may replace the files.
         paths = [folder / "tables" / f"{name}.csv" for name in table_names()]
         if others := [path for path in paths if path.exists() and not bears_our_mark(path)]:
@@ -76,7 +74,8 @@ class Results(Mapping[str, pd.DataFrame]):
 
     def plot(self, kind: str, about: str | None = None) -> "Figure":
         """The report's figure of this kind. Where there are several, `about` names the record,
-        subject or contrast as the figure's title does, and the default is the first."""
+        subject or contrast as the tables do, and the default is the first. Its attribute
+        `caption` explains it, and has any warnings."""
         from eegfluct.plotting.draw import draw_for_display
 
         if not (drawings := self._drawings(kind)):
@@ -88,22 +87,21 @@ class Results(Mapping[str, pd.DataFrame]):
         if not (chosen := [d for d in drawings if about in (None, d.about)]):
             choices = listing(dict.fromkeys(repr(drawing.about) for drawing in drawings))
             raise InputError(f"No figure '{kind}' is about {about!r}. Choose from {choices}.")
-        return draw_for_display(KINDS[kind].draw, chosen[0], _with_later_columns(self._tables))
+        return draw_for_display(KINDS[kind], chosen[0], _with_later_columns(self._tables))
 
     def warning_lines(self) -> list[str]:
+        """Each warning, and what was left out."""
         rows = self._tables.get("warnings", pd.DataFrame())
-        return [f"{row.where}: {row.warning}" for row in rows.itertuples()]
+        findings = as_dictionaries(self._tables.get("findings"))
+        left_out = [str(row["text"]) for row in findings if row["kind"] == "records"]
+        return [*(f"{row.where}: {row.warning}" for row in rows.itertuples()), *left_out]
 
     def __repr__(self) -> str:
-        doubts = self.warning_lines()
         lines = ["eegfluct results" + (" of SIMULATED DATA" if self._is_simulated else "")]
-        if self._is_earlier:
-            lines.append("They are from an earlier release; docs/upgrading.md has its corrections.")
-        elif {"claims", "quality"} <= set(self):
-            lines += opening_sentences(self._tables)
-        lines += [f"Warning: {text}" for text in doubts[:MOST_WARNINGS]]
-        if len(doubts) > MOST_WARNINGS:
-            lines.append("More warnings are in the table warnings.")
+        if "findings" not in self:
+            lines.append("They are unfinished, or from an earlier release; see docs/upgrading.md.")
+        findings, doubts = (as_dictionaries(self.get(name)) for name in ("findings", "warnings"))
+        lines += [*finding_lines(findings, doubts), *other_warning_lines(doubts)]
         lines += [f"Tables: {listing(self, 99)}", f"Figures: {listing(self._kinds(), 99)}"]
         return "\n".join(lines)
 
@@ -125,12 +123,16 @@ class Results(Mapping[str, pd.DataFrame]):
             return []
         settings = self._settings
         entry = next((e for e in settings.figures if e.kind == kind), FigureEntry(kind=kind))
-        return [drawing for _, drawing in plan_figures(entry, settings, self._parts)]
+        return [drawing for _, drawing in plan_figures(entry, settings, self._paper, self._parts)]
+
+    @cached_property
+    def _paper(self) -> Paper | None:
+        name = self._settings.paper
+        return load_paper(name, self._is_simulated) if name else None
 
     @cached_property
     def _parts(self) -> StudyParts:
         settings = self._settings
-        paper = load_paper(settings.paper, self._is_simulated) if settings.paper else None
         records = self._tables["records"]
         channels = self._tables["channels"]
         references = (name for names in listed_references(channels).values() for name in names)
@@ -142,7 +144,7 @@ class Results(Mapping[str, pd.DataFrame]):
             has_groups=len(self.get("cohort_groups", [])) > 0,
             has_repeats=len(self.get("reliability", [])) > 0,
             analyses={name: settings.part(analysis) for name, analysis in ANALYSES.items()},
-            common=common_drawing(settings, paper),
+            common=common_drawing(settings, self._paper),
         )
 
 

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from eegfluct.cohort.figures import first_reference, measure_label, warn_of_cells
+from eegfluct.cohort.figures import first_reference, measure_label
 from eegfluct.cohort.settings import HEAD
 from eegfluct.cohort.wording import p_value, with_interval
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import colour_scale, zero_line
-from eegfluct.plotting.builder import Axes, FigureBuilder, NothingToDraw, Style, condition_style
+from eegfluct.plotting.builder import Axes, FigureBuilder, NothingToDraw
+from eegfluct.plotting.colours import Style, condition_style
 from eegfluct.plotting.kinds import FigureKinds, each_contrast
 from eegfluct.plotting.maps import draw_head
 from eegfluct.records.channels.positions import channel_positions
@@ -26,7 +27,14 @@ _SIGNIFICANT: Style = {"color": "white", "marker": "o", "linestyle": "", "marker
 _SIGNIFICANT |= {"markeredgecolor": "black", "markeredgewidth": 0.7}
 
 
-@FIGURES.kind("Effect", each_contrast, "effects", "effect_subjects", "contrasts", always=True)
+@FIGURES.kind(
+    "The effect in each subject, in all, and on the scalp",
+    each_contrast,
+    "effects",
+    "effect_subjects",
+    "contrasts",
+    always=True,
+)
 def effect(builder: FigureBuilder) -> None:
     """Left: each subject's mean over all channels, with the mean or the line of all subjects.
     Middle: the effect with its 95 % interval, adjusted for any covariates, and for an α also with
@@ -34,7 +42,6 @@ def effect(builder: FigureBuilder) -> None:
     each electrode, seen from above, nose up. White electrodes have p < 0.05, corrected over that
     measure's electrodes and ranges."""
     shown = _shown(builder)
-    warn_of_cells(builder, shown)
     panels = builder.panels(3 * len(shown), 3, 1.85, width_ratios=[1.15, 1, 1.1])
     for index, (_, row) in enumerate(shown.iterrows()):
         people, size, head = panels[3 * index : 3 * index + 3]
@@ -44,6 +51,7 @@ def effect(builder: FigureBuilder) -> None:
         people.set_ylabel(f"{measure_label(builder, row.measure)}\n{row['range']}".strip())
         people.set_title(plural(row.subjects, "subject"))
         _interval(builder, size, row)
+        builder.warn("", shown[index : index + 1], size)
         _scalp(builder, head, row)
         for axes in (people, size):
             axes.spines[["top", "right"]].set_visible(False)

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from eegfluct.cohort.confounds import Confound
-from eegfluct.cohort.contrasts import without_result
-from eegfluct.cohort.pool import Pool, mean_and_count
+from eegfluct.cohort.contrasts import with_means, without_result
+from eegfluct.cohort.pool import Pool
 from eegfluct.cohort.regions import Regions
 from eegfluct.cohort.sample import Sample
 from eegfluct.cohort.settings import HEAD
+from eegfluct.cohort.wording import with_interval
+from eegfluct.errors import listing
 from eegfluct.kernels.arrays import Floats
 from eegfluct.remarks import joined, with_reason
 from eegfluct.store.measures import Measure
@@ -35,9 +37,10 @@ def effect_rows(
         if not has_values.any():
             yield without_result(rows).assign(region=HEAD), pd.DataFrame()
             continue
-        sides = _sides(sample, pool, values)
-        if sample.contrast.design != "score":
-            rows["first"], rows["second"] = (mean_and_count(side)[0] for side in sides.values())
+        sides = sample.sides(pool, values)
+        rows = with_means(rows, sides)
+        if measure.follows_filters and (few := sample.few_filtered):
+            rows["note"] = _without_filtered(sample, rows, values, few)
         if measure.control and measure.control[0] in by_name:
             name, band = measure.control
             rows = _with_adjusted(sample, rows, values, by_name[name], band)
@@ -54,16 +57,16 @@ def _tested(sample: Sample, cells: pd.DataFrame, values: Floats) -> pd.DataFrame
     return pd.concat(sample.tested(own, values[:, own.index]) for _, own in families).sort_index()
 
 
-def _sides(sample: Sample, pool: Pool, values: Floats) -> dict[str, Floats]:
-    """The (subjects, cells) values of each side by its name. NaN is not among those tested."""
-    contrast = sample.contrast
-    if contrast.score:
-        return {contrast.score: values}
-    if sample.predictor is None:
-        parts = list(np.where(np.isnan(values), np.nan, sample.terms(pool)))
-    else:
-        parts = [np.where(sample.predictor[:, None] == code, values, np.nan) for code in (1, 0)]
-    return dict(zip(contrast.sides, parts, strict=True))
+def _without_filtered(
+    sample: Sample, rows: pd.DataFrame, values: Floats, few: list[str]
+) -> list[str]:
+    """A note for each row: the effect without the few subjects whose records are filtered."""
+    others = _tested(sample, rows, sample.without(few, values))
+    text = f"without {listing(few, 3)}, whose records are filtered, it is"
+    return [
+        note or f"{text} {with_interval(other.difference, other.low, other.high)}"
+        for note, other in zip(rows.note, others.itertuples(), strict=True)
+    ]
 
 
 def _with_adjusted(

@@ -137,8 +137,8 @@ def _bridged(entries: Sequence[Entry], lowest: float) -> Reach:
     return Reach(f"{listing(names, 6)}, and whatever refers to them", names)
 
 
-def _equal_lengths(entries: Sequence[Entry]) -> str:
-    """The length that nine records in ten have."""
+def equal_lengths(entries: Sequence[Entry]) -> str:
+    """The setting that makes nine records in ten equally long."""
     return f"samples={sorted(entry.samples_used for entry in entries)[len(entries) // 10]}"
 
 
@@ -160,7 +160,7 @@ _FACTORS = [
         least_share=0.1,
         reach=_long_scales,
         treated_by="samples crop",
-        remedy=_equal_lengths,
+        remedy=equal_lengths,
     ),
     Factor(
         "fitted range",

@@ -1,28 +1,29 @@
 """Figures of cohort means and contrasts."""
 
 from collections.abc import Iterator
+from math import ceil
 
 import numpy as np
 
 from eegfluct.cohort.wording import EFFECT_SIZES
-from eegfluct.errors import listing, plural
+from eegfluct.errors import plural
 from eegfluct.kernels.arrays import nearest_scale, step_for
 from eegfluct.plotting.axes import colour_scale, name_ticks, scale_axis, well_supported
 from eegfluct.plotting.builder import (
+    PANELS_HEIGHT,
     Axes,
     Colours,
     Drawing,
     FigureBuilder,
     NothingToDraw,
-    Style,
-    condition_style,
 )
+from eegfluct.plotting.colours import MOST_CURVES, Style, condition_style
 from eegfluct.plotting.kinds import FigureKinds, StudyParts, each_contrast, once
 from eegfluct.plotting.maps import MapRow, draw_maps
-from eegfluct.remarks import one_row_each
 from eegfluct.values import Rows
 
 FIGURES = FigureKinds("Cohort")
+VEIL = 0.45  # the share of grey in a cell that has a warning
 
 
 def _if_groups(study: StudyParts) -> list[Drawing]:
@@ -52,14 +53,15 @@ def _mean_curves(builder: FigureBuilder, rows: Rows) -> None:
     channels = [name for name in builder.chosen_channels() if name != builder.references[0]]
     channels = channels[:: step_for(len(channels), 4)] if channels else builder.channels
     measures = [name for name in rows.measure.unique() if builder.measures[name].drawn]
-    conditions = rows.groupby("condition", sort=False).subjects.max()
+    sizes = rows.groupby("condition", sort=False).subjects.max()
+    conditions = builder.first(list(sizes.items()), MOST_CURVES, "conditions")
     builder.remark_fewer_subjects(rows[rows.measure.isin(measures) & rows.channel.isin(channels)])
     panels = iter(builder.panels(len(measures) * len(channels), len(channels), 2.0, sharey="row"))
     for measure in measures:
         for channel in channels:
             axes = next(panels)
             shown = rows[(rows.measure == measure) & (rows.channel == channel)]
-            for index, (condition, subjects) in enumerate(conditions.items()):
+            for index, (condition, subjects) in enumerate(conditions):
                 curve = shown[shown.condition == condition]
                 style = condition_style(index)
                 n = curve.seconds * builder.rate
@@ -74,21 +76,20 @@ def _mean_curves(builder: FigureBuilder, rows: Rows) -> None:
             if channel == channels[0]:
                 unit = builder.measures[measure].unit.format(builder.unit)
                 axes.set_ylabel(measure_label(builder, measure) + unit)
-            if bounds := builder.measures[
-                measure
-            ].bounds:  # With few subjects a t interval passes them.
+            # With few subjects, a t interval passes the bounds.
+            if bounds := builder.measures[measure].bounds:
                 extent = rows[rows.measure == measure][["low", "mean", "chance"]].min().min()
                 axes.set_ylim(max(1.02 * bounds[0], extent - 0.02), 1.02 * bounds[1])
 
 
-@FIGURES.kind("Scalp maps", once, "cohort_curves", "cohort_exponents")
+@FIGURES.kind("Means over subjects on the scalp", once, "cohort_curves", "cohort_exponents")
 def scalp_maps(builder: FigureBuilder) -> None:
     """Means over subjects, seen from above, nose up. Dots are electrodes, and the colour between
     them is interpolated. Channels without a known position are not on the maps."""
     draw_maps(builder, list(_map_rows(builder)))
 
 
-@FIGURES.kind("Contrast", each_contrast, "contrasts")
+@FIGURES.kind("The effect at each electrode and scale", each_contrast, "contrasts")
 def contrast(builder: FigureBuilder) -> None:
     """Colour is the effect size, and red means larger in the first condition or group. Between
     conditions it is dz, the subjects' mean difference over its standard deviation. Between groups
@@ -102,20 +103,24 @@ def contrast(builder: FigureBuilder) -> None:
     rows = rows[is_shown] if is_shown.any() else rows
     if rows.effect_size.isna().all():
         raise NothingToDraw(f"No effect size: {'; '.join(rows.note.unique())}.")
-    warn_of_cells(builder, rows)
     rows = rows[rows.channel != ""]
     untested = "" if rows.p_corrected.notna().any() else ", too few for a test"
     builder.remarks.append(f"{rows.subjects.max()} subjects{untested}")
     rows = rows[rows.subjects >= rows.groupby("measure").subjects.transform("max") / 2]
     groups = list(rows.groupby("measure", sort=False))
-    panels = builder.panels(len(groups), 3, 1.3 + min(3.8, 0.1 * len(builder.channels)))
+    columns = 3 if len(groups) <= 6 else 4
+    height = min(1.3 + 0.1 * len(builder.channels), 5, PANELS_HEIGHT / ceil(len(groups) / columns))
+    panels = builder.panels(len(groups), columns, height)
     limit = float(np.clip(rows.effect_size.abs().max(), 0.5, 3))
     colours = colour_scale(-limit, limit)
     for axes, (measure, group) in zip(panels, groups, strict=True):
         _effect_panel(
             builder, axes, group, "range" if group.seconds.isna().all() else "seconds", colours
         )
+        names = [builder.name(name) for name in builder.front_to_back(builder.channels)]
+        name_ticks(axes, "y", names, round(14 * (height - 0.8)))
         title = measure_label(builder, str(measure))
+        builder.warn(title, group)
         if group.subjects.max() < rows.subjects.max():
             tested = "" if group.p_corrected.notna().any() else ", no test"
             title += f"\n{group.subjects.max()} subjects{tested}"
@@ -124,26 +129,17 @@ def contrast(builder: FigureBuilder) -> None:
     builder.figure.colorbar(colours, ax=panels, label=label, shrink=0.5, extend="both")
 
 
-def warn_of_cells(builder: FigureBuilder, rows: Rows) -> None:
-    """Each warning once, after the measures that have it."""
-    warned = one_row_each(rows.drop_duplicates(["measure", "range", "warning"]))
-    for _, own in warned.groupby("warning", sort=False):
-        measures = listing((builder.measures[name].label for name in own.measure.unique()), 4)
-        if (own["range"] != "").all():
-            measures += f" at {listing(own['range'].unique(), 2)}"
-        builder.warn(f"{measures}:", own)
-
-
 def _effect_panel(
     builder: FigureBuilder, axes: Axes, rows: Rows, across: str, colours: Colours
 ) -> None:
     channels = builder.front_to_back(builder.channels)
     steps = list(rows[across].unique()) if across == "range" else sorted(rows.seconds.unique())
-    effect, p = (
-        rows.pivot(index="channel", columns=across, values=column)
+    effect, p, warned = (
+        rows.assign(warned=rows.warning != "")
+        .pivot(index="channel", columns=across, values=column)
         .reindex(index=channels, columns=steps)
         .to_numpy(dtype=float)
-        for column in ("effect_size", "p_corrected")
+        for column in ("effect_size", "p_corrected", "warned")
     )
     if across == "range":
         x = np.arange(len(steps), dtype=float)
@@ -156,7 +152,11 @@ def _effect_panel(
         edges = np.concatenate([x[:1] / 1.1, np.sqrt(x[1:] * x[:-1]), x[-1:] * 1.1])
     heights = np.arange(len(builder.channels) + 1) - 0.5
     # An image keeps a PDF of many cells small, but costs a buffer as large as the figure.
-    mesh = axes.pcolormesh(edges, heights, effect, cmap=colours.cmap, clim=colours.get_clim())
+    shades = colours.to_rgba(effect)
+    if (warned == 1).any():
+        shades[warned == 1, :3] = (1 - VEIL) * shades[warned == 1, :3] + VEIL * 0.6
+        builder.key_area("greyed: has a warning, which the caption gives", color="0.8")
+    mesh = axes.pcolormesh(edges, heights, shades)
     mesh.set_rasterized(across != "range")
     channel, step = np.nonzero(p < 0.05)
     dot: Style = {"markersize": 2.2, "markeredgecolor": "black", "markeredgewidth": 0.3}
@@ -164,7 +164,6 @@ def _effect_panel(
     axes.set(xlim=edges[[0, -1]], ylim=heights[[-1, 0]])
     if across != "range":
         scale_axis(axes, builder.rate, pooled=True)
-    name_ticks(axes, "y", [builder.name(name) for name in channels], 64)
 
 
 def _map_rows(builder: FigureBuilder) -> Iterator[MapRow]:
@@ -173,7 +172,6 @@ def _map_rows(builder: FigureBuilder) -> Iterator[MapRow]:
         ["measure", "range"], sort=False
     ):
         if builder.measures[name].mapped:
-            builder.warn(f"{builder.measures[name].label} at {scales} is", rows)
             yield f"{builder.measures[name].label}\n{scales}".strip(), rows, False
     curves = well_supported(first_reference(builder, builder.rows("cohort_curves")))
     present = [builder.measures[name] for name in curves.measure.unique()]
@@ -190,7 +188,7 @@ def _map_rows(builder: FigureBuilder) -> Iterator[MapRow]:
             shown = rows[rows.seconds == seconds]
             if measure.preposition:  # The reference against itself is zero by definition.
                 own = shown.drop_duplicates("condition").assign(
-                    channel=builder.references[0], mean=0.0
+                    channel=builder.references[0], mean=0.0, warning=""
                 )
                 shown = shown.merge(own, how="outer")
             label = measure_label(builder, measure.name) + measure.unit.format(builder.unit)

@@ -13,6 +13,7 @@ from eegfluct.cohort.settings import CohortSettings
 from eegfluct.kernels.arrays import Floats, Ints
 from eegfluct.records.channels.references import References
 from eegfluct.store.arrays import Entry
+from eegfluct.store.filters import Filters
 from eegfluct.store.measures import ChannelValues, Curves, Key, Measure, single_keys
 
 
@@ -26,6 +27,7 @@ def pool_curves(
 ) -> dict[Measure, Pool]:
     """`found` are the curves of these entries, one at a time so that the memory stays bounded."""
     grid = Grid(entries, settings.pool_by)
+    filters = Filters(entries)
     comparable = same_channels(entries)
     channels = _channels(entries)
     every_reference = dict.fromkeys(name for names in references.values() for name in names)
@@ -37,7 +39,7 @@ def pool_curves(
                 keys = [(first, name) for first in firsts for name in channels if name != first]
                 pools[measure] = _curve_pool(measure, keys, grid, repeats)
             if curves.entry.record in comparable or not measure.joins_all_channels:
-                _add_curves(pools[measure], measure, curves, grid)
+                _add_curves(pools[measure], measure, curves, grid, filters)
     return pools
 
 
@@ -51,7 +53,7 @@ def _curve_pool(measure: Measure, keys: Sequence[Key], grid: Grid, repeats: Repe
     return pool
 
 
-def _add_curves(pool: Pool, measure: Measure, curves: Curves, grid: Grid) -> None:
+def _add_curves(pool: Pool, measure: Measure, curves: Curves, grid: Grid, filters: Filters) -> None:
     entry = curves.entry
     n = entry.array("n")
     values = np.asarray(curves.values[measure.name], dtype=float)
@@ -59,20 +61,16 @@ def _add_curves(pool: Pool, measure: Measure, curves: Curves, grid: Grid) -> Non
         values = values + np.log10(grid.rate_ratio(entry))
     aligned = grid.align(entry, n, values)
     pool.add(entry, curves.keys, aligned)
-    if measure.follows_filters and any(entry.passband):
-        _warn_of_filters(pool, entry, grid.n / grid.rate_ratio(entry), aligned)
+    if measure.follows_filters and filters.mark_means:
+        scales = grid.n / grid.rate_ratio(entry)
+        for row in np.flatnonzero(np.isfinite(aligned).any(axis=1)).tolist():
+            pool.warn(entry, row, filters.warning(entry, scales[row], scales[row]))
     if pool.chance:
         levels = np.asarray(curves.values[measure.chance], dtype=float)
         pool.chance.add(entry, curves.keys, grid.align(entry, n, levels))
     if pool.amount and np.isfinite(aligned).any():
         amounts = grid.align(entry, n, entry.seconds_in_boxes(n)[:, None])
         pool.amount.add(entry, [WHOLE], amounts)
-
-
-def _warn_of_filters(pool: Pool, entry: Entry, n: Floats, values: Floats) -> None:
-    for row in np.flatnonzero(np.isfinite(values).any(axis=1)).tolist():
-        if text := entry.filter_warning(n[row], n[row]):
-            pool.warn(entry, row, text)
 
 
 def pool_values(

@@ -6,7 +6,8 @@ from eegfluct.cohort.figures import first_reference, measure_label
 from eegfluct.errors import plural
 from eegfluct.kernels.arrays import nearest_scale
 from eegfluct.plotting.axes import scale_axis, well_supported, zero_line
-from eegfluct.plotting.builder import MOST_CONDITIONS, Axes, Drawing, FigureBuilder, condition_style
+from eegfluct.plotting.builder import MOST_CONDITIONS, Axes, Drawing, FigureBuilder
+from eegfluct.plotting.colours import condition_style
 from eegfluct.plotting.kinds import FigureKinds, StudyParts
 from eegfluct.plotting.maps import MapRow, draw_maps
 from eegfluct.values import Rows
@@ -47,7 +48,7 @@ def reliability_maps(builder: FigureBuilder) -> None:
     few subjects most of a pattern is chance: reliability.csv has each value's interval."""
     rows = _rows(builder)
     maps: list[MapRow] = []
-    for measure, own in rows.assign(mean=rows.icc).groupby("measure", sort=False):
+    for measure, own in rows.assign(mean=rows.icc, warning="").groupby("measure", sort=False):
         if not builder.measures[measure].drawn:
             continue
         label = measure_label(builder, str(measure))

@@ -8,13 +8,13 @@ from eegfluct.cohort import wording
 from eegfluct.cohort.figures import first_reference, measure_label
 from eegfluct.cohort.settings import HEAD
 from eegfluct.cohort.wording import AS_SET, NOT_RUN
-from eegfluct.plotting.builder import GUIDE, Axes, FigureBuilder, NothingToDraw, Style
+from eegfluct.plotting.builder import GUIDE, PANELS_HEIGHT, Axes, FigureBuilder, NothingToDraw
+from eegfluct.plotting.colours import Style
 from eegfluct.plotting.kinds import FigureKinds, each_contrast
 from eegfluct.values import Rows
 
 FIGURES = FigureKinds("Robustness")
 COLUMNS = 4
-PAGE_INCHES = 8.6
 _STYLES: dict[str, Style] = {
     AS_SET: {"color": "black", "marker": "D"},
     wording.HOLDS: {"color": "#0072B2", "marker": "o"},
@@ -43,7 +43,7 @@ def robustness(builder: FigureBuilder) -> None:
         notes = "; ".join(filter(None, every.note[every.variant == AS_SET].unique()))
         raise NothingToDraw(f"No effect was tested: {notes or 'the measure is off'}.")
     height = 0.42 + (0.095 if len(effects) > 2 * COLUMNS else 0.2) * len(variants)
-    shown = builder.first(effects, COLUMNS * max(1, int(PAGE_INCHES / height)), "effects")
+    shown = builder.first(effects, COLUMNS * max(1, int((PANELS_HEIGHT + 0.8) / height)), "effects")
     panels = builder.panels(len(shown), COLUMNS, height, sharey=True)
     for axes, ((measure, within), own) in zip(panels, shown, strict=True):
         _forest(axes, own, variants, 0.011 * min(len(shown), COLUMNS))

@@ -1,6 +1,6 @@
 """The subjects of one contrast: their values of any measure, and the test of those."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import compress
 
 import numpy as np
@@ -8,9 +8,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from eegfluct.cohort.designs import Contrast
+from eegfluct.cohort.factors import equal_lengths
 from eegfluct.cohort.pool import Pool
 from eegfluct.cohort.settings import CohortSettings
-from eegfluct.errors import listing, plural
+from eegfluct.errors import listing
 from eegfluct.kernels.arrays import Floats
 from eegfluct.kernels.statistics.adjusted import adjusted_effect
 from eegfluct.kernels.statistics.pairs import FEWEST_SUBJECTS, paired_test
@@ -18,21 +19,18 @@ from eegfluct.kernels.statistics.regression import above_mean, can_be_tested, re
 from eegfluct.remarks import joined, with_reason
 from eegfluct.sources.people import People
 from eegfluct.store.arrays import Entry
+from eegfluct.store.filters import Filters
 
 # This much more data lowers the chance level of a multiple correlation by 0.01 at most.
 EQUAL_WITHIN = 0.025
 MOST_LEFT_OUT = 0.1  # More unequal subjects than this are the design, and no accident.
-_UNEQUAL = (
-    "it moves with the amount of data, and the amounts are unequal. Equalise them with samples="
-)
+_UNEQUAL = "it moves with the amount of data, and the amounts are unequal"
 _TOO_FEW = {
     "paired": f"too few subjects with both conditions for a test, which needs {FEWEST_SUBJECTS}",
     "groups": "too few subjects in the groups for a test, which needs about 4 in each",
     "score": "too few subjects for a test, which needs about 4 on each side of the score's mean",
 }
 _FEW_REACH = "not tested: too few of the subjects have this cell"
-_SKEWED_PAIRS = "this p may be too small, since the pairs are few and their differences skewed"
-_SKEWED = "this p may be too small, since the values are skewed and their spreads may differ"
 _CELL = ["reference", "channel", "seconds", "range", "shortest", "longest", "warning"]
 
 
@@ -50,6 +48,13 @@ class Sample:
                 self._covariates = np.array([people.covariates[s] for s in subjects])
         self._lacks_groups = bool(contrast.groups and not people.groups)
         self._settings = settings
+        self._filters = Filters(entries)
+        conditions = contrast.conditions + contrast.baseline
+        self._entries = [e for e in entries if e.subject in subjects and e.condition in conditions]
+
+    @property
+    def few_filtered(self) -> list[str]:
+        return [subject for subject in self._filters.few_subjects if subject in self.subjects]
 
     def terms(self, pool: Pool) -> Floats:
         """Each subject's means for the conditions and any baseline: (terms, subjects, cells)."""
@@ -73,12 +78,24 @@ class Sample:
         has_any = np.isfinite(values).any(axis=1)
         if pool.amount and has_any.any():
             unequal = self._unequal(self.terms(pool.amount), has_any)
-            values, left_out = _of_equal_amounts(values, unequal, self.subjects)
+            withheld = f"withheld where {_UNEQUAL}. {self._equaliser()}"
+            values, left_out = _of_equal_amounts(values, unequal, self.subjects, withheld)
             cells["warning"] = [joined(warning, left_out) for warning in cells.warning]
             if np.isnan(values).all():
                 note = f"withheld: {_UNEQUAL}"
-                cells = cells.assign(subjects=has_any.sum(), note=note, warning=note)
+                cells = cells.assign(subjects=has_any.sum(), note=note, warning=withheld)
         return cells, values
+
+    def sides(self, pool: Pool, values: Floats) -> dict[str, Floats]:
+        """The (subjects, cells) values of each side by its name. NaN is not among those tested."""
+        contrast = self.contrast
+        if contrast.score:
+            return {contrast.score: values}
+        if self.predictor is None:
+            parts = list(np.where(np.isnan(values), np.nan, self.terms(pool)))
+        else:
+            parts = [np.where(self.predictor[:, None] == code, values, np.nan) for code in (1, 0)]
+        return dict(zip(contrast.sides, parts, strict=True))
 
     def tested(self, cells: pd.DataFrame, values: Floats) -> pd.DataFrame:
         """The cells with their test, which is corrected over all of them."""
@@ -89,8 +106,7 @@ class Sample:
         else:
             is_score = self.contrast.design == "score"
             test = regression_test(values, self.predictor, self._covariates, draws, seed, is_score)
-        skewed = _SKEWED_PAIRS if self.predictor is None else _SKEWED
-        warnings = with_reason(cells.warning.tolist(), skewed, test.may_be_skew)
+        warnings = cells.warning.tolist()
         is_untested = np.isnan(test.p_corrected)
         note = _FEW_REACH
         if is_untested.all() and not self._is_large_enough():
@@ -98,12 +114,15 @@ class Sample:
         elif is_untested.all():
             note = (
                 f"not tested: only {test.subjects.max()} of the {len(values)} subjects have this "
-                "measure. The notes in records.csv say why"
+                "measure. The records' own warnings say why"
             )
             warnings = with_reason(warnings, note, is_untested)
         return cells.assign(
             **test._asdict(), note=np.where(is_untested, note, ""), warning=warnings
         )
+
+    def without(self, subjects: Collection[str], values: Floats) -> Floats:
+        return np.where(np.isin(self.subjects, list(subjects))[:, None], np.nan, values)
 
     def adjusted(self, values: Floats, control: Floats) -> Floats:
         """One cell's effect with each subject's `control` held fixed, and its interval.
@@ -115,6 +134,11 @@ class Sample:
             return adjusted_effect(values, ones, control[:, None])
         others = np.column_stack([ones, self._covariates, control])
         return adjusted_effect(values, self.predictor, others)
+
+    def _equaliser(self) -> str:
+        if any(len(entry.lengths) > 1 for entry in self._entries):
+            return "Records that are cut in unlike places cannot be made equal"
+        return f"Set {equal_lengths(self._entries)}"
 
     def _is_large_enough(self) -> bool:
         if self.predictor is None:
@@ -134,15 +158,13 @@ class Sample:
 
 
 def _of_equal_amounts(
-    table: Floats, unequal: NDArray[np.bool_], subjects: Sequence[str]
+    table: Floats, unequal: NDArray[np.bool_], subjects: Sequence[str], warning: str
 ) -> tuple[Floats, str]:
     """The (subjects, cells) values without the unequal ones, and what was left out."""
     cube = table.reshape(len(table), -1, unequal.shape[1])
     present = np.isfinite(cube).any(axis=1)
     withheld = (unequal & present).sum(axis=0) > MOST_LEFT_OUT * present.sum(axis=0)
-    warnings = []
-    if withheld.any():
-        warnings.append(f"withheld at {plural(withheld.sum(), 'scale')}: {_UNEQUAL}")
+    warnings = [warning] if withheld.any() else []
     if odd := list(compress(subjects, (unequal & present & ~withheld).any(axis=1))):
         warnings.append(f"without {listing(odd, 4)} where their amounts of data are unequal")
     equal = np.where((unequal | withheld)[:, None], np.nan, cube)

@@ -29,11 +29,23 @@ def change_of(study: tuple[float, float], variant: tuple[float, float]) -> str:
 
 
 def with_interval(value: float, low: float, high: float) -> str:
-    """Such as "+0.081 (0.028 to 0.134)": to two digits of the margin."""
+    """Such as "+0.081 (0.028 to 0.134)"."""
     if not isfinite(high - low) or high == low:
         return f"{value:+.3g}".replace("-", "\u2212", value < 0)
-    places = min(max(1 - floor(log10((high - low) / 2)), 0), 12)
+    places = _places(low, high)
     return f"{value:+.{places}f} ({low:.{places}f} to {high:.{places}f})".replace("-", "\u2212")
+
+
+def size_and_interval(value: float, low: float, high: float) -> tuple[str, str]:
+    """Both without a sign, for a sentence that gives the direction in words."""
+    places = _places(low, high)
+    least, most = (low, high) if value > 0 else (-high, -low)
+    return f"{abs(value):.{places}f}", f"{least:.{places}f} to {most:.{places}f}"
+
+
+def _places(low: float, high: float) -> int:
+    """The decimals that show two digits of the margin."""
+    return min(max(1 - floor(log10(max(high - low, 1e-12) / 2)), 0), 12)
 
 
 def p_value(p: float) -> str:

@@ -26,7 +26,7 @@ from eegfluct.store.tables import data_column
 from eegfluct.values import Tables
 
 COLUMNS = ["claim", "published", "measured", "verdict", "reason", "criterion"]
-COLUMNS += ["share", "low", "high", "subjects", "cohort", "share_of_scales", "data"]
+COLUMNS += ["share", "low", "high", "subjects", "cohort", "share_of_scales", "statement", "data"]
 RULE = (
     "Reproduced if the 95 % interval of the share of such subjects lies above a half, and not "
     "reproduced if it lies below."
@@ -84,6 +84,7 @@ def _by_share(claim: Claim, obstacles: list[str], tables: Tables) -> Row:
 def _judged(claim: Claim, rule: str, judge: Callable[[], Judgement], obstacles: list[str]) -> Row:
     rule = " ".join(rule.split())
     row: Row = {"claim": claim.claim, "published": claim.published, "criterion": rule, "reason": ""}
+    row["statement"] = claim.in_words
     try:
         row |= judge()._asdict()
     except NotMeasurable as gap:

@@ -7,8 +7,9 @@ import numpy as np
 from eegfluct.errors import plural
 from eegfluct.papers.paper import NOT_CHECKED, NOT_REPRODUCED, PARTLY, REPRODUCED, UNDECIDED, tally
 from eegfluct.plotting.axes import name_ticks, scale_axis, well_supported, zero_line
-from eegfluct.plotting.builder import GUIDE, FigureBuilder, NothingToDraw, Style, condition_style
-from eegfluct.plotting.kinds import FigureKinds, once
+from eegfluct.plotting.builder import GUIDE, Drawing, FigureBuilder, NothingToDraw
+from eegfluct.plotting.colours import Style, condition_style
+from eegfluct.plotting.kinds import FigureKinds, StudyParts, once
 
 FIGURES = FigureKinds("Papers")
 _VERDICTS = {  # each one's colour, and its mark for print without colour
@@ -49,34 +50,41 @@ def published_exponents(builder: FigureBuilder) -> None:
         axes.set_title(title)
 
 
-@FIGURES.kind("The papers' Δlog F, for the cohort", once, "cohort_delta")
+def _each_reading(study: StudyParts) -> list[Drawing]:
+    """The first keeps the kind's plain name."""
+    names = {"": "as the papers number them", "shifted": "one position lower"}
+    return [
+        study.figure(name if rank else "", rank=rank, words=names.get(name, f"the {name} ones"))
+        for rank, name in enumerate(study.common.readings)
+    ]
+
+
+@FIGURES.kind("How the papers' electrodes differ in fluctuation", _each_reading, "cohort_delta")
 def cohort_delta(builder: FigureBuilder) -> None:
     """One panel for each condition and reference. Lines are means over subjects, and bands their
     95 % t intervals. The lowest curve belongs to the channel that fluctuates most. Curves end
     where fewer than half of the subjects reach the scale."""
     rows = well_supported(builder.rows("cohort_delta"))
-    rows = rows.assign(n=rows.seconds * builder.rate)
-    groups = [
-        group
-        for _, own in rows.groupby("condition", sort=False)
-        for group in own.groupby(["condition", "electrodes", "reference"], sort=False)
-    ]
-    panels = builder.panels(len(groups), 2, 2.1, sharey=True)
-    for axes, ((condition, electrodes, reference), shown) in zip(panels, groups, strict=True):
+    every = rows.assign(n=rows.seconds * builder.rate)
+    rows = every[every.electrodes == builder.drawing.readings[builder.drawing.rank]]
+    if not (groups := list(rows.groupby(["condition", "reference"], sort=False))):
+        raise NothingToDraw("No record has all of these electrodes.")
+    builder.colour(list(rows.channel.unique()))
+    panels = builder.panels(len(groups), 2, 2.1, sharex=True, sharey=True)
+    for axes, ((condition, reference), shown) in zip(panels, groups, strict=True):
         for channel, curve in shown.groupby("channel"):
             colour = builder.styles[str(channel)]["color"]
             axes.fill_between(curve.n, curve.low, curve.high, color=colour, alpha=0.13, lw=0)
         builder.curves(axes, shown, "n", "mean")
         zero_line(axes)
         scale_axis(axes, builder.rate, pooled=True)
-        which = f", {electrodes} electrodes" if electrodes else ""
-        axes.set_title(f"{condition}{which}, {plural(shown.subjects.max(), 'subject')}")
+        axes.set_title(f"{condition}, {plural(shown.subjects.max(), 'subject')}")
         axes.set_ylabel(f"Δlog F from {builder.name(reference)}")
         # A few subjects' bands would flatten the curves.
-        axes.set_ylim(rows["mean"].min() - 0.15, rows["mean"].max() + 0.15)
+        axes.set_ylim(every["mean"].min() - 0.15, every["mean"].max() + 0.15)
 
 
-@FIGURES.kind("The papers' subjects among all", once, "cohort_claims")
+@FIGURES.kind("The papers' subjects among all", once, "cohort_claims", "claims")
 def claims_by_subject(builder: FigureBuilder) -> None:
     """Each dot is a subject, in order of the value that the claim is judged by. Filled dots are
     those for whom it holds, or holds in most sets of four runs. The dashed line is the value that
@@ -86,6 +94,8 @@ def claims_by_subject(builder: FigureBuilder) -> None:
         raise NothingToDraw("No subject has the channels that the claims are about.")
     if absent := [name for name in builder.drawing.marked if name not in set(rows.subject)]:
         builder.remarks.append(f"not in this run: {', '.join(absent)}")
+    statements = builder.tables["claims"].set_index("claim").statement
+    claims = list(builder.first(claims, 10, "claims"))
     for axes, (claim, group) in zip(builder.panels(len(claims), 2, 2.0), claims, strict=True):
         group = group.astype({"holds": bool}).sort_values("measured")
         group = group.assign(place=np.arange(len(group)) + 1)
@@ -97,7 +107,7 @@ def claims_by_subject(builder: FigureBuilder) -> None:
                 ring: Style = {"fillstyle": "none", "markersize": 8, "markeredgewidth": 1.2}
                 (builder.legend[name],) = axes.plot(own.place, own.measured, ls="", **style, **ring)
         axes.axhline(group.needed.iloc[0], zorder=0, **GUIDE)
-        axes.set_title(textwrap.fill(str(claim), 56))
+        axes.set_title(textwrap.fill(statements[claim], 56))
         axes.set_xlabel(f"subjects in order; it holds for {group.holds.sum()} of {len(group)}")
         axes.set(ylabel=textwrap.fill(group.quantity.iloc[0], 24), xticks=sorted({1, len(group)}))
         if not group.is_ratio.all() and group.needed.iloc[0]:  # a share
@@ -114,6 +124,7 @@ def channel_ranks(builder: FigureBuilder) -> None:
     spread = rows.groupby("channel")["rank"].describe().sort_values(["50%", "mean"])
     papers = papers[~papers.electrodes.str.endswith("shifted")]
     theirs = {*papers.reference, *papers.channel}
+    builder.colour(list(theirs))
     colours = [builder.styles[name]["color"] if name in theirs else "0.75" for name in spread.index]
     (axes,) = builder.panels(1, 1, 3.2)
     places = np.arange(len(spread))
@@ -140,11 +151,11 @@ def robust_claims(builder: FigureBuilder) -> None:
     from matplotlib.colors import to_rgb
 
     rows = builder.rows("robust_claims")
-    claims, variants = (list(rows[column].unique()) for column in ("claim", "variant"))
+    claims, variants = (list(rows[column].unique()) for column in ("statement", "variant"))
     (axes,) = builder.panels(1, 1, 1.0 + 0.3 * len(claims))
     image = np.ones((len(claims), len(variants), 3))
     for row in rows.itertuples():
-        y, x = claims.index(row.claim), variants.index(row.variant)
+        y, x = claims.index(row.statement), variants.index(row.variant)
         colour, mark = _VERDICTS[row.verdict]
         image[y, x] = to_rgb(colour)
         if not np.isnan(row.share) and row.verdict != NOT_CHECKED:

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from pydantic import ConfigDict, JsonValue
 
@@ -41,11 +41,16 @@ class _Strict(Model):
 
 class Claim(_Strict):
     claim: str
+    statement: str = ""  # the same in electrodes and seconds, if `claim` is not
     published: str
     criterion: str
     arguments: dict[str, JsonValue] = {}  # of the criterion
     each_subject: bool = False  # Can a cohort judge it?
     electrodes: str = ""  # the set that it does so on
+
+    @property
+    def in_words(self) -> str:
+        return _NUMBERED.sub(r"\1", self.statement) or self.claim
 
 
 class PublishedExponents(_Strict):
@@ -77,16 +82,31 @@ class CohortOfClaims(_Strict):
     electrodes: list[Electrodes] = []
 
 
+class Replication(_Strict):
+    """A paper's section of index.html."""
+
+    place: int
+    title: str
+    says: str
+    main: str = ""  # the claim that the overview quotes
+    otherwise: str = ""  # what the overview says where no statement fails
+    studies: dict[str, str]  # the heading of each of its readings, by study
+    cohorts: dict[str, str] = {}
+
+
 class Paper(_Strict):
     shifts: str = ""  # the paper that this file reads with its `probable_shift`
     probable_shift: int = 0  # from its channel numbers to the positions that it seems to have read
     citation: str = ""
+    replication: Replication | None = None
+    why: str = ""  # the probable reason, where a claim is not reproduced
     notes: list[str] = []
     unchecked: str = ""  # why no run can earn a verdict
     tables: dict[str, list[str]] = {}  # that its claims need, by analysis
     settings: dict[str, JsonValue] = {}
     subject_names: dict[str, str] = {}  # the paper's name, and what it stands for
     channel_names: dict[str, str] = {}
+    shown_alone: list[str] = []  # the subjects who have a figure each, in its order
     exponents: PublishedExponents = PublishedExponents()
     cohort: CohortOfClaims | None = None
     claims: list[Claim] = []
@@ -108,10 +128,16 @@ def load_paper(name: str, simulated: bool = False) -> Paper:
         )
     paper = Paper.model_validate(tomllib.loads(path.read_text(encoding="utf-8")))
     if paper.shifts:
-        return Shift(load_paper(paper.shifts)).paper(paper.notes)
+        return Shift(load_paper(paper.shifts)).paper(paper)
     if paper.cohort:
         paper = _with_borrowed_claims(paper, paper.cohort)
     return paper if simulated else paper.model_copy(update={"planted": None})
+
+
+def replicated_papers() -> list[Paper]:
+    papers = (load_paper(file.stem) for file in _FOLDER.glob("*.toml"))
+    placed = {paper.replication.place: paper for paper in papers if paper.replication}
+    return [placed[place] for place in sorted(placed)]
 
 
 def _with_borrowed_claims(paper: Paper, cohort: CohortOfClaims) -> Paper:
@@ -152,8 +178,9 @@ def _taken(cohort: CohortOfClaims, sources: list[Paper]) -> list[Claim]:
 
 
 def _on(claim: Claim, used: Electrodes) -> Claim:
-    text = f"{claim.claim} [{used.wording}]" if used.wording else claim.claim
-    return claim.model_copy(update={"claim": text, "electrodes": used.name})
+    mark = f" [{used.wording}]" if used.wording else ""
+    words = {"claim": claim.claim + mark, "statement": claim.in_words + mark}
+    return claim.model_copy(update=words | {"electrodes": used.name})
 
 
 class Shift:
@@ -162,7 +189,7 @@ class Shift:
         self._by = paper.probable_shift
         self._names = DATA_SETS[str(paper.settings["dataset"])].channels
 
-    def paper(self, notes: Sequence[str]) -> Paper:
+    def paper(self, reading: Paper) -> Paper:
         numbers = {
             key: typed(list[int], self._paper.settings[key]) for key in ("channels", "references")
         }
@@ -170,7 +197,9 @@ class Shift:
         names = {str(n): self._names[n - 1 + self._by] for n in numbers["channels"]}
         return self._paper.model_copy(
             update={
-                "notes": [*notes, *self._paper.notes],
+                "replication": None,
+                "why": reading.why,
+                "notes": [*reading.notes, *self._paper.notes],
                 "settings": self._paper.settings | positions,
                 "channel_names": names,
                 "claims": [self.claim(claim) for claim in self._paper.claims],
@@ -184,10 +213,13 @@ class Shift:
         """
         true = {number: self._moved(name) for name, number in _NUMBERED.findall(claim.published)}
         mark = ", ".join(f"{number} as {name}" for number, name in true.items())
+        statement = _NUMBERED.sub(lambda found: str(self._moved(found[1])), claim.statement)
+        statement = statement or claim.claim
         mark = mark or ("shifted" if always_marked else "")
         return claim.model_copy(
             update={
                 "claim": f"{claim.claim} [{mark}]" if mark else claim.claim,
+                "statement": statement + (" [one lower]" if always_marked else ""),
                 "published": _NUMBERED.sub(
                     lambda found: f"{true[found[2]]} (the paper's {found[2]})", claim.published
                 ),

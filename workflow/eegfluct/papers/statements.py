@@ -35,7 +35,8 @@ def curves_between(
         means = means[[channel]]
     means = means[means.index != but]
     inside = means.between(low, high, inclusive="neither")
-    text = _values(means) if channel else f"{inside.sum()} of {len(means)} are: {_values(means)}"
+    text = f"Δlog F of {_values(means)}"
+    text = text if channel else f"{inside.sum()} of {len(means)} are: {text}"
     is_unsigned = (means.abs() < NEAR_ZERO) & (0 in (low, high))
     if not (inside | is_unsigned).all():
         return Judgement(text, NOT_REPRODUCED)

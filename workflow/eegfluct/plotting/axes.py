@@ -45,6 +45,15 @@ def fluctuation_axis(axes: Axes, unit: str) -> None:
     axes.set_ylabel(f"fluctuation F ({unit})")
 
 
+def make_room(axes: Axes, rows: Rows, x: str, y: str) -> None:
+    """Let the panel span these rows, so that panels which are compared get the same axes.
+
+    Matplotlib's own sharing would also share the seconds, which differ with a record's rate.
+    """
+    axes.update_datalim([(rows[x].min(), rows[y].min()), (rows[x].max(), rows[y].max())])
+    axes.autoscale()
+
+
 def zero_line(axes: Axes) -> None:
     axes.axhline(0, zorder=0, **GUIDE)
 

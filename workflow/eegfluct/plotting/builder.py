@@ -6,38 +6,24 @@ The planner imports the drawing functions for their declarations, so matplotlib 
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain, count
 from math import ceil
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from eegfluct.errors import plural
+from eegfluct.plotting.colours import Style, channel_styles
 from eegfluct.remarks import causes
+from eegfluct.store.filters import pooled_limits
 from eegfluct.store.measures import Measure
 from eegfluct.values import Rows, Tables
 
-Style = dict[str, Any]  # matplotlib's keyword arguments
 WIDTH = 7.2  # inches: two journal columns
+PAGE = 9.4  # inches: the height of the text on one
+PANELS_HEIGHT = 8.2  # what a title and a legend leave of that
+WARNED = "0.88"  # the grey behind values that have a warning
 GUIDE: Style = {"color": "0.45", "linewidth": 0.7, "linestyle": "--"}
 TREATMENTS = {"keep": "as recorded", "ica": "after ICA", "mask": "blinks masked"}
-# Colour-blind-safe colours of Okabe & Ito and of Paul Tol, fixed for the papers' channels.
-_PAPER_COLOURS = {
-    "F3": "#D55E00",
-    "F6": "#000000",
-    "P3": "#0072B2",
-    "P6": "#009E73",
-    "Fp1": "#E69F00",
-    "Fp2": "#CC79A7",
-    "Cz": "#56B4E9",
-    "T9": "#332288",
-    "T10": "#999933",
-    "O1": "#882255",
-    "O2": "#44AA99",
-    "Iz": "#888888",
-}
-_MARKERS = "os^Dv<>PX*h"  # one fewer than the colours, so that the combinations repeat late
-_CONDITION_COLOURS = ("#542788", "#E08214", "#998EC3", "#7F3B08", "#555555")
 
 if TYPE_CHECKING:
     import matplotlib.axes
@@ -49,30 +35,9 @@ Axes: TypeAlias = "matplotlib.axes.Axes"
 Colours: TypeAlias = "matplotlib.cm.ScalarMappable"
 T = TypeVar("T")
 MOST_IN_LEGEND = 80
-MOST_PANELS = 36
+MOST_PANELS = 15
 MOST_CONDITIONS = 6
 LETTERS_PER_INCH = 13.8  # of a title
-
-
-def channel_styles(channels: Sequence[str]) -> dict[str, Style]:
-    """A colour and a marker per channel. Others take unused colours first, from the end."""
-    fixed = list(_PAPER_COLOURS)
-    colours = list(_PAPER_COLOURS.values())
-    unused = (slot for slot in reversed(range(len(fixed))) if fixed[slot] not in channels)
-    free = chain(unused, count(len(fixed)))
-    slots = {name: fixed.index(name) if name in fixed else next(free) for name in channels}
-    return {
-        name: {"color": colours[slot % len(colours)], "marker": _MARKERS[slot % len(_MARKERS)]}
-        for name, slot in slots.items()
-    }
-
-
-def condition_style(index: int) -> Style:
-    """A colour and a dash for anything that is not a channel: conditions, event types and pairs."""
-    return {
-        "color": _CONDITION_COLOURS[index % len(_CONDITION_COLOURS)],
-        "linestyle": ("-", "--", "-.", ":")[index % 4],
-    }
 
 
 @dataclass(frozen=True)
@@ -83,10 +48,14 @@ class Drawing:
     seconds: list[float]  # the scales of maps
     marked: list[str]  # the paper's own subjects
     measures: dict[str, Measure]
+    numbers_channels: bool = False  # by their place in the file, as the papers do
+    readings: Sequence[str] = ()  # the sets of electrodes that a cohort's claims are judged on
     kind: str = ""
     title: str = ""
-    label: str = ""  # its number in the paper
-    about: str = ""  # for its title and its file's name
+    label: str = ""  # such as "Fig. 3", if the paper has it
+    number: int = 0
+    about: str = ""  # what tells it from the others of its kind, and names its file
+    words: str = ""  # the same for its title, if `about` will not do
     records: list[str] | None = None  # None for all
     channels: list[str] | None = None
     measure: str = ""  # if the user chose one
@@ -108,6 +77,8 @@ class FigureBuilder:
         self.measures = drawing.measures
         self.legend: dict[str, Artist] = {}
         self.remarks: list[str] = []  # shown under the title
+        self.warnings: list[str] = []  # for the caption
+        self.absence = ""  # why nothing is drawn
         records = tables["records"]
         self.records = records[records.record.isin(drawing.records or records.record)]
         self.rate = float(records.rate[records.status != "left out"].mode().max())
@@ -120,9 +91,15 @@ class FigureBuilder:
             subset="reference_rank"
         )
         self.references = list(ranked.sort_values("reference_rank", kind="stable").channel.unique())
-        self.styles = channel_styles(self.channels)
+        self.colour(self.chosen_channels())
         numbers = own.groupby("channel").number
-        self._numbers = numbers.first()[numbers.nunique() == 1].to_dict()
+        numbered = numbers.first()[numbers.nunique() == 1]
+        self._numbers = numbered.to_dict() if drawing.numbers_channels else {}
+
+    def colour(self, shown: Sequence[str]) -> None:
+        """Give the best colours to the channels that are shown."""
+        every, own = (self.front_to_back(names) for names in (self.channels, shown))
+        self.styles = channel_styles(every) | channel_styles(own)
 
     def rows(self, table: str, *, chosen_channels: bool = False) -> Rows:
         """The rows of a table that this figure is about."""
@@ -156,7 +133,7 @@ class FigureBuilder:
         return items[:most]
 
     def name(self, channel: str) -> str:
-        """The electrode with its number in the file, and the paper's name where that differs."""
+        """In a paper's study, with its number in the file and the paper's name if that differs."""
         number = f" ({self._numbers[channel]})" if channel in self._numbers else ""
         return channel + number + self.in_paper(channel)
 
@@ -174,20 +151,25 @@ class FigureBuilder:
         condition = f", {first.condition}" if self.records.condition.nunique() > 1 else ""
         return f"{first.record}{self.in_paper(first.subject)}{condition}"
 
-    def warn(self, what: str, rows: Rows) -> None:
-        """Put the rows' warnings on the figure's face, without their remedies."""
-        start = f"WARNING: {what}" if what else "WARNING:"
-        self.remarks += [f"{start} {cause}" for cause in causes(rows.warning.unique())]
+    def warn(self, what: str, rows: Rows, *panels: Axes) -> None:
+        """If the rows have warnings, grey these panels, and keep the words for the caption."""
+        from matplotlib.patches import Rectangle
+
+        found = causes(rows.warning.unique())
+        self.warnings += [f"{what}: {cause}" if what else cause for cause in found]
+        for axes in panels if found else ():
+            backdrop = Rectangle((0, 0), 1, 1, transform=axes.transAxes, color=WARNED, zorder=-2)
+            axes.add_artist(backdrop)
+            self.key_area("has a warning, which the caption gives", color=WARNED)
 
     def shade_filtered(self, axes: Axes, record: str | None = None) -> None:
-        """Shade the scales that a filter shapes on an axis of n, in this record or else in any."""
-        rows = self.records[self.records.record == record] if record else self.records
+        """Shade the scales that a filter shapes on an axis of n, in this record or the cohort."""
+        rows = self.records[self.records.status != "left out"]
+        rows = rows[rows.record == record] if record else rows
         rate = rows.rate.iloc[0] if record else self.rate
+        shortest, longest = pooled_limits(rows.clear_from, rows.clear_to)
         left, right = axes.get_xlim()
-        for start, stop in (
-            (left, rows.clear_from.max() * rate),
-            (rows.clear_to.min() * rate, right),
-        ):
+        for start, stop in ((left, shortest * rate), (longest * rate, right)):
             if start < stop:
                 axes.axvspan(start, stop, color="0.9", linewidth=0, zorder=-1)
                 self.key_area("shaped by a filter", color="0.9")
@@ -209,10 +191,10 @@ class FigureBuilder:
                 self.remarks.append(f"{label}, {condition}: as few as {plural(size, 'subject')}")
 
     def panels(self, count: int, columns: int, height: float, **shared: Any) -> list[Axes]:
-        """`count` panels in rows of `columns`, each row `height` inches high."""
+        """`count` panels in rows of `columns`, each row `height` inches high if a page allows."""
         columns = min(columns, count)
         rows = ceil(count / columns)
-        self.figure.set_size_inches(WIDTH, rows * height + 0.5)
+        self.figure.set_size_inches(WIDTH, min(rows * height + 0.5, PANELS_HEIGHT))
         axes = list(self.figure.subplots(rows, columns, squeeze=False, **shared).flat)
         for spare in axes[count:]:
             spare.remove()
@@ -265,7 +247,13 @@ class FigureBuilder:
         if self.simulated:
             lines.insert(0, "SIMULATED DATA, not a recording")
         self.figure.suptitle("\n".join(lines), color="#A50F15" if self.simulated else "black")
-        self.figure.set_figheight(self.figure.get_figheight() + extra_height + 0.15 * len(lines))
+        height = self.figure.get_figheight() + extra_height + 0.15 * len(lines)
+        self.figure.set_figheight(min(height, PAGE))
+
+    @property
+    def caution(self) -> str:
+        """The warnings' sentence for the caption."""
+        return f"Warning: {'; '.join(dict.fromkeys(self.warnings))}." if self.warnings else ""
 
     @property
     def simulated(self) -> bool:

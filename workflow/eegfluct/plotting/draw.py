@@ -4,7 +4,7 @@ import os
 import sys
 import textwrap
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from io import BytesIO
 from pathlib import Path
@@ -13,6 +13,7 @@ from typing import Any
 import matplotlib as mpl
 import mne.channels.montage  # noqa: F401 - so that a worker loads it once
 import numpy as np
+import scipy.interpolate  # noqa: F401 - so that a worker loads it once
 from fontTools import subset
 from matplotlib import font_manager, rcParams, style
 from matplotlib.backends import backend_pdf  # noqa: F401 - so that a worker loads it once
@@ -23,7 +24,7 @@ from PIL import Image, PngImagePlugin
 
 from eegfluct.layout import figure_mark
 from eegfluct.plotting.builder import WIDTH, Drawing, FigureBuilder, NothingToDraw
-from eegfluct.plotting.kinds import Drawer
+from eegfluct.plotting.kinds import Drawer, FigureKind
 from eegfluct.values import Tables
 
 DPI = 300
@@ -49,49 +50,64 @@ def draw(drawer: Drawer, drawing: Drawing, tables: Tables) -> FigureBuilder:
         drawer(builder)
     except NothingToDraw as reason:
         builder = FigureBuilder(_blank(), drawing, tables)
-        text = textwrap.fill(f"Not drawn. {reason}", 110, max_lines=6)
+        builder.absence = f"Not drawn. {reason}"
+        text = textwrap.fill(builder.absence, 110, max_lines=6)
         builder.figure.text(0.5, 0.4, text, ha="center", va="center")
     builder.finish()
     return builder
 
 
-def draw_for_display(drawer: Drawer, drawing: Drawing, tables: Tables) -> Figure:
+def draw_for_display(kind: FigureKind, drawing: Drawing, tables: Tables) -> Figure:
     """Draw and lay out a figure in our style, and leave the caller's style as it was."""
     with style.context("default"):
-        builder = draw(drawer, drawing, tables)
+        builder = draw(kind.draw, drawing, tables)
         _lay_out(builder.figure)
+    vars(builder.figure)["caption"] = f"{kind.caption} {builder.caution}".strip()
     return builder.figure
 
 
-def save(builder: FigureBuilder, paths: Iterable[Path]) -> None:
-    """Write the figure without dates, so that equal figures are equal files."""
-    about = {"Title": builder.figure.get_suptitle()}
+def save(builder: FigureBuilder, paths: Sequence[Path]) -> None:
+    """Write the PNG, PDF and preview without dates, so that equal figures are equal files."""
+    png, pdf, preview = paths
+    figure = builder.figure
+    caution = builder.caution
+    about = {"Title": figure.get_suptitle(), "Warning": caution, "Comment": builder.absence}
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", message="Glyph")
         # Laid out once here; otherwise each format would lay out and draw twice.
-        builder.figure.set_dpi(DPI)
-        _lay_out(builder.figure)
-        for path in paths:
-            marked = about | {"Keywords": figure_mark(path.stem)}
-            if path.suffix == ".pdf":
-                builder.figure.savefig(path, metadata=marked | {"CreationDate": None})
-            else:
-                _save_png(builder.figure, path, marked)
+        figure.set_dpi(DPI)
+        _lay_out(figure)
+        image = _pixels(figure)
+        _save_png(image, png, about, DPI)
+        _save_png(_preview(image), preview, about, DPI // 2)
+        marks = {"Title": about["Title"], "Subject": caution, "Keywords": figure_mark(pdf.stem)}
+        figure.savefig(pdf, metadata=marks | {"CreationDate": None})
     no_font = "No installed font has some characters of its labels. Install Noto Sans CJK."
     messages = (str(warning.message) for warning in caught)
     for message in {no_font if text.startswith("Glyph") else text for text in messages}:
-        print(f"Warning: {path}: {message}", file=sys.stderr)
+        print(f"Warning: {png}: {message}", file=sys.stderr)
 
 
-def _save_png(figure: Figure, path: Path, about: Mapping[str, str]) -> None:
-    """Write a PNG without the alpha channel of `savefig`, which doubles the time to compress."""
-    texts = PngImagePlugin.PngInfo()
-    for key, text in about.items():
-        texts.add_text(key, text)
+def _pixels(figure: Figure) -> Image.Image:
+    """Without the alpha channel of `savefig`, which doubles the time to compress."""
     canvas: Any = figure.canvas
     canvas.draw()
-    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    image.save(path, dpi=(DPI, DPI), pnginfo=texts, compress_level=3)
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+
+def _preview(image: Image.Image) -> Image.Image:
+    """Half as wide, and in 256 colours. Averaging them would leave the paper a little grey."""
+    small = image.reduce(2).quantize(method=Image.Quantize.FASTOCTREE)
+    small.putpalette([255 if value > 251 else value for value in small.getpalette() or []])
+    return small
+
+
+def _save_png(image: Image.Image, path: Path, about: Mapping[str, str], dpi: int) -> None:
+    texts = PngImagePlugin.PngInfo()
+    for key, text in {**about, "Keywords": figure_mark(path.stem)}.items():
+        if text:
+            texts.add_text(key, text)
+    image.save(path, dpi=(dpi, dpi), pnginfo=texts, compress_level=3 if dpi == DPI else 6)
 
 
 class _Figure(Figure):

@@ -1,5 +1,6 @@
 """Kinds of figure, and the things that one figure can be about."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -25,6 +26,8 @@ class StudyParts(NamedTuple):
     def figure(self, about: str = "", sources: Sequence[Source] = (), **more: Any) -> Drawing:
         """One figure of a kind, such as that of one record. Without `sources` it shows all."""
         records = [source.record for source in sources] or None
+        if records and about.startswith(records[0]):
+            more = {"words": " and ".join(map(in_words, sources))} | more
         return replace(self.common, about=about, records=records, **more)
 
 
@@ -62,6 +65,13 @@ class FigureKinds(dict[str, FigureKind]):
             return draw
 
         return declare
+
+
+def in_words(source: Source) -> str:
+    """Such as "S010, run 4 (left/right imagined)" for PhysioNet's S010R04."""
+    run = re.fullmatch(rf"{re.escape(source.subject)}R(\d\d)", source.record)
+    name = f"{source.subject}, run {int(run[1])}" if run else source.record
+    return f"{name} ({source.condition})" if source.condition else name
 
 
 def once(study: StudyParts) -> list[Drawing]:

@@ -47,7 +47,7 @@ def extract(source: Source, asked: Extraction, findings: Findings) -> Recording:
         recording = open_record(source, asked, cleaning.keep)
         recording.findings = findings
         recording.fingerprint = _checked_fingerprint(recording)
-        recording.choice.drop_flagged(cleaning.bad)
+        recording.choice.drop_flagged(cleaning.bad, is_asked=True)
         placing = Placing(recording.choice.montage, recording.remarks)
         recording.places = placing.on_map()
 

@@ -87,6 +87,7 @@ def _describe(recording: Recording, entry: Entry) -> None:
     entry.passband = recording.passband()
     entry.traits = recording.traits
     entry.unit = recording.unit
+    entry.other_signals = recording.choice.other_signals
     nowhere = ("", "", None, None)
     entry.places = [recording.places.get(c, nowhere) for c in recording.channels.values()]
     entry.bridges = [] if recording.extraction.bad_channels == "keep" else recording.bridges

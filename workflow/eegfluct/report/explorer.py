@@ -7,14 +7,17 @@ import numpy as np
 import pandas as pd
 
 from eegfluct.analyses.registry import MEASURES
+from eegfluct.errors import plural
 from eegfluct.records.channels.positions import channel_positions
+from eegfluct.store.filters import pooled_limits
 from eegfluct.values import Tables
 
-MOST_CELLS = 250_000  # of up to 40 bytes each; further references are left to the tables
+_TEST = ["difference", "low", "high", "first", "second", "p_corrected", "subjects", "differs"]
 Dimensions = dict[str, Sequence[object]]
 
 
-def explorer_data(tables: Tables) -> dict[str, object] | None:
+def explorer_data(tables: Tables, most_cells: int) -> dict[str, object] | None:
+    """Past `most_cells`, further references, contrasts and conditions are left to the tables."""
     groups = tables["cohort_groups"]
     named = (groups.group + ", " + groups.condition).str.removesuffix(", ")
     parts = [tables[f"cohort_{name}"] for name in ("curves", "exponents", "values")]
@@ -26,24 +29,41 @@ def explorer_data(tables: Tables) -> dict[str, object] | None:
         columns=means.columns.union(["reference", "seconds", "range", "warning", "chance"])
     )
     means = means.fillna({"reference": "", "range": "", "warning": ""})
-    references = list(means.reference[means.reference != ""].unique())
-    shown = references[: max(1, int(len(references) * MOST_CELLS / len(means)))]
-    means = means[means.reference.isin(["", *shown])]
+    tests = tables["contrasts"]
+    more: list[str] = []
+    share = most_cells / (len(means) + len(tests))
+    references = _first(means.reference[means.reference != ""], share, "reference", more)
+    means, tests = (rows[rows.reference.isin(["", *references])] for rows in (means, tests))
+    room = max(most_cells / 2, most_cells - len(tests))
+    means = means[
+        means.condition.isin(_first(means.condition, room / len(means), "condition", more))
+    ]
+    share = (most_cells - len(means)) / max(len(tests), 1)
+    tests = tests[tests.contrast.isin(_first(tests.contrast, share, "contrast", more))]
     rows = tables["channels"]
     records = tables["records"]
     channels = list(rows.sort_values("front_to_back", kind="stable").channel.unique())
     places = channel_positions(rows)
-    tests = tables["contrasts"]
+    used = records[records.status != "left out"]
     return {
         "channels": channels,
         "places": [places[name].round(3).tolist() if name in places else None for name in channels],
-        "clear": _numbers(np.array([records.clear_from.max(), records.clear_to.min()])),
-        "moreReferences": len(references) - len(shown),
+        "clear": _numbers(np.array(pooled_limits(used.clear_from, used.clear_to))),
+        "more": " and ".join(more),
         "measures": [
             _measure(str(name), own, tests[tests.measure == name], channels, max(records.unit))
             for name, own in means.groupby("measure", sort=False)
         ],
     }
+
+
+def _first(names: pd.Series, share: float, what: str, more: list[str]) -> list[str]:
+    """That share of the names, and at least one. `more` is told of the others."""
+    every = list(names.unique())
+    kept = every[: max(1, int(share * len(every)))]
+    if len(kept) < len(every):
+        more.append(plural(len(every) - len(kept), f"further {what}"))
+    return kept
 
 
 def _measure(
@@ -65,19 +85,17 @@ def _measure(
         for condition, rows in means.groupby("condition", sort=False)
     ]
     contrasts = [
-        {"name": contrast}
+        {"name": contrast, "design": rows.design.iloc[0]}
         | _warnings(rows, dimensions)
         | {"note": "" if rows.p_corrected.notna().any() else rows.note.iloc[0]}
         # Decided here, since a rounded p could fall on the other side.
-        | _flat(
-            rows.assign(differs=rows.p_corrected < 0.05),
-            dimensions,
-            ["difference", "effect_size", "p_corrected", "subjects", "differs"],
-        )
+        | _flat(rows.assign(differs=rows.p_corrected < 0.05), dimensions, _TEST)
         for contrast, rows in tests.groupby("contrast", sort=False)
     ]
     return {
         "label": measure.label + measure.unit.format(unit),
+        "preposition": measure.preposition,
+        "followsFilters": measure.follows_filters,
         "references": dimensions["reference"],
         "steps": steps,
         "conditions": conditions,

@@ -8,7 +8,8 @@ import numpy as np
 from eegfluct.errors import plural
 from eegfluct.kernels.arrays import Floats
 from eegfluct.plotting.axes import draw_trace, head_outline, name_ticks
-from eegfluct.plotting.builder import TREATMENTS, WIDTH, Axes, FigureBuilder, condition_style
+from eegfluct.plotting.builder import PANELS_HEIGHT, TREATMENTS, WIDTH, Axes, FigureBuilder
+from eegfluct.plotting.colours import condition_style
 from eegfluct.plotting.kinds import FigureKinds, each_condition, once
 from eegfluct.records.channels.montage import STANDARD
 from eegfluct.records.channels.positions import channel_positions, scalp_positions
@@ -25,18 +26,21 @@ _FLAGS = {
 HEAD_INCHES = 3.0
 
 
-@FIGURES.kind("Signals", each_condition, "traces")
+@FIGURES.kind("The signals", each_condition, "traces")
 def signals(builder: FigureBuilder) -> None:
     """One panel per record, after trimming and any preprocessing. Each trace is centred on its own
     row, and spans its lowest and highest value in each thousandth of the record."""
     rows = builder.rows("traces", chosen_channels=True)
     channels = builder.first(list(rows.channel.unique()), 12, "channels")
-    records = builder.by_record(rows[rows.channel.isin(channels)])
-    for axes, record in zip(
-        builder.panels(len(records), 2, 0.75 + 0.2 * len(channels)), records, strict=True
-    ):
+    builder.colour(channels)
+    rows = rows[rows.channel.isin(channels)]
+    height = 0.75 + 0.2 * len(channels)
+    records = builder.first(builder.by_record(rows), 2 * int(PANELS_HEIGHT / height), "records")
+    each = rows.groupby(["record", "channel"])
+    spacing = float(f"{1.05 * (each.high.max() - each.low.min()).max():.2g}")
+    panels = builder.panels(len(records), 2, height, sharey=True)
+    for axes, record in zip(panels, records, strict=True):
         traces = dict(tuple(record.groupby("channel")))
-        spacing = float(f"{1.05 * max(t.high.max() - t.low.min() for t in traces.values()):.2g}")
         for row, channel in enumerate(channels):
             if (trace := traces.get(channel)) is not None:
                 shift = -row * spacing - (trace.high.max() + trace.low.min()) / 2
@@ -55,7 +59,7 @@ def quality(builder: FigureBuilder) -> None:
     channel's power at 50 or 60 Hz over that beside it. If gel has bridged any electrodes, a head
     shows which, from above and nose up; a line is thicker the more records have that bridge."""
     rows = builder.rows("quality")
-    height = min(7.5, 1.3 + 0.11 * rows.record.nunique())
+    height = min(5.2, 1.3 + 0.11 * rows.record.nunique())
     bridged = rows[rows.bridged_with != ""]
     places = _places(builder) if len(bridged) else {}
     layout = ["gbm", "hhh"]
@@ -100,7 +104,7 @@ def _flag_grid(builder: FigureBuilder, axes: Axes, rows: Rows) -> None:
         builder.key_area(flag, color=colour)
     axes.imshow(image, aspect="auto", interpolation="nearest")
     name_ticks(axes, "x", channels, 70)
-    name_ticks(axes, "y", [name[-28:] for name in records], 70)
+    name_ticks(axes, "y", [name[-28:] for name in records], 60)
 
 
 def _places(builder: FigureBuilder) -> dict[str, Floats]:

@@ -1,71 +1,15 @@
-"""What each study's folder says of it, and index.html. The planner uses both, so without pandas."""
+"""index.html: the replication of the papers on one page, and a list of all other studies."""
 
-import csv
-import json
 import os
-from contextlib import suppress
-from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
 
-from eegfluct.papers.paper import tally
-from eegfluct.report.templates import render
-
-Row = dict[str, str]
+from eegfluct.layout import PREVIEW
+from eegfluct.papers.paper import Paper, replicated_papers, tally
+from eegfluct.report.summary import Row, StudySummary
+from eegfluct.report.templates import embedded, render
 
 _OURS = b'<meta name="generator" content="eegfluct">'
-
-
-class StudySummary:
-    def __init__(self, folder: Path) -> None:
-        self.name = folder.name
-        self.folder = folder
-        self.report = folder / "report.html"
-
-    @property
-    def is_study(self) -> bool:
-        return any(
-            (self.folder / f).is_file() for f in ("logs/settings.json", "tables/records.csv")
-        )
-
-    @property
-    def title(self) -> str:
-        with suppress(OSError, ValueError, KeyError):  # Version 1 kept no settings.
-            return str(json.loads((self.folder / "logs/settings.json").read_bytes())["title"] or "")
-        return ""
-
-    @cached_property
-    def records(self) -> list[Row]:
-        return self.rows("records")
-
-    @cached_property
-    def claims(self) -> list[Row]:
-        return self.rows("claims") if self.report.exists() else []
-
-    @cached_property
-    def warnings(self) -> list[Row]:
-        return self.rows("warnings")
-
-    @property
-    def verdicts(self) -> dict[str, int]:
-        return tally(row["verdict"] for row in self.claims)
-
-    @property
-    def cohort(self) -> str:
-        """How much of a cohort the verdicts rest on."""
-        return next((row.get("cohort", "") for row in self.claims), "")
-
-    @property
-    def simulated(self) -> bool:
-        return any(row.get("data") == "simulated" for row in self.records)
-
-    def rows(self, table: str) -> list[Row]:
-        path = self.folder / "tables" / f"{table}.csv"
-        with (
-            suppress(OSError, csv.Error),
-            path.open(encoding="utf-8", errors="replace", newline="") as file,
-        ):
-            return list(csv.DictReader(file))
-        return []
 
 
 def write_index(results: Path) -> Path | None:
@@ -76,11 +20,11 @@ def write_index(results: Path) -> Path | None:
     path = results / "index.html"
     earlier = path.read_bytes() if path.exists() else _OURS
     folders = filter(os.path.isdir, sorted(results.glob("*")))
-    studies = [StudySummary(folder) for folder in folders if os.access(folder, os.R_OK | os.X_OK)]
-    studies = [study for study in studies if study.is_study]
+    found = [StudySummary(folder) for folder in folders if os.access(folder, os.R_OK | os.X_OK)]
+    studies = {study.name: study for study in found if study.is_study}
     if _OURS not in earlier or not studies:
         return None
-    if (page := render("index.html.j2", {"studies": studies}).encode(errors="replace")) != earlier:
+    if (page := _page(studies).encode(errors="replace")) != earlier:
         draft = results / f".index-{os.getpid()}"
         try:
             draft.write_bytes(page)
@@ -90,3 +34,51 @@ def write_index(results: Path) -> Path | None:
             path.unlink(missing_ok=True)
             return None
     return path
+
+
+def _page(studies: dict[str, StudySummary]) -> str:
+    papers = []
+    shown: set[str] = set()
+    for paper in replicated_papers():
+        assert paper.replication
+        names = {*paper.replication.studies, *paper.replication.cohorts}
+        papers += [] if names.isdisjoint(studies) else [paper]
+        shown |= names
+    values = {
+        "papers": papers,
+        "studies": studies,
+        "simulated": [name for name, study in studies.items() if study.simulated],
+        "others": [study for name, study in studies.items() if name not in shown],
+    }
+    return render(
+        "index.html.j2", values, figure_rows=_figure_rows, claims_of=_claims_of, tally=tally
+    )
+
+
+def _figure_rows(
+    studies: dict[str, StudySummary], names: list[str], only_numbered: bool
+) -> list[list[Row]]:
+    """These studies' figures, with the same figure of each in one row."""
+    each = (_paper_figures(studies[name], only_numbered) for name in names)
+    return [list(filter(None, row)) for row in zip_longest(*each)]
+
+
+def _paper_figures(study: StudySummary, only_numbered: bool) -> list[Row]:
+    """Those with a number in the paper, in its order. Without any, the first of each kind."""
+    listed = study.settings.get("figure_list", []) if study.report.exists() else []
+    chosen = sorted((row for row in listed if row["label"]), key=lambda row: row["number"])
+    if not (chosen or only_numbered):
+        firsts = {row["kind"]: row for row in reversed(listed) if row["is_listed"]}
+        chosen = list(reversed(firsts.values()))
+    previews = ((row, study.folder / PREVIEW.format(row["name"])) for row in chosen)
+    return [
+        row | {"study": study.name, "image": embedded(path)}
+        for row, path in previews
+        if path.is_file()
+    ]
+
+
+def _claims_of(cohort: StudySummary, paper: Paper) -> list[Row]:
+    """A cohort judges the claims of several papers, with remarks added in brackets."""
+    own = {claim.claim for claim in paper.claims}
+    return [row for row in cohort.claims if row["claim"].partition(" [")[0] in own]

@@ -3,59 +3,100 @@
 import base64
 import hashlib
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from PIL import Image
 
-from eegfluct.analyses.registry import MEASURES
-from eegfluct.cohort.wording import EFFECT_SIZES
 from eegfluct.errors import listing
-from eegfluct.layout import EARLIER_REPORT, TEMPLATES
-from eegfluct.papers.paper import tally
-from eegfluct.remarks import one_row_each, reasons
-from eegfluct.report.effects import effect_tables
+from eegfluct.layout import EARLIER_REPORT, PREVIEW, TEMPLATES
+from eegfluct.remarks import cause
+from eegfluct.report.effect_tables import contrast_sections
 from eegfluct.report.explorer import explorer_data
-from eegfluct.report.opening import opening_sentences
-from eegfluct.report.templates import render
+from eegfluct.report.methods import methods_paragraph
+from eegfluct.report.templates import embedded, render
 from eegfluct.store.tables import as_dictionaries
 from eegfluct.values import Tables
 from eegfluct.versions import versions
 
+LARGEST_PAGE = 9_500_000  # bytes; mail refuses ten million
+# What a page may hold of each, unless that makes it too large.
+MOST_CELLS = 200_000  # of the explorer
+MOST_PICTURES = 60
+MOST_ROWS = 4000  # of records, and of effects
+LEADING_KINDS = ("effect", "frontal_excess", "robust_claims", "claims_by_subject")
+
 
 def write_report(about: dict[str, Any], tables: Tables, outputs: Sequence[Path]) -> None:
     (path,) = outputs
+    values = about | _values(about, tables, path.parent)
+    for share in (0.75**turn for turn in range(20)):
+        page = render("report.html.j2", values | _limited(values, tables, share)).encode()
+        if len(page) <= LARGEST_PAGE:
+            break
+    draft = path.parent / "logs" / "report.part"  # Half a page would pass for a whole one.
+    draft.write_bytes(page)
+    draft.replace(path)
+    (path.parent / EARLIER_REPORT).unlink(missing_ok=True)
+
+
+def _values(about: dict[str, Any], tables: Tables, folder: Path) -> dict[str, Any]:
     records = tables["records"]
     script = (TEMPLATES / "explorer.js").read_text(encoding="utf-8")
-    values = about | {
+    warnings = as_dictionaries(tables["warnings"])
+    methods, works = methods_paragraph(
+        about["preparation"], about["analyses"], about["settings"], tables
+    )
+    figures = [figure | _picture(folder, figure["name"]) for figure in about["figures"]]
+    return {
         "simulated": (records.data == "simulated").any(),
-        "findings": opening_sentences(tables),
-        "warnings": as_dictionaries(tables["warnings"]),
+        "findings": as_dictionaries(tables["findings"]),
+        "warnings": [row | {"number": number} for number, row in enumerate(warnings, 1)],
+        "numbers": {cause(str(row["warning"])): n for n, row in enumerate(warnings, 1)},
         "claims": as_dictionaries(tables["claims"]),
-        "verdicts": tally(tables["claims"].verdict),
-        "records": as_dictionaries(records),
-        "troubled": as_dictionaries(records[records.status != "used"]),
+        "records": as_dictionaries(records.sort_values("status", kind="stable")),
         "exponents": as_dictionaries(tables.get("published_exponents")),
         "means": as_dictionaries(tables.get("published_means")),
-        "effects": list(effect_tables(as_dictionaries(tables.get("effects")))),
-        "contrasts": _contrast_summary(tables.get("contrasts")),
-        "confounds": as_dictionaries(tables.get("confounds")),
+        "contrasts": list(contrast_sections(tables)),
+        "figures": figures,
+        "lead": _lead(figures),
         "caveats": [*_mixed_rates(records, about["pooled_by"]), *about["notes"]],
+        "methods": methods,
+        "works": works,
         "versions": versions(),
-        "explorer": explorer_data(tables) if "cohort_groups" in tables else None,
         "script": script,
         # The browser then runs this script and no other.
         "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     }
 
-    def embedded(name: str) -> str:
-        return base64.b64encode((path.parent / "figures" / f"{name}.png").read_bytes()).decode()
 
-    page = render("report.html.j2", values, embedded=embedded, hertz="{:g}".format)
-    draft = path.parent / "logs" / "report.part"  # Half a page would pass for a whole one.
-    draft.write_text(page, encoding="utf-8")
-    draft.replace(path)
-    (path.parent / EARLIER_REPORT).unlink(missing_ok=True)
+def _limited(values: dict[str, Any], tables: Tables, share: float) -> dict[str, object]:
+    """The parts that grow with a study. The page says where the rest is."""
+    sizes = accumulate(len(contrast["effects"]) for contrast in values["contrasts"])
+    has_explorer = "cohort_groups" in tables
+    return {
+        "explorer": explorer_data(tables, int(share * MOST_CELLS)) if has_explorer else None,
+        "most_pictures": int(share * MOST_PICTURES),
+        "most_records": int(share * MOST_ROWS),
+        "most_contrasts": max(1, sum(size <= share * MOST_ROWS for size in sizes)),
+    }
+
+
+def _picture(folder: Path, name: str) -> dict[str, str]:
+    """Its image, and what the figure's own job found to say of it."""
+    preview = folder / PREVIEW.format(name)
+    with Image.open(preview) as image:
+        said = {"caution": image.info.get("Warning", ""), "absent": image.info.get("Comment", "")}
+    return said | {"image": embedded(preview)}
+
+
+def _lead(figures: list[dict[str, Any]]) -> dict[str, Any] | None:
+    """The figure of the first finding: an effect, a cohort's claims, or a paper's first."""
+    drawn = [figure for figure in figures if not figure["absent"]]
+    leading = [figure for kind in LEADING_KINDS for figure in drawn if figure["kind"] == kind]
+    return next(iter(leading + drawn), None)
 
 
 def _mixed_rates(records: pd.DataFrame, pooled_by: str | None) -> Iterator[str]:
@@ -68,42 +109,3 @@ def _mixed_rates(records: pd.DataFrame, pooled_by: str | None) -> Iterator[str]:
             else "They are compared in seconds, on the scales of the commonest rate, and F is "
             "converted to that rate. α is pooled across rates only for ranges given in seconds."
         )
-
-
-def _contrast_summary(contrasts: pd.DataFrame | None) -> list[dict[str, object]]:
-    if contrasts is None:
-        return []
-    summary = []
-    for (contrast, measure), rows in contrasts.groupby(["contrast", "measure"], sort=False):
-        tested = rows.dropna(subset="p_corrected")
-        result = rows.note.iloc[0]
-        if len(tested):
-            best = tested.loc[tested.effect_size.abs().fillna(0).idxmax()]
-            where = " with ".join(filter(None, [best.channel, best.reference]))
-            scale = best["range"] if pd.isna(best.seconds) else f"{best.seconds:.3g} s"
-            result = (
-                f"{(tested.p_corrected < 0.05).sum()} of {len(tested)} cells differ. "
-                f"Largest effect: {' at '.join(filter(None, [where, scale]))}, "
-                f"{EFFECT_SIZES[best.design]} = {best.effect_size:.2f}, "
-                f"p = {best.p_corrected:.2g}."
-            )
-        warnings = _cell_warnings(tested)
-        summary.append(
-            {
-                "contrast": contrast,
-                "measure": MEASURES[measure].label,
-                "subjects": rows.subjects.max(),
-                "result": result,
-                "warnings": warnings,
-            }
-        )
-    return summary
-
-
-def _cell_warnings(tested: pd.DataFrame) -> list[str]:
-    """Each reason once, with how many of the findings it concerns."""
-    found = one_row_each(tested[tested.p_corrected < 0.05]).warning.value_counts()
-    return [
-        f"{reason} (in {found[reason]} of those that differ)" if reason in found else reason
-        for reason in reasons(tested.warning.unique())
-    ]

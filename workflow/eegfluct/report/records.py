@@ -82,7 +82,7 @@ def _twins(entries: Sequence[Entry]) -> dict[str, str]:
     twins = {}
     for entry in entries:
         first = firsts.setdefault(entry.sha256, entry)
-        if first.path != entry.path:
+        if entry.sha256 and first.path != entry.path:  # An object in memory has none.
             twins[entry.record] = first.record
     return twins
 
@@ -141,5 +141,6 @@ def _row(parts: Sequence[Entry], remarks: Remarks, study_origin: str) -> dict[st
         "clear_from": clear_from if clear_from and any(entry.passband) else None,
         "clear_to": clear_to if clear_to < inf else None,
         "unit": entry.unit if good else None,
+        "not_eeg": ", ".join(entry.other_signals),
         "data": origin([entry]) if entry.rate else study_origin,
     }

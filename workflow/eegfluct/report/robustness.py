@@ -1,4 +1,4 @@
-"""In words, what the variants do to an effect or a verdict. The terminal uses them: no pandas."""
+"""In words, what the variants do to an effect or a verdict."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -11,7 +11,7 @@ from eegfluct.remarks import reasons
 
 Row = Mapping[str, Any]  # of a table, with "" where a value is missing
 
-MOST_NAMED = 3  # claims whose verdict changes
+MOST_NAMED = 2  # claims whose verdict changes
 _USUAL_SETTINGS = ("eyes", "transients", "bad_channels", "average_reference", "laplacian")
 _CHANGES = {
     wording.UNCERTAIN: "keeps most of its size but is no longer certain",
@@ -54,39 +54,40 @@ def survival(effect: Row, robustness: Sequence[Row]) -> Iterator[str]:
 
 def without_confounds(
     effect: Row, confounds: Sequence[Row], robustness: Sequence[Row]
-) -> Iterator[tuple[str, bool]]:
-    """For each confound that the effect is warned of, what is left without it or how to find out.
-
-    With each sentence comes whether it is about this effect alone.
-    """
+) -> Iterator[str]:
+    """What is left of the effect under a variant that treats a confound that it is warned of."""
     own = variants_of(effect, robustness)
     for confound in confounds:
         is_named = confound["warning"] in reasons([effect["warning"]])
-        if confound["contrast"] != effect["contrast"] or not is_named:
-            continue
-        factor = confound["factor"]
-        gone, stays = (
-            [r for r in own if factor in r[c].split(", ")] for c in ("removes", "leaves")
-        )
-        stays.sort(key=lambda row: row["settings"] != confound["remedy"])
-        if row := next(iter(gone + stays), None):
-            size = with_interval(*(float(row[column]) for column in ("difference", "low", "high")))
-            state = (
-                "removes the difference in"
-                if gone
-                else "treats but does not remove the difference in"
-            )
-            yield f"Under {row['variant']}, which {state} {factor}, it is {size}{_at(row)}.", True
-        elif confound["remedy"]:
-            setting = _as_variant(factor, confound["remedy"], is_on=bool(robustness))
-            yield f"To see what is left without the difference in {factor}, set {setting}.", False
+        treating = _treating(confound, own)
+        if is_named and treating:
+            row = treating[0]
+            factor = confound["factor"]
+            size = with_interval(row["difference"], row["low"], row["high"]) + _at(row)
+            is_gone = factor in row["removes"].split(", ")
+            verb = "removes" if is_gone else "treats but does not remove"
+            yield f"Under {row['variant']}, which {verb} the difference in {factor}, it is {size}."
 
 
-def _as_variant(factor: str, remedy: str, is_on: bool) -> str:
-    key, _, value = remedy.partition("=")
-    if key in _USUAL_SETTINGS and not is_on:
-        return "robustness=true"
-    return f'robustness="{{equal {factor}: {{{key}: {value}}}}}"'
+def confound_advice(confound: Row, robustness: Sequence[Row]) -> str:
+    """The variant to add, unless one that treats this confound was run."""
+    if not confound["remedy"] or _treating(confound, robustness):
+        return ""
+    key, _, value = confound["remedy"].partition("=")
+    variants = f'"{{equal {confound["factor"]}: {{{key}: {value}}}}}"'
+    if key in _USUAL_SETTINGS and not robustness:
+        variants = "true"
+    return f"Set {confound['remedy']}, or robustness={variants} to see how much that matters"
+
+
+def _treating(confound: Row, robustness: Sequence[Row]) -> list[Row]:
+    """The rows of the variants that remove it, and then those of its remedy."""
+    own = [row for row in robustness if row["contrast"] == confound["contrast"]]
+    gone, stays = (
+        [row for row in own if confound["factor"] in row[column].split(", ")]
+        for column in ("removes", "leaves")
+    )
+    return gone + sorted(stays, key=lambda row: row["settings"] != confound["remedy"])
 
 
 def _named(row: Row) -> str:
@@ -101,14 +102,14 @@ def _at(row: Row) -> str:
 def claim_sentences(robust_claims: Sequence[Row]) -> Iterator[str]:
     """Which verdicts the variants change."""
     judged = [row for row in robust_claims if row["verdict"] != NOT_CHECKED]
-    verdicts = {row["claim"]: row["verdict"] for row in judged if row["variant"] == AS_SET}
-    others = [row for row in judged if row["variant"] != AS_SET and row["claim"] in verdicts]
+    verdicts = {row["statement"]: row["verdict"] for row in judged if row["variant"] == AS_SET}
+    others = [row for row in judged if row["variant"] != AS_SET and row["statement"] in verdicts]
     if not others:
         return
     changed: dict[str, dict[str, list[str]]] = {}  # the variants, by claim and new verdict
     for row in others:
-        if row["verdict"] != verdicts[row["claim"]]:
-            by_verdict = changed.setdefault(row["claim"], {})
+        if row["verdict"] != verdicts[row["statement"]]:
+            by_verdict = changed.setdefault(row["statement"], {})
             by_verdict.setdefault(row["verdict"], []).append(row["variant"])
     tried = plural(len({row["variant"] for row in others}), "variant")
     count = f"{len(changed) or 'none'} of {plural(len(verdicts), 'verdict')}"

@@ -1,15 +1,22 @@
 """Fill the pages' templates. Whatever goes in is escaped."""
 
+import base64
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from eegfluct.errors import plural
 from eegfluct.layout import TEMPLATES
+from eegfluct.report.summary import beside
 
 
-def render(template: str, values: dict[str, object], **filters: Callable[..., str]) -> str:
+def embedded(png: Path) -> str:
+    return f"data:image/png;base64,{base64.b64encode(png.read_bytes()).decode()}"
+
+
+def render(template: str, values: Mapping[str, object], **filters: Callable[..., object]) -> str:
     environment = Environment(
         loader=FileSystemLoader(TEMPLATES),
         autoescape=True,
@@ -18,6 +25,6 @@ def render(template: str, values: dict[str, object], **filters: Callable[..., st
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters |= filters | {"plural": plural}
+    environment.filters |= filters | {"plural": plural, "beside": beside}
     environment.filters["setting"] = lambda value: json.dumps(value, ensure_ascii=False)
     return environment.get_template(template).render(values)

@@ -49,7 +49,7 @@ def robust_claims_table(variants: Variants, tables: Tables) -> Tables:
         rows = tables[f"{stem}.claims"]
         if "refusal" in rows:
             said = {"measured": NOT_RUN, "verdict": NOT_CHECKED, "reason": rows.refusal[0]}
-            rows = study[["claim", "published", "criterion", "data"]].assign(**said)
+            rows = study[["claim", "statement", "published", "criterion", "data"]].assign(**said)
         parts.append(rows.assign(variant=name, settings=_typed(changes)))
     table = stack(parts, ["variant", *study.columns.drop("data"), "settings", "data"])
     return {"robust_claims": table.astype({"subjects": "Int64"})}

@@ -1,4 +1,4 @@
-"""warnings.csv: what needs attention, gathered from every table for the report and the terminal."""
+"""warnings.csv and findings.csv. Each warning stands once, with the finding that it can change."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -7,35 +7,58 @@ import pandas as pd
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.errors import listing, plural
-from eegfluct.remarks import Remarks, one_row_each, reasons
+from eegfluct.papers.paper import Paper
+from eegfluct.records.artefacts import bridges
+from eegfluct.remarks import Remarks, cause, one_row_each, with_remedy
+from eegfluct.report.findings import find
 from eegfluct.report.records import Entries, record_remarks
-from eegfluct.store.tables import TableFiles, stack
+from eegfluct.report.robustness import confound_advice
+from eegfluct.store.tables import TableFiles, as_dictionaries, stack
 from eegfluct.values import Tables
 
 MOST_NAMED = 3  # places or wordings; more are counted instead
-_COLUMNS = ["kind", "where", "warning", "count", "data"]
+_COLUMNS = ["kind", "where", "warning", "count", "finding", "data"]
 _LABELS = {name: measure.label for name, measure in MEASURES.items()}
 _PLACES = ("record", "contrast")
-_SAID_ELSEWHERE = ("records", "spectral_slope", "robustness")
+# A crossover's warning, like that of log F at one scale, stays in its row: no setting ends it.
+_NOT_LISTED = ("records", "robustness", "confounds", "crossovers")
 
 
-def warning_table(
-    analyses: Sequence[Analysis], references: Sequence[str], arrays: Entries, tables: TableFiles
+def summary_tables(
+    analyses: Sequence[Analysis],
+    references: Sequence[str],
+    paper: Paper | None,
+    drops_channels: bool,
+    arrays: Entries,
+    tables: TableFiles,
 ) -> Tables:
-    parts = [
-        *_of_records(tables["records"], record_remarks(analyses, arrays, references)),
-        _of_channels(tables["quality"]),
-        *_of_results(tables),
-    ]
-    return {"warnings": stack(parts, _COLUMNS)}
+    remarks = record_remarks(analyses, arrays, references)
+    parts = [*_of_confounds(tables), *_of_results(tables), *_of_records(tables["records"], remarks)]
+    if not drops_channels:
+        parts.append(_of_channels(tables["quality"], remarks))
+    warnings = stack(parts, _COLUMNS).drop_duplicates("warning")
+    findings = find(tables, paper, drops_channels)
+    numbered = reversed(list(enumerate(findings, 1)))
+    first = {cause(reason): number for number, own in numbered for reason in own.reasons}
+    beside = pd.array([first.get(cause(text)) for text in warnings.warning], dtype="Int64")
+    said = pd.DataFrame([own[:2] for own in findings], columns=["kind", "text"])
+    return {
+        "warnings": warnings.assign(finding=beside),
+        "findings": said.assign(data=tables["records"].data.max()),
+    }
 
 
 def _of_records(records: pd.DataFrame, remarks: Mapping[str, Remarks]) -> Iterator[pd.DataFrame]:
     found = [(name, *warning) for name, own in remarks.items() for warning in own.warnings]
     rows = pd.DataFrame(found, columns=["record", "cause", "warning"], dtype=str)
     rows = rows.merge(records[["record", "status", "data"]], on="record")
-    wordings = rows.groupby("cause").warning.transform("nunique")
-    rows["warning"] = rows.warning.where(wordings <= MOST_NAMED, rows.cause + "; see records.csv")
+    # Where each record has its own wording, the first serves as an example.
+    wordings = rows.groupby("cause").warning
+    are_few = wordings.transform("nunique") <= MOST_NAMED
+    are_few |= rows.groupby("cause").record.transform("nunique") <= MOST_NAMED
+    firsts = rows.groupby("cause")[["record", "warning"]].transform("first")
+    example = rows.cause + ". In " + firsts.record + ": " + firsts.warning
+    rows["warning"] = rows.warning.where(are_few, example)
     left_out = rows.status == "left out"
     # A warning that some wholly used record has is not what left a part of another out.
     is_note = rows.cause.isin(rows.cause[rows.status == "used"])
@@ -44,15 +67,29 @@ def _of_records(records: pd.DataFrame, remarks: Mapping[str, Remarks]) -> Iterat
     yield _grouped("Notes", rows[is_note], "record")
 
 
-def _of_channels(quality: pd.DataFrame) -> pd.DataFrame:
+def _of_channels(quality: pd.DataFrame, remarks: Mapping[str, Remarks]) -> pd.DataFrame:
+    """One warning for all the flags, since one setting treats them."""
     flagged = quality[quality.flag != ""]
     rows = flagged.assign(flag=[flags.split(", ") for flags in flagged.flag]).explode("flag")
-    texts = {
-        flag: f"{flag}: {listing(own.channel.value_counts().index, 6)}"
+    summaries = {warning.summary for own in remarks.values() for warning in own.warnings}
+    if summaries & {bridges.WITHHELD, bridges.KEPT}:
+        rows = rows[rows.flag != "bridged"]
+    flags = ", and ".join(
+        f"{flag} ({listing(own.channel.value_counts().index, 4)})"
         for flag, own in rows.groupby("flag")
-    }
-    rows = rows.assign(warning=rows.flag.map(texts))
-    return _grouped("Channels flagged in quality.csv", rows, "record")
+    )
+    text = f"the results include channels that are {flags}. Set bad_channels=drop"
+    return _grouped("Channels flagged in quality.csv", rows.assign(warning=text), "record")
+
+
+def _of_confounds(tables: TableFiles) -> Iterator[pd.DataFrame]:
+    robustness = as_dictionaries(tables.get("robustness"))
+    if "confounds" in tables and len(rows := tables["confounds"].query("warning != ''")):
+        texts = [
+            with_remedy(str(row["warning"]), confound_advice(row, robustness))
+            for row in as_dictionaries(rows)
+        ]
+        yield _grouped("Warnings in confounds.csv", rows.assign(warning=texts), "contrast")
 
 
 def _of_results(tables: TableFiles) -> Iterator[pd.DataFrame]:
@@ -60,11 +97,11 @@ def _of_results(tables: TableFiles) -> Iterator[pd.DataFrame]:
     for name in tables:
         columns = tables.columns(name)
         place = next((column for column in _PLACES if column in columns), None)
-        if place and "warning" in columns and name not in _SAID_ELSEWHERE and len(tables[name]):
+        if place and "warning" in columns and name not in _NOT_LISTED and len(tables[name]):
             rows = one_row_each(tables[name])
-            if name == "effects":
-                rows = rows[~rows.warning.isin(reasons(tables["contrasts"].warning.unique()))]
-            if name in ("effects", "contrasts"):
+            if place == "contrast":
+                filtered = [key for key, measure in MEASURES.items() if measure.follows_filters]
+                rows = rows[~(rows.measure.isin(filtered) & rows.seconds.notna())]
                 rows = rows[~rows.warning.isin(tables["confounds"].warning)]
                 rows = rows.assign(contrast=rows.measure.map(_LABELS) + " of " + rows.contrast)
             yield _grouped(f"Warnings in {name}.csv", rows, place)
@@ -72,7 +109,7 @@ def _of_results(tables: TableFiles) -> Iterator[pd.DataFrame]:
 
 def _grouped(kind: str, rows: pd.DataFrame, place: str) -> pd.DataFrame:
     found = [
-        [kind, _where(same[place].unique(), place), warning, len(same), same.data.max()]
+        [kind, _where(same[place].unique(), place), warning, len(same), None, same.data.max()]
         for warning, same in rows.groupby("warning", sort=False)
     ]
     return pd.DataFrame(found, columns=_COLUMNS)

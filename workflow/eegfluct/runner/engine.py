@@ -145,7 +145,8 @@ class Engine:
                 return False
             return record.levelno >= logging.WARNING or "submitted" in str(record.msg).lower()
 
-        hushes = self._hushes and not (executor.dryrun_exec or executor.touch_exec)
+        lists_jobs = executor.dryrun_exec and not self._quiet >= {"rules", "progress"}
+        hushes = self._hushes and not (lists_jobs or executor.touch_exec)
         every = self._workflow.logger_manager.logger.handlers
         handlers = [h for h in every if hushes and h.name == "DefaultStreamHandler"]
         for handler in handlers:

@@ -7,7 +7,8 @@ from typing import Any
 
 from eegfluct.errors import InputError, listing, system_fault
 from eegfluct.layout import EARLIER_REPORT, ROOT, SIMULATIONS
-from eegfluct.report.index import StudySummary, write_index
+from eegfluct.report.index import write_index
+from eegfluct.report.summary import StudySummary
 from eegfluct.runner.engine import Engine, Refusal
 from eegfluct.runner.jobs import rule_values
 from eegfluct.runner.receipts import (
@@ -32,6 +33,7 @@ from eegfluct.runner.terminal import (
 from eegfluct.sources.catalogue import SIMULATED
 from eegfluct.sources.find import watched_files
 from eegfluct.study.config import Config, standing_files
+from eegfluct.study.methods import figure_list
 from eegfluct.study.plan import Plan
 from eegfluct.study.steps import Step
 from eegfluct.study.trial import try_on_headers
@@ -142,7 +144,9 @@ class Session:
 
     def _announce(self, plan: Plan, replaced: Sequence[Path]) -> None:
         """Say what was understood and what will be replaced, unless the settings cannot work."""
-        say(f"Study {plan.name}: {note}" for note in [plan.design, *plan.notes] if note)
+        # A data set's design is fixed, so it is news only to somebody who asks for a preview.
+        design = [plan.design] if not plan.data_set or self._engine.mode == "dry run" else []
+        say(f"Study {plan.name}: {note}" for note in [*design, *plan.notes])
         folder = self._folder(plan.name)
         if folder.path / "tables/records.csv" in replaced:
             self._try_on_headers(plan)
@@ -172,8 +176,7 @@ class Session:
         for folder, plan in zip(folders, plans, strict=True):
             if folder.report in planned:  # It is not with --allowed-rules.
                 folder.remove_strays(self._jobs)
-            entries = plan.settings.plain()["figures"]
-            folder.note_settings(_compared(plan) | {"figure_entries": entries})
+            folder.note_settings(noted_settings(plan))
             if folder.kept:
                 say([f"The edited files are kept as {listing(folder.kept)}."])
         self._has_begun = True
@@ -200,7 +203,8 @@ class Session:
             index = self._update_index() if self._has_begun else None
         if self._has_begun:
             self._require_unchanged()
-            say(results([StudySummary(self._folder(name).path) for name in self._plans]))
+            names = (name for name in self.config.studies if name in self._plans)
+            say(results([StudySummary(self._folder(name).path) for name in names]))
             if index:
                 say([f"All studies: {index.absolute()}"])
 
@@ -263,3 +267,9 @@ def _compared(plan: Plan) -> dict[str, object]:
     """The settings that a run is compared with the last one by."""
     subjects = list(dict.fromkeys(source.subject for source in plan.sources))
     return {**plan.effective_settings(), "subjects": subjects, "mirror": plan.records.mirror}
+
+
+def noted_settings(plan: Plan) -> dict[str, object]:
+    """Those, and what `load_results` and the index must know of its figures."""
+    entries = plan.settings.plain()["figures"]
+    return _compared(plan) | {"figure_entries": entries, "figure_list": figure_list(plan)}

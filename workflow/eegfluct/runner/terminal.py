@@ -6,23 +6,19 @@ import shlex
 import sys
 import threading
 import time
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from tqdm import tqdm
 
 from eegfluct.errors import InputError, listing, plural
 from eegfluct.layout import DOWNLOADS, SIMULATIONS
-from eegfluct.remarks import causes
-from eegfluct.report.effects import answers, stated_effects
-from eegfluct.report.index import StudySummary
+from eegfluct.report.summary import Row, StudySummary, finding_lines, other_warning_lines
 from eegfluct.runner.receipts import FAILED, STARTED, Job
 from eegfluct.study.config import Config
 from eegfluct.study.plan import Plan
 
 MOST_CLAIMS = 13  # lines in all; more are only counted
-MOST_WARNINGS = 8  # lines for each kind
 # Rough shares of the time, against 1 for a job's start.
 RECORD_WEIGHT = 0.3
 FIGURE_WEIGHT = 2
@@ -93,44 +89,20 @@ class Progress:
 def results(studies: Sequence[StudySummary]) -> Iterator[str]:
     lists_claims = sum(len(study.claims) for study in studies) <= MOST_CLAIMS
     for study in studies:
-        effects = answers(study.rows)
-        if study.claims or effects or study.warnings:
-            yield f"\n{_heading(study)}"
-        yield from (f"  {sentence}" for sentence in effects)
+        lines = list(finding_lines(study.findings, study.warnings))
         if lists_claims:
             width = max(map(len, study.verdicts), default=0)
-            yield from (f"  {row['verdict']:<{width}}  {_claim(row)}" for row in study.claims)
-        unchecked = {row["reason"] for row in study.claims}
-        if len(unchecked) == 1 and all(unchecked):
-            yield f"  Not checked, since {unchecked.pop()}."
-        yield from _warnings(study)
+            lines += [f"  {row['verdict']:<{width}}  {_claim(row)}" for row in study.claims]
+        if lines := [*lines, *other_warning_lines(study.warnings)]:
+            yield f"\n{study.name}{' (SIMULATED DATA)' if study.simulated else ''}:"
+            yield from (f"  {line}" for line in lines)
     yield ""
     yield from (f"Report: {o.report.absolute()}" for o in studies if o.report.exists())
 
 
-def _claim(row: Mapping[str, str]) -> str:
-    share = row.get("share_of_scales")
-    return row["claim"] + (f" (true at {100 * float(share):.0f} % of scales)" if share else "")
-
-
-def _heading(study: StudySummary) -> str:
-    name = f"{study.name} (SIMULATED DATA)" if study.simulated else study.name
-    if study.cohort:
-        name += f", on {study.cohort}"
-    tally = ", ".join(f"{count} {verdict}" for verdict, count in study.verdicts.items())
-    return f"{name}: {tally}".rstrip()
-
-
-def _warnings(study: StudySummary) -> Iterator[str]:
-    stated = stated_effects(study.rows("effects"))
-    said = {(row["contrast"], cause) for row in stated for cause in causes([row["warning"]])}
-    unsaid = [row for row in study.warnings if (row["where"], row["warning"]) not in said]
-    for kind, count in Counter(row["kind"] for row in unsaid).items():
-        yield f"  {kind}:"
-        rows = [row for row in unsaid if row["kind"] == kind]
-        yield from (f"    {row['where']}: {row['warning']}" for row in rows[:MOST_WARNINGS])
-        if count > MOST_WARNINGS:
-            yield f"    and {count - MOST_WARNINGS} more, in the report and warnings.csv"
+def _claim(row: Row) -> str:
+    share = row["share_of_scales"]
+    return row["statement"] + (f" (true at {100 * float(share):.0f} % of scales)" if share else "")
 
 
 def failures(jobs: Iterable[Job]) -> list[str]:

@@ -65,6 +65,7 @@ class Entry(Remarks):
     labels: list[str] = field(default_factory=list)
     places: list[tuple[str, str, float | None, float | None]] = field(default_factory=list)
     stretches: list[int] = field(default_factory=list)  # their lengths; none in version 1
+    other_signals: list[str] = field(default_factory=list)  # the labels of what is not EEG
     end: float = 0.0  # of the whole record, in seconds
     companions: dict[str, str] = field(default_factory=dict)
     envelope: bool = False
@@ -98,20 +99,6 @@ class Entry(Remarks):
     @property
     def clear_seconds(self) -> tuple[float, float]:
         return Passband(*self.passband).clear_seconds(self.envelope)
-
-    def filter_warning(self, first: float, last: float) -> str:
-        """The warning, if any, for a value that rests on the scales from n = `first` to `last`."""
-        shortest, longest = self.clear_seconds
-        found = []
-        if first / self.rate < shortest * (1 - 1e-6):
-            found.append("the envelope's filter" if self.envelope else "a low-pass filter")
-        if last / self.rate > longest:
-            found.append("a high-pass filter")
-        if not found:
-            return ""
-        return (
-            f"shaped by {' and '.join(found)}. Keep within clear_from and clear_to of records.csv"
-        )
 
     def seconds_in_boxes(self, n: Ints) -> Floats:
         """How much data each scale has: the time over which a box can start."""

@@ -25,7 +25,7 @@ class Measure:
     joins_all_channels: bool = False  # so it depends on their set, and on the amount of data
     chance: str = ""  # the name of the values that hold its chance level
     log_of_a_sum: bool = False  # so it grows with the sampling rate
-    follows_filters: bool = False  # so its cells beyond the clear scales get their warning
+    follows_filters: bool = False  # so it is in doubt beyond the scales that they leave alone
     drawn: bool = True  # in the figures that give each measure a row or a large panel
     mapped: bool = True  # among the cohort's scalp maps
     mapped_instead: str = ""  # a measure whose map, if there is one, says the same

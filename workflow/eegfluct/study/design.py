@@ -90,7 +90,8 @@ def described_design(
         parts[0] += f", of which up to {repeats} of a subject and condition are averaged"
     sizes = {name: len(subjects_in([name], sources)) for name in _conditions(sources)}
     parts.append(_counted(sizes, "condition"))
-    parts.append(_counted(Counter(people.groups.values()), "group"))
+    if people.groups or not any(contrast.groups for contrast in contrasts):  # or yet to download
+        parts.append(_counted(Counter(people.groups.values()), "group"))
     names = [f"'{contrast.name}'" for contrast in contrasts]
     parts.append(
         f"{plural(len(names), 'contrast')}: {listing(names, 6)}" if names else "no contrast"

@@ -11,6 +11,7 @@ from eegfluct.cohort.robustness_figures import FIGURES as ROBUSTNESS
 from eegfluct.errors import InputError, did_you_mean
 from eegfluct.layout import file_name
 from eegfluct.papers.figures import FIGURES as PAPERS
+from eegfluct.papers.numbering import Number, figure_number
 from eegfluct.papers.paper import Paper
 from eegfluct.plotting.builder import Drawing
 from eegfluct.plotting.kinds import StudyParts
@@ -25,7 +26,11 @@ _OF_A_MEASURE = ("effect", "robustness")
 
 
 def choose_figures(
-    settings: Settings, parts: StudyParts, tables: Collection[str], only_listed: bool
+    settings: Settings,
+    paper: Paper | None,
+    parts: StudyParts,
+    tables: Collection[str],
+    only_listed: bool,
 ) -> tuple[dict[str, Drawing], list[str]]:
     """The figures that these tables allow by name, and the kinds of which only some are drawn."""
     figures: dict[str, Drawing] = {}
@@ -34,7 +39,7 @@ def choose_figures(
         has_analysis = entry.kind not in _OWNERS or _OWNERS[entry.kind] in parts.analyses
         if not (has_analysis and set(KINDS[entry.kind].tables) <= set(tables)):
             continue
-        planned = plan_figures(entry, settings, parts)
+        planned = plan_figures(entry, settings, paper, parts)
         if entry.limit and len(planned) > entry.limit:
             limited.append(f"{entry.kind} ({entry.limit} of {len(planned)})")
         for name, drawing in planned[: entry.limit]:
@@ -51,11 +56,13 @@ def common_drawing(settings: Settings, paper: Paper | None) -> Drawing:
         seconds=settings.matrix_seconds,
         marked=paper.cohort.marked if paper and paper.cohort else [],
         measures=MEASURES,
+        numbers_channels=bool(paper and paper.citation and not paper.cohort),
+        readings=[used.name for used in paper.cohort.electrodes] if paper and paper.cohort else [],
     )
 
 
 def plan_figures(
-    entry: FigureEntry, settings: Settings, parts: StudyParts
+    entry: FigureEntry, settings: Settings, paper: Paper | None, parts: StudyParts
 ) -> list[tuple[str, Drawing]]:
     """Each figure of one entry, with the stem of its files."""
     kind = KINDS[entry.kind]
@@ -65,14 +72,22 @@ def plan_figures(
     )
     figures = []
     for drawing in drawings:
-        prefix = label = ""
+        number = Number()
         if entry.paper:
             siblings = [other for other in drawings if other.series == drawing.series]
-            prefix, label = _numbering(entry.paper, siblings.index(drawing), len(siblings))
-        words = [prefix, entry.kind, *_name_parts(drawing), drawing.suffix, entry.measure]
-        title = kind.title + (f": {drawing.about}" if drawing.about else "")
-        drawing = replace(drawing, kind=entry.kind, title=title, label=label, channels=channels)
-        drawing = replace(drawing, measure=entry.measure or "")
+            place = (siblings.index(drawing), len(siblings))
+            number = figure_number(entry.paper, drawing.records, place, parts.sources, paper)
+        words = [number.prefix, entry.kind, *_name_parts(drawing), drawing.suffix, entry.measure]
+        about = drawing.words or drawing.about
+        drawing = replace(
+            drawing,
+            kind=entry.kind,
+            title=f"{kind.title}: {about}" if about else kind.title,
+            label=number.label,
+            number=number.first,
+            channels=channels,
+            measure=entry.measure or "",
+        )
         figures.append(("_".join(filter(None, words)), drawing))
     return figures
 
@@ -93,15 +108,6 @@ def _entries(settings: Settings, only_listed: bool) -> Iterator[FigureEntry]:
     if settings.figures and not only_listed:
         listed = {entry.kind for entry in settings.figures}
         yield from (FigureEntry(kind=k) for k in KINDS if KINDS[k].always and k not in listed)
-
-
-def _numbering(paper: str, index: int, count: int) -> tuple[str, str]:
-    """File prefix and label. Only a set as large as the paper's takes its numbers one by one."""
-    first, last = int(paper.split("-")[0]), int(paper.split("-")[-1])
-    if count == last - first + 1 or first == last:
-        number = min(first + index, last)
-        return f"fig{number}", f"Fig. {number}"
-    return f"fig{paper}", f"After Figs {paper}"
 
 
 def _name_parts(drawing: Drawing) -> list[str]:

@@ -1,29 +1,14 @@
-"""What a plan tells the report: its caveats, and a methods paragraph for a user to adapt."""
+"""What a plan tells the report: its caveats, its figures, and how the signals were prepared."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from eegfluct import __version__
 from eegfluct.errors import listing
-from eegfluct.kernels.statistics.pairs import FEWEST_TO_BOOTSTRAP
 from eegfluct.study.figures import KINDS
 
 if TYPE_CHECKING:
     from eegfluct.study.plan import Plan
 
-_WORKS = {
-    "Ablin et al. 2018": "Faster independent component analysis by preconditioning with Hessian "
-    "approximations. IEEE Transactions on Signal Processing 66:4040-4049",
-    "Nichols & Holmes 2002": "Nonparametric permutation tests for functional neuroimaging: a "
-    "primer with examples. Human Brain Mapping 15:1-25",
-    "Perrin et al. 1989": "Spherical splines for scalp potential and current density mapping. "
-    "Electroencephalography and Clinical Neurophysiology 72:184-187",
-    "Shrout & Fleiss 1979": "Intraclass correlations: uses in assessing rater reliability. "
-    "Psychological Bulletin 86:420-428",
-    "Winkler et al. 2014": "Permutation inference for the general linear model. NeuroImage "
-    "92:381-397",
-    "Mölder et al. 2021": "Sustainable data analysis with Snakemake. F1000Research 10:33",
-}
 _EYES = {
     "ica": "Ocular components were found by ICA (Picard; Ablin et al. 2018) and removed.",
     "mask": "The time around blinks was left out.",
@@ -34,7 +19,6 @@ def report_contents(plan: "Plan") -> dict[str, object]:
     """The values of report.html.j2 that no table holds."""
     own = [name for a in plan.analyses.values() if a.tables_on_demand for name in a.tables]
     pools = not {"contrasts", *own}.isdisjoint(plan.tables)
-    paragraph, works = _methods(plan)
     return {
         "study": plan.name,
         "title": plan.settings.title or plan.name,
@@ -42,17 +26,32 @@ def report_contents(plan: "Plan") -> dict[str, object]:
         "departures": plan.departures(),
         "credit": plan.data_set.credit if plan.data_set else "Your own recordings.",
         "settings": dict(sorted(plan.effective_settings().items())),
-        "notes": [*filter(None, [plan.design]), *plan.notes, *_caveats(plan)],
+        "notes": [plan.design, *plan.notes, *_caveats(plan)],
         "pooled_by": plan.settings.pool_by if pools else None,
-        "methods": paragraph,
-        "works": works,
+        "preparation": list(_preparation(plan)),
+        "analyses": list(plan.analyses.values()),
         "limited": plan.limited,
-        "tables": [*plan.tables, "claims", "warnings"],
+        "tables": [*plan.tables, "claims", "warnings", "findings"],
         "figures": [
-            {"name": name, "label": f.label, "title": f.title, "caption": KINDS[f.kind].caption}
-            for name, f in plan.figures.items()
+            row | {"caption": KINDS[str(row["kind"])].caption} for row in figure_list(plan)
         ],
     }
+
+
+def figure_list(plan: "Plan") -> list[dict[str, object]]:
+    listed = {entry.kind for entry in plan.settings.figures}
+    return [
+        {
+            "name": name,
+            "kind": figure.kind,
+            "title": figure.title,
+            "label": figure.label,
+            "number": figure.number,
+            "is_listed": figure.kind in listed and not KINDS[figure.kind].always,
+            "is_of_records": figure.records is not None and not figure.label,
+        }
+        for name, figure in plan.figures.items()
+    ]
 
 
 def _caveats(plan: "Plan") -> Iterator[str]:
@@ -77,20 +76,6 @@ def _caveats(plan: "Plan") -> Iterator[str]:
         )
 
 
-def _methods(plan: "Plan") -> tuple[str, list[str]]:
-    """The paragraph, and the works that it cites."""
-    sentences = [*_preparation(plan), *(a.described() for a in plan.analyses.values())]
-    if plan.has_cohort:
-        sentences += _statistics(plan)
-    if plan.has_repeats:
-        sentences.append("Repeats of a condition were compared by ICC(2,1) (Shrout & Fleiss 1979).")
-    text = " ".join(sentences) + (
-        f" All was computed with eegfluct {__version__} in Snakemake (Mölder et al. 2021)."
-    )
-    works = _WORKS | {key: work for a in plan.analyses.values() for key, work in a.works.items()}
-    return text, [f"{key}. {work}." for key, work in sorted(works.items()) if key in text]
-
-
 def _preparation(plan: "Plan") -> Iterator[str]:
     chosen = plan.settings
     if chosen.crop:
@@ -112,6 +97,8 @@ def _preparation(plan: "Plan") -> Iterator[str]:
         yield "Brief episodes of unusually high amplitude were left out."
     if chosen.average_reference:
         yield "The channels were referred to their average."
+    elif not chosen.laplacian:
+        yield "The reference was left as recorded."
     if chosen.laplacian:
         yield (
             "The surface Laplacian was taken, in µV/cm², by MNE's spherical splines (Perrin et al. "
@@ -126,42 +113,3 @@ def _preparation(plan: "Plan") -> Iterator[str]:
         yield "The amplitude envelope was taken by the Hilbert transform."
     if not (chosen.notch or chosen.bandpass):
         yield "No filter was added to those of the recordings."
-
-
-def _statistics(plan: "Plan") -> Iterator[str]:
-    covariates = plan.settings.covariates
-    adjusted = f", adjusted for {listing(covariates)}" if covariates else ""
-    yield "Values were averaged within subjects, and then over subjects with 95 % t intervals."
-    designs = {contrast.design for contrast in plan.contrasts}
-    if "paired" in designs:
-        yield (
-            "Conditions were compared within subjects, by a bootstrap of t where "
-            f"{FEWEST_TO_BOOTSTRAP} or more had both, and otherwise by sign flips."
-        )
-    if "groups" in designs:
-        yield (
-            f"Groups were compared by Welch's t{adjusted}, with the larger p of a Freedman-Lane "
-            "permutation (Winkler et al. 2014) and a wild bootstrap."
-        )
-    if "score" in designs:
-        yield (
-            f"Values were regressed on {listing(plan.settings.scores or [])}{adjusted}, with HC2 "
-            "errors and the larger p of a Freedman-Lane permutation (Winkler et al. 2014) and a "
-            "wild bootstrap."
-        )
-    if designs:
-        regions = (
-            " Means over regions were corrected for each other." if plan.settings.regions else ""
-        )
-        yield (
-            f"Each test used up to {plan.settings.permutations} draws, which also gave its 95 % "
-            f"interval. Each subject's mean over all channels was tested first.{regions} Single "
-            "channels were corrected over one measure's channels and scales by the largest |t| "
-            "(Nichols & Holmes 2002)."
-        )
-        measures = [measure for analysis in plan.pooled.values() for measure in analysis.measures]
-        if {m.control[0] for m in measures if m.control} & {m.name for m in measures}:
-            yield (
-                "Effects on DFA exponents were also adjusted for log relative alpha power, by "
-                "least squares with HC3 errors."
-            )

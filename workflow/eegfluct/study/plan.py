@@ -70,10 +70,7 @@ class Plan:
         compares = self.has_cohort and needs_people(settings)
         self.subject_table = self.records.subject_table if compares else None
         self.has_repeats = bool(self.pooled and find_repeats(self.sources).counts)
-        # A data set's design is fixed, and its report says what was compared.
-        self.design = (
-            "" if self.data_set else described_design(self.sources, people, self.contrasts)
-        )
+        self.design = described_design(self.sources, people, self.contrasts)
 
         self.comparisons = self._comparisons() if settings.robustness else []
         self.variants = plan_variants(self, config) if self.comparisons else {}
@@ -81,7 +78,11 @@ class Plan:
             self.notes.append("robustness is not tried, since there is no contrast and no claim.")
 
         self.figures, self.limited = choose_figures(
-            settings, self._parts(), self._possible_tables(), "figures" in config.overrides
+            settings,
+            self.paper,
+            self._parts(),
+            self._possible_tables(),
+            "figures" in config.overrides,
         )
         self.tables = self._chosen_tables()
 
@@ -190,7 +191,7 @@ class Plan:
 
     def _possible_tables(self) -> list[str]:
         """The tables that it could write, if a figure needed them."""
-        names = [*self._record_tables(), "traces", *self.evidence, *self.comparisons]
+        names = [*self._record_tables(), "traces", "claims", *self.evidence, *self.comparisons]
         for analysis in self.analyses.values():
             names += [*analysis.curve_tables, *analysis.tables]
         return [*written_with([*names, *(["contrasts"] if self.has_cohort else [])]), "reliability"]
@@ -209,7 +210,9 @@ class Plan:
         # The explorer shows the means of a user's own recordings in any case.
         if self.has_cohort or self.has_repeats or (self.pooled and not self.data_set):
             names.append("contrasts")
-        return written_with([*names, *needed, *self.comparisons])
+        return [
+            name for name in written_with([*names, *needed, *self.comparisons]) if name != "claims"
+        ]
 
     def _record_tables(self) -> list[str]:
         return ["records", "quality", *(["eye_removal"] if self.cleanings else [])]

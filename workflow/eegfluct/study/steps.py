@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from eegfluct.analyses.registry import ANALYSES, CURVE_TABLES
 from eegfluct.cohort.settings import CohortSettings
 from eegfluct.errors import InputError
+from eegfluct.layout import PREVIEW
 from eegfluct.papers.paper import COMPARED_TABLES
 from eegfluct.records.artefacts.cleaning import EYES, QUALITY
 from eegfluct.sources.find import watched_files
@@ -209,11 +210,13 @@ def claims(plan: "Plan") -> Task:
     return Task(tables(*plan.evidence), {"paper": plan.paper, "departures": plan.departures()})
 
 
-@step("tables/warnings.csv", work="report.warnings:warning_table")
+@step(*tables("warnings", "findings"), work="report.warnings:summary_tables")
 def warning_table(plan: "Plan") -> Task:
+    params = {"analyses": list(plan.analyses.values()), "references": plan.references}
     return Task(
-        inputs=tables(*plan.tables) + arrays(plan.subjects, *plan.analyses),
-        params={"analyses": list(plan.analyses.values()), "references": plan.references},
+        inputs=tables(*plan.tables, "claims") + arrays(plan.subjects, *plan.analyses),
+        params=params
+        | {"paper": plan.paper, "drops_channels": plan.settings.bad_channels == "drop"},
     )
 
 
@@ -247,7 +250,13 @@ def _comparison(plan: "Plan", *names: str) -> Task:
 # From tables to figures and the page.
 
 
-@step("figures/{figure}.png", "figures/{figure}.pdf", work="plotting.draw:write_figure")
+def figure_files(names: Iterable[str]) -> list[str]:
+    """The pages hold the previews, which are a tenth as large."""
+    patterns = ("figures/{}.png", "figures/{}.pdf", PREVIEW)
+    return [pattern.format(name) for name in names for pattern in patterns]
+
+
+@step(*figure_files(["{figure}"]), work="plotting.draw:write_figure")
 def figure(plan: "Plan", figure: str) -> Task:
     drawing = plan.figures[figure]
     kind = KINDS[drawing.kind]
@@ -259,6 +268,5 @@ def figure(plan: "Plan", figure: str) -> Task:
 
 @step("report.html", work="report.page:write_report")
 def report_page(plan: "Plan") -> Task:
-    figures = [f"figures/{name}.{end}" for name in plan.figures for end in ("png", "pdf")]
-    inputs = tables(*plan.tables, "claims", "warnings") + figures
+    inputs = tables(*plan.tables, "claims", "warnings", "findings") + figure_files(plan.figures)
     return Task(inputs, {"about": report_contents(plan)})

@@ -7,6 +7,7 @@ import numpy as np
 from eegfluct.analyses.band_dfa.figures import FIGURES
 from eegfluct.analyses.band_dfa.shared_fit import refitted, shared_scales
 from eegfluct.analyses.declaration import Analysis
+from eegfluct.analyses.wording import seconds_fitted
 from eegfluct.errors import InputError
 from eegfluct.kernels.arrays import Floats
 from eegfluct.kernels.dfa.exponents import exponent_interval, slopes
@@ -25,7 +26,7 @@ from eegfluct.records.settings import Preprocessing
 from eegfluct.remarks import joined
 from eegfluct.store.arrays import Entry
 from eegfluct.store.measures import ALPHA_POWER, ChannelValues, Measure
-from eegfluct.values import Model, Range, Ranges, typed
+from eegfluct.values import Model, Range, Ranges, Tables, typed
 
 MOST_WHITE_NOISE = 0.6  # The usual fit stays below this, even on its shortest records.
 
@@ -168,13 +169,14 @@ class BandDfa(Analysis, Preprocessing):
             shared = shared_scales([entry.array(f"{name}/seconds") for entry, _ in records])
             yield from (_pooled(name, entry, band, shared) for entry, band in records)
 
-    def described(self) -> str:
-        fit = "from 10 to 20 times the inverse bandwidth up to about a tenth of the record, and in "
-        fit += "long records to 30 s"
-        if self.envelope_fit:
-            fit = "from {:g} to {:g} s".format(*self.envelope_fit)
+    def described(self, tables: Tables) -> str:
+        bands = tables["band_exponents"].dropna(subset="alpha").groupby("band", sort=False)
+        fits = [
+            f"{seconds_fitted(own.seconds_from, own.seconds_to)} at {band}" for band, own in bands
+        ]
+        if not fits:
+            return ""
         return (
-            f"In the bands {', '.join(map(band_name, self.dfa_bands))}, the DFA exponent of the "
-            f"amplitude envelope (Hardstone et al. 2012) was fitted {fit}. "
-            + _CONVENTIONS[self.envelope_convention]
+            "The DFA exponent of the amplitude envelope (Hardstone et al. 2012) was fitted over "
+            f"{', '.join(fits)}. {_CONVENTIONS[self.envelope_convention]}"
         )

@@ -3,7 +3,8 @@
 import numpy as np
 
 from eegfluct.errors import listing, plural
-from eegfluct.plotting.builder import MOST_CONDITIONS, FigureBuilder, NothingToDraw, condition_style
+from eegfluct.plotting.builder import MOST_CONDITIONS, FigureBuilder, NothingToDraw
+from eegfluct.plotting.colours import condition_style
 from eegfluct.plotting.kinds import FigureKinds, once
 from eegfluct.plotting.maps import draw_maps, over_subjects
 from eegfluct.values import Rows
@@ -11,7 +12,12 @@ from eegfluct.values import Rows
 FIGURES = FigureKinds("Envelope DFA")
 
 
-@FIGURES.kind("Envelope α by band", once, "band_exponents", always=True)
+@FIGURES.kind(
+    "How long each rhythm's amplitude remembers: envelope α by band",
+    once,
+    "band_exponents",
+    always=True,
+)
 def band_spectrum(builder: FigureBuilder) -> None:
     """Means over subjects: each grey line is a channel, and the coloured one their mean. White
     noise gives over 0.5 through the same filter and fit. Random phases keep a record's spectrum and
@@ -43,6 +49,7 @@ def band_spectrum(builder: FigureBuilder) -> None:
         rotation = 45 if len(ticks) > 6 else 0
         axes.set_xticks(ticks, ticks.index.str.removesuffix(" Hz"), rotation=rotation)
         axes.minorticks_off()
+        builder.warn("", own, axes)
 
 
 @FIGURES.kind("Envelope α on the scalp", once, "band_exponents", always=True)
@@ -66,5 +73,4 @@ def _fitted(builder: FigureBuilder) -> Rows:
         )
     if (rows.convention == "hardstone").any():
         builder.remarks.append("Hardstone's convention")
-    builder.warn("", rows[fitted])
     return rows[fitted]

@@ -11,6 +11,7 @@ from eegfluct.analyses.cross_correlation.compute import (
 from eegfluct.analyses.cross_correlation.figures import FIGURES
 from eegfluct.analyses.declaration import Analysis, Cost, Labels
 from eegfluct.analyses.scaling import scale_arrays
+from eegfluct.analyses.wording import reference_names
 from eegfluct.cohort.grid import Pooling
 from eegfluct.errors import plural
 from eegfluct.kernels.arrays import Floats, Ints
@@ -160,10 +161,21 @@ class CrossCorrelation(Analysis, Method, Pooling, Preprocessing):
     def matrices(self, entry: Entry, scales: Ints) -> Mapping[str, Floats]:
         return _matrices(entry, scales, np.arange(len(entry.channels)), pooled=True)
 
-    def described(self) -> str:
-        band = f" Their 5 % limits came from {self.surrogates} phase-randomised surrogates."
-        return (
-            "The detrended cross-correlation ρDCCA (Zebende 2011) and the multiple coefficient "
-            "DMCx² of each channel on all others (Zebende & da Silva Filho 2018) used "
-            f"{self.boxes} boxes and polynomials of order {self.order}."
-        ) + (band if self.surrogates else "")
+    def described(self, tables: Tables) -> str:
+        if not tables["channels"].duplicated("record").any():
+            return ""
+        text = (
+            f"The detrended cross-correlation ρDCCA (Zebende 2011) with {reference_names(tables)}"
+        )
+        if _has_dmc(tables):
+            text += " and the multiple coefficient DMCx² of each channel on all others"
+            text += " (Zebende & da Silva Filho 2018)"
+        text += f" used {self.boxes} boxes and polynomials of order {self.order}."
+        band = f" The 5 % limits came from {self.surrogates} phase-randomised surrogates."
+        return text + (band if self.surrogates else "")
+
+
+def _has_dmc(tables: Tables) -> bool:
+    if "cohort_curves" in tables:
+        return bool((tables["cohort_curves"].measure == "dmc").any())
+    return any(len(tables[name]) for name in ("dmc_pattern", "dmc") if name in tables)

@@ -7,6 +7,7 @@ import numpy as np
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import (
     colour_scale,
+    make_room,
     name_ticks,
     pair_matrix,
     record_scale_axis,
@@ -20,14 +21,19 @@ from eegfluct.values import Rows
 
 FIGURES = FigureKinds("Cross-correlation")
 PAPER_MARK = 67
+_STATISTICS = {"std": "standard deviation", "std_pop": "population standard deviation"}
 _PAPER_ORDER = ["left/right imagined", "left/right real", "top/down imagined", "top/down real"]
+
+
+def _statistic(study: StudyParts) -> list[Drawing]:
+    return [study.figure(study.statistic, words=_STATISTICS.get(study.statistic, ""))]
 
 
 def _each_channel(study: StudyParts) -> list[Drawing]:
     return [study.figure(name) for name in study.channels]
 
 
-@FIGURES.kind("ρDCCA, partial ρ and DMCx²", each_record, "rho_dcca", "dmc")
+@FIGURES.kind("How closely the electrodes follow each other", each_record, "rho_dcca", "dmc")
 def cross_correlation(builder: FigureBuilder) -> None:
     """ρDCCA and partial ρ against the first reference, and DMCx² of each channel against all
     others. With surrogates, dotted lines mark what independent channels with the same
@@ -37,6 +43,7 @@ def cross_correlation(builder: FigureBuilder) -> None:
     rho = rho[rho.reference == reference]
     dmc = builder.tables["dmc"]
     dmc = dmc[dmc.record.isin(rho.record) & dmc.channel.isin([reference, *rho.channel])]
+    builder.colour([reference, *rho.channel.unique()])
     shown = {"rho": rho, "partial_rho": rho, "dmc": dmc}
     for axes, (column, rows) in zip(builder.panels(3, 3, 2.9), shown.items(), strict=True):
         if rows[column].isna().all():
@@ -66,18 +73,19 @@ def cross_correlation(builder: FigureBuilder) -> None:
             )
 
 
-@FIGURES.kind("DMCx²", each_subject, "dmc_subjects")
+@FIGURES.kind("How much of each electrode the others explain", each_subject, "dmc_subjects")
 def dmc_subject(builder: FigureBuilder) -> None:
     """The share of a channel's fluctuation that the other channels explain, as the mean of a task's
     runs. The dashed line is the paper's mark at n = 67."""
     _task_panels(builder, builder.rows("dmc_subjects", chosen_channels=True), "dmc", "DMCx²")
 
 
-@FIGURES.kind("DMCx² over all runs", lambda study: [study.figure(study.statistic)], "dmc_global")
+@FIGURES.kind(
+    "How much of each electrode the others explain, over all runs", _statistic, "dmc_global"
+)
 def dmc_global(builder: FigureBuilder) -> None:
     """The statistic that the title names, taken over all runs of a task as in the paper, and not
-    over subjects' means. std_pop is the population standard deviation. The dashed line is the
-    paper's mark at n = 67."""
+    over subjects' means. The dashed line is the paper's mark at n = 67."""
     statistic = builder.drawing.about
     rows = well_supported(builder.rows("dmc_global", chosen_channels=True), "runs")
     _task_panels(
@@ -85,7 +93,7 @@ def dmc_global(builder: FigureBuilder) -> None:
     )
 
 
-@FIGURES.kind("Global mean DMCx², imagined minus real", once, "dmc_difference")
+@FIGURES.kind("How imagining a movement changes the mean DMCx²", once, "dmc_difference")
 def dmc_difference(builder: FigureBuilder) -> None:
     """Below zero, the other channels explain less in imagined than in real movement."""
     if builder.tables["dmc_difference"].empty:
@@ -150,7 +158,11 @@ def dmc_pattern(builder: FigureBuilder) -> None:
     builder.remarks.append(f"{leader} is highest in {wins} of {judged} subjects with every channel")
 
 
-@FIGURES.kind("ρDCCA (lower left) and partial ρ (upper right)", once, "cohort_rho")
+@FIGURES.kind(
+    "Correlation of every pair of electrodes: ρDCCA at the lower left, and partial ρ",
+    once,
+    "cohort_rho",
+)
 def rho_matrices(builder: FigureBuilder) -> None:
     """Means over subjects, one row per scale. Partial ρ is what remains of a pair's correlation
     when all other channels are held fixed. Grey cells have no value."""
@@ -195,7 +207,10 @@ def _task_panels(builder: FigureBuilder, rows: Rows, column: str, label: str) ->
         )
     has_one_rate = rates.notna().all() and rates.nunique() == 1
     rate = float(rates.iloc[0]) if has_one_rate else builder.rate
-    for axes, (task, group) in zip(builder.panels(len(groups), 2, 2.6), groups, strict=True):
+    for axes, (task, group) in zip(
+        builder.panels(len(groups), 2, 2.6, sharex=True), groups, strict=True
+    ):
+        make_room(axes, rows, "n", column)
         builder.curves(axes, group, "n", column)
         if column in ("dmc", "mean", "median"):
             levels = group.groupby("n").chance.mean()

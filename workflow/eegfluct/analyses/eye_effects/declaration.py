@@ -119,7 +119,7 @@ class EyeEffects(Analysis, Scaling):
             "chance level of DMCx²."
         )
 
-    def described(self) -> str:
+    def described(self, tables: Tables) -> str:
         return (
             f"The DFA fluctuation ({self.boxes} boxes, order {self.order}) and DMCx² of "
             f"{', '.join(FOUR)} (sliding boxes) were compared between the records as they were, "

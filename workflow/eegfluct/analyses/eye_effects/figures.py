@@ -3,7 +3,8 @@
 from eegfluct.errors import plural
 from eegfluct.kernels.arrays import nearest_scale
 from eegfluct.plotting.axes import scale_axis, zero_line
-from eegfluct.plotting.builder import TREATMENTS, FigureBuilder, condition_style
+from eegfluct.plotting.builder import TREATMENTS, FigureBuilder
+from eegfluct.plotting.colours import condition_style
 from eegfluct.plotting.kinds import FigureKinds, once
 from eegfluct.plotting.maps import draw_maps
 from eegfluct.values import Rows
@@ -13,7 +14,11 @@ BLINK_SECONDS = 0.43
 MAP_SECONDS = (0.1, BLINK_SECONDS, 1.6)
 
 
-@FIGURES.kind("The frontal excess, with and without the eyes", once, "eye_summary")
+@FIGURES.kind(
+    "How much more the front fluctuates than the back, with and without the eyes",
+    once,
+    "eye_summary",
+)
 def frontal_excess(builder: FigureBuilder) -> None:
     """Mean log F of F3 and F6 minus that of P3 and P6; 0.3 is a factor of two. Lines are means
     over subjects and bands their 95 % t intervals. A curve ends where fewer than half of its
@@ -57,6 +62,7 @@ def eye_dmc(builder: FigureBuilder) -> None:
     which raises the chance level at the longer scales."""
     groups = list(_supported(builder, "dmc").groupby("cleaning", sort=False))
     chance = _supported(builder, "chance")
+    builder.colour(list(groups[0][1].channel.unique()))
     for axes, (cleaning, rows) in zip(
         builder.panels(len(groups), 3, 2.6, sharex=True), groups, strict=True
     ):

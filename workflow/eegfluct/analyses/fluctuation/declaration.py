@@ -8,7 +8,8 @@ from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.fluctuation.figures import FIGURES
 from eegfluct.analyses.fluctuation.fit_ranges import FitRanges
 from eegfluct.analyses.scaling import Scaling, scale_arrays
-from eegfluct.errors import listing
+from eegfluct.analyses.wording import fitted_scales, reference_names
+from eegfluct.errors import listing, plural
 from eegfluct.formats.labels import is_near_eyes
 from eegfluct.kernels.dfa.exponents import slopes
 from eegfluct.kernels.dfa.fluctuation import dfa_with_shifts, stretch_dfa
@@ -17,6 +18,7 @@ from eegfluct.records.measuring import Arrays
 from eegfluct.records.recording import Recording
 from eegfluct.remarks import RecordWarning, joined
 from eegfluct.store.arrays import Entry
+from eegfluct.store.filters import FEW, Filters
 from eegfluct.store.measures import (
     ALPHA_POWER,
     ChannelValues,
@@ -80,7 +82,7 @@ class Fluctuation(Analysis, Method, FitRanges):
             mapped_instead="delta_log_f",
         ),
         Measure("delta_log_f", "Δlog F", preposition="from"),
-        Measure("alpha", "α", is_fitted=True, control=ALPHA_POWER),
+        Measure("alpha", "α", is_fitted=True, follows_filters=True, control=ALPHA_POWER),
     )
     works = {
         "Peng et al. 1994": "Mosaic organization of DNA nucleotides. Physical Review E "
@@ -92,13 +94,20 @@ class Fluctuation(Analysis, Method, FitRanges):
 
     @staticmethod
     def headline(tables: Tables) -> str:
+        records = tables["records"].set_index("record")
         medians = []
-        for name, rows in tables["exponents"].groupby("range", sort=False):
-            doubt = " (with a warning)" if (rows.warning != "").any() else ""
-            medians.append(f"{rows.alpha.median():.2f} over {name}{doubt}")
-        return (
-            f"The median α of all channels and records is {listing(medians, 3)}." if medians else ""
-        )
+        for _, rows in tables["exponents"].groupby("range", sort=False):
+            medians.append(f"{rows.alpha.median():.2f} over {fitted_scales(rows, records.rate)}")
+        if not medians:
+            return ""
+        text = f"The median α of all channels and records is {listing(medians, 3)}."
+        rows = tables["exponents"]
+        filtered = records.index[records.clear_from.notna() | records.clear_to.notna()]
+        if 0 < len(filtered) <= FEW * (records.status != "left out").sum():
+            others = rows[~rows.record.isin(filtered)].groupby("range", sort=False).alpha.median()
+            without = listing(map("{:.2f}".format, others), 3)
+            text += f" Without the {plural(len(filtered), 'filtered record')} it is {without}."
+        return text
 
     @classmethod
     def load(cls, entry: Entry) -> Mapping[str, object]:
@@ -115,14 +124,20 @@ class Fluctuation(Analysis, Method, FitRanges):
         if by_eyes and entry.traits.has_blinks and len(entry.channels) > 1:
             text = (
                 f"blinks shape every Δlog F from {listing(by_eyes)}, which lies by the eyes. "
-                "Choose another with references=, or remove them with eyes="
+                "Set eyes=ica"
             )
+            away = sorted(
+                (c for c in entry.channels if not is_near_eyes(c)), key=lambda c: c != "Cz"
+            )
+            text += f", or references={away[0]}" if away else ""
             yield RecordWarning(
                 "blinks shape every Δlog F, since its reference lies by the eyes", text
             )
 
     def values(self, entries: Sequence[Entry]) -> Iterable[ChannelValues]:
         spans = self.pooled_spans(entries)
+        filters = Filters(entries)
+        remedy = self.filter_remedy(filters, entries) if filters.mark_means else ""
         for entry in entries:
             n = entry.array("n")
             f = entry.array("f_dfa")
@@ -131,21 +146,33 @@ class Fluctuation(Analysis, Method, FitRanges):
                 if not fit.is_usable:
                     continue
                 alpha = slopes(n[fit.inside], np.log10(f[fit.inside]))
-                warning = joined(remark, fit.warning)
+                first, last = n[fit.inside][[0, -1]]
+                warning = remark
                 if not fit.is_whole:
                     alpha[:] = np.nan
-                    warning = "without the records that do not fill this range"
-                first, last = n[fit.inside][[0, -1]] / entry.rate
+                elif filters.mark_means:
+                    warning = joined(remark, filters.warning(entry, first, last, remedy))
+                seconds = (first / entry.rate, last / entry.rate)
                 yield ChannelValues(
-                    entry, "alpha", fit.name, alpha, (first, last), self.in_seconds, warning
+                    entry, "alpha", fit.name, alpha, seconds, self.in_seconds, warning
                 )
 
-    def described(self) -> str:
-        unit = "s" if self.in_seconds else "samples"
-        ranges = " and ".join(f"{low:g} to {high:g} {unit}" for low, high in self.fit_ranges or [])
-        return (
+    def described(self, tables: Tables) -> str:
+        text = (
             f"Detrended fluctuation analysis (Peng et al. 1994) used {self.boxes} boxes and "
-            f"polynomials of order {self.order}. Δlog F is the log fluctuation of a reference "
-            "channel minus that of another (Zebende et al. 2017). The exponent α was fitted over "
-            f"{ranges or 'the scales listed with it'}, with a jackknife interval."
+            f"polynomials of order {self.order}."
         )
+        if tables["channels"].duplicated("record").any():
+            text += (
+                f" Δlog F is the log fluctuation of {reference_names(tables)} minus that of "
+                "another channel (Zebende et al. 2017)."
+            )
+        rates = tables["records"].set_index("record").rate
+        ranges = [
+            fitted_scales(rows, rates)
+            for _, rows in tables["exponents"].groupby("range", sort=False)
+        ]
+        if ranges:
+            scales = " and ".join(ranges)
+            text += f" The exponent α was fitted over {scales}, with a jackknife interval."
+        return text

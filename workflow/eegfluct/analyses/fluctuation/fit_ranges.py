@@ -1,4 +1,4 @@
-"""The ranges of scales that exponents are fitted over, and whether a filter has shaped them."""
+"""The ranges of scales that exponents are fitted over."""
 
 from collections.abc import Iterator, Sequence
 from math import ceil, floor
@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eegfluct.analyses.scaling import paper_scales
+from eegfluct.errors import plural
 from eegfluct.kernels.arrays import Ints
 from eegfluct.kernels.dfa.exponents import FEWEST_SCALES
 from eegfluct.kernels.passband import Passband
 from eegfluct.records.settings import Preprocessing
 from eegfluct.store.arrays import Entry
+from eegfluct.store.filters import Filters
 from eegfluct.values import Ranges
 
 Span = tuple[float, float]
@@ -22,7 +24,6 @@ MOST_LEFT_OUT = 0.1  # More short records than this are the design, and no accid
 class FitRange(NamedTuple):
     name: str
     inside: NDArray[np.bool_]  # of the record's scales
-    warning: str
     starts_late: bool = False
     ends_early: bool = False
 
@@ -67,27 +68,46 @@ class FitRanges(Preprocessing):
         for span in filter(None, self._spans):
             fits = [(entry, n, self.fit_range(entry, n, span)) for entry, n in scales]
             fits = [(entry, n, fit) for entry, n, fit in fits if fit.is_usable]
-            if sum(not fit.is_whole for *_, fit in fits) > MOST_LEFT_OUT * len(fits):
+            short = sum(not fit.is_whole for *_, fit in fits)
+            if short > MOST_LEFT_OUT * len(fits):
                 shared = self._shared(span, [(entry, n) for entry, n, _ in fits])
-                remark = f"{self._name(shared)} stands in for {self._name(span)}"
-                spans.setdefault(shared, f"{remark}, which the records do not fill")
+                typed = (shared if other == span else other for other in filter(None, self._spans))
+                setting = ",".join(f"{low:g}-{high:g}" for low, high in dict.fromkeys(typed))
+                spans[span] = (
+                    f"the records do not fill {self._name(span)}, so {self._name(shared)} stands "
+                    f"in for it. Set fit_ranges={setting}"
+                )
+                spans.setdefault(shared, spans[span])
+            elif short:
+                spans[span] = (
+                    f"without the {plural(short, 'record')} too short for {self._name(span)}"
+                )
         return spans
 
     def fit_range(self, entry: Entry, n: Ints, span: Span | None) -> FitRange:
         if span is None:
             every = np.ones(len(n), dtype=bool)
-            return FitRange("all scales", every, entry.filter_warning(n[0], n[-1]))
+            return FitRange("all scales", every)
         per_unit = entry.rate if self.in_seconds else 1
         low, high = span[0] * per_unit * (1 - 1e-9), span[1] * per_unit * (1 + 1e-9)
         inside = (n >= low) & (n <= high)
         return FitRange(
             name=self._name(span),
             inside=inside,
-            warning=entry.filter_warning(n[inside][0], n[inside][-1]) if inside.any() else "",
             # The grid's first steps are about a quarter, so a wider gap means a missing scale.
             starts_late=self.in_seconds and bool(n[0] > 1.3 * low),
             ends_early=bool(high > n[-1] and paper_scales(int(high)).max(initial=0) > 1.05 * n[-1]),
         )
+
+    def filter_remedy(self, filters: Filters, entries: Sequence[Entry]) -> str:
+        """The setting that keeps every fit within the clear scales."""
+        spans = np.array([span or (0, np.inf) for span in self._spans])
+        spans = spans / (1 if self.in_seconds else entries[0].rate)
+        ends = np.array([entry.array("n")[[0, -1]] / entry.rate for entry in entries])
+        first = max(spans.min(), np.quantile(ends[:, 0], 1 - MOST_LEFT_OUT, method="higher"))
+        last = min(spans.max(), np.quantile(ends[:, 1], MOST_LEFT_OUT, method="lower"))
+        unit = "" if self.fit_unit == "seconds" else " fit_unit=seconds"
+        return filters.remedy("fit_ranges={}" + unit, first, last)
 
     @property
     def _spans(self) -> Sequence[Span | None]:

@@ -1,6 +1,7 @@
 """exponents.csv and crossovers.csv."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from eegfluct.kernels.dfa.exponents import (
 from eegfluct.kernels.passband import Passband
 from eegfluct.records.artefacts.transients import with_transient_warning
 from eegfluct.store.arrays import Entry
+from eegfluct.store.filters import Filters
 from eegfluct.store.tables import Part, records_table
 from eegfluct.values import Tables
 
@@ -24,10 +26,16 @@ from eegfluct.values import Tables
 def exponent_tables(analysis: Fluctuation, entries: Sequence[Entry]) -> Tables:
     exponents = []
     crossovers = []
+    filters = Filters(entries)
+    remedy = (
+        analysis.filter_remedy(filters, entries) if any(any(e.passband) for e in entries) else ""
+    )
     for entry in entries:
         arrays = entry.array("n"), entry.array("f_dfa"), entry.array("shifts").astype(float)
-        exponents += _exponent_rows(entry, *arrays, analysis)
-        crossovers.append(_crossover_rows(entry, *arrays, analysis.order))
+        exponents += _exponent_rows(
+            entry, *arrays, analysis, partial(filters.warning, remedy=remedy)
+        )
+        crossovers.append(_crossover_rows(entry, *arrays, analysis.order, filters))
     fitted = ["channel", "n_min", "n_max", "alpha", "stderr", "r2", "range", "low", "high"]
     bends = [
         "channel",
@@ -46,12 +54,17 @@ def exponent_tables(analysis: Fluctuation, entries: Sequence[Entry]) -> Tables:
 
 
 def _exponent_rows(
-    entry: Entry, n: Ints, f: Floats, shifts: Floats, analysis: Fluctuation
+    entry: Entry,
+    n: Ints,
+    f: Floats,
+    shifts: Floats,
+    analysis: Fluctuation,
+    shaped: Callable[..., str],
 ) -> list[Part]:
     rows: list[Part] = []
     band = Passband(*entry.passband)
     memory = entry.rate / max(band.high - band.low, 1e-3) if entry.envelope else 0
-    for name, inside, shaped, *_ in analysis.usable(entry):
+    for name, inside, *_ in analysis.usable(entry):
         fit = fit_exponents(n[inside], f[inside])
         low, high = exponent_interval(
             n[inside],
@@ -62,7 +75,7 @@ def _exponent_rows(
             analysis.order,
             memory,
         )
-        warning = [shaped] * len(entry.channels)
+        warning = [shaped(entry, *n[inside][[0, -1]])] * len(entry.channels)
         if entry.envelope and entry.has("f_calm"):
             calm = slopes(n[inside], np.log10(entry.array("f_calm")[inside]))
             warning = with_transient_warning(warning, "α", fit.alpha, calm)
@@ -72,7 +85,9 @@ def _exponent_rows(
     return rows
 
 
-def _crossover_rows(entry: Entry, scales: Ints, f: Floats, shifts: Floats, order: int) -> Part:
+def _crossover_rows(
+    entry: Entry, scales: Ints, f: Floats, shifts: Floats, order: int, filters: Filters
+) -> Part:
     found = find_crossovers(scales, f, entry.samples_used, order)
     blank = np.full(len(entry.channels), np.nan)
     n, below, above = found or (blank, blank, blank)
@@ -85,7 +100,7 @@ def _crossover_rows(entry: Entry, scales: Ints, f: Floats, shifts: Floats, order
         )
         # Both slopes place the bend, so a filter anywhere among the searched scales can move it.
         searched = scales[crossover_scales(scales, entry.samples_used, order)]
-        warning = entry.filter_warning(searched[0], searched[-1])
+        warning = filters.warning(entry, searched[0], searched[-1])
     return (
         entry,
         {

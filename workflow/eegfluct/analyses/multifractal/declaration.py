@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field
 from eegfluct.analyses.declaration import Analysis, Cost
 from eegfluct.analyses.multifractal.figures import FIGURES
 from eegfluct.analyses.scaling import Detrending
+from eegfluct.analyses.wording import fitted_scales
 from eegfluct.kernels.arrays import Floats, Ints, box_counts
 from eegfluct.kernels.dfa.exponents import FEWEST_SCALES, slopes
 from eegfluct.kernels.dfa.multifractal import (
@@ -24,8 +25,9 @@ from eegfluct.records.measuring import Arrays
 from eegfluct.records.recording import Recording
 from eegfluct.remarks import joined, with_reason
 from eegfluct.store.arrays import Entry
+from eegfluct.store.filters import Filters
 from eegfluct.store.measures import ChannelValues, Measure
-from eegfluct.values import Listed, Model, Range, Seeded, typed
+from eegfluct.values import Listed, Model, Range, Seeded, Tables, typed
 
 SURROGATES = 9  # Their mean then scatters a third as much as the record's own width.
 SHORTEST_BOX = 16  # In shorter ones, negative q finds the boxes that a fit matches by chance.
@@ -73,9 +75,15 @@ class Multifractal(Analysis, Detrending, Seeded):
     tables = ("multifractal", "multifractal_widths", "multifractal_curves")
     tabulate = "analyses.multifractal.tables:multifractal_tables"
     measures = (
-        Measure("h", "h(q)", is_fitted=True, mapped=False),
-        Measure("width", "spectrum width", is_fitted=True, mapped=False),
-        Measure("excess_width", "width above surrogates", is_fitted=True, mapped=False),
+        Measure("h", "h(q)", is_fitted=True, follows_filters=True, mapped=False),
+        Measure("width", "spectrum width", is_fitted=True, follows_filters=True, mapped=False),
+        Measure(
+            "excess_width",
+            "width above surrogates",
+            is_fitted=True,
+            follows_filters=True,
+            mapped=False,
+        ),
     )
     works = {
         "Kantelhardt et al. 2002": "Multifractal detrended fluctuation analysis of nonstationary"
@@ -103,11 +111,9 @@ class Multifractal(Analysis, Detrending, Seeded):
         signals = recording.signals
         lengths = entry.lengths
         found = moments(signals, lengths, scales, q, self.order)
-        shaped = entry.filter_warning(scales[0], scales[-1])
         warnings = [""] * len(entry.channels)
         warnings = with_reason(warnings, FLAT, found.flat)
         warnings = with_reason(warnings, COARSE, is_coarse(signals, scales, found))
-        warnings = [joined(warning, shaped) for warning in warnings]
         entry.details |= Details(q=q.tolist(), fitted=True, warnings=warnings).plain()
         rng = np.random.default_rng([self.seed, zlib.crc32(entry.record.encode(errors="replace"))])
         yield "n", scales
@@ -155,30 +161,42 @@ class Multifractal(Analysis, Detrending, Seeded):
             "Blinks and other rare, large events widen it as well."
         )
 
-    def values(self, entries: Sequence[Entry]) -> Iterable[ChannelValues]:
-        return (found for entry in entries for found in self._exponents(entry))
+    def filter_warnings(self, entries: Sequence[Entry]) -> dict[str, str]:
+        """By record, for those that have a fit."""
+        filters = Filters(entries)
+        remedy = filters.remedy("multifractal_seconds={}", *self.multifractal_seconds)
+        scales = ((entry, entry.array("n")) for entry in entries if entry.has("n"))
+        return {entry.record: filters.warning(entry, n[0], n[-1], remedy) for entry, n in scales}
 
-    def _exponents(self, entry: Entry) -> Iterable[ChannelValues]:
+    def values(self, entries: Sequence[Entry]) -> Iterable[ChannelValues]:
+        fitted = [entry for entry in entries if entry.has("n")]
+        shaped = self.filter_warnings(entries) if Filters(entries).mark_means else {}
+        first, last = self.multifractal_seconds
+        ends = [entry.array("n")[-1] / entry.rate for entry in fitted]
+        if (reached := max(ends, default=last)) < 0.9 * last:
+            last = float(f"{reached:.2g}")
+        for entry in fitted:
+            yield from self._exponents(entry, f"{first:g}-{last:g} s", shaped.get(entry.record, ""))
+
+    def _exponents(self, entry: Entry, span: str, shaped: str) -> Iterable[ChannelValues]:
         details, by_q, by_channel = spectra_of(entry)
-        if not details.fitted:
-            return
-        warning = joined(*details.warnings)
+        warning = joined(*details.warnings, shaped)
         # All of them move with the number of boxes, which decides how extreme the extremes are.
         n = entry.array("n")
         amount = float(entry.seconds_in_boxes(n[-1:])[0])
         seconds = n[0] / entry.rate, n[-1] / entry.rate
         for q, h in zip(details.q, by_q["h"], strict=True):
             yield ChannelValues(entry, "h", f"q = {q:g}", h, seconds, True, warning, amount)
-        span = "{:g}-{:g} s".format(*self.multifractal_seconds)
         for name in ("width", "excess_width"):
             yield ChannelValues(entry, name, span, by_channel[name], seconds, True, warning, amount)
 
-    def described(self) -> str:
+    def described(self, tables: Tables) -> str:
         q = self.multifractal_q
-        first, last = self.multifractal_seconds
+        if (rows := tables["multifractal_widths"].dropna(subset="n_min")).empty:
+            return ""
+        scales = fitted_scales(rows, tables["records"].set_index("record").rate)
         return (
             f"Multifractal DFA (Kantelhardt et al. 2002) of order {self.order} used q from "
-            f"{q[0]:g} to {q[-1]:g} and the scales from {first:g} to {last:g} s that had "
-            f"{FEWEST_BOXES} boxes of {SHORTEST_BOX} samples or more. The width of the singularity "
+            f"{q[0]:g} to {q[-1]:g} and the scales of {scales}. The width of the singularity "
             f"spectrum was compared with that of {SURROGATES} phase-randomised surrogates."
         )

@@ -2,13 +2,8 @@
 
 from eegfluct.errors import plural
 from eegfluct.plotting.axes import colour_scale, record_scale_axis
-from eegfluct.plotting.builder import (
-    MOST_CONDITIONS,
-    FigureBuilder,
-    NothingToDraw,
-    Style,
-    condition_style,
-)
+from eegfluct.plotting.builder import MOST_CONDITIONS, FigureBuilder, NothingToDraw
+from eegfluct.plotting.colours import Style, condition_style
 from eegfluct.plotting.kinds import FigureKinds, once
 from eegfluct.plotting.maps import draw_maps, over_subjects
 from eegfluct.values import Rows
@@ -53,6 +48,7 @@ def multifractal_spectrum(builder: FigureBuilder) -> None:
             right.plot(singularity, dimension, color=colour, **style)
         builder.legend[f"{condition} ({plural(own.subject.nunique(), 'subject')})".strip()] = line
     builder.key("surrogates", color="0.3", linestyle=":")
+    builder.warn("", rows, middle, right)
     middle.set(xlabel="q", ylabel="h(q)")
     right.set(xlabel="singularity strength dτ/dq", ylabel="dimension f")
 
@@ -75,5 +71,4 @@ def _fitted(builder: FigureBuilder, rows: Rows, whole: Rows) -> Rows:
         raise NothingToDraw(f"{'; '.join(rows.warning.unique())}.")
     if lost := len(rows[~whole].drop_duplicates(["record", "channel"])):
         builder.remarks.append(f"without {plural(lost, 'channel')} of records too short or flat")
-    builder.warn("", rows[whole])
     return rows[whole]

@@ -5,20 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from eegfluct.analyses.multifractal.declaration import Details, spectra_of
+from eegfluct.analyses.multifractal.declaration import Details, Multifractal, spectra_of
 from eegfluct.formats.labels import is_frontal
 from eegfluct.kernels.dfa.multifractal import singularity_spectrum
 from eegfluct.records.artefacts.transients import with_transient_warning
-from eegfluct.remarks import with_reason
+from eegfluct.remarks import joined, with_reason
 from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import IDENTITY, record_rows, stack
 from eegfluct.values import Tables
 
 
-def multifractal_tables(entries: Sequence[Entry]) -> Tables:
+def multifractal_tables(analysis: Multifractal, entries: Sequence[Entry]) -> Tables:
     spectra = []
     widths = []
     curves = []
+    shaped = analysis.filter_warnings(entries)
     for entry in entries:
         details, by_q, by_channel = spectra_of(entry)
         count = len(details.q)
@@ -28,7 +29,7 @@ def multifractal_tables(entries: Sequence[Entry]) -> Tables:
             "q": np.tile(details.q, len(entry.channels)),
         }
         long |= {name: values.T.ravel() for name, values in by_q.items()}
-        of_h, of_width = _warnings(entry, details)
+        of_h, of_width = _warnings(entry, details, shaped.get(entry.record, ""))
         spectra.append(record_rows(entry, long | {"warning": of_h}))
         span = {"n_min": n[0], "n_max": n[-1], "warning": of_width}
         widths.append(record_rows(entry, {"channel": entry.channels} | by_channel | span))
@@ -46,15 +47,15 @@ def multifractal_tables(entries: Sequence[Entry]) -> Tables:
     }
 
 
-def _warnings(entry: Entry, details: Details) -> tuple[list[str], list[str]]:
+def _warnings(entry: Entry, details: Details, shaped: str) -> tuple[list[str], list[str]]:
     """The warning cells of multifractal.csv, and those of multifractal_widths.csv.
 
     Most real records have some of these, so the cohort compares them instead of pooling them.
     """
     q = np.array(details.q)
-    of_width = details.warnings
+    of_width = [joined(warning, shaped) for warning in details.warnings]
     if details.fitted and entry.traits.has_blinks:
-        text = "blinks move h(q) and the widths, which eyes= prevents"
+        text = "blinks move h(q) and the widths. Set eyes=ica"
         of_width = with_reason(of_width, text, map(is_frontal, entry.channels))
     of_h = np.repeat(of_width, len(q)).tolist()
     if entry.has("h_with_and_without"):

@@ -15,6 +15,7 @@ from eegfluct.records.measuring import Arrays
 from eegfluct.records.recording import Recording
 from eegfluct.store.arrays import Entry
 from eegfluct.store.measures import ChannelValues, Measure
+from eegfluct.values import Tables
 
 BANDS = {band_name(band): band for band in [(1, 4), (4, 8), (8, 13), (13, 30)]}
 WHOLE = (1, 30)
@@ -72,7 +73,9 @@ class Spectrum(Analysis):
                 entry, "spectral_slope", band_name(SLOPE), slope, _periods(SLOPE), warning=warning
             )
 
-    def described(self) -> str:
+    def described(self, tables: Tables) -> str:
+        if tables["band_power"].power.isna().all():
+            return ""
         return (
             "Power was estimated in Hann windows of 2 s, or 1 s in shorter epochs, that overlapped "
             f"by half (Welch 1967), and summed over {listing(BANDS)}. Relative power is a band's "

@@ -92,7 +92,7 @@ class Synchrony(Analysis, Method, Preprocessing):
             "choice. The chance level comes from noise with each channel's own spectrum."
         )
 
-    def described(self) -> str:
+    def described(self, tables: Tables) -> str:
         return (
             "Synchrony was the phase coherence of Morlet wavelet transforms over windows of "
             f"{self.window_cycles:g} cycles (after Lachaux et al. 2002), in the bands "

@@ -9,14 +9,8 @@ from eegfluct.analyses.synchrony.compute import WHOLE_RECORD
 from eegfluct.errors import plural
 from eegfluct.layout import file_name
 from eegfluct.plotting.axes import colour_scale, head_outline, name_ticks, pair_matrix
-from eegfluct.plotting.builder import (
-    Axes,
-    Colours,
-    Drawing,
-    FigureBuilder,
-    NothingToDraw,
-    condition_style,
-)
+from eegfluct.plotting.builder import Axes, Colours, Drawing, FigureBuilder, NothingToDraw
+from eegfluct.plotting.colours import MOST_CURVES, condition_style
 from eegfluct.plotting.kinds import FigureKinds, StudyParts, each_record, grouped
 from eegfluct.records.channels.positions import channel_positions
 from eegfluct.values import Rows
@@ -39,7 +33,7 @@ def _each_pair(study: StudyParts) -> list[Drawing]:
     ]
 
 
-@FIGURES.kind("Synchrony τ(t)", each_record, "synchrony_time", "events")
+@FIGURES.kind("Synchrony over time", each_record, "synchrony_time", "events")
 def tau_time(builder: FigureBuilder) -> None:
     """τ is 1 when two channels keep a fixed phase difference through the window. Independent noise
     averages the dashed line and exceeds the dotted one 5 % of the time. Shading marks the
@@ -50,8 +44,9 @@ def tau_time(builder: FigureBuilder) -> None:
     bands = list(rows.groupby("band", sort=False))
     panels = builder.panels(len(bands), 1, 1.1, sharex=True)
     for axes, (band, group) in zip(panels, bands, strict=True):
+        pairs = list(group.groupby(["reference", "channel"], sort=False))
         for index, ((first, second), course) in enumerate(
-            group.groupby(["reference", "channel"], sort=False)
+            builder.first(pairs, MOST_CURVES, "pairs")
         ):
             # A line across a left-out stretch would look like a measurement.
             jumps = np.flatnonzero(np.diff(course.seconds) > 1.5 * course.seconds.diff().min()) + 1
@@ -73,23 +68,21 @@ def tau_time(builder: FigureBuilder) -> None:
     panels[-1].set(xlabel="time (s)", xlim=(max(0, rows.seconds.min() - 4), rows.seconds.max() + 1))
 
 
-@FIGURES.kind("Event-locked distribution T(τ, t)", _each_pair, "synchrony_distribution")
+@FIGURES.kind("Synchrony since the start of each event", _each_pair, "synchrony_distribution")
 def tau_distribution(builder: FigureBuilder) -> None:
     """At each time since onset, the share of events whose τ falls in each bin; every column sums to
     1. Events count for as long as they last. The dashed line is the chance level."""
     _heat_maps(builder, ["all"], most_types=6)
 
 
-@FIGURES.kind(
-    "T(τ, t) at the start and the end of the experiment", _each_pair, "synchrony_distribution"
-)
+@FIGURES.kind("Synchrony in the first and the last events", _each_pair, "synchrony_distribution")
 def tau_first_last(builder: FigureBuilder) -> None:
     """The first third of each type's events beside the last third, in the order of the records. The
     dashed line is the chance level."""
     _heat_maps(builder, ["first", "last"], most_types=3)
 
 
-@FIGURES.kind("Mean τ of every pair", _each_session, "synchrony")
+@FIGURES.kind("Mean synchrony of every pair of electrodes", _each_session, "synchrony")
 def tau_network(builder: FigureBuilder) -> None:
     """Over the whole records. Lines on each head join the pairs whose mean τ is above chance, after
     correction for the number of pairs. At most the 60 highest are drawn. The colour bar marks the

@@ -6,13 +6,11 @@ import numpy as np
 
 from eegfluct.kernels.arrays import Floats, Ints
 from eegfluct.kernels.statistics.significance import (
-    LEVEL,
     Test,
     batches,
     cells_by_presence,
     corrected_p,
     critical_t,
-    looks_skewed,
 )
 
 FEWEST_SUBJECTS = 6  # With five, the smallest two-sided p of sign flips is 2/32, above 5 %.
@@ -34,7 +32,6 @@ def paired_test(differences: Floats, draws: int, seed: int) -> Test:
         spread = np.sqrt(np.nansum((differences - mean) ** 2, axis=0) / (subjects - 1))
         effect_size = np.where((subjects > 1) & (spread > 0), mean / spread, np.nan)
     p, cautious, margin = np.full((3, len(subjects)), np.nan)
-    may_be_skew = np.zeros(len(subjects), dtype=bool)
     if tested.any():
         values = differences[:, tested]
         observed = _t(_unit_columns(values).sum(axis=0), subjects[tested])
@@ -46,9 +43,7 @@ def paired_test(differences: Floats, draws: int, seed: int) -> Test:
         p[tested] = corrected_p(observed, largest)
         cautious[tested] = np.maximum(p[tested], corrected_p(observed, resampled))
         margin[tested] = critical * spread[tested] / np.sqrt(subjects[tested])
-        if (unconfirmed := (p <= LEVEL) & (cautious > LEVEL)).any() and looks_skewed(values):
-            may_be_skew = unconfirmed
-    return Test(subjects, mean, effect_size, mean - margin, mean + margin, p, cautious, may_be_skew)
+    return Test(subjects, mean, effect_size, mean - margin, mean + margin, p, cautious)
 
 
 def _critical_of_flips(

@@ -8,18 +8,14 @@ from numpy.typing import NDArray
 
 from eegfluct.kernels.arrays import Floats
 from eegfluct.kernels.statistics.significance import (
-    LEVEL,
     Test,
     batches,
     cells_by_presence,
     corrected_p,
     critical_t,
-    looks_skewed,
 )
 
 FEWEST_SPLITS = 41  # With fewer ways to split the subjects, no two-sided p is under 5 %.
-UNEQUAL_SPREAD = 1.3  # the ratio of the groups' deviations, in the typical cell
-TOO_FEW_FOR_A_SPREAD = 10  # So few skewed values often lack the large ones that would show it.
 
 
 def regression_test(
@@ -37,6 +33,9 @@ def regression_test(
     the signs of the whole model's (the wild bootstrap) holds under unequal variances. The subjects
     above and below the predictor's mean count as groups, and a cell needs half of each for a p.
 
+    Neither holds for values that are both skewed and unequally spread. The cautious p therefore
+    also draws the residuals anew within each group, and doubles the p of the heavier tail.
+
     The difference is the adjusted slope. The effect size is Cohen's d for groups, and the partial
     correlation for a score.
     """
@@ -49,7 +48,7 @@ def regression_test(
     difference, effect_size, observed, error = np.full((4, values.shape[1]), np.nan)
     permuted = np.zeros(draws + 1)
     flipped = np.zeros(draws)
-    residuals = np.full(values.shape, np.nan)
+    redrawn = np.zeros((2, draws))
     for has, cells in cells_by_presence(values):
         basis = _orthonormal(design[has].T)
         nuisance = basis[:-1]
@@ -68,24 +67,21 @@ def regression_test(
         effect_size[cells] = difference[cells] / np.where(spread > 0, spread, np.nan)
         if not can_be_tested(has, is_high):
             continue
-        residuals[np.ix_(has, cells)] = errors
-        observed[cells] = _welch_t(basis[None], adjusted)[0]
+        observed[cells] = np.abs(_welch_t(basis[None], adjusted)[0])
         error[cells] = np.sqrt(own**2 / _freedom(basis) @ errors**2) / (own @ predictor[has])
         # To permute or flip the design is to do so with the residuals, and suits missing cells.
         designs = (_orthonormal(design[batch[:, has]].mT) for batch in batches(orders))
         permuted = np.maximum(permuted, _largest(designs, adjusted))
         designs = (basis * batch[..., has] for batch in batches(signs))
-        flipped = np.maximum(flipped, _largest(designs, errors / np.sqrt(_freedom(basis))[:, None]))
+        scaled = errors / np.sqrt(_freedom(basis))[:, None]
+        flipped = np.maximum(flipped, _largest(designs, scaled))
+        redrawn = np.maximum(redrawn, _largest_redrawn(basis, scaled, is_high[has], draws, seed))
     p = np.maximum(corrected_p(observed, permuted), corrected_p(observed, flipped))
-    is_found = p <= LEVEL
-    may_be_skew = np.zeros_like(is_found)
-    if is_found.any() and _no_test_holds(residuals[:, np.isfinite(p)], is_high):
-        may_be_skew = is_found
+    tails = [corrected_p(observed, largest) for largest in redrawn]
+    cautious = np.clip(2 * np.max(tails, axis=0), p, 1)
     margin = max(critical_t(permuted), critical_t(flipped)) * error
     low, high = difference - margin, difference + margin
-    return Test(
-        np.isfinite(values).sum(axis=0), difference, effect_size, low, high, p, p, may_be_skew
-    )
+    return Test(np.isfinite(values).sum(axis=0), difference, effect_size, low, high, p, cautious)
 
 
 def above_mean(predictor: Floats) -> NDArray[np.bool_]:
@@ -98,33 +94,41 @@ def can_be_tested(has: NDArray[np.bool_], is_high: NDArray[np.bool_]) -> bool:
     return are_reached and comb(int(has.sum()), int(groups[0].sum())) >= FEWEST_SPLITS
 
 
-def _no_test_holds(residuals: Floats, is_high: NDArray[np.bool_]) -> bool:
-    """Are the values skewed, and may one group be more spread as well?"""
-    groups = [residuals[is_high], residuals[~is_high]]
-    spreads = [np.maximum(np.nanstd(group, axis=0, ddof=1), 1e-100) for group in groups]
-    unequal = np.abs(np.median(np.log(spreads[0] / spreads[1]))) > np.log(UNEQUAL_SPREAD)
-    if not unequal and min(map(len, groups)) >= TOO_FEW_FOR_A_SPREAD:
-        return False
-    return looks_skewed(np.vstack([groups[0] / spreads[0], groups[1] / spreads[1]]))
+def _largest_redrawn(
+    basis: Floats, residuals: Floats, is_high: NDArray[np.bool_], draws: int, seed: int
+) -> Floats:
+    """The largest t and -t of each draw, in which every subject takes a residual of its group."""
+    rng = np.random.default_rng(seed)
+    donors = np.empty((draws, len(is_high)), dtype=np.int64)
+    centred = residuals.copy()
+    for group in (is_high, ~is_high):
+        donors[:, group] = rng.choice(np.flatnonzero(group), (draws, group.sum()))
+        centred[group] -= centred[group].mean(axis=0)
+    choices = (np.eye(len(is_high))[batch] for batch in batches(donors))
+    drawn = (_welch_t(basis[None], centred, own) for own in choices)
+    return np.hstack([[t.max(axis=1), -t.min(axis=1)] for t in drawn])
 
 
 def _largest(batched_bases: Iterable[Floats], values: Floats) -> Floats:
-    return np.concatenate([_welch_t(bases, values).max(axis=1) for bases in batched_bases])
+    return np.concatenate([np.abs(_welch_t(own, values)).max(axis=1) for own in batched_bases])
 
 
-def _welch_t(bases: Floats, values: Floats) -> Floats:
-    """|t| of the last row of each orthonormal (terms, subjects) basis, shaped (bases, cells).
+def _welch_t(bases: Floats, values: Floats, choices: Floats | None = None) -> Floats:
+    """t of the last row of each orthonormal (terms, subjects) basis, shaped (bases, cells).
 
     Its variance is a weighted sum of the squared residuals (HC2), which without covariates is
     Welch's. That square is multiplied out, so that no basis needs its residuals written down.
+    With `choices`, it is the t of `choice @ values` for each of those matrices.
     """
-    weights = bases[:, -1] ** 2 / _freedom(bases)
-    weighted = bases * weights[:, None]
+    weights = bases[:, -1:] ** 2 / _freedom(bases)[:, None]
+    weighted = bases * weights
+    cross = 2 * weighted - weighted @ bases.mT @ bases
+    if choices is not None:
+        bases, cross, weights = (rows @ choices for rows in (bases, cross, weights))
     fitted = _times(bases, values)
-    explained = _times(2 * weighted - weighted @ bases.mT @ bases, values)
-    total = weights @ values**2
-    variance = total - np.einsum("btc,btc->bc", fitted, explained)
-    return np.abs(fitted[:, -1]) / np.sqrt(np.maximum(variance, 1e-8 * total + 1e-200))
+    total = weights[:, 0] @ values**2
+    variance = total - np.einsum("btc,btc->bc", fitted, _times(cross, values))
+    return fitted[:, -1] / np.sqrt(np.maximum(variance, 1e-8 * total + 1e-200))
 
 
 def _freedom(bases: Floats) -> Floats:

@@ -10,7 +10,6 @@ from eegfluct.kernels.arrays import Floats, Ints
 
 LEVEL = 0.05
 DRAWS_AT_ONCE = 128
-SKEWED = 1.1  # times the skewness that normal values show by chance
 TIE = 1 - 1e-6  # It keeps ties, the data as they are among them, from being lost to rounding.
 
 
@@ -22,7 +21,6 @@ class Test(NamedTuple):
     high: Floats
     p_corrected: Floats
     p_cautious: Floats  # the largest p of the tests that were made
-    may_be_skew: NDArray[np.bool_]  # significant, but skewed values could have made it so
 
 
 def batches(draws: np.ndarray) -> list[np.ndarray]:
@@ -45,16 +43,3 @@ def corrected_p(observed: Floats, largest: Floats) -> Floats:
 def critical_t(largest: Floats) -> float:
     """The |t| beyond which `corrected_p` is under `LEVEL`."""
     return float(np.quantile(largest, 1 - LEVEL, method="higher")) / TIE
-
-
-def looks_skewed(values: Floats) -> bool:
-    """Are these (subjects, cells) values skewed?
-
-    One cell of a few subjects cannot show it, but many can.
-    """
-    count = np.isfinite(values).sum(axis=0)
-    centred = values - np.nanmean(values, axis=0)
-    variance = np.maximum(np.nanmean(centred**2, axis=0), 1e-100)
-    squared_skewness = np.nanmean(centred**3, axis=0) ** 2 / variance**3
-    by_chance = 6 * (count - 2) / ((count + 1) * (count + 3))
-    return bool(squared_skewness.sum() > SKEWED**2 * by_chance.sum())

@@ -12,6 +12,9 @@ from eegfluct.store.arrays import Entry
 # Both limits are for the electrical distance: the variance of two signals' difference.
 LARGEST_DISTANCE = 2.0  # µV²; little more than an amplifier's own noise
 LARGEST_SHARE = 0.1  # of the usual distance between neighbours, which a quiet or dense cap lowers
+# The summaries of the two warnings.
+WITHHELD = "no DMCx² or partial ρ for bridged electrodes"
+KEPT = "DMCx² of bridged electrodes is kept, and is near 1"
 
 
 def bridged_sets(distances: Floats, usable: NDArray[np.bool_]) -> list[list[int]]:
@@ -55,13 +58,13 @@ def warn_of_bridges(entry: Entry, bridges: Sequence[Sequence[str]]) -> None:
     sets = listing(("+".join(joined) for joined in bridges), 4)
     if entry.bridges:
         entry.warn_partly_used(
-            "no DMCx² or partial ρ for bridged electrodes",
+            WITHHELD,
             f"{sets} are bridged by gel, so they get no DMCx² or partial ρ, and their ρ with "
-            "each other is not pooled",
+            "each other is not pooled. Set bad_channels=drop to keep one of each set",
         )
     else:
         entry.warn_user(
-            "DMCx² of bridged electrodes is kept, and is near 1",
+            KEPT,
             f"{sets} are bridged by gel, so their DMCx² is near 1 whatever the brain did. "
             "bad_channels=flag withholds it",
         )

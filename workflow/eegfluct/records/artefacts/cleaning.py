@@ -74,11 +74,11 @@ class EyeDetails(Model):
 
     def warnings(self, eyes: Eyes) -> Iterator[RecordWarning]:
         if (left := self.blinks_left[eyes]) > max(FEW_BLINKS, FEW_SHARE * self.blinks):
+            other = "mask" if eyes == "ica" else "ica"
             yield RecordWarning(
                 f"blinks outlast {_CLEANINGS[eyes]}",
                 f"{left} blinks or other frontal deflections outlast {_CLEANINGS[eyes]}, where "
-                f"{self.blinks} blinks were found. Try the other value of eyes=, or mark them "
-                "as BAD",
+                f"{self.blinks} blinks were found. Try eyes={other}, or mark them as BAD",
             )
         if eyes == "ica" and self.noisy_forehead:
             text = "ICA may take much frontal brain activity, since the forehead is noisy"

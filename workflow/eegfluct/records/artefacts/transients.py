@@ -23,7 +23,7 @@ FEWEST_WINDOWS = 10
 SLOW = (1, 7)
 FAST = (17, 45)
 # Times a channel's usual amplitude, in the median channel or in any one. Half a second holds few
-# slow waves, so their amplitude scatters more. docs/artefacts.md has the trial of these limits.
+# slow waves, so their amplitude scatters more. docs/validation.md has the trial of these limits.
 WIDESPREAD_SLOW = 4
 WIDESPREAD_FAST = 1.75
 LOCAL = 8
@@ -103,5 +103,5 @@ def with_transient_warning(
     warnings: Sequence[str], label: str, values: Floats, calm: Floats
 ) -> list[str]:
     """One for each channel. `calm` holds its values without the transients."""
-    text = f"transients move {label} by over {MOVED:g}, which transients=mask prevents"
+    text = f"transients move {label} by over {MOVED:g}. Set transients=mask"
     return with_reason(warnings, text, np.abs(values - calm) > MOVED)

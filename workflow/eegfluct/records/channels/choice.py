@@ -30,6 +30,7 @@ class ChannelChoice:
         for channel, name in self._names.items():
             self._spelt.setdefault(name.casefold(), []).append(channel)
         self.chosen: dict[str, Channel] = {}
+        self.other_signals: list[str] = []  # that `channels: all` leaves out
         self._remedies: dict[str, None] = {}
 
     def choose(self, wanted: Sequence[str] | None, excluded: Sequence[str]) -> None:
@@ -42,13 +43,7 @@ class ChannelChoice:
             )
         if wanted is None:
             eeg = [channel for channel in self.montage.of_kind("eeg") if channel not in shunned]
-            if others := [
-                c.label or f"#{c.number}" for c in self._names if self.montage.kinds[c] != "eeg"
-            ]:
-                self.remarks.warn_user(
-                    "signals other than EEG are left out",
-                    f"not EEG, left out: {listing(others, 99)}",
-                )
+            self._name_other_signals(shunned)
             if self.montage.takes_exg:
                 text = "the EXG channels are taken for EEG, since no other channel is"
                 self.remarks.warn_user(text, text)
@@ -67,6 +62,20 @@ class ChannelChoice:
                 self._take_one_of(name, found)
         self.require_any()
         self._keep_one_rate()
+
+    def _name_other_signals(self, shunned: Sequence[Channel]) -> None:
+        """Only a signal of unknown kind gets a warning, since it might be EEG."""
+        kinds = self.montage.kinds
+        others = {c.label or f"#{c.number}": c for c in self._names if kinds[c] != "eeg"}
+        self.other_signals = list(others)
+        if others:
+            self.remarks.note_in_table(f"not EEG, left out: {listing(others, 99)}")
+        if unknown := [n for n, c in others.items() if kinds[c] == "other" and c not in shunned]:
+            self.remarks.warn_user(
+                "signals that may be EEG are left out",
+                f"nothing shows that {listing(unknown, 6)} is EEG, so it is left out. Name it in "
+                "channels= if it is, and else in exclude_channels=",
+            )
 
     def other_eeg(self, excluded: Sequence[str]) -> dict[str, Channel]:
         """The file's other usable EEG at the same rate, against which the chosen can be judged."""
@@ -88,13 +97,16 @@ class ChannelChoice:
             "faulty channels are left out", f"channel {name} left out: it {fault}"
         )
 
-    def drop_flagged(self, flags: Mapping[str, str]) -> None:
+    def drop_flagged(self, flags: Mapping[str, str], is_asked: bool = False) -> None:
+        """What the user asked for gets no warning."""
         for name in [name for name in self.chosen if name in flags]:
             del self.chosen[name]
-            self.remarks.warn_partly_used(
-                "flagged channels are left out",
-                f"channel {name} left out: it is flagged as {flags[name]}",
-            )
+            text = f"channel {name} left out: it is flagged as {flags[name]}"
+            self.remarks.incomplete = True
+            if is_asked:
+                self.remarks.note_in_table(text)
+            else:
+                self.remarks.warn_user("flagged channels are left out", text)
         self.require_any()
 
     def require_any(self) -> None:
