@@ -1,5 +1,6 @@
 """Figures of cohort means and contrasts."""
 
+import re
 from collections.abc import Iterator
 from math import ceil
 
@@ -145,7 +146,7 @@ def _effect_panel(
         x = np.arange(len(steps), dtype=float)
         edges = np.arange(len(steps) + 1) - 0.5
         crowded = len(steps) > 4
-        names = [str(name) if crowded else str(name).replace(" ", "\n") for name in steps]
+        names = [str(name) if crowded else re.sub(r" (?!s$)", "\n", name) for name in steps]
         axes.set_xticks(x, names, rotation=90 if crowded else 0)
     else:
         x = np.array(steps) * builder.rate

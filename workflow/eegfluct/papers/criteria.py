@@ -40,7 +40,7 @@ def lowest_curve(tables: Tables, reference: str, channel: str, above: int) -> Ju
     counts = (lowest.channel == channel).groupby(lowest.record).agg(["sum", "size"])
     runs = listing(f"{hits} of {size} in {record}" for record, hits, size in counts.itertuples())
     wins = lowest.channel == channel
-    text = f"scales at which it is lowest: {runs}"
+    text = f"scales at which it holds: {runs}"
     return Judgement(text, _by_share(wins), share_of_scales=wins.mean())
 
 

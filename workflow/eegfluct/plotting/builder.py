@@ -185,10 +185,10 @@ class FigureBuilder:
         everyone = rows.groupby("condition").subjects.max()
         counts = rows.groupby(["measure", "condition", "channel"], sort=False).subjects.max()
         fewest = counts.groupby(["measure", "condition"], sort=False).min()
-        for (measure, condition), size in fewest.items():
-            if size < everyone[condition]:
-                label = self.measures[measure].label
-                self.remarks.append(f"{label}, {condition}: as few as {plural(size, 'subject')}")
+        fewer = fewest[fewest.lt(everyone, level="condition")]
+        for measure, size in fewer.groupby("measure", sort=False).min().items():
+            label = self.measures[str(measure)].label
+            self.remarks.append(f"{label}: as few as {plural(size, 'subject')}")
 
     def panels(self, count: int, columns: int, height: float, **shared: Any) -> list[Axes]:
         """`count` panels in rows of `columns`, each row `height` inches high if a page allows."""
@@ -198,6 +198,8 @@ class FigureBuilder:
         axes = list(self.figure.subplots(rows, columns, squeeze=False, **shared).flat)
         for spare in axes[count:]:
             spare.remove()
+        for lowest in axes[count - columns : count]:
+            lowest.tick_params(labelbottom=True)
         return axes[:count]
 
     def curves(self, axes: Axes, rows: Rows, x: str, y: str) -> None:
@@ -224,6 +226,9 @@ class FigureBuilder:
         self.legend[label] = Patch(**style)
 
     def finish(self) -> None:
+        for axes in self.figure.axes:
+            if not axes.xaxis.get_tick_params().get("labelbottom", True):
+                axes.set_xlabel("")  # It shares the axis of the panel below.
         order = {self.name(channel): index for index, channel in enumerate(self.channels)}
         labels = sorted(self.legend, key=lambda label: order.get(label, len(order)))
         extra_height = 0.0

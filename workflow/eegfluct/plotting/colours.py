@@ -7,7 +7,7 @@ import numpy as np
 
 Style = dict[str, Any]  # matplotlib's keyword arguments
 
-# Colour-blind-safe colours of Okabe & Ito and of Paul Tol, fixed for the papers' channels.
+# Colour-blind-safe colours (Okabe & Ito, Paul Tol, ColorBrewer), fixed for the papers' channels.
 _PAPER_COLOURS = {
     "F3": "#D55E00",
     "F6": "#000000",
@@ -19,7 +19,7 @@ _PAPER_COLOURS = {
     "T9": "#332288",
     "T10": "#999933",
     "O1": "#882255",
-    "O2": "#44AA99",
+    "O2": "#8C510A",
     "Iz": "#888888",
 }
 _MARKERS = "os^Dv<>PX*h"

@@ -74,7 +74,8 @@ def _verdicts(claims: pd.DataFrame, paper: Paper | None) -> Iterator[str]:
         yield f"What holds: {listing(map('“{}”'.format, holding), MOST_QUOTED)}."
     if len(partly := claims[claims.verdict == PARTLY]):
         first = partly.iloc[0]
-        size = first.measured.partition(":")[0]
+        count = first.measured.partition(":")[0]
+        size = count if count[0].isdigit() else first.measured
         if pd.notna(first.share_of_scales):
             size = f"true at {100 * first.share_of_scales:.0f} % of scales"
         yield f"In part: “{first.statement}” ({size})."

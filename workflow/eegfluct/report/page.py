@@ -45,7 +45,7 @@ def write_report(about: dict[str, Any], tables: Tables, outputs: Sequence[Path])
 def _values(about: dict[str, Any], tables: Tables, folder: Path) -> dict[str, Any]:
     records = tables["records"]
     script = (TEMPLATES / "explorer.js").read_text(encoding="utf-8")
-    warnings = as_dictionaries(tables["warnings"])
+    warnings = as_dictionaries(tables["warnings"].sort_values("finding", kind="stable"))
     methods, works = methods_paragraph(
         about["preparation"], about["analyses"], about["settings"], tables
     )

@@ -74,7 +74,7 @@ def _of_channels(quality: pd.DataFrame, remarks: Mapping[str, Remarks]) -> pd.Da
     summaries = {warning.summary for own in remarks.values() for warning in own.warnings}
     if summaries & {bridges.WITHHELD, bridges.KEPT}:
         rows = rows[rows.flag != "bridged"]
-    flags = ", and ".join(
+    flags = " or ".join(
         f"{flag} ({listing(own.channel.value_counts().index, 4)})"
         for flag, own in rows.groupby("flag")
     )
