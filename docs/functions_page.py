@@ -20,7 +20,8 @@ def section(name: str, function: Callable[..., object]) -> str:
     parameters = inspect.signature(function).parameters.values()
     plain = [p.replace(annotation=p.empty) for p in parameters if p.name != "self"]
     text = re.sub(r"(?ms)^(>>> .*)", r"```python\n\1\n```", inspect.getdoc(function) or "")
-    return f"## `{name}`\n\n```python\n{name}{inspect.Signature(plain)}\n```\n\n{text}"
+    call = f"{name}{inspect.Signature(plain)}".replace("'", '"')
+    return f"## `{name}`\n\n```python\n{call}\n```\n\n{text}"
 
 
 def page() -> str:

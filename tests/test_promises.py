@@ -49,7 +49,11 @@ CORRECTED = {
     3: {},
 }
 SPECTRUM = ["log_power", "log_relative_power", "spectral_slope"]
-FITTED = {1: "0.4-1.19 s", 2: "0.4-2.56 s"}  # what their cohort tables called 0.4-8 s
+FITTED = {  # Their cohort tables named the range that was asked for.
+    1: {"0.4-8 s": "0.4-1.19 s"},
+    2: {"0.4-8 s": "0.4-2.56 s", "0.1-8 s": "0.1-2.5 s"},
+    3: {"0.1-8 s": "0.1-1.6 s"},
+}
 ANALYSES = {1: {"rho_band", "dmc_band"}, 2: {"dmc_chance", "band_dfa", "multifractal"}}
 ANALYSES[3] = ANALYSES[2]
 KINDS = {1: 21, 2: 28, 3: 30}  # how many kinds of figure their tables can give
@@ -121,20 +125,16 @@ def test_a_rerun_gives_the_stored_paths_columns_and_numbers(folders, version):
         assert set(old) <= set(new)
         old = old.drop(columns=CORRECTED[version].get(name.split("_")[0], []))
         if name == "warnings":  # Each is now said once, and in other words.
-            assert set(old.kind) & set(new.kind)
+            is_of_cells = old.kind == "Warnings in contrasts.csv"
+            assert set(old["where"][~is_of_cells]) <= set(new["where"])
+            assert is_of_cells.any() <= (new.kind == "Warnings in contrasts.csv").any()
             continue
-        if "range" in old and name.startswith(
-            ("cohort", "contrasts", "reliability")
-        ):  # They name what was really fitted.
-            is_width = new.measure.str.endswith("width")
-            new["range"] = new["range"].mask(is_width, "0.1-8 s")
-            old["range"] = old["range"].replace("0.4-8 s", FITTED.get(version, "0.4-8 s"))
+        if "range" in old and name.startswith(("cohort", "contrasts", "reliability")):
+            old["range"] = old["range"].replace(FITTED[version])
         if name == "records":  # What the spectrum and lost dimensions add is no change.
             new["arrays"] = new.arrays.str.replace(r" \S+spectrum.npz", "", regex=True)
-            old, new = (
-                r.replace(r"(by the eyes|not pooled)\. [^;]*", r"\1", regex=True)
-                for r in (old, new)
-            )
+        remedy = r"(by the eyes|not pooled|are unequal)\. [^;]*"  # Those now name a setting.
+        old, new = (r.replace(remedy, r"\1", regex=True) for r in (old, new))
         if name in ("contrasts", "reliability", "cohort_groups"):
             new = new[~new.measure.isin(SPECTRUM)].reset_index(drop=True)
         if "measure" in old and version == 3:  # Its records differ in length; see upgrading.md.

@@ -94,7 +94,7 @@ def _of_confounds(tables: TableFiles) -> Iterator[pd.DataFrame]:
 
 def _of_results(tables: TableFiles) -> Iterator[pd.DataFrame]:
     """The means and the reliability have no place, and only repeat their records' warnings."""
-    for name in tables:
+    for name in sorted(tables, key=lambda name: name == "effects"):  # It repeats contrasts.csv.
         columns = tables.columns(name)
         place = next((column for column in _PLACES if column in columns), None)
         if place and "warning" in columns and name not in _NOT_LISTED and len(tables[name]):
