@@ -167,7 +167,7 @@ def test_the_cautious_test_confirms_most_true_findings_in_normal_values():
         values = rng.normal(size=(28, 20)) + 2 * first[:, None]
         tests.append(regression_test(values, first, np.empty((28, 0)), 199, 0))
     found, confirmed = error_rates(tests)
-    assert measured("true findings that are confirmed", confirmed / found) >= 0.7
+    assert measured("true findings that are confirmed", confirmed / found) >= 0.9
 
 
 def test_the_cautious_p_of_groups_is_at_least_that_of_a_bootstrap_within_them():
