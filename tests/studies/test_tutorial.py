@@ -47,4 +47,4 @@ def test_every_link_of_the_manual_leads_somewhere():
 def test_the_reference_has_every_public_function_as_it_is():
     page = runpy.run_path(str(ROOT / "docs/functions_page.py"))["page"]()
     assert page == (ROOT / "docs/functions.md").read_text(), "Run make docs."
-    assert "dfa(signals, scales, boxes='disjoint', order=1, keep=None)" in page
+    assert 'dfa(signals, scales, boxes="disjoint", order=1, keep=None)' in page
