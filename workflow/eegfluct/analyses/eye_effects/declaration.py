@@ -9,6 +9,7 @@ import numpy as np
 from eegfluct.analyses.declaration import Analysis, Cost
 from eegfluct.analyses.eye_effects.figures import BLINK_SECONDS, FIGURES
 from eegfluct.analyses.scaling import Scaling
+from eegfluct.cohort.wording import with_interval
 from eegfluct.errors import InputError, listing, plural
 from eegfluct.kernels.chance import dmc_chance
 from eegfluct.kernels.dfa.fluctuation import stretch_dfa, stretch_rho
@@ -89,14 +90,13 @@ class EyeEffects(Analysis, Scaling):
             return ""
         seconds = min(rows.seconds, key=lambda scale: abs(scale - BLINK_SECONDS))
         rows = rows[rows.seconds == seconds]
-        values = ", ".join(
-            f"{row.mean:.3f} {TREATMENTS[row.cleaning]}"
-            + (f" ({row.low:.3f} to {row.high:.3f})" if row.subjects > 1 else "")
+        values = "; ".join(
+            f"{TREATMENTS[row.cleaning]} {with_interval(row.mean, row.low, row.high)}"
             for row in rows.itertuples()
         )
         return (
-            f"At {seconds:.2f} s, log F of F3 and F6 minus that of P3 and P6 is {values}, as the "
-            f"mean over {plural(rows.subjects.max(), 'subject')} with its 95 % interval."
+            f"How far log F of F3 and F6 exceeds that of P3 and P6 at {seconds:.2f} s, as the mean "
+            f"of {plural(rows.subjects.max(), 'subject')} with its 95 % interval: {values}."
         )
 
     @classmethod
