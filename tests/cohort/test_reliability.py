@@ -98,7 +98,7 @@ def test_a_study_with_repeats_gets_the_icc_of_each_measure_in_its_own_tables(tmp
         )
     assert rows.query("measure == 'log_f' and seconds < 0.3").icc.min() > 0.9
     for kind in ("reliability", "reliability_maps"):
-        assert "one sitting" in results.plot(kind).get_suptitle()
+        assert "one sitting" in results.plot(kind).caption
 
 
 def test_without_repeats_there_is_no_reliability(tmp_path):

@@ -66,7 +66,7 @@ def reliability_maps(builder: FigureBuilder) -> None:
 
 
 def _rows(builder: FigureBuilder) -> Rows:
-    builder.remarks.append("repeats within one sitting agree more than repeats on other days would")
+    builder.warnings.append("repeats within one sitting agree more than those on other days would")
     return well_supported(first_reference(builder, builder.rows("reliability")))
 
 
