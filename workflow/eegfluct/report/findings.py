@@ -10,6 +10,7 @@ from eegfluct.papers.paper import NOT_CHECKED, NOT_REPRODUCED, PARTLY, REPRODUCE
 from eegfluct.remarks import Finding, reasons
 from eegfluct.report.effects import effect_findings
 from eegfluct.report.robustness import claim_sentences, refusals
+from eegfluct.report.summary import true_at
 from eegfluct.store.tables import as_dictionaries
 from eegfluct.values import Tables
 
@@ -77,7 +78,7 @@ def _verdicts(claims: pd.DataFrame, paper: Paper | None) -> Iterator[str]:
         count = first.measured.partition(":")[0]
         size = count if count[0].isdigit() else first.measured
         if pd.notna(first.share_of_scales):
-            size = f"true at {100 * first.share_of_scales:.0f} % of scales"
+            size = true_at(first.share_of_scales)
         yield f"In part: “{first.statement}” ({size})."
     if holding.empty and len(
         judged := claims[claims.verdict != NOT_CHECKED].dropna(subset="share")

@@ -73,6 +73,10 @@ def beside(warnings: Sequence[Row], finding: int | None) -> list[Row]:
     return [row for row in warnings if float(row.get("finding") or 0) == (finding or 0)]
 
 
+def true_at(share_of_scales: float | str) -> str:
+    return f"true at {100 * float(share_of_scales):.0f} % of scales"
+
+
 def finding_lines(findings: Sequence[Row], warnings: Sequence[Row]) -> Iterator[str]:
     for number, finding in enumerate(findings, 1):
         yield finding["text"]

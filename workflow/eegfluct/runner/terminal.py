@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from eegfluct.errors import InputError, listing, plural
 from eegfluct.layout import DOWNLOADS, SIMULATIONS
-from eegfluct.report.summary import Row, StudySummary, finding_lines, other_warning_lines
+from eegfluct.report.summary import Row, StudySummary, finding_lines, other_warning_lines, true_at
 from eegfluct.runner.receipts import FAILED, STARTED, Job
 from eegfluct.study.config import Config
 from eegfluct.study.plan import Plan
@@ -102,7 +102,7 @@ def results(studies: Sequence[StudySummary]) -> Iterator[str]:
 
 def _claim(row: Row) -> str:
     share = row["share_of_scales"]
-    return row["statement"] + (f" (true at {100 * float(share):.0f} % of scales)" if share else "")
+    return row["statement"] + (f" ({true_at(share)})" if share else "")
 
 
 def failures(jobs: Iterable[Job]) -> list[str]:
