@@ -46,37 +46,50 @@ def eeg_stream(signals, labels, stamps, name="amp", unit="microvolts"):
     return fields | {"desc": f"<channels>{channels}</channels>"}, stamps, signals.T
 
 
-def neuroscan(path, signals, labels, rate):
+def neuroscan(path, signals, labels, rate, size=2, stated=None, marks=()):
+    """`marks` are the sample and the fourth byte of each event."""
     header = bytearray(b"Version 3.0".ljust(900, b"\0"))
-    samples = np.round(signals.T * 10).astype("<i2").tobytes()
+    samples = np.round(signals.T * 10).astype(f"<i{size}").tobytes()
+    start = 900 + 75 * len(labels)
     struct.pack_into("<H", header, 370, len(labels))
     struct.pack_into("<H", header, 376, rate)
-    struct.pack_into("<i", header, 864, signals.shape[1])
-    struct.pack_into("<i", header, 886, 900 + 75 * len(labels) + len(samples))
+    struct.pack_into("<i", header, 864, signals.shape[1] if stated is None else stated)
+    struct.pack_into("<i", header, 886, start + len(samples))
     for index, label in enumerate(labels):
         entry = bytearray(label.encode().ljust(75, b"\0"))
         struct.pack_into("<2f", entry, 19, index, index**2)
         struct.pack_into("<f", entry, 59, 20.48)
         struct.pack_into("<f", entry, 71, 1)
         header += entry
-    path.write_bytes(header + samples + struct.pack("<Bll", 2, 0, 0))
+    events = b"".join(
+        struct.pack("<HBBl11x", 7, 0, code, start + sample * size * len(labels))
+        for sample, code in marks
+    )
+    path.write_bytes(header + samples + struct.pack("<Bll", 2, len(events), 0) + events)
+    return path
 
 
-def ant(path, signals, labels, rate):
+def ant(path, signals, labels, rate, references=None):
     from antio.libeep import pyeep
 
     channels = pyeep.create_channel_info()
-    for label in labels:
-        pyeep.add_channel(channels, label, "ref", "uV")
+    for label, reference in zip(labels, references or ["ref"] * len(labels), strict=True):
+        pyeep.add_channel(channels, label, reference, "uV")
     handle = pyeep.write_cnt(str(path), rate, channels, 0)
     pyeep.add_samples(handle, signals.T.ravel().tolist(), len(labels))
     pyeep.close(handle)
+    return path
 
 
-def egi(path, signals, labels, rate):
-    shape = (rate, len(labels), 1, 0, 0, signals.shape[1], 0)
-    header = struct.pack(">i6hi5hih", 4, 2020, 1, 2, 3, 4, 5, 0, *shape)
-    path.write_bytes(header + signals.T.astype(">f4").tobytes())
+def egi(path, signals, labels, rate, bits=0, epochs=None):
+    """With `bits`, the samples are in A/D units of a range of 5,000 µV."""
+    rows = signals / (5000 / 2**bits) if bits else signals
+    if epochs:
+        rows = np.vstack([rows, np.isin(np.arange(signals.shape[1]), epochs)])
+    shape = (rate, len(labels), 1, bits, 5000 if bits else 0, signals.shape[1], bool(epochs))
+    header = struct.pack(">i6hi5hih", 4, 2020, 1, 2, 3, 4, 5, 0, *shape) + b"epoc" * bool(epochs)
+    path.write_bytes(header + rows.T.astype(">f4").tobytes())
+    return path
 
 
 def egi_folder(path, signals, labels, rate):
@@ -91,18 +104,76 @@ def egi_folder(path, signals, labels, rate):
     writer.write()
 
 
-def nihon_kohden(path, signals, labels, rate):
-    """Its first channels are always Fp1, Fp2, F3 and F4."""
-    content = bytearray(0x17FE + 0x27 + 10 * len(labels))
+def nihon_kohden(path, signals, labels, rate, codes=None, seams=()):
+    """Its channels are known by their codes. Those from 0 are Fp1, Fp2, F3 and F4."""
+    content = bytearray(0x17FE)
     content[:16] = content[0x81:0x91] = b"EEG-1100C V01.00"
     struct.pack_into("<BI", content, 0x91, 1, 0x400)
-    struct.pack_into("<BI", content, 0x400 + 17, 1, 0x17FE)
-    content[0x17FE] = 1
-    struct.pack_into("<HI", content, 0x17FE + 0x1A, rate, signals.shape[1] * 10 // rate)
-    content[0x17FE + 0x26] = len(labels)
-    content[0x17FE + 0x27 :: 10] = range(len(labels))
-    steps = np.round(np.vstack([signals, 0 * signals[0]]).T / (6399.902 / 65535))
-    path.write_bytes(content + (steps + 0x8000).astype("<u2").tobytes())
+    content[0x400 + 17] = len(seams) + 1
+    for index, block in enumerate(np.split(signals, seams, axis=1)):
+        struct.pack_into("<I", content, 0x400 + 18 + 20 * index, len(content))
+        head = bytearray(b"\1".ljust(0x27 + 10 * len(labels), b"\0"))
+        struct.pack_into("<HI", head, 0x1A, rate, block.shape[1] * 10 // rate)
+        head[0x26] = len(labels)
+        head[0x27::10] = codes or range(len(labels))
+        steps = np.round(np.vstack([block, 0 * block[0]]).T / (6399.902 / 65535))
+        content += head + (steps + 0x8000).astype("<u2").tobytes()
+    path.write_bytes(content)
+    return path
+
+
+def bci2000(path, signals, labels, rate, gain="0.1"):
+    def listed(name, values):
+        return f"Source list {name}= {len(labels)} {' '.join(values)} % % % // a comment\r\n"
+
+    rest = (
+        f"SourceCh= {len(labels)} StatevectorLen= 2\r\n[ State Vector Definition ]\r\n"
+        f"Running 8 0 0 0\r\n[ Parameter Definition ]\r\nSource int SamplingRate= {rate}Hz\r\n"
+        + listed("SourceChGain", [gain] * len(labels))
+        + listed("SourceChOffset", ["50"] * len(labels))
+        + listed("ChannelNames", labels)
+    )
+    frames = np.vstack([np.round(10 * signals) + 50, np.ones(signals.shape[1])]).T.astype("<i2")
+    path.write_bytes(f"HeaderLen= {len(rest) + 17:5} {rest}".encode() + frames.tobytes())
+    return path
+
+
+def gdf(path, signals, labels, rate):
+    """Version 1. `rate` may be a list with one for each signal."""
+    count, rates = len(labels), np.broadcast_to(rate, len(labels))
+    seconds = len(signals[0]) // rates[0]
+    header = bytearray(b"GDF 1.25X X".ljust(168) + b"2020010203040500" + bytes(72))
+    struct.pack_into("<q", header, 184, 256 * (count + 1))
+    struct.pack_into("<q3I", header, 236, seconds, 1, 1, count)
+    header += b"".join(label.encode().ljust(16) for label in labels)
+    header += b" " * 80 * count + b"uV".ljust(8) * count
+    for kind, value in (("<d", -100), ("<d", 100), ("<q", -1000), ("<q", 1000)):
+        header += struct.pack(kind, value) * count
+    header += b" " * 80 * count + rates.astype("<i4").tobytes() + struct.pack("<i", 3) * count
+    records = np.hstack([np.round(10 * row).reshape(seconds, -1) for row in signals])
+    no_events = b"\1" + bytes(7)
+    path.write_bytes(header + bytes(32 * count) + records.astype("<i2").tobytes() + no_events)
+    return path
+
+
+def nedf(path, signals, labels, rate):
+    """Five samples make a chunk, which begins with the accelerometer's."""
+    channels = "".join(f"<Channel{n}>{label}</Channel{n}>" for n, label in enumerate(labels, 1))
+    header = (
+        "<nedf><NEDFversion>1.4</NEDFversion><AccelerometerData>ON</AccelerometerData>"
+        "<NumberOfChannelsOfAccelerometer>3</NumberOfChannelsOfAccelerometer><EEGSettings>"
+        f"<TotalNumberOfChannels>{len(labels)}</TotalNumberOfChannels><EEGSamplingRate>{rate}"
+        f"</EEGSamplingRate><EEGMontage>{channels}</EEGMontage><NumberOfRecordsOfEEG>"
+        f"{signals.shape[1]}</NumberOfRecordsOfEEG></EEGSettings><StepDetails>"
+        "<StartDate_firstEEGTimestamp>1577934245000</StartDate_firstEEGTimestamp></StepDetails></nedf>"
+    )
+    steps = np.round(signals.T / (2.4e6 / 6 / 8388607)).astype(">i4", order="C")
+    samples = steps.view(np.uint8).reshape(len(steps), -1, 4)[..., 1:].reshape(len(steps), -1)
+    chunks = np.pad(
+        np.pad(samples, ((0, 0), (0, 4))).reshape(len(steps) // 5, -1), ((0, 0), (6, 0))
+    )
+    path.write_bytes(header.encode().ljust(10240, b"\0") + chunks.tobytes())
+    return path
 
 
 def curry(path, signals, labels, rate):
@@ -143,3 +214,4 @@ def persyst(path, signals, labels, rate):
         f"TestDate=01/02/2020\nTestTime=03:04:05\n[ChannelMap]\n{channels}[Comments]\n"
     )
     np.round(signals.T * 10).astype("<i2").tofile(path.with_suffix(".dat"))
+    return path

@@ -110,7 +110,7 @@ BACKWARDS = time_stamps(5) + time_stamps(15, start=3)
         ({"reserved": "EDF+D"}, "gaps cannot be ruled out"),
         ({"labels": ["EDF Annotations"] * 3}, "annotations only"),
         ({"version": "<!DOCTYP"}, "HTML"),
-        ({"version": "PK"}, "not an EDF"),
+        ({"version": "PK", "header_bytes": "?"}, "not an EDF"),
     ],
 )
 def test_bad_files_name_the_file_and_the_cause(tmp_path, fields, cause):

@@ -120,8 +120,13 @@ def test_electrodes_without_a_position_of_their_own_get_their_labels(tmp_path, h
     assert [place.electrode for place in placed(tmp_path, head[:6]).places.values()] == TEN_TWENTY
 
 
-def test_a_channel_at_its_rail_gets_its_flag_and_no_warning_of_numpys(tmp_path):
+@pytest.mark.parametrize("live", [np.s_[:60], np.s_[1970:], np.s_[900:1350]])
+def test_a_channel_at_its_rail_is_left_out_and_costs_no_other(tmp_path, live):
     digital = noise()
-    digital[0, 60:] = 1000
+    digital[0] = 1000
+    digital[0, live] = noise()[0, live]
     write_edf(tmp_path / "a.edf", digital)
-    assert "flat (F3)" in computed(tmp_path, recordings="a.edf", band_dfa=True, multifractal=True)
+    said = computed(tmp_path, recordings="a.edf", band_dfa=True, multifractal=True)
+    assert "channel F3 left out: it is flat or railed" in said
+    assert "the results include" not in said
+    assert set(table(tmp_path, "custom", "exponents").channel) == {"T7", "Cz"}

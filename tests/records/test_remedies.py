@@ -87,11 +87,6 @@ def in_rows(folder):
     edit(folder / "a.vhdr", "MULTIPLEXED\n", "VECTORIZED\n")
 
 
-def two_streams(folder):
-    streams = (writers.eeg_stream(SIGNALS, LABELS, np.arange(2000) / 100, name) for name in "ab")
-    writers.xdf(folder / "a.xdf", *streams)
-
-
 def packed(folder):
     saved(folder / "a.edf.gz", gzip.compress(edf(folder).read_bytes()))
     (folder / "a.edf").unlink()
@@ -140,7 +135,6 @@ ADVISES_A_STEP = {
     "Export it as binary": (in_rows, {}, brainvision),
     "Export it as EDF": (lambda f: saved(f / "a.trc", "x"), {}, replaced_by(edf)),
     "Otherwise export it as EDF": (lambda f: saved(f / "a.cnt", "x"), {}, replaced_by(edf)),
-    "Export each as a file": (two_streams, {}, replaced_by(edf)),
     "Export it as continuous": (lambda f: edf(f, reserved="EDF+D"), {}, edf),
     "Export the recording again": (lambda f: edf(f, duration="x"), {}, edf),
     "Download the file again": (lambda f: saved(f / "a.edf", "<html>"), {}, edf),
@@ -182,7 +176,7 @@ ADVISES_A_STEP = {
     ),
     "header's size does not fit": header(header_bytes=256),
     "is not a valid whole number": header(records="x"),
-    "This is not an EDF or BDF file": header(version="9"),
+    "This is not an EDF or BDF file": header(version="9", header_bytes="?"),
     "Export the channels that you need": header(count=9999),
     "negative sample count": header(per_record=[100, -100, 100]),
     "overlap in time": header(reserved="EDF+D", annotations=time_stamps(1) * 20),

@@ -11,7 +11,7 @@ import antio
 from antio.parser import read_data, read_info, read_triggers
 
 from eegfluct.errors import InputError
-from eegfluct.formats.file import Channel, Event, File, Segment
+from eegfluct.formats.file import Channel, Event, File, Segment, find_steps
 from eegfluct.kernels.arrays import Floats
 
 
@@ -28,11 +28,18 @@ class AntFile(File):
             ) from None
         self._rate = float(self._cnt.get_sample_frequency())
         samples = self._cnt.get_sample_count()
-        labels, units, *_ = read_info(self._cnt)
+        described = zip(*read_info(self._cnt)[:3], strict=True)
         self.channels = [
-            Channel(number, label, unit, self._rate, samples)
-            for number, (label, unit) in enumerate(zip(labels, units, strict=True), 1)
+            Channel(number, label, unit, self._rate, samples, reference=reference)
+            for number, (label, unit, reference) in enumerate(described, 1)
         ]
+        find_steps(self)
+        if not any(path.with_suffix(ending).exists() for ending in (".evt", ".trg")):
+            self.remarks.warn_user(
+                "a marker file is missing",
+                f"its marker file {path.stem}.evt is missing, so any pause that was marked there "
+                "is not known. Put it beside the recording",
+            )
 
     def read(self, channels: Sequence[Channel], start: int, stop: int) -> Floats:
         return read_data(self._cnt, start, stop)[[channel.number - 1 for channel in channels]]

@@ -5,7 +5,6 @@ follows those names only forwards, and takes longer to load than a whole study t
 """
 
 import glob
-import gzip
 import os
 import re
 import struct
@@ -16,11 +15,12 @@ from typing import NamedTuple
 
 from eegfluct.formats.edf_header import decode
 from eegfluct.formats.recognition import format_of
-from eegfluct.formats.typed_files import bare_name, first_bytes
+from eegfluct.formats.typed_files import bare_name, first_bytes, opened
 
 _NAMED_FILE = re.compile(r"^(DataFile|MarkerFile|File)=(.+?)\s*$", re.MULTILINE)
 # Formats whose readers look for files of the same stem, with these endings.
 _OF_SAME_STEM = {
+    "ANT": [".evt", ".trg"],
     "Curry": ".dap .rs3 .cef .ceo .cdt.dpa .cdt.dpo .cdt.cef .cdt.ceo .cdt.hpi".split(),
     "Nihon Kohden": ".21E .LOG .PNT .pnt".split(),
     "Nicolet": [".head"],
@@ -112,13 +112,10 @@ def neighbours(path: Path) -> Neighbours:
     If it cannot be read, its reader will say why.
     """
     names: dict[int, str] = {}
-    is_packed = path.suffix.lower() == ".gz"
-    if is_packed and not _has_namesake(path):  # Unpacking every file would slow planning down.
+    # Unpacking every file would slow planning down.
+    if path.suffix.lower() == ".gz" and not _has_namesake(path):
         return Neighbours(None, None)
-    with (
-        suppress(OSError, EOFError, struct.error, zlib.error),
-        gzip.open(path) if is_packed else path.open("rb") as file,
-    ):
+    with suppress(OSError, EOFError, struct.error, zlib.error), opened(path) as file:
         role = 0
         while head := file.read(16):
             kind, _, size, _ = struct.unpack(">iiIi", head)

@@ -91,6 +91,8 @@ def read_header(
         raise InputError(f"The header's size does not fit its {count} signals. {_EXPORT_AGAIN}")
 
     repairs = _oddities(fixed, table[104 * count : 136 * count])
+    if sample_bytes == 2 and not _is_version_0(fixed):
+        repairs.append("its version field is not 0, but the rest of its header is EDF's")
     signals = _signals(table, count, sample_bytes)
     record_bytes = sample_bytes * sum(signal.per_record for signal in signals)
     if not annotations_only and all(signal.is_annotations for signal in signals):
@@ -173,11 +175,16 @@ def _sample_bytes(fixed: bytes) -> int:
             "login page. Download the file again."
         )
     is_bdf = fixed[:8] == b"\xffBIOSEMI"
-    if fixed and not is_bdf and fixed[:8].strip(b" \0") != b"0":
+    has_sizes = re.match(rb"(?s).{184} *\d+ *.{59,}\d *$", fixed)
+    if fixed and not is_bdf and not _is_version_0(fixed) and not has_sizes:
         raise InputError(f"This is not an EDF or BDF file. {_EXPORT_AGAIN}")
     if len(fixed) < 256:
         raise _truncated(256, len(fixed), "the header alone needs at least")
     return 3 if is_bdf else 2
+
+
+def _is_version_0(fixed: bytes) -> bool:
+    return fixed[:8].strip(b" \0") == b"0"
 
 
 @lru_cache(maxsize=4)  # A subject's files mostly share one table.

@@ -13,8 +13,9 @@ from eegfluct.kernels.passband import Passband
 from eegfluct.remarks import Remarks
 
 SIMULATED_MARK = "SIMULATED_by_eegfluct"
+SKIP = "BAD_ACQ_SKIP"  # MNE's mark on samples that it made up, to fill a pause
 SAMPLES_FOR_STEP = 4000
-SignalType = Literal["eeg", "eye", "heart", "trigger", "other"]
+SignalType = Literal["eeg", "eye", "heart", "trigger", "counter", "other"]
 Position = tuple[float, float, float]  # to the right, to the front and up
 
 
@@ -38,6 +39,7 @@ class Channel:
     kind: SignalType | None = None  # where the file or a sidecar says so
     bad: bool = False
     position: Position | None = None
+    reference: str = ""  # where the file states one beside the label
 
 
 class Segment(NamedTuple):
@@ -126,11 +128,14 @@ def require_whole(lack: str, allow_truncated: bool, remarks: Remarks) -> None:
 
 
 def find_steps(file: File) -> None:
-    """Where no header says how finely the signals are rounded, their values do."""
-    start = file.read(file.channels, 0, min(SAMPLES_FOR_STEP, file.channels[0].samples))
-    file.channels = [
-        replace(channel, step=_step(row)) for channel, row in zip(file.channels, start, strict=True)
-    ]
+    """The values show how finely they are rounded. Of the headers, only EDF's is trusted."""
+    steps: dict[Channel, float] = {}
+    for rate in {channel.rate for channel in file.channels}:
+        alike = [channel for channel in file.channels if channel.rate == rate]
+        start = max(0, alike[0].samples - SAMPLES_FOR_STEP) // 2  # Padding lies at the ends.
+        middle = file.read(alike, start, min(start + SAMPLES_FOR_STEP, alike[0].samples))
+        steps |= zip(alike, map(_step, middle), strict=True)
+    file.channels = [replace(channel, step=steps[channel]) for channel in file.channels]
 
 
 def _step(signal: Floats) -> float:
@@ -157,6 +162,7 @@ class Source:
     descriptions: tuple[str, ...] = ()  # BIDS' _eeg.json, the nearest last
     force_unit: str | None = None  # from a sample sheet, in place of the study's
     during: str | None = None  # the type of event whose time alone is used
+    stream: int | None = None  # of an XDF file that holds several recordings
 
     @property
     def files(self) -> list[str]:

@@ -5,6 +5,7 @@ import logging
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
+from itertools import pairwise
 from math import ceil
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 from mne.io.constants import FIFF
 
 from eegfluct.errors import InputError
-from eegfluct.formats.file import SIMULATED_MARK, Channel, Event, File, Segment, SignalType
+from eegfluct.formats.file import SIMULATED_MARK, SKIP, Channel, Event, File, Segment, SignalType
 from eegfluct.formats.labels import microvolts_per
 from eegfluct.kernels.arrays import Floats
 from eegfluct.kernels.passband import Passband
@@ -23,11 +24,15 @@ _WITH_TYPES = ("FIF", "CTF", "KIT")  # The other readers call every unknown chan
 
 
 class MneFile(File):
-    """`data` is a Raw or Epochs, and `name` that of its format."""
+    """`data` is a Raw or Epochs, and `name` that of its format.
 
-    def __init__(self, data: Any, name: str) -> None:
+    `seams` are the samples that MNE fails to read across.
+    """
+
+    def __init__(self, data: Any, name: str, seams: Sequence[int] = ()) -> None:
         super().__init__()
         self._data = data
+        self._seams = seams
         self._name = name
         self._epoched = isinstance(data, mne.BaseEpochs)
         self._length = len(data.times)
@@ -46,48 +51,57 @@ class MneFile(File):
         picks = [channel.number - 1 for channel in channels]
         with explained(self._name):
             if not self._epoched:
-                return self._data.get_data(picks, start, stop)
+                edges = [start, *(seam for seam in self._seams if start < seam < stop), stop]
+                parts = [self._data.get_data(picks, *span) for span in pairwise(edges)]
+                return parts[0] if len(parts) == 1 else np.hstack(parts)
             first = start // self._length
             epochs = self._data.get_data(picks, item=slice(first, ceil(stop / self._length)))
         skipped = first * self._length
         return np.hstack(epochs)[:, start - skipped : stop - skipped]
 
     def annotations(self) -> list[Event]:
-        data = self._data
-        rate = data.info["sfreq"]
-        if self._epoched:  # Each epoch is an event of its type, laid end to end.
-            names = {code: name for name, code in data.event_id.items()}
-            seconds = self._length / rate
-            return [
-                Event(i * seconds, seconds, names[code]) for i, code in enumerate(data.events[:, 2])
-            ]
-        marks = data.annotations
-        onsets = (marks.onset - data.first_time).tolist()
-        # BrainVision gives a marker the length of one sample.
-        durations = np.where(marks.duration * rate > 1.01, marks.duration, 0).tolist()
+        if self._epoched:
+            return sorted(self._of_epochs())
+        marks = self._data.annotations
+        onsets = (marks.onset - self._data.first_time).tolist()
         types = [str(text).removeprefix("Comment/") for text in marks.description]
+        # BrainVision gives a marker the length of one sample.
+        lasts = marks.duration * self._data.info["sfreq"] > 1.01
+        durations = np.where(lasts | (marks.description == SKIP), marks.duration, 0).tolist()
         return sorted(map(Event, onsets, durations, types))
 
     def segments(self, rate: float) -> list[Segment]:
-        firsts = range(0, self.channels[0].samples, self._length)
+        firsts = range(0, self._samples, self._length)
         return [Segment(first, first / rate) for first in firsts]
+
+    @property
+    def _samples(self) -> int:
+        return self._length * (len(self._data) if self._epoched else 1)
+
+    def _of_epochs(self) -> Iterator[Event]:
+        """The epochs lie end to end. Each is an event of its type, and keeps its other marks."""
+        data = self._data
+        names = {code: name for name, code in data.event_id.items()}
+        seconds = self._length / data.info["sfreq"]
+        for index, marks in enumerate(data.get_annotations_per_epoch()):
+            yield Event(index * seconds, seconds, names[data.events[index, 2]])
+            for onset, duration, text in marks:
+                start, stop = np.clip(np.array([onset, onset + duration]) - data.tmin, 0, seconds)
+                if text not in data.event_id:
+                    yield Event(index * seconds + float(start), float(stop - start), str(text))
 
     def _channel(self, index: int, kind: str, typed: bool) -> Channel:
         info = self._data.info
         entry = info["chs"][index]
         place = entry["loc"][:3]
         unit = self._stated_unit(entry)
-        # MNE says so of every Curry file, whose samples are floats.
-        is_whole = getattr(self._data, "orig_format", "") in ("short", "int")
-        is_whole &= self._name != "Curry"
         return Channel(
             number=index + 1,
             label=entry["ch_name"],
             unit=unit,
             gain=1e6 / (microvolts_per(unit) or 1e6),  # MNE gives volts.
             rate=float(f"{info['sfreq']:.12g}"),
-            samples=self._length * (len(self._data) if self._epoched else 1),
-            step=abs(entry["cal"] * entry["range"]) if is_whole else 0,
+            samples=self._samples,
             passband=Passband(info["highpass"], info["lowpass"]),
             kind=_KINDS.get(kind, "other") if typed or kind != "eeg" else None,
             bad=entry["ch_name"] in info["bads"],

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from eegfluct.errors import InputError
 from eegfluct.formats.edf import EdfFile
-from eegfluct.formats.file import File
+from eegfluct.formats.file import File, Source
 from eegfluct.formats.text_layout import TEXT_ENDINGS, holds_eeg
 from eegfluct.formats.typed_files import first_bytes
 
@@ -48,6 +48,7 @@ _BY_START = [
 # Bare samples, and the ending of the header that lies beside them.
 _BY_HEADER = {".dat": (".dap", "Curry"), ".data": (".head", "Nicolet")}
 _EDF_START = rb"(?s)(0 {7}|\xffBIOSEMI).{176} *\d+ *.{59,}\d *$"
+_XDF_STREAM = re.compile(rb"(?s)\x02\0(.{4})(?:<\?xml[^>]*>\s*)?<info>(.*?)</info>")
 
 _EXPORT = "Export it as EDF, BrainVision, EEGLAB or FIF."
 # These are recordings too. They get a reason, so that none is passed over in silence.
@@ -62,6 +63,8 @@ REFUSED = {
         for ending in ".trc .nwb .hea .easy .mefd .e".split()
     },
 }
+# These may hold anything, and state neither a rate nor a unit.
+ARRAYS = {".mat": "MATLAB", ".npy": "NumPy", ".npz": "NumPy", ".h5": "HDF5", ".pkl": "pickle"}
 
 # The extra `formats`, by the format or the ending that needs them.
 _LIBRARIES = {
@@ -86,7 +89,7 @@ def format_of(path: Path) -> str | None:
     ending = suffix_of(path)
     if ending in _BY_ENDING:
         return _BY_ENDING[ending]
-    if path.is_dir():
+    if path.is_dir() or (ending.endswith(".gz") and ending not in TEXT_ENDINGS):
         return None
     start = first_bytes(path, 256)
     if re.match(_EDF_START, start):
@@ -102,17 +105,24 @@ def format_of(path: Path) -> str | None:
 
 def is_recording(path: Path) -> bool:
     """Is it a recording, even one that cannot be read? Some recordings are folders."""
-    return format_of(path) is not None or suffix_of(path) in REFUSED
+    return format_of(path) is not None or suffix_of(path) in (*REFUSED, *ARRAYS)
 
 
-def open_file(path: Path, parts: Sequence[Path], allow_truncated: bool, rate: float | None) -> File:
-    """`parts` are its companions, and `rate` is for a text file that has none."""
+def open_file(source: Source, allow_truncated: bool, rate: float | None) -> File:
+    """`rate` is for a text file that has none."""
+    path = Path(source.path)
+    parts = list(map(Path, source.companions))
     for file in (path, *parts):
         _require_fetched(file, "Its data were" if file == path else f"The data of {file.name} were")
     name = format_of(path)
     ending = suffix_of(path)
     if name is None and ending in REFUSED:
         raise InputError(REFUSED[ending])
+    if name is None and ending in ARRAYS:
+        raise InputError(
+            f"It is a {ARRAYS[ending]} file, which may hold anything. Load its samples in Python, "
+            "with a row in µV for each channel, and call eegfluct.analyse(array, rate=…)."
+        )
     if name is None:
         name = "text" if ending in TEXT_ENDINGS else "EDF"
     _require_libraries(name, _LIBRARIES.get(name) or _LIBRARIES.get(ending, []))
@@ -125,7 +135,7 @@ def open_file(path: Path, parts: Sequence[Path], allow_truncated: bool, rate: fl
     if name == "XDF":
         from eegfluct.formats.xdf import read_xdf
 
-        return read_xdf(path, allow_truncated)
+        return read_xdf(path, source.stream, allow_truncated)
     if name == "ANT":
         from eegfluct.formats.ant import AntFile
 
@@ -133,6 +143,20 @@ def open_file(path: Path, parts: Sequence[Path], allow_truncated: bool, rate: fl
     from eegfluct.formats.through_mne import read_with_mne
 
     return read_with_mne(path, parts, name, allow_truncated)
+
+
+def rival_streams(path: Path) -> list[int]:
+    """The numbers of an XDF file's widest streams of EEG, if there are several.
+
+    Their headers lie at its start, and loading it would slow planning down.
+    """
+    widths = {}
+    for number, info in _XDF_STREAM.findall(first_bytes(path, 2**22)):
+        count = re.search(rb"<channel_count>(\d+)", info)
+        if count and re.match(rb"(?is)((?!<desc).)*<type>E[EX]G<", info):
+            widths[int.from_bytes(number, "little")] = int(count[1])
+    widest = [number for number, width in widths.items() if width == max(widths.values())]
+    return widest if len(widest) > 1 else []
 
 
 def _require_fetched(file: Path, whose_data: str) -> None:

@@ -8,20 +8,19 @@ import numpy as np
 import pandas as pd
 
 from eegfluct.errors import InputError, plural
-from eegfluct.formats.clock import TIME, rate_and_parts
+from eegfluct.formats.counters import counts
 from eegfluct.formats.file import SIMULATED_MARK, ArrayFile, Channel, Event, File, seconds_at
-from eegfluct.formats.labels import is_eeg_label, named_kind
 from eegfluct.formats.text_cells import Cells, read_cells
-from eegfluct.formats.text_layout import FEWEST_ROWS, Heading, Layout, find_layout
+from eegfluct.formats.text_columns import COUNTER, MARKER, TIME, column_headings, signal_kinds
+from eegfluct.formats.text_layout import FEWEST_ROWS, Heading, find_layout
+from eegfluct.formats.text_time import keep_time
 from eegfluct.formats.typed_files import read_text
-from eegfluct.kernels.arrays import Floats, Ints
+from eegfluct.kernels.arrays import Ints
 from eegfluct.remarks import Remarks
 
 MOST_TOTALS = 10  # rows; a longer end without times is samples whose formula stops short
-_COUNTER = re.compile(r"(?i).*counter|(sample.?)?(index|number)|samples?|packe?t.*|unnamed.*")
-_MARKER = re.compile(r"(?i).*(marker|trigger|event|annotation|stim).*|elements|label|condition")
 _STATED_RATE = re.compile(
-    r"(?i)(?:sampl\w*(?:.?rate|.?freq\w*)|\bs?rate|\bfs)\W+(?:eeg_)?(\d+[.,]?\d*)"
+    r"(?i)(?:sampl\w*(?:.?rate|.?freq\w*)|\bsampling(?=:)|\bs?rate|\bfs)\W+(?:eeg_)?(\d+[.,]?\d*)"
 )
 _STATED_UNIT = re.compile(r"(?i)\b(?:units?\W+|in )((?:micro|milli)volts?|[uµμm]V)\b")
 
@@ -32,15 +31,22 @@ def read_text_recording(path: Path, given_rate: float | None) -> File:
     if (layout := find_layout(text.split("\n", 1000))) is None:
         raise InputError("It holds no table of samples. Save one row for each sample.")
     cells = read_cells(text.split("\n", layout.start)[-1], layout)
-    headings = _headings(layout, cells, remarks)
-    signals = _signal_columns(headings, cells)
-    eeg = [column for column in signals if is_eeg_label(headings[column].label)] or signals
+    headings = column_headings(layout, cells, remarks)
+    kinds = signal_kinds(layout, headings, cells)
+    if not (eeg := [column for column, kind in kinds.items() if kind is None]):
+        raise InputError("It has no column of samples. Head each with its electrode's name.")
+    counters = [
+        column
+        for column, (label, _) in enumerate(headings)
+        if COUNTER.fullmatch(label) or kinds.get(column) == "counter"
+    ]
     lines = _lines_of_samples(cells, eeg, headings, remarks)
     lines = _without_totals(lines, cells, eeg, headings, remarks)
+    lines = _without_repeats(lines, cells, eeg, counters, remarks)
 
     stated = _STATED_RATE.search(layout.preamble)
     stated_rate = given_rate or (float(stated[1].replace(",", ".")) if stated else None)
-    rate, segments = rate_and_parts(headings, cells, lines, stated_rate, remarks)
+    rate, segments, cuts = keep_time(headings, cells, lines, counters, stated_rate, remarks)
     unit = _STATED_UNIT.search(layout.preamble)
     channels = [
         Channel(
@@ -49,59 +55,19 @@ def read_text_recording(path: Path, given_rate: float | None) -> File:
             headings[column].unit or (unit[1] if unit else ""),
             rate,
             len(lines),
-            kind=None if column in eeg else (named_kind(headings[column].label) or "other"),
+            kind=kind,
         )
-        for number, column in enumerate(signals, 1)
+        for number, (column, kind) in enumerate(kinds.items(), 1)
     ]
-    events = []
+    events = [Event(t, 0, "boundary") for t in seconds_at(segments, cuts, rate).tolist()]
     for first, stop, name in _marks(headings, cells, lines):
         onset, last = seconds_at(segments, np.array([first, stop - 1]), rate).tolist()
         events.append(Event(onset, last - onset + 1 / rate if stop - first > 1 else 0, name))
-    values = cells.numbers.loc[lines, signals].to_numpy().T
+    values = cells.numbers.loc[lines, list(kinds)].to_numpy().T
     file = ArrayFile(values, channels, sorted(events), segments)
     file.remarks = remarks
     file.simulated = SIMULATED_MARK in layout.preamble
     return file
-
-
-def _headings(layout: Layout, cells: Cells, remarks: Remarks) -> list[Heading]:
-    """One for each column."""
-    width = cells.numbers.shape[1]
-    if width > len(cells.numbers):
-        raise InputError("It has more columns than rows. Save one row for each sample.")
-    if layout.headings:
-        beyond = cells.numbers.iloc[:, len(layout.headings) :].notna().any(axis=1)
-        if beyond.any():
-            raise InputError(
-                f"Line {beyond.idxmax()} has more cells than the header, so the labels may not "
-                "fit the columns. Give each column a heading."
-            )
-        return layout.headings + [Heading("", "")] * (width - len(layout.headings))
-    if layout.is_openbci:  # Its older files: a counter, the EEG, the accelerometer and the time.
-        stated = re.search(r"Number of channels = (\d+)", layout.preamble)
-        count = int(stated[1]) if stated else max(n for n in (1, 4, 8, 16) if n < width)
-        labels = ["Sample Index", *(f"EXG Channel {n}" for n in range(count))]
-        return [Heading(label, "") for label in [*labels, *["Other"] * width][:width]]
-    is_timed = cells.numbers[0].dropna().is_monotonic_increasing
-    labels = ["time"] if is_timed else []
-    labels += [f"Ch{number}" for number in range(1, width + 1 - len(labels))]
-    text = "it has no header, so every column that is not a time is taken for EEG"
-    remarks.warn_user(text, f"{text}. Choose among them with channels=")
-    return [Heading(label, "") for label in labels]
-
-
-def _signal_columns(headings: Sequence[Heading], cells: Cells) -> list[int]:
-    """The columns that hold numbers, and are no time, counter or marker."""
-    signals = []
-    for column, (label, _) in enumerate(headings):
-        words = (cells.words[column] != "").sum() if column in cells.words else 0
-        is_other = any(kind.fullmatch(label) for kind in (TIME, _COUNTER, _MARKER))
-        is_numeric = cells.numbers[column].count() > words
-        if is_eeg_label(label) or (label and is_numeric and not is_other):
-            signals.append(column)
-    if not signals:
-        raise InputError("It has no column of samples. Head each with its electrode's name.")
-    return signals
 
 
 def _lines_of_samples(
@@ -122,7 +88,7 @@ def _lines_of_samples(
                 f"Line {wrong.index[0]}: {headings[column].label} '{wrong.iloc[0]}' is not a plain "
                 "number. Correct it, or delete the row."
             )
-        if _MARKER.fullmatch(headings[column].label):
+        if MARKER.fullmatch(headings[column].label):
             is_event |= (words != "") & (words != words.shift())  # A running label is none.
     is_row = has_samples | (cells.has_content & ~is_event)
     lines = is_row.index[is_row].to_numpy()
@@ -151,11 +117,29 @@ def _without_totals(
     return lines[:-totals]
 
 
+def _without_repeats(
+    lines: Ints, cells: Cells, eeg: list[int], counters: list[int], remarks: Remarks
+) -> Ints:
+    """A row that repeats both the count and the EEG of the last is that sample once more."""
+    counters = [c for c in counters if counts(cells.numbers.loc[lines, c].to_numpy())]
+    if not counters:
+        return lines
+    values = cells.numbers.loc[lines, [counters[0], *eeg]].to_numpy()
+    repeats = np.append(False, (values[1:] == values[:-1]).all(axis=1))
+    if repeats.any():
+        remarks.warn_user(
+            "repeated rows are left out",
+            f"left out: {plural(int(repeats.sum()), 'row')} with the count and the EEG of the row "
+            f"above, from line {lines[repeats][0]} on",
+        )
+    return lines[~repeats]
+
+
 def _rows_without_stamps(lines: Ints, cells: Cells, headings: Sequence[Heading]) -> int:
     """How many rows at the end lack the time or the count which the rows above them all have."""
     last = lines[-FEWEST_ROWS:]
     for column, (label, _) in enumerate(headings):
-        if not (TIME.fullmatch(label) or _COUNTER.fullmatch(label)):
+        if not (TIME.fullmatch(label) or COUNTER.fullmatch(label)):
             continue
         is_stamped = cells.numbers.loc[last, column].notna()
         if column in cells.words:
@@ -171,11 +155,8 @@ def _marks(
 ) -> Iterator[tuple[int, int, str]]:
     """The first and stop sample of each event, and its type."""
     for column, (label, _) in enumerate(headings):
-        numbers = cells.numbers[column]
-        if _COUNTER.fullmatch(label):
-            for first in _after_lost_samples(numbers[lines].to_numpy()).tolist():
-                yield first, first + 1, "boundary"
-        elif _MARKER.fullmatch(label):
+        if MARKER.fullmatch(label):
+            numbers = cells.numbers[column]
             names = numbers[numbers.fillna(0) != 0].map("{:.10g}".format).astype(str)
             if column in cells.words:
                 names = pd.concat([names, cells.words[column][lambda words: words != ""]])
@@ -188,17 +169,3 @@ def _runs(names: pd.Series, lines: Ints) -> Iterator[tuple[int, int, str]]:
     begins = (names != names.shift()).to_numpy() | (np.diff(samples, prepend=-2) > 1)
     for run in np.split(np.arange(len(names)), np.flatnonzero(begins))[1:]:
         yield int(samples[run[0]]), int(samples[run[-1]]) + 1, names.iloc[run[0]]
-
-
-def _after_lost_samples(counter: Floats) -> Ints:
-    """The samples after a skip in the counter.
-
-    It shows lost packets that time stamps in bursts would hide.
-    """
-    if len(counter) < 2 or not np.isfinite(counter).all():
-        return np.array([], dtype=np.int64)
-    steps = np.diff(counter)
-    wraps = (counter[:-1] == counter.max()) & (counter[1:] == counter.min())
-    skips = (steps != np.median(steps)) & ~wraps
-    counts_samples = np.median(steps) > 0 and skips.mean() < 0.05
-    return np.flatnonzero(skips & counts_samples) + 1

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from eegfluct.formats.labels import is_eeg_label, microvolts_per
 from eegfluct.formats.typed_files import clean_cell, is_missing, start_of_text
 
-TEXT_ENDINGS = (".csv", ".tsv", ".txt")
+TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz")
 BLANKS = " "  # as a delimiter: any run of them
 JUDGED_LINES = 300
 JUDGED_BYTES = 2**16
@@ -44,7 +44,7 @@ class Layout(NamedTuple):
 
 
 def holds_samples(path: Path) -> bool:
-    return _layout_of(path) is not None
+    return not _SIDECAR.search(path.name) and _layout_of(path) is not None
 
 
 def holds_eeg(path: Path) -> bool:
@@ -54,7 +54,11 @@ def holds_eeg(path: Path) -> bool:
     """
     if (layout := _layout_of(path)) is None:
         return False
-    return layout.is_openbci or any(is_eeg_label(heading.label) for heading in layout.headings)
+    eeg = sum(is_eeg_label(heading.label) for heading in layout.headings)
+    # A table of events may have a column called P3, but hardly more of those than of others.
+    return layout.is_openbci or eeg > (
+        len(layout.headings) / 2 if _SIDECAR.search(path.name) else 0
+    )
 
 
 def find_layout(lines: Sequence[str]) -> Layout | None:
@@ -72,8 +76,9 @@ def find_layout(lines: Sequence[str]) -> Layout | None:
         return None
     # Titles and comments are narrower than the table.
     above = [index for index in range(first) if _spans(rows[index], numeric)]
-    if not above:
-        return Layout(delimiter, "\n".join(lines[:first]), [], first, rows[first:])
+    title = "\n".join(lines[:first])
+    if (listed := _in_title(title, len(rows[first]))) or not above:
+        return Layout(delimiter, title, listed, first, rows[first:])
     header = max(reversed(above), key=lambda index: _likeness_to_header(rows[index]))
     has_units = header + 1 in above and not any(map(_NUMBER_OR_TIME.fullmatch, rows[header + 1]))
     start = header + 2 if has_units else header + 1
@@ -82,8 +87,15 @@ def find_layout(lines: Sequence[str]) -> Layout | None:
     return Layout(delimiter, "\n".join(lines[:header]), headings, start, rows[start:])
 
 
+def _in_title(title: str, width: int) -> list[Heading]:
+    """Emotiv's older programs list the labels in one cell of the title."""
+    found = re.search(r"\blabels:([^,;\n]+)", title)
+    labels = found[1].split() if found else []
+    return [_heading(label, "") for label in labels] if len(labels) == width else []
+
+
 def _layout_of(path: Path) -> Layout | None:
-    if path.suffix.lower() not in TEXT_ENDINGS or _SIDECAR.search(path.name):
+    if not path.name.lower().endswith(TEXT_ENDINGS):
         return None
     lines = start_of_text(path, JUDGED_BYTES).split("\n")[:-1]
     if len(lines) < FEWEST_ROWS and (not lines or path.stat().st_size <= JUDGED_BYTES):

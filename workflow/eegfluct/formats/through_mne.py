@@ -4,25 +4,28 @@ import re
 import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import mne
 
 from eegfluct.errors import InputError
+from eegfluct.formats import vendors
 from eegfluct.formats.companions import file_for, is_named_after, names_in_header, neighbours
-from eegfluct.formats.file import File, require_whole
+from eegfluct.formats.file import File, find_steps, require_whole
 from eegfluct.formats.mne_file import MneFile, explained
 from eegfluct.remarks import Remarks
 
-_READERS: dict[str, Callable[[Path], Any]] = {
-    "BCI2000": mne.io.read_raw_bci2k,
-    "Curry": mne.io.read_raw_curry,
-    "EGI": mne.io.read_raw_egi,
-    "Neuroscan": mne.io.read_raw_cnt,
-    "Nicolet": partial(mne.io.read_raw_nicolet, ch_type="eeg"),
-    "Nihon Kohden": mne.io.read_raw_nihon,
+_READERS: dict[str, Callable[[Path], File]] = {
+    "BCI2000": vendors.bci2000,
+    "CTF": vendors.ctf,
+    "Curry": vendors.curry,
+    "EGI": vendors.egi,
+    "GDF": vendors.GdfFile,
+    "NEDF": vendors.nedf,
+    "Neuroscan": vendors.neuroscan,
+    "Nicolet": vendors.nicolet,
+    "Nihon Kohden": vendors.nihon_kohden,
 }
 _RENAMED = "a header names another data file, but its own was read"
 _TRUNCATED = re.compile("Invalid tag|sample count from header doesn't match")  # as MNE warns
@@ -31,21 +34,15 @@ _TRUNCATED = re.compile("Invalid tag|sample count from header doesn't match")  #
 def read_with_mne(path: Path, parts: Sequence[Path], name: str, allow_truncated: bool) -> File:
     remarks = Remarks()
     with explained(name) as heard:
-        if name == "BrainVision":
-            data = _brainvision(path, remarks)
-        elif name == "Persyst":
-            data = _persyst(path, remarks)
-        elif name == "EEGLAB":
-            data = _with_data_file(_eeglab, path, parts[0]) if parts else _eeglab(path)
-        elif name == "FIF":
-            data = _fif(path, parts, allow_truncated, remarks)
+        if name in _READERS:
+            file = _READERS[name](path)
         else:
-            data = _READERS.get(name, mne.io.read_raw)(path)
+            file = MneFile(_data(path, parts, name, allow_truncated, remarks), name)
     if any("Data file name in EEG.data" in text for text in heard):
         remarks.warn_user(
             _RENAMED, f"it names another data file, but its own {parts[0].name} was read"
         )
-    if any(map(_TRUNCATED.search, heard)) or (name == "BrainVision" and _lacks_samples(path, data)):
+    if any(map(_TRUNCATED.search, heard)):
         require_whole(f"The {name} file is truncated", allow_truncated, remarks)
     for text in heard:
         if omitted := re.match(r"Omitted (\d+) annotation", text):
@@ -54,9 +51,23 @@ def read_with_mne(path: Path, parts: Sequence[Path], name: str, allow_truncated:
                 f"{omitted[1]} of its own events lie outside the record. Check that it is whole, "
                 "and that the markers are this recording's",
             )
-    file = MneFile(data, name)
     file.remarks.extend(remarks)
+    find_steps(file)
     return file
+
+
+def _data(
+    path: Path, parts: Sequence[Path], name: str, allow_truncated: bool, remarks: Remarks
+) -> Any:
+    if name == "BrainVision":
+        return _brainvision(path, allow_truncated, remarks)
+    if name == "Persyst":
+        return _persyst(path, remarks)
+    if name == "EEGLAB":
+        return _with_data_file(_eeglab, path, parts[0]) if parts else _eeglab(path)
+    if name == "FIF":
+        return _fif(path, parts, allow_truncated, remarks)
+    return mne.io.read_raw(path)
 
 
 def named_data(path: Path) -> str:
@@ -70,7 +81,7 @@ def named_data(path: Path) -> str:
     return ""
 
 
-def _brainvision(header: Path, remarks: Remarks) -> Any:
+def _brainvision(header: Path, allow_truncated: bool, remarks: Remarks) -> Any:
     names = names_in_header(header)
     overrides: dict[str, object] = {"marker_fname": False}
     if "DataFile" in names:
@@ -83,14 +94,21 @@ def _brainvision(header: Path, remarks: Remarks) -> Any:
             f"its marker file {names['MarkerFile']} is missing, so any pause or artefact that was "
             "marked there is not known",
         )
-    return mne.io.read_raw_brainvision(header, overrides=overrides)
+    raw = mne.io.read_raw_brainvision(header, overrides=overrides)
+    if _lacks_samples(header, raw):
+        require_whole("The BrainVision file is truncated", allow_truncated, remarks)
+    return raw
 
 
 def _persyst(header: Path, remarks: Remarks) -> Any:
     if (named := names_in_header(header).get("File")) is None:
         raise InputError("This Persyst header names no data file. Export the recording again.")
     data_file = _data_file(header, named, remarks)
-    return _with_data_file(mne.io.read_raw_persyst, header, data_file, named)
+    text = header.read_text(encoding="latin-1")
+    vendors.require_plain_persyst(text)
+    raw = _with_data_file(mne.io.read_raw_persyst, header, data_file, named)
+    vendors.mark_splices(raw, vendors.persyst_breaks(text, raw.info["sfreq"]))
+    return raw
 
 
 def _data_file(header: Path, named: str, remarks: Remarks) -> Path:

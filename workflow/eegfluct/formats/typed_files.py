@@ -2,10 +2,12 @@
 
 import codecs
 import csv
+import gzip
 import io
 import json
 import re
 import unicodedata
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -20,6 +22,7 @@ MISSING = ("", "n/a", "na", "nan", "n.a.", "#n/a", "<na>")
 GROUPED_DIGITS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250: a thousand, or one?
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_ROWS = 50
+_BROKEN_GZIP = (gzip.BadGzipFile, EOFError, zlib.error)
 Lines = list[tuple[int, list[str]]]  # each one's number and cells
 
 
@@ -31,10 +34,20 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING
 
 
+def opened(path: Path) -> io.BufferedIOBase:
+    """The file for reading, and unpacked if it is gzip's."""
+    with path.open("rb") as file:
+        is_packed = file.read(3) == b"\x1f\x8b\x08"
+    return gzip.open(path) if is_packed else path.open("rb")
+
+
 def read_text(path: Path) -> tuple[str, list[str]]:
     """The file's text with plain line ends, and a note if its encoding had to be assumed."""
     try:
-        data = path.read_bytes()
+        with opened(path) as file:
+            data = file.read()
+    except _BROKEN_GZIP as error:
+        raise InputError(f"{path} cannot be unpacked ({error}). Copy it again.") from None
     except LASTING_FAULTS as error:
         raise InputError(f"{path} cannot be read ({error.strerror}). Check the path.") from None
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
@@ -62,12 +75,10 @@ def read_json(path: Path) -> dict[str, Any]:
 
 def first_bytes(path: Path, size: int) -> bytes:
     """The start of a file. It is empty if the file cannot be read, and its reader will say why."""
-    try:
+    with suppress(OSError, *_BROKEN_GZIP):
         if path.is_file():
-            with path.open("rb") as file:
+            with opened(path) as file:
                 return file.read(size)
-    except OSError:
-        pass
     return b""
 
 

@@ -1,6 +1,5 @@
 """XDF, as the Lab Streaming Layer records it: one stream of EEG, and the streams of markers."""
 
-import gzip
 import logging
 import warnings
 from collections.abc import Iterator, Sequence
@@ -13,6 +12,7 @@ import pyxdf
 
 from eegfluct.errors import InputError, listing
 from eegfluct.formats.clock import read_clock
+from eegfluct.formats.counters import unlabelled_kinds
 from eegfluct.formats.file import (
     ArrayFile,
     Channel,
@@ -22,6 +22,8 @@ from eegfluct.formats.file import (
     require_whole,
     seconds_at,
 )
+from eegfluct.formats.recognition import rival_streams
+from eegfluct.formats.typed_files import opened
 from eegfluct.kernels.arrays import Floats
 from eegfluct.remarks import Remarks
 
@@ -30,16 +32,24 @@ _KINDS: dict[str, SignalType | None] = {"": None, "EEG": None, "EOG": "eye", "EC
 _KINDS |= dict.fromkeys(("TRIGGER", "TRG", "STIM"), "trigger")
 
 
-def read_xdf(path: Path, allow_truncated: bool) -> File:
+def read_xdf(path: Path, number: int | None, allow_truncated: bool) -> File:
+    """`number` is that of the stream to read, if there is a choice."""
     remarks = Remarks()
     streams = [s for s in _load(path, allow_truncated, remarks) if len(s["time_stamps"])]
-    eeg = _eeg_stream([stream for stream in streams if not _has_markers(stream)])
-    if others := [_name(s) for s in streams if s is not eeg and not _has_markers(s)]:
+    rivals = set(rival_streams(path)) - {number} if number is not None else set()
+    signals = [s for s in streams if not _has_markers(s) and s["info"]["stream_id"] not in rivals]
+    eeg = _eeg_stream(signals)
+    if number is not None:
+        if eeg["info"]["stream_id"] != number:
+            raise InputError(f"Its stream {number} holds no samples. Leave it out with subjects=.")
+        device = _text(eeg["info"], "source_id")
+        remarks.note_in_table(f"the stream {_name(eeg)}" + (f" of {device}" if device else ""))
+    if others := [_name(stream) for stream in signals if stream is not eeg]:
         remarks.warn_user(
             "other streams are left out",
             f"the stream {_name(eeg)} is read, and not {listing(others)}",
         )
-    if (clock := read_clock(eeg["time_stamps"])) is None:
+    if (clock := read_clock(eeg["time_stamps"], _stated_rate(eeg))) is None:
         raise InputError(f"The time stamps of {_name(eeg)} do not advance. Export it as EDF.")
     rate = clock.rate(_stated_rate(eeg), remarks)
     segments = clock.segments(rate)
@@ -50,7 +60,7 @@ def read_xdf(path: Path, allow_truncated: bool) -> File:
         for stream in filter(_has_markers, streams)
         for event in _markers(stream, clock.seconds, own_times)
     ]
-    file = ArrayFile(values, list(_channels(eeg, rate)), sorted(events), segments)
+    file = ArrayFile(values, list(_channels(eeg, rate, remarks)), sorted(events), segments)
     file.remarks = remarks
     return file
 
@@ -63,13 +73,9 @@ def _load(path: Path, allow_truncated: bool, remarks: Remarks) -> list[Stream]:
     propagates = logger.propagate
     logger.propagate = False
     logger.addHandler(errors)
-    is_packed = path.suffix.lower() in (".xdfz", ".gz")
     try:
         # pyxdf would leave a file open that it refuses.
-        with (
-            gzip.open(path) if is_packed else path.open("rb") as file,
-            warnings.catch_warnings(action="ignore"),
-        ):
+        with opened(path) as file, warnings.catch_warnings(action="ignore"):
             streams, _ = pyxdf.load_xdf(file, dejitter_timestamps=False)
     except Exception as error:
         if isinstance(error, MemoryError) or getattr(error, "errno", None):
@@ -101,21 +107,18 @@ def _eeg_stream(streams: Sequence[Stream]) -> Stream:
     return widest[0]
 
 
-def _channels(stream: Stream, rate: float) -> Iterator[Channel]:
+def _channels(stream: Stream, rate: float, remarks: Remarks) -> Iterator[Channel]:
     samples, count = stream["time_series"].shape
     described = _element(_element(stream["info"], "desc"), "channels").get("channel", [])
-    if len(described) != count:
-        described = [None] * count
-    for number, entry in enumerate(described, 1):
-        label, unit, kind = (_text(entry or {}, key) for key in ("label", "unit", "type"))
-        yield Channel(
-            number,
-            label or f"Ch{number}",
-            unit,
-            rate,
-            samples,
-            kind=_KINDS.get(kind.upper(), "other"),
-        )
+    entries = [entry or {} for entry in described] if len(described) == count else [{}] * count
+    kinds = [_KINDS.get(_text(entry, "type").upper(), "other") for entry in entries]
+    if not any(_text(entry, "label") or _text(entry, "type") for entry in entries):
+        kinds = unlabelled_kinds(stream["time_series"].T.astype(float))
+        text = "its channels have no labels, so sensors other than electrodes may pass for EEG"
+        remarks.warn_user(text, f"{text}. Name the EEG by position, as in channels=1,2,3")
+    for number, (entry, kind) in enumerate(zip(entries, kinds, strict=True), 1):
+        label = _text(entry, "label") or f"Ch{number}"
+        yield Channel(number, label, _text(entry, "unit"), rate, samples, kind=kind)
 
 
 def _markers(stream: Stream, stamps: Floats, own_times: Floats) -> Iterator[Event]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eegfluct.errors import listing
+from eegfluct.formats.counters import counts
 from eegfluct.formats.file import Channel, File
 from eegfluct.formats.labels import microvolts_per
 from eegfluct.kernels.arrays import Floats, constant_runs, step_for, stretch_starts
@@ -17,6 +18,8 @@ from eegfluct.remarks import RecordWarning
 
 SHORTEST_PADDING = 16  # Fewer equal samples at the end can be chance.
 LONG_FLAT_SECONDS = 0.5
+GLANCED_PAIRS = 500
+MOSTLY_FLAT = 0.75  # The boxes of the longest scale may then hold nothing else.
 JUDGED_SAMPLES = 10_000
 BYTES_PER_READ = 2**27
 
@@ -87,15 +90,22 @@ def fault_of(stored: Floats, may_hold_nan: bool = True) -> Fault | None:
     """Why a channel has no fluctuation to measure."""
     if may_hold_nan and not np.isfinite(stored).all():
         return Fault("missing values", "has missing values")
-    start = stored[:1000]
-    if np.count_nonzero(start[1:] != start[:-1]) > 1000 / 3:  # too lively for steps
+    # A glance at pairs of neighbours settles most. An odd stride cannot follow doubled samples.
+    stride = len(stored) // GLANCED_PAIRS | 1
+    steps = stored[1::stride] - stored[:-1:stride]
+    if min(np.mean(steps > 0), np.mean(steps < 0)) > 0.3:
         return None
     # The first sample only shifts the profile, so a change there alone is no fluctuation.
     if (stored[2:] == stored[1]).all():
         return Fault("flat", "is flat (constant)")
     changes = np.flatnonzero(np.diff(stored)) + 1
-    if len(changes) < 8 or np.gcd.reduce(np.diff(changes)) > 2:
+    if len(changes) < 8 or np.gcd.reduce(np.diff(changes)) > 1:
         return Fault("flat", "is flat but for steps, as a counter or a slower signal is")
+    if counts(stored):
+        return Fault("counter", "keeps rising, as a counter or a clock does")
+    share = np.diff(constant_runs(stored, SHORTEST_PADDING)).sum() / len(stored)
+    if share >= MOSTLY_FLAT:
+        return Fault("flat", f"is flat or railed for {np.floor(100 * share):.0f} % of the time")
     return None
 
 

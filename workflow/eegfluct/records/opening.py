@@ -96,15 +96,14 @@ def _open(source: Source, asked: Extraction, description: Description) -> File:
     if isinstance(source, InMemory):
         return source.file
     path = Path(source.path)
-    parts = list(map(Path, source.companions))
-    file = open_file(path, parts, asked.allow_truncated, asked.rate or description.rate)
+    file = open_file(source, asked.allow_truncated, asked.rate or description.rate)
     file.channels = with_sidecars(file.channels, source, file.remarks)
     if any(description.passband):
         file.channels = [
             replace(channel, passband=channel.passband.within(description.passband))
             for channel in file.channels
         ]
-    for part in parts:
+    for part in map(Path, source.companions):
         if (owner := part.with_suffix(path.suffix)) not in (path, part) and owner.exists():
             text = f"it reads {part.name}, which by its name belongs to {owner.name}"
             file.remarks.warn_user("another recording's file is read", text)

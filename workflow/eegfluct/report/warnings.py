@@ -35,7 +35,7 @@ def summary_tables(
     remarks = record_remarks(analyses, arrays, references)
     parts = [*_of_confounds(tables), *_of_results(tables), *_of_records(tables["records"], remarks)]
     if not drops_channels:
-        parts.append(_of_channels(tables["quality"], remarks))
+        parts.append(_of_channels(tables["quality"], tables["channels"], remarks))
     warnings = stack(parts, _COLUMNS).drop_duplicates("warning")
     findings = find(tables, paper, drops_channels)
     numbered = reversed(list(enumerate(findings, 1)))
@@ -67,9 +67,11 @@ def _of_records(records: pd.DataFrame, remarks: Mapping[str, Remarks]) -> Iterat
     yield _grouped("Notes", rows[is_note], "record")
 
 
-def _of_channels(quality: pd.DataFrame, remarks: Mapping[str, Remarks]) -> pd.DataFrame:
+def _of_channels(
+    quality: pd.DataFrame, used: pd.DataFrame, remarks: Mapping[str, Remarks]
+) -> pd.DataFrame:
     """One warning for all the flags, since one setting treats them."""
-    flagged = quality[quality.flag != ""]
+    flagged = quality[quality.flag != ""].merge(used[["record", "channel"]])
     rows = flagged.assign(flag=[flags.split(", ") for flags in flagged.flag]).explode("flag")
     summaries = {warning.summary for own in remarks.values() for warning in own.warnings}
     if summaries & {bridges.WITHHELD, bridges.KEPT}:

@@ -13,7 +13,14 @@ from pathlib import Path
 from eegfluct.errors import InputError, listing
 from eegfluct.formats.companions import companions
 from eegfluct.formats.file import Source
-from eegfluct.formats.recognition import REFUSED, format_of, is_recording, stem_of, suffix_of
+from eegfluct.formats.recognition import (
+    ARRAYS,
+    REFUSED,
+    format_of,
+    is_recording,
+    stem_of,
+    suffix_of,
+)
 from eegfluct.formats.text_layout import holds_samples
 from eegfluct.layout import RUN_LOCK, STUDY_FOLDERS
 from eegfluct.sources.bids import COPIES, DESCRIPTION, OTHER_DATA_TYPES, entities, root_of
@@ -36,8 +43,9 @@ def find_files(
     files, skipped = _walk(folder, [path.resolve() for path in generated])
     if skipped:
         notes.append(f"not searched: {listing(skipped)}")
-    # A bare table of numbers may be anything, unless the folder holds nothing else.
+    # A bare table or array of numbers may be anything, unless the folder holds nothing else.
     readable = set(filter(format_of, files)) or set(filter(holds_samples, files))
+    readable = readable or {file for file in files if suffix_of(file) in ARRAYS}
     parts = {part for file in readable for part in companions(file)}
     recordings = []
     others = []

@@ -12,7 +12,7 @@ from eegfluct.errors import InputError, listing
 from eegfluct.formats.companions import companions
 from eegfluct.formats.file import Source
 from eegfluct.formats.labels import microvolts_per
-from eegfluct.formats.recognition import is_recording, stem_of
+from eegfluct.formats.recognition import format_of, is_recording, rival_streams, stem_of
 from eegfluct.formats.text_layout import holds_samples
 from eegfluct.formats.typed_files import Table, column_key, is_missing, read_table
 from eegfluct.sources.bids import Sidecars, root_of
@@ -60,7 +60,7 @@ def find_recordings(
             f"recordings: {place} holds no recording: {'; '.join(notes) or 'check the path'}. "
             "EDF, BrainVision, EEGLAB, FIF and CSV are among the formats that are read."
         )
-    return _with_unique_names(sources), notes
+    return [own for s in _with_unique_names(sources) for own in _by_stream(s, notes)], notes
 
 
 def find_subject_table(place: Path) -> Path | None:
@@ -100,6 +100,24 @@ def _with_its_files(source: Source, sidecars: Sidecars) -> Source:
         coordinates=coordinates,
         descriptions=tuple(reversed(dict.fromkeys(nearest_first))),
     )
+
+
+def _by_stream(source: Source, notes: list[str]) -> list[Source]:
+    """Two headsets in one XDF file were on two heads, so each is a subject too."""
+    path = Path(source.path)
+    if not (streams := rival_streams(path) if format_of(path) == "XDF" else []):
+        return [source]
+    own = [
+        replace(
+            source,
+            record=f"{source.record}_stream{number}",
+            subject=f"{source.subject}_stream{number}",
+            stream=number,
+        )
+        for number in streams
+    ]
+    notes.append(f"{path} has a subject for each stream of EEG: {listing(s.subject for s in own)}")
+    return own
 
 
 def _from_sheet(sheet: Table, notes: list[str]) -> list[Source]:

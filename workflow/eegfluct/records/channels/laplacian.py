@@ -1,7 +1,7 @@
 """The surface Laplacian, by MNE's spherical splines (Perrin et al. 1989)."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -85,17 +85,18 @@ def _is_on_scalp(name: str, channel: Channel, points: Mapping[Channel, Floats]) 
     return channel in points and not re.fullmatch(r"[AM][12]-[AM][12]", name)
 
 
-def _require_enough(names: Collection[str]) -> None:
+def _require_enough(channels: Mapping[str, Channel]) -> None:
     """Refuse too few channels, or channels with different references."""
-    if len(names) < FEWEST_CHANNELS:
+    if len(channels) < FEWEST_CHANNELS:
         raise InputError(
             f"The Laplacian needs {FEWEST_CHANNELS} good EEG channels with a position, and it has "
-            f"{len(names)}. Exclude fewer, take flagged ones too with bad_channels=keep, or switch "
-            "laplacian off."
+            f"{len(channels)}. Exclude fewer, take flagged ones too with bad_channels=keep, or "
+            "switch laplacian off."
         )
-    if len(references := {name.partition("-")[2] for name in names}) > 1:
+    references = {name.partition("-")[2] or c.reference for name, c in channels.items()}
+    if len(references) > 1:
         raise InputError(
-            "The Laplacian needs one reference for all channels, and their labels name "
+            "The Laplacian needs one reference for all channels, and they have "
             f"{listing(sorted(filter(None, references)))}. Export them against one, or switch "
             "laplacian off."
         )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eegfluct.errors import plural
-from eegfluct.formats.file import Channel, Event, File
+from eegfluct.formats.file import SKIP, Channel, Event, File
 from eegfluct.kernels.arrays import Ints, true_runs
 from eegfluct.records.cutting.events import is_splice
 from eegfluct.records.cutting.stretches import Stretches
@@ -18,6 +18,7 @@ from eegfluct.records.sidecars import Description
 from eegfluct.remarks import Remarks
 
 SAME_SPLICE = 2  # samples; a file and its events table may count from 0 and from 1
+LEAP = 10  # times the steps that follow
 
 
 def cut_at_splices(
@@ -33,6 +34,10 @@ def cut_at_splices(
     marked = _marked_cuts(recorded, events)
     cuts = [*marked, *_described_cuts(recorded, description, bool(marked), remarks)]
     gone = _missing(file, channels, samples, remarks) | _filling(file, channels, marked, samples)
+    gone[: _opening_zeros(file, channels, samples, remarks)] = True
+    for skip in (event for event in events if event.type == SKIP):
+        first, stop = _samples_at(recorded, [skip.onset, skip.onset + skip.duration])
+        gone[first:stop] = True
     whole = recorded
     if cuts or gone.any():
         edges = np.unique([*recorded.firsts, *cuts])
@@ -45,11 +50,14 @@ def cut_at_splices(
 
 
 def _marked_cuts(recorded: Stretches, events: Sequence[Event]) -> list[int]:
-    onsets = np.array([event.onset for event in events if is_splice(event)])
-    # EEGLAB puts its marker halfway between two samples, and the later one begins the new part.
-    firsts = np.ceil(recorded.samples_before(onsets) - 0.25).astype(int)
+    firsts = _samples_at(recorded, [event.onset for event in events if is_splice(event)])
     # Old BrainVision files count from 0, so their opening marker falls on the second sample.
     return sorted({first for first in firsts.tolist() if 1 < first < recorded.lengths.sum()})
+
+
+def _samples_at(recorded: Stretches, seconds: Sequence[float]) -> Ints:
+    """EEGLAB puts its marker halfway between two samples, and the later one begins the new part."""
+    return np.ceil(recorded.samples_before(np.array(seconds)) - 0.25).astype(np.int64)
 
 
 def _described_cuts(
@@ -87,6 +95,21 @@ def _filling(
         if after >= SHORTEST_PADDING:
             filled[cut : cut + 1 + after] = True
     return filled
+
+
+def _opening_zeros(file: File, channels: Sequence[Channel], samples: int, remarks: Remarks) -> int:
+    """Some recorders write zeros until the amplifier answers. A filter would ring at that step."""
+    if file.read(channels, 0, 1).any():
+        return 0
+    zeros = constant_samples(file, channels, 0, samples)
+    if zeros > samples - SHORTEST_PADDING:  # Its channels are flat, and will be refused as such.
+        return 0
+    after = file.read(channels, zeros, zeros + SHORTEST_PADDING)
+    leaps = np.abs(after[:, 0]) > LEAP * np.abs(np.diff(after)).mean(axis=1)
+    if zeros < SHORTEST_PADDING and not leaps.any():
+        return 0
+    remarks.note_in_table(f"{plural(zeros, 'sample')} of zeros left out at the start")
+    return zeros
 
 
 def _missing(
