@@ -65,8 +65,8 @@ def test_alpha_of_an_envelope_that_was_asked_for_is_warned_of_too(folder):
 def test_slow_waves_at_the_front_are_left_to_the_eyes_and_a_pop_is_not():
     signals, lengths = np.random.default_rng(1).normal(0, 10, (8, 9600)), np.array([9600])
     signals[0, 4000:4064] += 300 * np.hanning(64)
-    assert not find_transients(signals, lengths, 160, [0]).any()
-    assert find_transients(signals, lengths, 160, [1])[4000:4064].all()
+    assert not find_transients(signals, lengths, 160, [0]).marked.any()
+    assert find_transients(signals, lengths, 160, [1]).marked[4000:4064].all()
 
 
 def test_a_burst_in_real_records_is_found_and_masked(physionet):
@@ -75,7 +75,7 @@ def test_a_burst_in_real_records_is_found_and_masked(physionet):
     frontal = [row for row, name in enumerate(NAMES) if is_frontal(name)]
 
     def masked(take):
-        marked = find_transients(take.signals, np.array([len(take.time)]), take.rate, frontal)
+        marked, _ = find_transients(take.signals, np.array([len(take.time)]), take.rate, frontal)
         return eegfluct.envelope_dfa(take.signals, take.rate, (13, 30), ~marked).mean(), marked
 
     for number in range(2, 101, 2 if REPEATS > 1 else 10):

@@ -44,6 +44,7 @@ class Analysis(Model):
     fewest_channels: ClassVar[int] = 1
     needs_waveform: ClassVar[bool] = False  # so it is left out of a study of envelopes
     cleanings: ClassVar[tuple[Eyes, ...]] = ()  # that it applies itself, whatever `eyes` is
+    compared: ClassVar[tuple[str, ...]] = ()  # its arrays that are measured without artefacts too
 
     tables: ClassVar[tuple[str, ...]]
     tabulate: ClassVar[str] = "analyses.tables:value_table"  # their work, as study/work.py calls it

@@ -14,6 +14,7 @@ BUTTERWORTH_ORDER = 4
 VALUES_AT_ONCE = 2**18
 
 NOTCH_QUALITY = 30
+NOTCH_MEMORIES = 8  # After these, its ringing is down to a three-thousandth.
 
 
 def band_name(band: Sequence[float]) -> str:
@@ -68,17 +69,38 @@ def band_passed(
 def preprocess(
     signals: Floats, rate: float, notch: float | None, band: Sequence[float] | None, envelope: bool
 ) -> None:
-    """Filter in place, and a channel at a time to spare memory."""
+    """Filter in place, and a few channels at a time to spare memory."""
     from scipy import signal
 
-    filters = []
-    if notch:
-        filters.append(signal.tf2sos(*signal.iirnotch(notch, NOTCH_QUALITY, fs=rate)))
-    if band:
-        filters.append(signal.butter(BUTTERWORTH_ORDER, band, "bandpass", fs=rate, output="sos"))
-    padding = None if signals.shape[1] > 30 else signals.shape[1] - 1
-    for row in signals:
-        for sections in filters:
-            row[:] = signal.sosfiltfilt(sections, row, padlen=padding)
+    samples = signals.shape[1]
+    for rows in slices(len(signals), max(1, VALUES_AT_ONCE // samples)):
+        part = signals[rows]
+        if notch:
+            before, after = (_lead_in(own, notch / rate) for own in (part, part[:, ::-1]))
+            sections = signal.tf2sos(*signal.iirnotch(notch, NOTCH_QUALITY, fs=rate))
+            longer = signal.sosfiltfilt(sections, np.hstack([before, part, after[:, ::-1]]))
+            part[:] = longer[:, before.shape[1] : -after.shape[1]]
+        if band:
+            sections = signal.butter(BUTTERWORTH_ORDER, band, "bandpass", fs=rate, output="sos")
+            padding = None if samples > 30 else samples - 1
+            part[:] = signal.sosfiltfilt(sections, part, padlen=padding)
         if envelope:
-            row[:] = np.abs(signal.hilbert(row, fft_length(len(row)))[: len(row)])
+            part[:] = np.abs(signal.hilbert(part, fft_length(samples))[:, :samples])
+
+
+def _lead_in(signals: Floats, cycles: float) -> Floats:
+    """What may have come before: the hum, of so many `cycles` a sample, on a mirror of the rest.
+
+    A mirrored hum jumps in phase. The notch would ring there, and that alone can decide ρ.
+    """
+    memory = int(np.ceil(NOTCH_QUALITY / (np.pi * cycles)))  # samples; the ringing falls to 1/e
+    count = NOTCH_MEMORIES * memory
+    start = signals[:, :memory]
+    time = np.arange(-count, start.shape[1])
+    shapes = np.array([np.cos(2 * np.pi * cycles * time), np.sin(2 * np.pi * cycles * time)])
+    fitted = np.vstack([shapes, np.ones(len(time)), time / memory])[:, count:]
+    sizes = (start @ np.linalg.pinv(fitted))[:, :2]
+    has_two_cycles = start.shape[1] * cycles > 2  # A fit to less would take anything for hum.
+    hum = sizes @ shapes * has_two_cycles
+    rest = np.pad(start - hum[:, count:], ((0, 0), (count, 0)), "symmetric")
+    return (rest + hum)[:, :count]

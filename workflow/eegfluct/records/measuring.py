@@ -2,6 +2,7 @@
 
 import zipfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from eegfluct.errors import ChannelError, InputError
 from eegfluct.formats.file import Source
-from eegfluct.records.artefacts.cleaning import findings_of, quality_of
+from eegfluct.records.artefacts.cleaning import Doubt, Findings, findings_of, quality_of
 from eegfluct.records.extract import extract
 from eegfluct.records.opening import cause_of
 from eegfluct.records.recording import Recording
@@ -28,10 +29,12 @@ def measure_subject(
     arrays: Mapping[str, list[Entry]],
     outputs: Sequence[Path],
     skip_bad_records: bool = True,
+    compared: Sequence[str] = (),
 ) -> None:
     """Measure each record, and write its arrays at once so that the memory stays bounded.
 
-    `arrays` hold what the quality and eye jobs found in these records.
+    `arrays` hold what the quality and eye jobs found in these records. The arrays that are named
+    in `compared` are measured again without any artefact that may decide them.
     """
     entries = []
     with zipfile.ZipFile(outputs[0], "w") as archive:
@@ -45,6 +48,11 @@ def measure_subject(
                 for name, values in measure(recording, entry):
                     write_array(archive, f"{entry.key}/{name}", values)
                 del recording  # or two long records would be in memory at once
+                if compared and (quality := quality_of(findings)):
+                    for doubt in quality.doubts(entry.channels, extraction):
+                        asked = extraction.model_copy(update={doubt.setting: doubt.value})
+                        if again := _again(source, asked, findings, measure, compared, entry):
+                            _write_without(archive, entry, doubt, again)
             except ChannelError as error:
                 entry.error = f"Channel {entry.channels[error.row]} {error.fault}"
             except InputError as error:
@@ -57,6 +65,35 @@ def measure_subject(
                 entry.short_of_memory = True
             require_usable(entry, skip_bad_records)
         write_entries(archive, entries)
+
+
+def _again(
+    source: Source,
+    asked: Extraction,
+    findings: Findings,
+    measure: Measurer,
+    names: Sequence[str],
+    first: Entry,
+) -> dict[str, NDArray[Any]]:
+    """These arrays under other settings, or none if those leave too little or other channels."""
+    entry = Entry(first.subject, first.record, first.condition, first.path, "")
+    found = {}
+    with suppress(InputError):
+        recording = extract(source, asked, findings)
+        _describe(recording, entry)
+        for name, values in measure(recording, entry) if entry.channels == first.channels else ():
+            found[name] = values
+            if found.keys() >= set(names):  # What follows, such as surrogates, is not computed.
+                return {name: found[name] for name in names}
+    return {}
+
+
+def _write_without(
+    archive: zipfile.ZipFile, entry: Entry, doubt: Doubt, arrays: Mapping[str, NDArray[Any]]
+) -> None:
+    entry.doubts.append((doubt.artefact, f"{doubt.setting}={doubt.value}"))
+    for name, values in arrays.items():
+        write_array(archive, f"{entry.without(doubt.artefact).key}/{name}", values)
 
 
 def require_usable(entry: Entry, skip_bad_records: bool) -> None:

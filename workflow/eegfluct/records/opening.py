@@ -52,7 +52,7 @@ def open_record(
 ) -> Recording:
     """Open the file, choose its channels, and cut it into stretches.
 
-    `keep` is a mask from an earlier job. It covers the time that the settings choose.
+    `keep` is a mask from an earlier job. It covers as much of the chosen time as that job saw.
     """
     remarks = Remarks()
     description = read_description(source.descriptions, remarks)
@@ -67,7 +67,7 @@ def open_record(
     whole = cut_at_splices(recorded, file, channels, marks.every, description, remarks)
     _require_long_enough(int(whole.lengths.sum()))
     chosen, lost = chosen_stretches(whole, marks, source.during, asked, remarks)
-    kept = chosen if keep is None else chosen.where(keep)
+    kept = chosen if keep is None else chosen.first(len(keep)).where(keep)
     used = _limited(kept, asked.samples, remarks)
     share_removed = 1 - kept.lengths.sum() / (chosen.lengths.sum() + lost)
     remarks.notes[:0] = file.remarks.notes

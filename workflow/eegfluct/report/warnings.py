@@ -33,7 +33,11 @@ def summary_tables(
     tables: TableFiles,
 ) -> Tables:
     remarks = record_remarks(analyses, arrays, references)
-    parts = [*_of_confounds(tables), *_of_results(tables), *_of_records(tables["records"], remarks)]
+    parts = [
+        *_of_confounds(tables),
+        *_of_results(tables, remarks),
+        *_of_records(tables["records"], remarks),
+    ]
     if not drops_channels:
         parts.append(_of_channels(tables["quality"], tables["channels"], remarks))
     warnings = stack(parts, _COLUMNS).drop_duplicates("warning")
@@ -57,7 +61,8 @@ def _of_records(records: pd.DataFrame, remarks: Mapping[str, Remarks]) -> Iterat
     are_few = wordings.transform("nunique") <= MOST_NAMED
     are_few |= rows.groupby("cause").record.transform("nunique") <= MOST_NAMED
     firsts = rows.groupby("cause")[["record", "warning"]].transform("first")
-    example = rows.cause + ". In " + firsts.record + ": " + firsts.warning
+    details = [a.removeprefix(f"{b}: ") for a, b in zip(firsts.warning, rows.cause, strict=True)]
+    example = rows.cause + ". In " + firsts.record + ": " + pd.Series(details, rows.index, str)
     rows["warning"] = rows.warning.where(are_few, example)
     left_out = rows.status == "left out"
     # A warning that some wholly used record has is not what left a part of another out.
@@ -94,13 +99,16 @@ def _of_confounds(tables: TableFiles) -> Iterator[pd.DataFrame]:
         yield _grouped("Warnings in confounds.csv", rows.assign(warning=texts), "contrast")
 
 
-def _of_results(tables: TableFiles) -> Iterator[pd.DataFrame]:
+def _of_results(tables: TableFiles, remarks: Mapping[str, Remarks]) -> Iterator[pd.DataFrame]:
     """The means and the reliability have no place, and only repeat their records' warnings."""
+    of_records = {warning.summary for own in remarks.values() for warning in own.warnings}
     for name in sorted(tables, key=lambda name: name == "effects"):  # It repeats contrasts.csv.
         columns = tables.columns(name)
         place = next((column for column in _PLACES if column in columns), None)
         if place and "warning" in columns and name not in _NOT_LISTED and len(tables[name]):
             rows = one_row_each(tables[name])
+            if name == "exponents":  # The record's own wording has the numbers.
+                rows = rows[~rows.warning.map(cause).isin(of_records)]
             if place == "contrast":
                 filtered = [key for key, measure in MEASURES.items() if measure.follows_filters]
                 rows = rows[~(rows.measure.isin(filtered) & rows.seconds.notna())]

@@ -74,7 +74,13 @@ class Entry(Remarks):
     passband: tuple[float, float] = (0, 0)  # see `Passband`
     traits: Traits = field(default_factory=Traits)
     details: dict[str, JsonValue] = field(default_factory=dict)
+    # Each artefact that the record was also measured without, and the setting that took it out.
+    doubts: list[tuple[str, str]] = field(default_factory=list)
     archive: str = ""
+
+    def without(self, artefact: str) -> "Entry":
+        """The entry whose arrays are those without one of its `doubts`."""
+        return replace(self, key=f"{self.key} without {artefact}")
 
     def array(self, name: str) -> NDArray[Any]:
         with self._opened().open(f"{self.key}/{name}.npy") as file:

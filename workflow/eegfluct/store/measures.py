@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from eegfluct.kernels.arrays import Floats, Ints
+from numpy.typing import NDArray
+
+from eegfluct.kernels.arrays import Floats
 from eegfluct.store.arrays import Entry
 
 Key = tuple[str, str]  # a reference, or "" for a measure without one, and a channel
@@ -37,7 +39,7 @@ class Curves(NamedTuple):
 
     entry: Entry
     keys: list[Key]
-    values: Mapping[str, Floats | Ints]
+    values: Mapping[str, NDArray[Any]]
 
 
 class ChannelValues(NamedTuple):

@@ -88,6 +88,7 @@ def _measure(name: str, plan: "Plan", subject: str) -> Task:
     if analysis.cleanings:  # It removes eye movement itself.
         extraction = extraction.model_copy(update={"eyes": "keep"})
     params = {"sources": sources, "extraction": extraction, "measure": analysis.measurer()}
+    params["compared"] = () if extraction.envelope else analysis.compared
     return Task(
         inputs=arrays([subject], *_findings(analysis.cleanings or extraction.eyes != "keep")),
         params=params | {"skip_bad_records": plan.settings.skip_bad_records},

@@ -97,7 +97,7 @@ class Variant:
     def measuring(self, step: Step, subject: str) -> Task:
         """One of its own jobs. A bad record does not stop it, since that would stop the study."""
         task = step.task(self.plan, subject=subject)
-        lenient = {**task.params, "skip_bad_records": True}
+        lenient = {**task.params, "skip_bad_records": True, "compared": ()}
         return task._replace(inputs=list(map(self._locate, task.inputs)), params=lenient)
 
     def tabulating(self) -> Task:
@@ -163,6 +163,7 @@ class Variant:
 
 def _deciding(task: Task) -> object:
     """All that decides a job's arrays, in a form that can be compared."""
-    params = {key: value for key, value in task.params.items() if key != "skip_bad_records"}
+    ignored = ("skip_bad_records", "compared")  # A variant keeps no table that shows them.
+    params = {key: value for key, value in task.params.items() if key not in ignored}
     calls = {key: (f.func, f.args) for key, f in params.items() if isinstance(f, partial)}
     return task.inputs, params | calls

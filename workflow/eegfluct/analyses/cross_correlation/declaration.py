@@ -1,8 +1,9 @@
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Self
 
 import numpy as np
 
+from eegfluct.analyses.artefacts import COLUMNS, Moved, artefact_columns, moves, on_scales
 from eegfluct.analyses.cross_correlation.compute import (
     Method,
     distinct_rows,
@@ -19,6 +20,7 @@ from eegfluct.kernels.dfa.fluctuation import Boxes
 from eegfluct.kernels.dmc import partial_rows
 from eegfluct.records.artefacts.bridges import bridged_rows
 from eegfluct.records.settings import Preprocessing
+from eegfluct.remarks import RecordWarning
 from eegfluct.store.arrays import Entry
 from eegfluct.store.measures import Curves, Measure, pair_keys, single_keys
 from eegfluct.values import Tables
@@ -53,7 +55,7 @@ def _rho(entry: Entry, references: Sequence[str], pooled: bool = False) -> Curve
     return Curves(entry, keys, {name: m[:, place, second] for name, m in rows.items()})
 
 
-def _dmc(entry: Entry, _: Sequence[str]) -> Curves:
+def _dmc(entry: Entry) -> Curves:
     dmc = entry.array("dmc")
     values = {"dmc": dmc, "predictors": np.full(dmc.shape, len(distinct_rows(entry)) - 1)}
     values["chance"] = np.where(np.isnan(dmc), np.nan, entry.array("dmc_chance")[:, None])
@@ -62,22 +64,48 @@ def _dmc(entry: Entry, _: Sequence[str]) -> Curves:
     return Curves(entry, single_keys(entry), values)
 
 
+def _rho_moves(entry: Entry, references: Sequence[str]) -> Iterator[Moved]:
+    _, first, second = pair_keys(entry, references)
+    return moves(entry, lambda own: on_scales(entry, own, own.matrices("rho")[:, first, second]))
+
+
+def _dmc_moves(entry: Entry) -> Iterator[Moved]:
+    return moves(entry, lambda own: on_scales(entry, own, own.array("dmc")))
+
+
+def _rho_rows(entry: Entry, references: Sequence[str]) -> Curves:
+    return _with_artefacts(_rho(entry, references), _rho_moves(entry, references), "ρDCCA")
+
+
+def _dmc_rows(entry: Entry, _: Sequence[str]) -> Curves:
+    return _with_artefacts(_dmc(entry), _dmc_moves(entry), "DMCx²")
+
+
+def _with_artefacts(curves: Curves, found: Iterable[Moved], label: str) -> Curves:
+    shape = next(iter(curves.values.values())).shape
+    return curves._replace(values={**curves.values, **artefact_columns(found, label, shape)})
+
+
 class CrossCorrelation(Analysis, Method, Pooling, Preprocessing):
     name = "cross_correlation"
     title = "ρDCCA or DMCx²"
     method = Method
     measure = measure_cross_correlation
     fewest_channels = 2
+    compared = ("n", "rho", "dmc")
     tables_on_demand = True
     tables = ("dmc_subjects", "dmc_global", "dmc_difference", "dmc_mse", "dmc_pattern")
     tabulate = "analyses.cross_correlation.tables:dmc_tables"
     table_step = "dmc_tables"
     curve_tables = {
         "rho_dcca": (
-            _rho,
-            ["reference", "channel", "n", "seconds", "rho", "partial_rho", "rho_band"],
+            _rho_rows,
+            ["reference", "channel", "n", "seconds", "rho", "partial_rho", "rho_band", *COLUMNS],
         ),
-        "dmc": (_dmc, ["channel", "n", "seconds", "dmc", "predictors", "dmc_band", "chance"]),
+        "dmc": (
+            _dmc_rows,
+            ["channel", "n", "seconds", "dmc", "predictors", "dmc_band", "chance", *COLUMNS],
+        ),
     }
     measures = (
         Measure("rho", "ρDCCA", preposition="with", bounds=(-1, 1), mapped=False),
@@ -130,6 +158,20 @@ class CrossCorrelation(Analysis, Method, Pooling, Preprocessing):
     def check(self, entry: Entry) -> None:
         self.scales_for(entry)
 
+    def warnings(self, entry: Entry, references: Sequence[str]) -> Iterable[RecordWarning]:
+        if not entry.doubts:
+            return
+        present = [name for name in references if name in entry.channels]
+        pairs = [
+            f"{channel} with {reference}" for reference, channel in pair_keys(entry, present)[0]
+        ]
+        for rho, dmc in zip(_rho_moves(entry, present), _dmc_moves(entry), strict=True):
+            # Both come from one matrix, so one warning is enough.
+            if (mean := rho.over_all_scales()).is_decisive:
+                yield mean.warning("the mean ρDCCA", pairs)
+            elif (mean := dmc.over_all_scales()).is_decisive:
+                yield mean.warning("the mean DMCx²", entry.channels)
+
     def resolved(self, labels: Labels) -> Self:
         boxes = self.rho_boxes or self.boxes
         return self.model_copy(update={"boxes": boxes, "rho_boxes": boxes})
@@ -156,7 +198,7 @@ class CrossCorrelation(Analysis, Method, Pooling, Preprocessing):
             )
 
     def curves(self, entry: Entry, references: Sequence[str]) -> Iterable[Curves]:
-        return _rho(entry, references, pooled=True), _dmc(entry, references)
+        return _rho(entry, references, pooled=True), _dmc(entry)
 
     def matrices(self, entry: Entry, scales: Ints) -> Mapping[str, Floats]:
         return _matrices(entry, scales, np.arange(len(entry.channels)), pooled=True)

@@ -1,9 +1,10 @@
 """F_DFA of one record, and the curves and exponents that follow from it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from eegfluct.analyses.artefacts import Moved, moves
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.fluctuation.figures import FIGURES
 from eegfluct.analyses.fluctuation.fit_ranges import FitRanges
@@ -11,6 +12,7 @@ from eegfluct.analyses.scaling import Scaling, scale_arrays
 from eegfluct.analyses.wording import fitted_scales, reference_names
 from eegfluct.errors import listing, plural
 from eegfluct.formats.labels import is_near_eyes
+from eegfluct.kernels.arrays import Floats
 from eegfluct.kernels.dfa.exponents import slopes
 from eegfluct.kernels.dfa.fluctuation import dfa_with_shifts, stretch_dfa
 from eegfluct.kernels.envelopes.exponent import levelled
@@ -65,6 +67,7 @@ class Fluctuation(Analysis, Method, FitRanges):
     title = "F_DFA"
     method = Method
     measure = measure_fluctuation
+    compared = ("n", "f_dfa")
     tables = ("exponents", "crossovers")
     tabulate = "analyses.fluctuation.tables:exponent_tables"
     table_step = "exponent_tables"
@@ -119,7 +122,25 @@ class Fluctuation(Analysis, Method, FitRanges):
     def notes(self, entry: Entry) -> Iterable[str]:
         return self.shortfalls(entry)
 
+    def alpha_moves(self, entry: Entry) -> Iterator[Moved]:
+        """A row for each of the record's usable ranges."""
+
+        def alphas(own: Entry) -> Floats:
+            fits = {fit.name: fit.inside for fit in self.usable(own)}
+            n, log_f = own.array("n"), np.log10(own.array("f_dfa"))
+            rows = np.full((len(names), len(entry.channels)), np.nan)
+            for row, name in enumerate(names):
+                if name in fits:
+                    rows[row] = slopes(n[fits[name]], log_f[fits[name]])
+            return rows
+
+        names = [fit.name for fit in self.usable(entry)] if entry.doubts else []
+        return moves(entry, alphas)
+
     def warnings(self, entry: Entry, references: Sequence[str]) -> Iterable[RecordWarning]:
+        for moved in self.alpha_moves(entry):
+            if moved.is_decisive:
+                yield moved.warning("α", entry.channels)
         by_eyes = [name for name in references if name in entry.channels and is_near_eyes(name)]
         if by_eyes and entry.traits.has_blinks and len(entry.channels) > 1:
             text = (

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from eegfluct.analyses.artefacts import COLUMNS, artefact_columns
 from eegfluct.analyses.fluctuation.declaration import Fluctuation
 from eegfluct.kernels.arrays import Floats, Ints
 from eegfluct.kernels.dfa.exponents import (
@@ -16,7 +17,8 @@ from eegfluct.kernels.dfa.exponents import (
     slopes,
 )
 from eegfluct.kernels.passband import Passband
-from eegfluct.records.artefacts.transients import with_transient_warning
+from eegfluct.records.artefacts.transients import MOVED, with_transient_warning
+from eegfluct.remarks import with_reason
 from eegfluct.store.arrays import Entry
 from eegfluct.store.filters import Filters
 from eegfluct.store.tables import Part, records_table
@@ -48,7 +50,7 @@ def exponent_tables(analysis: Fluctuation, entries: Sequence[Entry]) -> Tables:
         "n_high",
     ]
     return {
-        "exponents": records_table(exponents, [*fitted, "warning"]),
+        "exponents": records_table(exponents, [*fitted, "warning", *COLUMNS]),
         "crossovers": records_table(crossovers, [*bends, "warning"]).astype({"n": "Int64"}),
     }
 
@@ -64,7 +66,10 @@ def _exponent_rows(
     rows: list[Part] = []
     band = Passband(*entry.passband)
     memory = entry.rate / max(band.high - band.low, 1e-3) if entry.envelope else 0
-    for name, inside, *_ in analysis.usable(entry):
+    fits = list(analysis.usable(entry))
+    moves = list(analysis.alpha_moves(entry))
+    artefacts = artefact_columns(moves, "α", (len(fits), len(entry.channels)))
+    for row, (name, inside, *_) in enumerate(fits):
         fit = fit_exponents(n[inside], f[inside])
         low, high = exponent_interval(
             n[inside],
@@ -79,9 +84,13 @@ def _exponent_rows(
         if entry.envelope and entry.has("f_calm"):
             calm = slopes(n[inside], np.log10(entry.array("f_calm")[inside]))
             warning = with_transient_warning(warning, "α", fit.alpha, calm)
+        for moved in moves:
+            if moved.is_decisive:
+                warning = with_reason(warning, moved.reason("α"), moved.sizes[row] > MOVED)
         span = {"n_min": n[inside][0], "n_max": n[inside][-1], "range": name, "warning": warning}
         interval = {"channel": entry.channels, "low": low, "high": high}
-        rows.append((entry, {**interval, **span, **fit._asdict()}))
+        own = {column: values[row] for column, values in artefacts.items()}
+        rows.append((entry, {**interval, **span, **own, **fit._asdict()}))
     return rows
 
 

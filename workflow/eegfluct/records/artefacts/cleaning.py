@@ -1,11 +1,12 @@
 """What the quality and eye jobs found in a record, and what the settings take out of it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eegfluct.errors import InputError
+from eegfluct.errors import InputError, listing
 from eegfluct.kernels.arrays import Floats
 from eegfluct.records.channels.references import find_channel
 from eegfluct.records.settings import Extraction, Eyes
@@ -23,6 +24,14 @@ FEW_SHARE = 0.1
 _CLEANINGS = {"ica": "ICA", "mask": "the mask"}
 
 
+class Doubt(NamedTuple):
+    """An artefact, and the setting that takes it out."""
+
+    artefact: str
+    setting: str
+    value: object
+
+
 class QualityDetails(Model):
     flags: dict[str, list[str]]  # of every channel that was judged
     bridges: list[list[str]]  # each set of joined electrodes
@@ -35,6 +44,21 @@ class QualityDetails(Model):
     unit_doubt: str
     lost_dimensions: int | None = None
     gaze: float | None = None
+    splices: list[float] = []  # that nothing marks, in seconds
+    jolted: list[str] = []  # the channels to which transients add much
+    humming: dict[int, list[str]] = {}  # the same for hum, by its frequency
+
+    def doubts(self, channels: Collection[str], asked: Extraction) -> Iterator[Doubt]:
+        """The artefacts that may decide these channels' values, and that the settings leave in."""
+
+        def reaches(names: Sequence[str]) -> bool:
+            return any(asked.laplacian or name in channels for name in names)
+
+        if asked.transients != "mask" and (self.splices or reaches(self.jolted)):
+            yield Doubt("transients", "transients", "mask")
+        for mains, names in self.humming.items():
+            if asked.notch != mains and reaches(names):
+                yield Doubt(f"{mains} Hz hum", "notch", mains)
 
     def marked(self, samples: int) -> NDArray[np.bool_]:
         mask = np.zeros(samples, dtype=bool)
@@ -134,6 +158,10 @@ class Cleaning:
             self.faulty = quality.faulty()
         self.bridges = quality.bridges
         self.transients = quality.marked(judged.samples_used)
+        if quality.splices and asked.transients != "mask":
+            text = "most channels step at once, as at a splice that nothing marks"
+            times = listing(f"{seconds:.2f}" for seconds in quality.splices)
+            self.remarks.warn_user(text, f"{text}: at {times} s. Set transients=mask to cut there")
         mains = quality.line_hz
         is_filtered = mains and (
             asked.notch == mains or max(asked.bandpass or [mains]) < 0.8 * mains

@@ -5,6 +5,7 @@ Each flag takes the median over one-second windows, so blinks and other passing 
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 from math import isnan
 from pathlib import Path
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from eegfluct.records.artefacts.blinks import BAND, EyeSites, count_blinks
 from eegfluct.records.artefacts.bridges import bridged_sets
 from eegfluct.records.artefacts.cleaning import QualityDetails
 from eegfluct.records.artefacts.gaze import gaze_step
+from eegfluct.records.artefacts.steps import find_splices
 from eegfluct.records.artefacts.transients import find_transients
 from eegfluct.records.inspection import JUDGED_SAMPLES
 from eegfluct.records.measuring import Arrays, measure_subject
@@ -39,6 +41,10 @@ FEWEST_TO_COMPARE = 4
 # The variance of the channels' sum over the sum of their variances. Independent channels give 1,
 # a recorded reference adds its own signal to each and gives more, and an average gives 0.
 CANCELLING = 0.5
+# Of a channel's own power. An artefact that adds less hardly moves α by 0.1, so the record is not
+# measured again without it. docs/validation.md has the trial.
+LEAST_ARTEFACT = 0.4
+MAINS = (50, 60)
 
 
 def judge_subject(
@@ -58,6 +64,9 @@ def _judge(recording: Recording, entry: Entry) -> Arrays:
     flags |= {name: [flag] for name, flag in recording.dead.items()}
     recording.bridges = [[names[row] for row in rows] for rows in quality.bridges]
     sites = EyeSites(recording, flags)
+    transients = find_transients(signals, lengths, rate, frontal)
+    splices = find_splices(signals, lengths)
+    transients.marked[splices] = transients.marked[splices - 1] = True
     entry.details = QualityDetails(
         flags=flags,
         bridges=recording.bridges,
@@ -66,7 +75,13 @@ def _judge(recording: Recording, entry: Entry) -> Arrays:
         gaze=gaze_step(signals[sites.temples], recording),
         line_hz=None if isnan(quality.line_hertz) else quality.line_hertz,
         line_db=None if isnan(quality.line_decibels) else quality.line_decibels,
-        transients=true_runs(find_transients(signals, lengths, rate, frontal)).tolist(),
+        transients=true_runs(transients.marked).tolist(),
+        splices=recording.stretches.seconds(splices[np.diff(splices, prepend=-9) > 2]).tolist(),
+        jolted=list(compress(names, transients.added > LEAST_ARTEFACT)),
+        humming={
+            mains: list(compress(names, added > LEAST_ARTEFACT))
+            for mains, added in quality.hum.items()
+        },
         is_averaged=quality.is_averaged,
         unit_doubt=recording.unit_doubt.text if recording.unit_doubt else "",
         lost_dimensions=_lost_dimensions(recording, quality.bridges),
@@ -121,6 +136,7 @@ class Quality(NamedTuple):
     bridges: list[list[int]]  # the rows of each set of joined electrodes
     line_hertz: float  # 50 or 60, whichever stands out more; NaN if the rate is too low
     line_decibels: float  # above the neighbouring frequencies, in the median channel
+    hum: dict[int, Floats]  # by its frequency: what it adds to each channel's F² at short scales
     is_averaged: bool  # The channels cancel, as they do after an average reference.
 
 
@@ -160,7 +176,8 @@ def judge_quality(
     flags = [[name for name in found if found[name][row]] for row in range(len(signals))]
     cancel = covariances.sum(axis=(1, 2)) < CANCELLING * np.trace(covariances, axis1=1, axis2=2)
     is_averaged = bool(cancel.mean() > 0.5)
-    return Quality(flags, bridges, *_line_noise(hertz, power.mean(axis=1)), is_averaged)
+    mean = power.mean(axis=1)
+    return Quality(flags, bridges, *_line_noise(hertz, mean), _hum(hertz, mean), is_averaged)
 
 
 def _window_spectra(signals: Floats, lengths: Ints, rate: float) -> tuple[Floats, np.ndarray]:
@@ -206,7 +223,7 @@ def _distances(covariances: np.ndarray) -> Floats:
 
 def _line_noise(hertz: Floats, power: np.ndarray) -> tuple[float, float]:
     found = []
-    for mains in (50, 60):
+    for mains in MAINS:
         away = np.abs(hertz - mains)
         peak = away <= 0.6
         if peak.any() and hertz[-1] > mains + 2:
@@ -214,3 +231,14 @@ def _line_noise(hertz: Floats, power: np.ndarray) -> tuple[float, float]:
             found.append((np.median(power[:, peak].max(axis=1) / beside), mains))
     ratio, mains = max(found, default=(np.nan, 0))
     return mains or np.nan, float(10 * np.log10(max(ratio, 1e-9)))
+
+
+def _hum(hertz: Floats, power: np.ndarray) -> dict[int, Floats]:
+    """F² is that of the running sum, so each frequency counts by its inverse square."""
+    fast = hertz > 15
+    weighted = power[:, fast] / hertz[fast] ** 2
+    near = {mains: np.abs(hertz[fast] - mains) <= 2 for mains in MAINS if hertz[-1] > mains + 2}
+    return {
+        mains: weighted[:, bins].sum(axis=1) / (weighted[:, ~bins].sum(axis=1) + 1e-30)
+        for mains, bins in near.items()
+    }

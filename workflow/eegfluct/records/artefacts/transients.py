@@ -1,6 +1,7 @@
 """Brief episodes that are far louder than the time around them: bursts, pops and movements."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,29 +32,34 @@ LOCAL = 8
 MOVED = 0.1  # about the scatter of these exponents between two minutes of one person
 
 
+class Transients(NamedTuple):
+    marked: NDArray[np.bool_]  # during them, and for half a window around them
+    added: Floats  # to each channel's power, as a share of it without them, in the worse band
+
+
 def find_transients(
     signals: Floats, lengths: Ints, rate: float, blinking: Sequence[int]
-) -> NDArray[np.bool_]:
-    """A mask that is true during transients, and for half a window around them.
-
-    Slow waves in the rows `blinking` are taken for eye movement, which has its own remedy.
-    """
+) -> Transients:
+    """Slow waves in the rows `blinking` are taken for eye movement, which has its own remedy."""
     size = max(8, round(WINDOW_SECONDS * rate))
     starts = _window_starts(lengths, size)
     marked = np.zeros(signals.shape[1], dtype=bool)
     if len(starts) < FEWEST_WINDOWS:
-        return marked
+        return Transients(marked, np.zeros(len(signals)))
     parts = max(1, round(len(starts) * size / rate / USUAL_SECONDS))
     waves = [_waves(size, rate, band) for band in (SLOW, FAST)]
-    for part in np.array_split(starts, parts):
-        slow, fast = _loudness(signals, part, waves)
-        slow = np.delete(slow, blinking, axis=0)
-        for start in part[_stands_out(slow, WIDESPREAD_SLOW) | _stands_out(fast, WIDESPREAD_FAST)]:
-            marked[start : start + size] = True
+    every = [_loudness(signals, part, waves) for part in np.array_split(starts, parts)]
+    loudness = np.concatenate(every, axis=2)
+    is_loud = _stands_out(np.delete(loudness[0], blinking, axis=0), WIDESPREAD_SLOW)
+    is_loud |= _stands_out(loudness[1], WIDESPREAD_FAST)
+    for start in starts[is_loud]:
+        marked[start : start + size] = True
     for stretch in stretches_of(marked, lengths):
         for start, stop in true_runs(stretch):
             stretch[max(0, start - size // 2) : stop + size // 2] = True
-    return marked
+    power = loudness**2
+    calm = power[..., ~is_loud].sum(axis=2) / max(np.count_nonzero(~is_loud), 1)
+    return Transients(marked, (power.mean(axis=2) / (calm + 1e-12)).max(axis=0) - 1)
 
 
 def _window_starts(lengths: Ints, size: int) -> Ints:
