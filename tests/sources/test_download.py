@@ -4,6 +4,8 @@ import hashlib
 import os
 import socket
 import threading
+import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -76,12 +78,18 @@ def test_the_second_source_stands_in_for_a_dead_first(site, serve):
     assert fetch(site, dead, serve(site)) == BODY
 
 
-def test_the_source_that_worked_is_tried_first_next_time(site, serve):
-    first, second = serve(site, [404]), serve(site)
-    for _ in range(2):
-        fetch(site, first, second)
-        (site.parent / "cache" / NAME).unlink()
-    assert (len(first.requests), len(second.requests)) == (1, 2)
+@pytest.mark.parametrize(("faults", "requests"), [([503], (3, 1)), (["silence"], (1, 3))])
+def test_a_source_rests_only_for_as_long_as_it_failed(site, serve, faults, requests):
+    first, second = serve(site, faults), serve(site)
+    cache = site.parent / "cache"
+    with download.Downloader([first.url, second.url], cache) as downloader:
+        for _ in range(3):
+            downloader.records(cache / LIST, [cache / NAME])
+            (cache / NAME).unlink()
+            time.sleep(0.2)
+    assert (len(first.requests), len(second.requests)) == requests
+    fetch(site, first, second)
+    assert len(second.requests) == requests[1]
 
 
 def test_a_good_file_is_kept_and_a_damaged_one_replaced(site, serve):
@@ -130,7 +138,9 @@ def test_a_name_look_up_that_hangs_counts_as_a_time_out(site, serve, monkeypatch
 
 def test_retry_after_may_be_a_date(site, serve, monkeypatch):
     pauses = []
-    monkeypatch.setattr(download, "time", type("Clock", (), {"sleep": pauses.append}))
+    monkeypatch.setattr(
+        download, "time", SimpleNamespace(sleep=pauses.append, monotonic=time.monotonic)
+    )
     assert fetch(site, serve(site, ["busy"])) == BODY
     assert 10 < pauses[-1] <= 20
 

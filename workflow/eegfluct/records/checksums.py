@@ -78,7 +78,7 @@ def list_source(checksum_list: Path) -> Path:
 
 def list_is_usable(checksum_list: Path, files: Sequence[Path], sources: Sequence[str]) -> bool:
     """Is the downloaded list from one of these sources, and does it have all of these files?"""
-    # Version 1 kept one source for all data sets. Files put there by hand have none.
+    # Earlier versions kept one source for all data sets. Files put there by hand have none.
     notes = (list_source(checksum_list), checksum_list.parents[2] / ".last-source")
     try:
         hashes = listed_hashes(checksum_list)

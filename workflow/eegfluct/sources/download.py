@@ -29,7 +29,7 @@ MOST_TIMEOUTS = 2
 TIMED_OUT = "timed out"
 PAUSES = (0.0, 1.0, 2.0, 4.0)  # before each round through the sources
 LONGEST_RETRY_AFTER = 30
-LAST_SOURCE = ".last-source"  # Trying it first spares every run the wait for a dead source.
+LONGEST_REST = 600  # seconds for which a failing source is tried last
 Check = Callable[[Path, str], bool]  # of a fetched file and its hash
 
 CONNECT_SECONDS = 7.0  # Two sources with two tries each keep a hopeless run to about 30 s.
@@ -42,8 +42,7 @@ class Downloader:
     def __init__(self, sources: Sequence[str], root: Path) -> None:
         self._sources = sources
         self._root = root
-        self._hint = root / LAST_SOURCE
-        self._best = self._hint.read_text() if self._hint.exists() else ""
+        self._failing: dict[str, tuple[float, float]] = {}  # since when, and until when it rests
         self._thread = threading.local()
         self._sessions: list[requests.Session] = []
         self._failed = threading.Event()
@@ -60,8 +59,8 @@ class Downloader:
     def checksums(self, checksum_list: Path, files: Sequence[Path]) -> None:
         """Fetch the list, unless the one here is from these sources and has all of `files`."""
         if not list_is_usable(checksum_list, files, self._sources):
-            self._fetch(checksum_list, lambda draft, _: _is_whole_list(draft))
-            list_source(checksum_list).write_text(self._best)
+            source = self._fetch(checksum_list, lambda draft, _: _is_whole_list(draft))
+            list_source(checksum_list).write_text(source)
 
     def records(self, checksum_list: Path, files: Sequence[Path]) -> None:
         """Fetch those of `files` that are missing or damaged."""
@@ -95,9 +94,10 @@ class Downloader:
             with suppress(InputError):  # Each failed try has been reported.
                 self.records(checksum_list, [file])
 
-    def _fetch(self, target: Path, is_right: Check) -> None:
+    def _fetch(self, target: Path, is_right: Check) -> str:
+        """Give the source that had it."""
         name = target.relative_to(self._root).as_posix()
-        hopeful = sorted(self._sources, key=lambda source: source != self._best)
+        hopeful = sorted(self._sources, key=self._rests)
         faults: dict[str, str] = {}
         timeouts: Counter[str] = Counter()
         asked_pause = 0.0
@@ -106,9 +106,11 @@ class Downloader:
             asked_pause = 0.0
             for source in list(hopeful):
                 url = f"{source}/{name}"
+                began = time.monotonic()
                 try:
                     self._save(url, target, is_right)
                 except (requests.RequestException, FileNotFoundError, ValueError) as error:
+                    self._note_failure(source, began)
                     faults[url], retry_after = _diagnose(error)
                     if faults[url] == TIMED_OUT:
                         timeouts[source] += 1
@@ -117,16 +119,24 @@ class Downloader:
                     asked_pause = max(asked_pause, retry_after or 0)
                     sys.stderr.write(f"{url}: {faults[url]}\n")
                 else:
-                    if source != self._best:
-                        self._best = source
-                        self._hint.write_text(source)
-                    return
+                    self._failing.pop(source, None)
+                    return source
         tried = "".join(f"\n  {url}: {fault}" for url, fault in faults.items())
         raise InputError(
             f"Could not download {name}:{tried}\n"
             "Run again to resume, or use a copy of the data with --config mirror=FOLDER_OR_URL. "
             "The study `demo` needs no network (make demo)."
         )
+
+    def _rests(self, source: str) -> bool:
+        return time.monotonic() < self._failing.get(source, (0, 0))[1]
+
+    def _note_failure(self, source: str, began: float) -> None:
+        """It rests for as long as it has been failing. So a passing error costs one file, and a
+        dead source is waited for less and less often."""
+        since = self._failing.get(source, (began, 0))[0]
+        now = time.monotonic()
+        self._failing[source] = (since, now + min(now - since, LONGEST_REST))
 
     def _save(self, url: str, target: Path, is_right: Check) -> None:
         """The file gets its name only once it is whole and right."""
