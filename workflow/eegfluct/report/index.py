@@ -22,7 +22,10 @@ def write_index(results: Path) -> Path | None:
     folders = filter(os.path.isdir, sorted(results.glob("*")))
     found = [StudySummary(folder) for folder in folders if os.access(folder, os.R_OK | os.X_OK)]
     studies = {study.name: study for study in found if study.is_study}
-    if _OURS not in earlier or not studies:
+    if _OURS not in earlier:
+        return None
+    if not studies:
+        path.unlink(missing_ok=True)
         return None
     if (page := _page(studies).encode(errors="replace")) != earlier:
         draft = results / f".index-{os.getpid()}"

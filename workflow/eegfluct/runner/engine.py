@@ -6,7 +6,7 @@ import shlex
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -76,6 +76,7 @@ class Engine:
                 if self.mode == "run":
                     self._prepare_run()
                     _begin_under_lock(workflow.dag, session)
+                _clear_first(workflow.dag, session)
                 build_dag()
 
         def run(executor_plugin: Any, *arguments: Any, **options: Any) -> Any:
@@ -104,6 +105,18 @@ class Engine:
     @property
     def targets(self) -> list[str]:
         return list(self._workflow.dag_settings.targets or [self._workflow.default_target])
+
+    @property
+    def unfollowed_flags(self) -> list[str]:
+        """Those that would have a result pass for current, although its receipt says otherwise."""
+        from snakemake.settings.enums import RerunTrigger
+
+        workflow = self._workflow
+        given = {
+            "--touch": workflow.executor_plugin and workflow.touch,
+            "--rerun-triggers": set(workflow.rerun_triggers) != set(RerunTrigger.all()),
+        }
+        return [flag for flag in given if given[flag] and workflow.is_main_process]
 
     @property
     def speaks_for_snakemake(self) -> bool:
@@ -239,6 +252,18 @@ def _review_first(workflow: Any, session: "Session") -> None:
         await check_incomplete()
 
     dag.check_incomplete = reviewed
+
+
+def _clear_first(dag: Any, session: "Session") -> None:
+    """Have --delete-all-output go through the session."""
+    clean = dag.clean
+
+    async def cleared(only_temp: bool = False, dryrun: bool = False) -> None:
+        deletes = not (only_temp or dryrun)
+        with session.guard(), session.clearing(_described(dag.jobs)) if deletes else nullcontext():
+            await clean(only_temp=only_temp, dryrun=dryrun)
+
+    dag.clean = cleared
 
 
 def _begin_under_lock(dag: Any, session: "Session") -> None:

@@ -1,7 +1,7 @@
 """One call of Snakemake: plans on demand, keeping their results current, and the messages."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from eegfluct.runner.receipts import (
     Job,
     Stamps,
     discard,
+    is_marker,
     stale_jobs,
     stamps,
     with_dependents,
@@ -37,6 +38,11 @@ from eegfluct.study.methods import figure_list
 from eegfluct.study.plan import Plan
 from eegfluct.study.steps import Step
 from eegfluct.study.trial import try_on_headers
+
+_OWN_RULE = (
+    "eegfluct's results are made again whenever their records, settings or code have changed, so "
+    "that no old number passes for a new one."
+)
 
 
 class Session:
@@ -115,6 +121,7 @@ class Session:
         if self._engine.is_main:
             unknown = (t for t in self._engine.targets if not self._engine.has_rule_for(t))
             check_targets(unknown, self.config)
+        say(f"{flag} is not followed. {_OWN_RULE}" for flag in self._engine.unfollowed_flags)
 
     def whole_studies(self) -> list[str]:
         """Further targets, whose jobs `review` should see."""
@@ -172,6 +179,8 @@ class Session:
         for folder in folders:
             folder.require_ours(self._stale)
             folder.keep_edited(self._stale)
+        remade = {path for job in to_run for path in job.outputs}
+        lost = [path for path in sorted(outputs - remade) if path.exists() and not is_marker(path)]
         discard(self._stale)
         for folder, plan in zip(folders, plans, strict=True):
             if folder.report in planned:  # It is not with --allowed-rules.
@@ -179,6 +188,9 @@ class Session:
             folder.note_settings(noted_settings(plan))
             if folder.kept:
                 say([f"The edited files are kept as {listing(folder.kept)}."])
+        if lost:
+            say([f"Deleted, since this run replaces what they were made from: {listing(lost, 3)}."])
+            say(["Run the whole study to get them and its report back."])
         self._has_begun = True
         if plans and self._engine.speaks_for_snakemake:
             downloads = {
@@ -186,6 +198,22 @@ class Session:
             }
             say([opening(plans, to_run, downloads)])
             self._progress = Progress(to_run, downloads) if to_run else None
+
+    @contextmanager
+    def clearing(self, jobs: Sequence[Job]) -> Iterator[None]:
+        """Spare what a user wrote or edited, while these jobs' outputs are deleted."""
+        with ExitStack() as locks:
+            for folder in map(self._folder, self._plans):
+                if folder.path.is_dir():
+                    folder.lock(locks)
+                folder.require_ours(jobs)
+                folder.keep_edited(jobs)
+                if folder.kept:
+                    say([f"The edited files are kept as {listing(folder.kept)}."])
+            yield
+            for folder in map(self._folder, self._plans):
+                folder.forget_if_empty()
+            self._update_index()
 
     @contextmanager
     def running(self) -> Iterator[None]:

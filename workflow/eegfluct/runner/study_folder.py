@@ -125,6 +125,11 @@ class StudyFolder:
     def note_settings(self, settings: Mapping[str, object]) -> None:
         (self._logs / "settings.json").write_text(json.dumps(settings, indent=1))
 
+    def forget_if_empty(self) -> None:
+        """Without its settings, the index no longer lists it."""
+        if not (self.path / "tables/records.csv").exists():
+            (self._logs / "settings.json").unlink(missing_ok=True)
+
     def _outputs(self, jobs: Iterable[Job]) -> list[tuple[Path, Path]]:
         """The jobs' outputs that exist in this folder, each with its job's log."""
         own = (job for job in jobs if job.log.is_relative_to(self._logs))
