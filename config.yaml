@@ -46,6 +46,8 @@ defaults:
   events_until_next: false  # Let a marker without a duration last until the next
   samples: null             # Use at most this many of what is left, from the start
   allow_truncated: false    # Use the whole part of a file that was cut short
+  keep_inner_padding: false # Trim only the last constant run from a record's end, as the arithmetic
+                            # paper does. That leaves a second of zeros in each eegmat record
   skip_bad_records: false   # Leave a bad record out, with its reason, instead of stopping
 
   # Cleaning and preprocessing, in this order
@@ -207,6 +209,7 @@ studies:
     channels: [2, 7, 9, 16, 18]
     references: [2]
     samples: 65536
+    keep_inner_padding: true
     boxes: sliding
     divide_by_n: true
     fit_ranges: [[4, 60], [61, 1130]]

@@ -189,7 +189,7 @@ def test_stored_arrays_open_whole(folders, version):
     }
     assert set(old) == always | ANALYSES[version]
     assert old["synchrony"]["9-12 Hz"]["counts"]["go"].sum() > 0
-    for band, fit in old.get("band_dfa", {}).items():  # Their intervals were widened.
+    for band, fit in old["band_dfa"].items() if version == 2 else ():  # Its intervals were widened.
         assert (new["band_dfa"][band]["low"] <= fit.pop("low")).all()
         assert (new["band_dfa"][band]["high"] >= fit.pop("high")).all()
     assert_holds(new, old)

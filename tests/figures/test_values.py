@@ -223,7 +223,7 @@ def test_a_warning_greys_its_values_and_stands_in_the_caption():
         for name, hum in (("plain", 0), ("humming", 50))
     }
     options = {"labels": ["F3", "F4", "P3", "P4"], "rate": 160, "cross_correlation": False}
-    with pytest.warns(UserWarning, match="line noise"):
+    with pytest.warns(UserWarning, match="line noise|hum moves α"):
         results = analyse(recordings, fit_ranges="0.04-0.4,1-4", **options)
     figure = results.plot("effect")
     greyed = [bool(axes.patches) for axes in panels(figure)[1::3]]

@@ -130,7 +130,7 @@ def test_a_study_names_its_convention_and_never_shortens_the_users_fit(tmp_path)
     ]
     assert "the filter alone gives α = 0.61" in said
     assert rows.alpha["short"].isna().all()
-    assert "End the fit at 7 s or less" in said
+    assert "End the fit at 7 s" in said
     page = (tmp_path / "results/custom/report.html").read_text()
     assert "s at 8-13 Hz. It used the hardstone convention" in page
 

@@ -131,6 +131,7 @@ def with_row(values):
         (coupled() * 1j, {}, "complex"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The signals have shape")
 def test_bad_input_names_its_cause(measure, signals, options, cause):
     with pytest.raises(ValueError, match=cause):
         measure(signals, **{"scales": [16]} | options)

@@ -186,7 +186,7 @@ def test_an_average_reference_explains_the_missing_dmc(tmp_path):
     [
         (b"<html>Not found</html>", {}, "a.edf: This is an HTML"),
         (None, {"references": "O2"}, "references names channel O2"),
-        (None, {"synchrony": "true", "bands": "40-60"}, "above the Nyquist frequency, 50 Hz"),
+        (None, {"bandpass": "40-60"}, "the Nyquist frequency is 50 Hz"),
     ],
 )
 def test_without_a_usable_record_there_is_a_message_and_no_number(

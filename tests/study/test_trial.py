@@ -16,6 +16,9 @@ def folder(tmp_path):
     return tmp_path
 
 
+ALONE = {"fluctuation": "false", "cross_correlation": "false", "spectrum": "false"}
+
+
 def tried(folder, coming=(), **config):
     try_on_headers(plan("custom", recordings=folder, **config), coming)
 
@@ -31,8 +34,8 @@ def tried(folder, coming=(), **config):
         {"notch": 150},
         {"samples": 5},
         {"scales": "5000"},
-        {"eye_effects": "true"},
-        {"synchrony": "true", "bands": "90-110"},
+        ALONE | {"eye_effects": "true"},
+        ALONE | {"synchrony": "true", "bands": "90-110"},
         {"synchrony": "true", "pairs": "[[F3, O2]]"},
         {"channels": "P3", "skip_bad_records": "false"},
     ],

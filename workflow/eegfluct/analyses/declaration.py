@@ -134,11 +134,14 @@ class Analysis(Model):
 
 
 def require_results(analyses: Sequence[Analysis], entries: Mapping[str, list[Entry]]) -> None:
-    anything = any(map(usable, entries.values()))
-    for analysis in analyses:
-        found = entries[analysis.name]
-        # What a lone channel does give is still worth having.
-        too_few = all(len(entry.channels) < analysis.fewest_channels for entry in found)
-        if not usable(found) and not (anything and too_few and analysis.fewest_channels > 1):
-            reasons = "".join(f"\n{entry.path}: {entry.error}" for entry in found)
-            raise InputError(f"No record gives {analysis.name.replace('_', '-')} results.{reasons}")
+    """Stop if the first analysis gives nothing. Any other is then left out, with its reasons."""
+    # What a lone channel does give is still worth having.
+    possible = [
+        analysis
+        for analysis in analyses
+        if any(len(entry.channels) >= analysis.fewest_channels for entry in entries[analysis.name])
+    ]
+    first = (possible or analyses)[0]
+    if not usable(found := entries[first.name]):
+        reasons = "".join(f"\n{entry.path}: {entry.error}" for entry in found)
+        raise InputError(f"No record gives {first.name.replace('_', '-')} results.{reasons}")

@@ -72,6 +72,9 @@ class Results(Mapping[str, pd.DataFrame]):
     def __len__(self) -> int:
         return len(self._tables)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return object.__new__, (Results,), {"_tables": self._tables, "_settings": self._settings}
+
     def plot(self, kind: str, about: str | None = None) -> "Figure":
         """The report's figure of this kind. Where there are several, `about` names the record,
         subject or contrast as the tables do, and the default is the first. Its attribute

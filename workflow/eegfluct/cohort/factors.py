@@ -1,7 +1,7 @@
 """The technical factors that a contrast is checked for, and the cells that each can move."""
 
 from collections.abc import Callable, Mapping, Sequence
-from math import inf
+from math import floor, inf
 from typing import NamedTuple
 
 import pandas as pd
@@ -138,8 +138,12 @@ def _bridged(entries: Sequence[Entry], lowest: float) -> Reach:
 
 
 def equal_lengths(entries: Sequence[Entry]) -> str:
-    """The setting that makes nine records in ten equally long."""
-    return f"samples={sorted(entry.samples_used for entry in entries)[len(entries) // 10]}"
+    """The setting that makes nine records in ten equally long, if there is one."""
+    short = sorted(entries, key=lambda entry: entry.samples_used / entry.rate)[len(entries) // 10]
+    if len({entry.rate for entry in entries}) == 1:
+        return f"samples={short.samples_used}"
+    are_whole = all(abs(entry.samples_used / entry.rate - entry.end) < 0.01 for entry in entries)
+    return f"crop=0-{floor(10 * short.end) / 10:g}" if are_whole else ""
 
 
 def _common_band(entries: Sequence[Entry]) -> str:

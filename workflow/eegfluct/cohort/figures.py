@@ -50,6 +50,8 @@ def group_curves(builder: FigureBuilder) -> None:
 
 
 def _mean_curves(builder: FigureBuilder, rows: Rows) -> None:
+    if rows.empty:
+        raise NothingToDraw("None of the study's measures is a curve.")
     rows = well_supported(first_reference(builder, rows))
     channels = [name for name in builder.chosen_channels() if name != builder.references[0]]
     channels = channels[:: step_for(len(channels), 4)] if channels else builder.channels

@@ -136,9 +136,10 @@ class Sample:
         return adjusted_effect(values, self.predictor, others)
 
     def _equaliser(self) -> str:
-        if any(len(entry.lengths) > 1 for entry in self._entries):
+        setting = equal_lengths(self._entries)
+        if not setting or any(len(entry.lengths) > 1 for entry in self._entries):
             return "Records that are cut in unlike places cannot be made equal"
-        return f"Set {equal_lengths(self._entries)}"
+        return f"Set {setting}"
 
     def _is_large_enough(self) -> bool:
         if self.predictor is None:

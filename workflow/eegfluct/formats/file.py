@@ -37,6 +37,7 @@ class Channel:
     step: float = 0  # between stored values; 0 for floats
     passband: Passband = field(default_factory=Passband)  # as the file states it
     kind: SignalType | None = None  # where the file or a sidecar says so
+    is_handed_in: bool = False  # as EEG, by a program, so that only a plain label outweighs that
     bad: bool = False
     position: Position | None = None
     reference: str = ""  # where the file states one beside the label

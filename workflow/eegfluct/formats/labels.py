@@ -24,13 +24,15 @@ _NAMED_KINDS: dict[SignalType, str] = {
     "eye": r"EOG|(?<![A-Z0-9])[LR]OC(?![A-Z])|^(EEG )?E[12][-_: ]?[AM][12]$",
     "heart": r"E[CK]G",
     "trigger": r"^(STATUS|TRIG(GERS?)?|STI(M| ?\d+)?)$",
-    # First the letters that occur in no electrode's name, then words of their own.
     "other": r"E[MX]G|ANNOT|STATUS|TRIG|MARK|EVENT|STIM|RESP|FLOW|THOR|ABD|CHEST|CHIN|SNOR|PULSE"
     r"|PLETH|S[AP]O2|CO2|TEMP(?!ORAL)|PHOTIC|GSR|GYRO|ACCEL|COUNTER|BATTERY|THERM|NASAL|PRESS"
-    r"|SUPPR|BURSTS|IMPED|TIME.?STAMP|^REF_EEG|^[\W_]*$"
-    r"|(?<![A-Z0-9])(DC|DIG|AUX|MISC|ERG|EDA|ACC|HR|IBI|PPG|STI|[LR]?LEG|LAT|RAT|POS|POSITION"
-    r"|LIGHT|SOUND|MIC|BP|EP|MEG|MCG|BODY|CQ)\d*(?![A-Z])",
+    r"|SUPPR|BURSTS|IMPED|TIME.?STAMP|^REF_EEG|^[\W_]*$",
 }
+# Other signals too, though a depth electrode may have such a name.
+_SHORT_WORDS = re.compile(
+    r"(?<![A-Z0-9])(DC|DIG|AUX|MISC|ERG|EDA|ACC|HR|IBI|PPG|STI|[LR]?LEG|LAT|RAT|POS|POSITION"
+    r"|LIGHT|SOUND|MIC|BP|EP|MEG|MCG|BODY|CQ)\d*(?![A-Z])"
+)
 _MICROVOLTS = {"n": 1e-3, "nano": 1e-3, "u": 1.0, "micro": 1.0, "m": 1e3, "milli": 1e3, "": 1e6}
 _MICROVOLTS |= {"p": 1e-6, "pico": 1e-6, "k": 1e9, "kilo": 1e9, "mega": 1e12}  # converted twice
 # µ as Unicode has it twice, and as Latin-1 shows the bytes of Shift JIS, GBK, EUC-KR, Big5 and DOS.
@@ -97,11 +99,12 @@ def is_eeg_label(label: str) -> bool:
 
 
 @cache
-def named_kind(label: str) -> SignalType | None:
+def named_kind(label: str, beyond_doubt: bool = False) -> SignalType | None:
     """What a label says that its signal is, if that is not EEG."""
-    return next(
-        (kind for kind, words in _NAMED_KINDS.items() if re.search(words, label.upper())), None
-    )
+    for kind, words in _NAMED_KINDS.items():
+        if re.search(words, label.upper()):
+            return kind
+    return "other" if _SHORT_WORDS.search(label.upper()) and not beyond_doubt else None
 
 
 @cache

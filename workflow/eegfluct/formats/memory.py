@@ -30,7 +30,7 @@ def from_mne(data: Any) -> InMemory:
     """A Raw or Epochs as a record. It is named after its file if it has one, as in the workflow."""
     from eegfluct.formats.mne_file import MneFile
 
-    if hasattr(data, "event_id") and not data.preload:  # Reading would drop its bad epochs.
+    if hasattr(data, "drop_bad") and not data.preload:  # Reading would drop its bad epochs.
         data = data.copy().load_data()
     path = next(iter(getattr(data, "filenames", [])), None) or getattr(data, "filename", None)
     name = stem_of(Path(path)) if path else UNNAMED
@@ -40,6 +40,10 @@ def from_mne(data: Any) -> InMemory:
 
 
 def from_array(signals: Any, rate: object, labels: Sequence[str] | None) -> InMemory:
+    if hasattr(signals, "columns"):  # A DataFrame has its channels along the shorter side.
+        signals = signals.T if len(signals) > len(signals.columns) else signals
+        if labels is None and all(isinstance(name, str) for name in signals.index):
+            labels = list(signals.index)
     try:
         values = np.atleast_2d(np.asarray(signals))
     except ValueError:
@@ -60,7 +64,7 @@ def from_array(signals: Any, rate: object, labels: Sequence[str] | None) -> InMe
     if len(names) != len(values):
         raise InputError(f"There are {len(names)} labels for {len(values)} rows. Give one each.")
     channels = [
-        Channel(number, name, "uV", float(rate), values.shape[1], kind="eeg")
+        Channel(number, name, "uV", float(rate), values.shape[1], kind="eeg", is_handed_in=True)
         for number, name in enumerate(names, 1)
     ]
     return InMemory(UNNAMED, UNNAMED, "", UNNAMED, file=ArrayFile(values, channels))

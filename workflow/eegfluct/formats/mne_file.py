@@ -36,6 +36,8 @@ class MneFile(File):
         self._name = name
         self._epoched = isinstance(data, mne.BaseEpochs)
         self._length = len(data.times)
+        if not len(data):
+            raise InputError("It holds no samples. If all its epochs were dropped, reject fewer.")
         self.simulated = SIMULATED_MARK in (data.info["description"] or "")
         types = data.get_channel_types()
         typed = name in _WITH_TYPES or (name == "EEGLAB" and len(set(types) - {"stim"}) > 1)
@@ -48,7 +50,12 @@ class MneFile(File):
             self.remarks.note_in_table("the file's inactive projections were not applied")
 
     def read(self, channels: Sequence[Channel], start: int, stop: int) -> Floats:
-        picks = [channel.number - 1 for channel in channels]
+        values = self._read([channel.number - 1 for channel in channels], start, stop)
+        if np.iscomplexobj(values):
+            raise InputError("Its samples are complex. Use the signal before apply_hilbert.")
+        return values
+
+    def _read(self, picks: list[int], start: int, stop: int) -> Floats:
         with explained(self._name):
             if not self._epoched:
                 edges = [start, *(seam for seam in self._seams if start < seam < stop), stop]

@@ -1,5 +1,6 @@
 """Array types, and the checks that every measure makes on its input."""
 
+import warnings
 from collections.abc import Iterator
 from functools import cache
 from itertools import product
@@ -38,6 +39,12 @@ def as_signals(signals: ArrayLike) -> Floats:
 
 def as_stretches(signals: ArrayLike, keep: ArrayLike | None) -> tuple[Floats, Ints]:
     """The kept samples side by side, and the length of each unbroken stretch among them."""
+    if len(shape := np.shape(signals)) == 2 and shape[0] > shape[1] > 0:
+        warnings.warn(
+            f"The signals have shape {shape}, which is taken as {shape[0]} channels of {shape[1]} "
+            "samples. If the columns are the channels, pass signals.T.",
+            stacklevel=3,
+        )
     if keep is None:
         values = as_signals(signals)
         return values, np.array([values.shape[1]])

@@ -18,6 +18,7 @@ from eegfluct.values import typed
 # What every paper does unless its own settings say otherwise.
 _UNSTATED: dict[str, JsonValue] = {
     "samples": None,
+    "keep_inner_padding": False,
     "crop": None,
     "exclude_events": None,
     "split_events": None,

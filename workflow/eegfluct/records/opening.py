@@ -25,6 +25,7 @@ from eegfluct.remarks import Remarks
 from eegfluct.store.arrays import Traits
 
 FEWEST_SAMPLES = 100
+LONGEST_BLIP = 3  # samples
 MOST_SAMPLES = 100_000_000  # per channel: 55 hours at 500 Hz
 MOST_CHANNELS = 1024
 MOST_VALUES = 8_000_000_000  # channels × samples: 256 channels for 17 hours at 500 Hz
@@ -62,7 +63,7 @@ def open_record(
     rate = channels[0].rate
     _compare_rates(description.rate, rate, remarks)
 
-    recorded = recorded_parts(file, rate, _unpadded_samples(file, choice, remarks))
+    recorded = recorded_parts(file, rate, _unpadded_samples(file, choice, asked, remarks))
     marks = read_marks(source, file, asked, recorded.end, remarks)
     whole = cut_at_splices(recorded, file, channels, marks.every, description, remarks)
     _require_long_enough(int(whole.lengths.sum()))
@@ -157,18 +158,28 @@ def require_within_limits(channels: int, samples: int) -> None:
         raise MemoryError
 
 
-def _unpadded_samples(file: File, choice: ChannelChoice, remarks: Remarks) -> int:
-    """The length without constant padding.
+def _unpadded_samples(
+    file: File, choice: ChannelChoice, asked: Extraction, remarks: Remarks
+) -> int:
+    """The length without constant padding, which may have several levels and blips between them.
 
     All the EEG is looked at, so that it does not depend on the channels asked for.
     """
     channels = [*choice.chosen.values(), *choice.other_eeg([]).values()]
-    stored = channels[0].samples
-    tail = constant_samples(file, channels, 0, stored, from_end=True)
-    if not SHORTEST_PADDING <= tail < stored:
-        return stored
-    remarks.note_in_table(f"{tail} samples of constant padding trimmed from the end")
-    return stored - tail
+    end = stored = channels[0].samples
+    blip = 0
+    while blip <= LONGEST_BLIP:
+        tail = constant_samples(file, channels, 0, end - blip, from_end=True)
+        if SHORTEST_PADDING <= tail < end - blip:
+            end -= blip + tail
+            blip = 0
+        else:
+            blip += 1
+        if end == stored or asked.keep_inner_padding:
+            break
+    if end < stored:
+        remarks.note_in_table(f"{stored - end} samples of constant padding trimmed from the end")
+    return end
 
 
 def _limited(stretches: Stretches, most: int | None, remarks: Remarks) -> Stretches:

@@ -36,6 +36,7 @@ class RecordSettings(Preprocessing):
     force_unit: Annotated[str, AfterValidator(_voltage)] | None
     rate: Positive | None
     allow_truncated: bool
+    keep_inner_padding: bool
 
     crop: Span | None
     exclude_events: Annotated[list[str], BeforeValidator(_types_or_none)] | None

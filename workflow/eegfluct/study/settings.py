@@ -112,3 +112,10 @@ def with_analyses(analyses: Iterable[type[Analysis]]) -> type[Settings]:
 
 def _declarer(model: type[Model], key: str) -> type:
     return next(base for base in model.__mro__ if key in get_annotations(base))
+
+
+def __getattr__(name: str) -> type[Settings]:
+    """Pickle looks a class up by its name, and this one is only made when it is needed."""
+    if name != "AllSettings":
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return schema()

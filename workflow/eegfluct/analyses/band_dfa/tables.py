@@ -8,12 +8,16 @@ import pandas as pd
 from eegfluct.analyses.band_dfa.declaration import Details
 from eegfluct.records.artefacts.transients import with_transient_warning
 from eegfluct.store.arrays import Entry
-from eegfluct.store.tables import record_rows
+from eegfluct.store.tables import IDENTITY, record_rows, stack
 from eegfluct.values import Tables, typed
+
+_COLUMNS = """channel band alpha low high warning white_noise seconds_from seconds_to hertz_from
+    hertz_to convention random_phases""".split()
 
 
 def band_tables(entries: Sequence[Entry]) -> Tables:
-    return {"band_exponents": pd.concat(rows for entry in entries for rows in _rows(entry))}
+    parts = (rows for entry in entries for rows in _rows(entry))
+    return {"band_exponents": stack(parts, [*IDENTITY, *_COLUMNS, "data"])}
 
 
 def _rows(entry: Entry) -> Iterator[pd.DataFrame]:

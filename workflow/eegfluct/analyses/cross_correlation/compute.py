@@ -78,17 +78,26 @@ def _dmc_where_defined(rho: Floats, scales: Ints, recording: Recording, entry: E
         return values
     bridges = bridged_rows(recording.bridges, entry.channels)
     warn_of_bridges(entry, recording.bridges)
-    if lost := _lost_dimension(rho, recording, bridges):
+    lost = _lost_dimension(rho, recording, bridges)
+    # Among few of the channels, as in a bridge just past its limit, it spoils only their values.
+    if len(lost) > max(2, len(entry.channels) / 2) or (lost and len(lost) == len(entry.channels)):
         _warn_of_lost_dimension(entry, recording, lost)
         return values
+    alike = [entry.channels.index(name) for name in lost]
+    if lost:
+        entry.warn_partly_used(
+            "no DMCx² or partial ρ for a few collinear channels",
+            f"no DMCx² or partial ρ for {listing(lost)}, which are collinear, as after a "
+            "bridge. Leave one out with exclude_channels=",
+        )
     fine = invertible(rho)
-    if bridges and not fine.all():  # Without rounding to part them, bridged channels are copies.
-        entry.details["copies"] = [row for rows in bridges for row in rows[1:]]
+    if (bridges or lost) and not fine.all():  # Without rounding to part them, they are copies.
+        entry.details["copies"] = [row for rows in (*bridges, alike) for row in rows[1:]]
         rho = rho[:, distinct_rows(entry)][:, :, distinct_rows(entry)]
         fine = invertible(rho)
     rows = distinct_rows(entry)
     values[np.ix_(np.flatnonzero(fine), rows)] = invertible_dmc(rho[fine])
-    values[:, withheld_rows(entry, entry.channels)] = np.nan
+    values[:, [*withheld_rows(entry, entry.channels), *alike]] = np.nan
     if not fine.all():
         collinear = (entry.channels[rows[i]] for i in collinear_channels(rho[np.argmin(fine)]))
         entry.warn_partly_used(

@@ -54,7 +54,7 @@ def _subject_rows(entries: Sequence[Entry]) -> Iterator[pd.DataFrame]:
 
 
 def _summaries(entries: Sequence[Entry]) -> Iterator[pd.DataFrame]:
-    for cleaning, pools in _pools(entries, Grid(entries)).items():
+    for cleaning, pools in _pools(entries, Grid(entries)).items() if entries else ():
         for measure, pool in pools.items():
             yield pool.summary("").assign(cleaning=cleaning, measure=measure)
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from eegfluct.analyses.multifractal.declaration import Details, Multifractal, spectra_of
 from eegfluct.formats.labels import is_frontal
@@ -13,6 +12,10 @@ from eegfluct.remarks import joined, with_reason
 from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import IDENTITY, record_rows, stack
 from eegfluct.values import Tables
+
+_BY_Q = """q h tau singularity dimension surrogate_h surrogate_singularity
+    surrogate_dimension""".split()
+_WIDTHS = "width surrogate_width surrogate_sd excess_width n_min n_max".split()
 
 
 def multifractal_tables(analysis: Multifractal, entries: Sequence[Entry]) -> Tables:
@@ -41,8 +44,8 @@ def multifractal_tables(analysis: Multifractal, entries: Sequence[Entry]) -> Tab
                 record_rows(entry, cells | {"seconds": cells["n"] / entry.rate, "log_fq": log_fq})
             )
     return {
-        "multifractal": pd.concat(spectra),
-        "multifractal_widths": pd.concat(widths),
+        "multifractal": stack(spectra, [*IDENTITY, "channel", *_BY_Q, "warning", "data"]),
+        "multifractal_widths": stack(widths, [*IDENTITY, "channel", *_WIDTHS, "warning", "data"]),
         "multifractal_curves": stack(curves, [*IDENTITY, "q", "n", "seconds", "log_fq", "data"]),
     }
 

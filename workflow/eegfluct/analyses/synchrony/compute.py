@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from eegfluct.errors import listing
+from eegfluct.errors import ChannelError, InputError, listing
 from eegfluct.formats.file import Event
 from eegfluct.kernels.filters import band_name
 from eegfluct.kernels.synchrony.chance import own_chance
@@ -41,18 +41,25 @@ class Details(Model):
 def measure_synchrony(method: Method, recording: Recording, entry: Entry) -> Arrays:
     events = _chosen_events(recording, entry, method)
     types = sorted({event.type for event in events})
-    names = list(map(band_name, method.bands))
-    entry.details |= Details(events=events, event_types=types, bands=names).plain()
+    names = []
+    refusals = {}
     for band in method.bands:
-        times, tau = stretch_synchrony(
-            recording.signals,
-            entry.lengths,
-            recording.stretches.onsets,
-            recording.rate,
-            band,
-            method.window_cycles,
-            method.step_seconds,
-        )
+        try:
+            times, tau = stretch_synchrony(
+                recording.signals,
+                entry.lengths,
+                recording.stretches.onsets,
+                recording.rate,
+                band,
+                method.window_cycles,
+                method.step_seconds,
+            )
+        except ChannelError:
+            raise
+        except InputError as error:
+            refusals[band_name(band)] = error
+            continue
+        names.append(band_name(band))
         if np.isnan(tau).any():
             entry.notes.append("τ is left out near constant stretches, which have no phase")
         yield f"{band_name(band)}/times", times
@@ -66,6 +73,11 @@ def measure_synchrony(method: Method, recording: Recording, entry: Entry) -> Arr
             spans = [(event.onset, event.duration) for event in events if event.type == kind]
             rows = (event_rows(times, *span, method.step_seconds) for span in spans)
             yield f"{band_name(band)}/counts/{index}", event_counts(rows, tau, method.bins)
+    if not names:
+        raise next(reversed(refusals.values()))
+    for name, reason in refusals.items():
+        entry.warn_partly_used(f"no synchrony at {name}", f"no synchrony at {name}: {reason}")
+    entry.details |= Details(events=events, event_types=types, bands=names).plain()
 
 
 def _chosen_events(recording: Recording, entry: Entry, method: Method) -> list[Event]:

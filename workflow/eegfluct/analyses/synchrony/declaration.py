@@ -14,7 +14,6 @@ from eegfluct.analyses.synchrony.compute import (
 )
 from eegfluct.analyses.synchrony.figures import FIGURES
 from eegfluct.errors import InputError, listing
-from eegfluct.kernels.filters import band_name
 from eegfluct.kernels.synchrony.wavelets import require_below_nyquist
 from eegfluct.records.settings import Preprocessing
 from eegfluct.store.arrays import Entry
@@ -69,8 +68,7 @@ class Synchrony(Analysis, Method, Preprocessing):
             yield "synchrony: needs the signal's phase, which envelope removes; switch one off"
 
     def check(self, entry: Entry) -> None:
-        for band in self.bands:
-            require_below_nyquist(band, entry.rate)
+        require_below_nyquist(min(self.bands, key=max), entry.rate)
 
     def named_channels(self) -> Mapping[str, Sequence[str]]:
         return {"pairs": [name for pair in self.pairs or [] for name in pair]}
@@ -93,8 +91,10 @@ class Synchrony(Analysis, Method, Preprocessing):
         )
 
     def described(self, tables: Tables) -> str:
+        if tables["synchrony"].empty:
+            return ""
         return (
             "Synchrony was the phase coherence of Morlet wavelet transforms over windows of "
             f"{self.window_cycles:g} cycles (after Lachaux et al. 2002), in the bands "
-            f"{', '.join(map(band_name, self.bands))}."
+            f"{', '.join(tables['synchrony'].band.unique())}."
         )

@@ -35,14 +35,15 @@ Locked = tuple[str, Ints, NDArray[np.float32]]
 
 
 def synchrony_tables(analysis: Synchrony, entries: Sequence[Entry]) -> Tables:
-    pairs = _chosen_pairs(entries, analysis.pairs or [])
+    pairs = _chosen_pairs(entries, analysis.pairs or []) if entries else []
     sessions: dict[tuple[str, str], list[Entry]] = {}
     for entry in entries:
         sessions.setdefault((entry.subject, entry.condition), []).append(entry)
     parts: dict[str, list[pd.DataFrame]] = {table: [] for table in _COLUMNS}
     for session in sessions.values():
-        for band in analysis.bands:
-            for table, rows in _band_rows(session, band_name(band), pairs, analysis):
+        for band in map(band_name, analysis.bands):
+            having = [entry for entry in session if entry.has(f"{band}/tau")]
+            for table, rows in _band_rows(having, band, pairs, analysis) if having else ():
                 parts[table].append(rows)
     parts["events"] = [_event_table(entry) for entry in entries if _events(entry)]
     return {table: stack(parts[table], [*names, "data"]) for table, names in _COLUMNS.items()}

@@ -101,9 +101,11 @@ def plan_band(
         reach = longest_box(left, FEWEST_BOXES) * step / rate
         fit = _usual_fit(low, high, min(lengths.sum() / rate / 10, reach))
     elif (reach := longest_box(left, FEWEST_BOXES_ASKED) * step / rate) < fit[1]:
+        end = np.floor(10 * reach) / 10
+        remedy = f"End the fit at {end:g} s" if end > 1.5 * fit[0] else "Use longer records"
         raise InputError(
             f"Too short for a fit up to {fit[1]:g} s, which needs {FEWEST_BOXES_ASKED} boxes of "
-            f"that length. End the fit at {np.floor(10 * reach) / 10:g} s or less."
+            f"that length. {remedy}."
         )
     count = round(SCALES_PER_DECADE[convention] * np.log10(fit[1] / fit[0])) + 1
     scales = np.unique((np.geomspace(fit[0], fit[1], count) * rate / step + 1e-6).astype(int))

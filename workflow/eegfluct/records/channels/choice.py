@@ -199,4 +199,11 @@ def _with_units(channels: Sequence[Channel], asked: Extraction) -> list[Channel]
     montage = Montage(channels)
     eeg = montage.of_kind("eeg")
     eyes = [c for c in montage.of_kind("eye") if c.unit in {channel.unit for channel in eeg}]
-    return [replace(c, unit=asked.force_unit) if c in (*eeg, *eyes) else c for c in channels]
+    # What channels= names is taken for EEG, whatever it is.
+    others = [c for c in channels if asked.channels and microvolts_per(c.unit) is None]
+    return [
+        replace(c, unit=asked.force_unit, kind=c.kind if c in eeg else montage.kinds[c])
+        if c in (*eeg, *eyes, *others)
+        else c
+        for c in channels
+    ]

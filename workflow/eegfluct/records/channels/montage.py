@@ -45,7 +45,7 @@ class Montage:
         for channel in channels:
             # Converters call everything EEG, so a label that names another signal outweighs that.
             said = channel.kind if channel.kind != "eeg" else None
-            if kind := said or named_kind(channel.label) or channel.kind:
+            if kind := said or named_kind(channel.label, channel.is_handed_in) or channel.kind:
                 self.kinds[channel] = kind
         open_ = [channel for channel in channels if channel not in self.kinds]
         labels = {self.names[c] for c in channels if self.kinds.get(c, "eeg") == "eeg"}

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
+from math import inf
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +14,14 @@ from eegfluct.formats.edf_header import read_header
 from eegfluct.formats.file import Event, File, Source
 from eegfluct.formats.labels import named_kind
 from eegfluct.formats.recognition import format_of
-from eegfluct.formats.typed_files import NoHeader, Table, is_missing, read_table, read_text
+from eegfluct.formats.typed_files import (
+    NoHeader,
+    Table,
+    column_key,
+    is_missing,
+    read_table,
+    read_text,
+)
 from eegfluct.records.settings import Extraction
 from eegfluct.remarks import Remarks
 
@@ -25,6 +33,7 @@ _SPLICE = re.compile(
 )
 
 UNNAMED = "unnamed"
+UNKNOWN_ONSET = inf  # BIDS allows n/a
 _STAGE = ["stage", "sleep_stage", "sleepstage", "stages", "hypnogram", "score"]
 _STAGE_NAME = re.compile(r"(?i)a?wake|n?rem\d?|[nsw]?-?\d|[wrm?]")
 _COLUMNS = {
@@ -56,7 +65,9 @@ def record_events(
 ) -> tuple[list[Event], list[str]]:
     """The events in order of onset, without the splices, and notes on how they were read."""
     events, notes = _listed(source, file, asked, end, with_triggers=True)
-    return [event for event in events if not is_splice(event)], notes
+    if unknown := len(events) - len(_placed(events)):
+        notes.append(f"{plural(unknown, 'event')} of unknown onset left out")
+    return [event for event in _placed(events) if not is_splice(event)], notes
 
 
 def read_marks(
@@ -71,6 +82,8 @@ def read_marks(
     fault = None
     try:
         listed, _ = _listed(source, file, asked, end, with_triggers=source.during is not None)
+        _name_unused(listed, source.during, asked.exclude_events or [], remarks)
+        listed = _placed(listed)
     except InputError as error:
         if source.during is not None or asked.exclude_events:
             raise
@@ -86,6 +99,31 @@ def read_marks(
         )
     _doubt_times(listed, source, end, remarks)
     return Marks(listed, sorted({*listed, *own}))
+
+
+def _placed(events: Sequence[Event]) -> list[Event]:
+    return [event for event in events if event.onset < UNKNOWN_ONSET]
+
+
+def _name_unused(
+    events: Sequence[Event], during: str | None, excluded: Sequence[str], remarks: Remarks
+) -> None:
+    """Warn of the events that were probably meant to choose time, and cannot."""
+    named = {*excluded, during} - {None}
+    unplaced = [e for e in events if e.onset == UNKNOWN_ONSET]
+    if lost := [e.type for e in unplaced if e.type in named or is_artefact(e) or is_splice(e)]:
+        remarks.warn_user(
+            "events without an onset are not used",
+            f"{plural(len(lost), 'event')} of type {listing(dict.fromkeys(lost))} without an onset "
+            "cannot be used. Fill it in",
+        )
+    spellings = {column_key(str(kind)) for kind in named}
+    if alike := [e.type for e in events if e.type not in named and column_key(e.type) in spellings]:
+        remarks.warn_user(
+            "events with another spelling are not used",
+            f"{plural(len(alike), 'event')} of type {listing(dict.fromkeys(alike))} not used, "
+            "since the setting spells it otherwise. If the same is meant, use one spelling",
+        )
 
 
 def _listed(
@@ -173,10 +211,7 @@ def read_events_table(
             raise table.error(line, "The event has no onset. Fill it in or delete it.")
         if duration < 0:
             raise table.error(line, "The duration is negative. Give the event's length in seconds.")
-        if (line, "onset") in seconds:
-            events.append(Event(seconds[line, "onset"], duration, _type_of(row)))
-    if unknown := len(table.rows) - len(events):
-        notes.append(f"{plural(unknown, 'event')} of unknown onset left out")
+        events.append(Event(seconds.get((line, "onset"), UNKNOWN_ONSET), duration, _type_of(row)))
     return sorted(events), notes
 
 
