@@ -53,7 +53,9 @@ class RepeatSums:
             error_term = (n * (1 + (k - 1) * icc) - k * icc) * error
             freedom = (k - 1) * (n - 1) * (drift_term + error_term) ** 2
             freedom /= (n - 1) * drift_term**2 + error_term**2
-            below, above = fdtri(n - 1, freedom, 0.975), fdtri(freedom, n - 1, 0.975)
+            # With next to no freedom it overflows, sooner in some versions of SciPy than in others.
+            below = np.minimum(fdtri(n - 1, freedom, 0.975), 1e100)
+            above = fdtri(freedom, n - 1, 0.975)
             noise = k * drift + (k * n - k - n) * error
             low = n * (between - below * error) / (below * noise + n * between)
             high = n * (above * between - error) / (noise + n * above * between)
