@@ -12,8 +12,9 @@ from scipy import signal, stats
 import literal
 from eegfluct import dfa, dmc, partial_rho, rho_dcca
 from eegfluct.analyses.scaling import paper_scales
-from eegfluct.kernels.dfa import overhang, sliding
+from eegfluct.kernels.dfa import box_response, long_stretch, overhang, sliding
 from eegfluct.kernels.dfa.exponents import find_crossovers, fit_exponents
+from eegfluct.kernels.filters import band_passed
 from eegfluct.layout import PACKAGE
 
 BOXES = pytest.mark.parametrize("boxes", ["disjoint", "sliding"])
@@ -63,6 +64,46 @@ def test_stays_exact_on_a_400_000_sample_random_walk(boxes, order):
 def test_any_length_and_any_order_of_scales(boxes, samples, order, seed, data):
     scales = data.draw(st.lists(st.integers(order + 2, samples - 1), min_size=1, max_size=4))
     assert_literal(np.random.default_rng(seed).normal(size=(2, samples)), scales, boxes, order)
+
+
+@pytest.fixture
+def all_are_long(monkeypatch):
+    monkeypatch.setattr(sliding, "LONG", 3000)
+    monkeypatch.setattr(long_stretch, "SHORT", 16)
+    monkeypatch.setattr(long_stretch, "FEWEST_TO_POOL", 2)
+    monkeypatch.setattr(long_stretch, "HELD_VALUES", 3000)
+    for module in (long_stretch, box_response):
+        monkeypatch.setattr(module, "BLOCK", 64)
+    monkeypatch.setattr(box_response, "LARGEST_KEPT_TABLE", 0)
+
+
+@ORDERS
+@pytest.mark.parametrize(
+    "added",
+    [
+        1e6 + np.linspace(0, 5e4, 4000),
+        1e5 * (np.arange(4000) < 3),
+        3e3 * np.sin(2.5 * np.arange(4000)),
+    ],
+    ids=["offset and drift", "spike at the start", "hum"],
+)
+def test_the_way_for_long_records_equals_the_literal_one(all_are_long, order, added):
+    assert_literal(coupled() + added, [order + 3, 16, 17, 104, 1000, 3990], "sliding", order)
+
+
+@ORDERS
+@pytest.mark.parametrize("band", [None, (0.02, 0.3)])
+def test_long_and_short_stretches_add_up_within_the_tolerance(monkeypatch, order, band):
+    """The usual way is held to the literal one above, and has no cut at fast waves."""
+    signals = coupled(120_000) + np.random.default_rng(1).normal(0, 30, (3, 120_000))
+    signals = band_passed(signals, np.array([120_000]), 1, *band) if band else signals
+    options = {"order": order, "keep": ~np.isin(np.arange(120_000), [900, 2000, 70_000, 119_000])}
+    scales = paper_scales(60_000)[3:]
+    usual = [measure(signals, scales, "sliding", **options) for measure in (dfa, rho_dcca)]
+    monkeypatch.setattr(sliding, "LONG", 30_000)
+    monkeypatch.setattr(long_stretch, "HELD_VALUES", 80_000)
+    np.testing.assert_allclose(dfa(signals, scales, "sliding", **options), usual[0], rtol=2e-9)
+    np.testing.assert_allclose(rho_dcca(signals, scales, **options), usual[1], rtol=0, atol=8e-9)
 
 
 def test_working_in_pieces_changes_nothing(monkeypatch):

@@ -15,8 +15,9 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from eegfluct.kernels.arrays import Floats
+from eegfluct.kernels.arrays import Floats, Ints
 
 BLOCK = 1024  # frequencies handled at a time, so that long records need no large table
 LARGEST_KEPT_TABLE = 2_000_000
@@ -47,34 +48,56 @@ _small_tables = lru_cache(maxsize=64)(_table)
 
 
 def _blocks(length: int, scales: tuple[int, ...], order: int) -> Iterator[Floats]:
-    points = np.array(scales)[:, None] + 1
-    ranks = np.arange(1, order + TAIL_TERMS + 1)[:, None, None]
-    couplings = np.sqrt(np.maximum(points**2.0 - ranks**2, 0) / (4 * ranks**2 - 1))
-    unit = np.pi / length
-    # Whole turns are dropped in integers, and angles are added rather than recomputed.
-    within_block = np.exp(1j * unit * (points * np.arange(min(BLOCK, length // 2)) % (2 * length)))
-    last = length // 2
-    for first in range(1, last + 1, BLOCK):
-        h = unit * np.arange(first, min(first + BLOCK, last + 1))
-        turn = np.exp(1j * unit * (points * first % (2 * length))) * within_block[:, : len(h)]
+    weights = Weights(length, np.array(scales), order)
+    return (weights.block(first, len(scales)) for first in range(1, length // 2 + 1, BLOCK))
+
+
+class Weights:
+    """The weights of every `stride`th bin of a real FFT of this length."""
+
+    def __init__(self, length: int, scales: Ints, order: int, stride: int = 1) -> None:
+        self._length = length
+        self._order = order
+        self._points = points = scales[:, None] + 1
+        ranks = np.arange(1, order + TAIL_TERMS + 1)[:, None, None]
+        self._couplings = np.sqrt(np.maximum(points**2.0 - ranks**2, 0) / (4 * ranks**2 - 1))
+        self._offsets = stride * np.arange(min(BLOCK, length // 2))
+        self._within_block = self._turns(points * self._offsets)
+
+    def block(self, first: int, count: int, with_unfitted: bool = False) -> Floats:
+        """Up to BLOCK bins from the `first`, for `count` scales, shaped (bins, scales).
+
+        `with_unfitted` adds a column for a box from which the fit takes nothing, unless all
+        scales have their own.
+        """
+        bins = first + self._offsets[first + self._offsets <= self._length // 2]
+        h = np.pi / self._length * bins
+        points, couplings = self._points[:count], self._couplings[:, :count]
+        turn = self._turns(points * first) * self._within_block[:count, : len(h)]
         cosecant = 1 / np.sin(h)
         cotangent = 1 / np.tan(h)
         constant = turn.imag * cosecant / points
         lower, upper = constant, (constant * cotangent - turn.real * cosecant) / couplings[0]
         share = 1 - lower**2 - upper**2
-        for rank in range(1, order):
+        for rank in range(1, self._order):
             following = (upper * cotangent - couplings[rank - 1] * lower) / couplings[rank]
             lower, upper = upper, following
             share -= upper**2
         rows, columns = np.nonzero(points[points[:, 0] * h[0] < SLOW] * h < SLOW)
         share[rows, columns] = _tail(
-            constant[rows, columns], cotangent[columns], couplings[:, rows, 0], order
+            constant[rows, columns], cotangent[columns], couplings[:, rows, 0], self._order
         )
+        if with_unfitted and count < len(self._points):
+            share = np.vstack([share, np.ones(len(h))])
         # 1 / (4 sin² h) turns a signal into its profile; 2 / length is Parseval's factor.
-        share *= cosecant**2 / (2 * length)
-        if first + BLOCK > last:
+        share *= cosecant**2 / (2 * self._length)
+        if bins[-1] == self._length // 2:
             share[:, -1] /= 2  # The Nyquist bin has no mirror image.
-        yield np.ascontiguousarray(share.T)  # the layout that BLAS multiplies fastest
+        return np.ascontiguousarray(share.T)  # the layout that BLAS multiplies fastest
+
+    def _turns(self, angles: Ints) -> NDArray[np.complex128]:
+        """Whole turns are dropped in integers, and angles are added rather than recomputed."""
+        return np.exp(1j * np.pi / self._length * (angles % (2 * self._length)))
 
 
 def _tail(constant: Floats, cotangent: Floats, couplings: Floats, order: int) -> Floats:

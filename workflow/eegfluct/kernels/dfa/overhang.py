@@ -1,6 +1,6 @@
 """What the sliding boxes that hang over the ends of a stretch add to the spectral sum."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import combinations_with_replacement
 from math import comb, gcd, perm, prod
@@ -29,14 +29,22 @@ def runs_of_scales(ends: dict[int, list[Floats]]) -> Iterator[tuple[slice, list[
     return ((slice(*span), parts) for span, parts in runs.items())
 
 
-def overhang(ends: Floats, scales: Ints, order: int, pairs: bool) -> Floats:
-    """What the n - 1 boxes over each of the (channels, steps, ends) add to the sum.
+def overhang(
+    steps: Callable[[int, int], Floats],
+    shape: tuple[int, int],
+    scales: Ints,
+    order: int,
+    pairs: bool,
+) -> Floats:
+    """What the n - 1 boxes over each end add to the sum.
+
+    `shape` counts the channels and ends. `steps(start, stop)` is shaped (channels, steps, ends).
 
     A box that covers the first e steps holds zeros and the profile up to e. Its fit depends on
     the profile's repeated running sums at e, and those are the same for every scale. So one
     pass over the longest scale serves them all.
     """
-    channels, _, count = ends.shape
+    channels, count = shape
     terms = order + 2
     width = channels if pairs else 1
     carried = np.zeros((terms, channels, count))
@@ -50,9 +58,8 @@ def overhang(ends: Floats, scales: Ints, order: int, pairs: bool) -> Floats:
             stop = min(done + piece, n - 1)
             sums = np.empty((terms, channels, stop - done, count))
             for term in range(terms):
-                _running_sum(
-                    sums[term - 1] if term else ends[:, done:stop], carried[term], sums[term]
-                )
+                values = sums[term - 1] if term else steps(done, stop)
+                _running_sum(values, carried[term], sums[term])
             carried = sums[:, :, -1]
             flat = sums.reshape(terms, channels, -1)
             squares += _products(flat[0], flat[0], pairs)
@@ -98,7 +105,7 @@ def _running_sum(values: Floats, before: Floats, out: Floats) -> None:
 
     With many short rows, a loop is several times faster than `cumsum`.
     """
-    if before.size < 200:
+    if before.size < 200 or before.shape[1] == 2:
         # Ends come in twos, and as one complex number two are summed in the time of one.
         sums = np.cumsum(values.view(complex), axis=1, out=out.view(complex))
         sums += before.view(complex)[:, None]

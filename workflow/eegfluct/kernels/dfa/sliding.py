@@ -6,19 +6,19 @@ Scales must be ascending. docs/methods.md has the derivation.
 """
 
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eegfluct.kernels.arrays import Floats, Ints, fft_length, slices, stretch_starts, without_trend
 from eegfluct.kernels.dfa.box_response import BLOCK, weight_blocks
+from eegfluct.kernels.dfa.cross_spectra import Spectra, as_matrices, weighted_sums
+from eegfluct.kernels.dfa.long_stretch import long_sums
 from eegfluct.kernels.dfa.overhang import overhang, runs_of_scales, short_overhang
 
 VALUES_AT_ONCE = 2**21  # bounds the working memory on long records
-ROWS_AT_ONCE = 8  # BLAS copies the weights for each product, so a few rows share one.
+LONG = 2**24  # values; with their spectra and ends, more would take over half a GB
 SHORT_REACH = 1024  # Up to here, a table of weights for every step of the ends stays small.
-Spectra = NDArray[np.complex128]  # (channels, stretches, bins)
 
 
 def sliding_covariance(signals: Floats, scales: Ints, order: int, lengths: Ints) -> Floats:
@@ -34,6 +34,33 @@ def sliding_variance(signals: Floats, scales: Ints, order: int, lengths: Ints) -
 
 
 def _mean_products(signals: Floats, scales: Ints, order: int, lengths: Ints, pairs: bool) -> Floats:
+    channels = len(signals)
+    total = np.zeros((len(scales), channels, channels if pairs else 1))
+    start = 0
+    for group in _groups(lengths, LONG // channels):
+        part = signals[:, start : start + group.sum()]
+        start += group.sum()
+        if part.size <= LONG:
+            total += _sums(part, scales, order, group, pairs)
+        elif count := np.searchsorted(scales, group[0]):
+            total[:count] += long_sums(part, scales[:count], order, pairs)
+    total /= np.maximum(lengths - scales[:, None], 0).sum(axis=1)[:, None, None]
+    return np.triu(total) + np.triu(total, 1).mT if pairs else total[:, :, 0]
+
+
+def _groups(lengths: Ints, most: int) -> list[Ints]:
+    """Neighbouring stretches with at most this many samples together, or a longer one alone."""
+    cuts = []
+    held = 0
+    for index, length in enumerate(lengths.tolist()):
+        if held and held + length > most:
+            cuts.append(index)
+            held = 0
+        held += length
+    return np.split(lengths, cuts)
+
+
+def _sums(signals: Floats, scales: Ints, order: int, lengths: Ints, pairs: bool) -> Floats:
     channels = len(signals)
     total = np.zeros((len(scales), channels, channels if pairs else 1))
     reached = np.searchsorted(scales, lengths)  # how many of the scales fit in each stretch
@@ -53,11 +80,14 @@ def _mean_products(signals: Floats, scales: Ints, order: int, lengths: Ints, pai
             chosen = slice(*np.searchsorted(counts, [count, count + 1]))
             ends.setdefault(count, []).append(heads[:, chosen].reshape(channels, -1, reach).mT)
     for some, parts in runs_of_scales(ends):
-        shared = np.empty((channels, scales[some][-1] - 1, sum(part.shape[2] for part in parts)))
-        np.concatenate([part[:, : shared.shape[1]] for part in parts], axis=2, out=shared)
-        total[some] -= overhang(shared, scales[some], order, pairs)
-    total /= np.maximum(lengths - scales[:, None], 0).sum(axis=1)[:, None, None]
-    return np.triu(total) + np.triu(total, 1).mT if pairs else total[:, :, 0]
+        shape = (channels, sum(part.shape[2] for part in parts))
+        total[some] -= overhang(partial(_side_by_side, parts), shape, scales[some], order, pairs)
+    return total
+
+
+def _side_by_side(parts: list[Floats], start: int, stop: int) -> Floats:
+    shape = (len(parts[0]), stop - start, sum(part.shape[2] for part in parts))
+    return np.concatenate([part[:, start:stop] for part in parts], axis=2, out=np.empty(shape))
 
 
 def _batches(lengths: Ints, scales: Ints, reached: Ints) -> Iterator[tuple[int, Ints]]:
@@ -111,23 +141,12 @@ def _weighted_powers(spectra: Spectra, tables: Iterable[Floats], counts: Ints) -
 
 
 def _weighted_products(spectra: Spectra, tables: Iterable[Floats], counts: Ints) -> Floats:
-    """`_weighted_powers` for every pair, in the upper triangle of (scales, channels, channels)."""
+    """`_weighted_powers` for every pair, shaped (scales, channels, channels)."""
     channels = len(spectra)
-    first, second = np.triu_indices(channels)
-    starts = np.searchsorted(first, np.arange(channels + 1)).tolist()  # of each row's pairs
-    pairs = np.zeros((len(first), counts[-1]))
+    sums = np.zeros((channels * (channels + 1) // 2, counts[-1]))
     for index, weights in enumerate(tables):
         block = spectra[..., 1 + index * BLOCK : 1 + (index + 1) * BLOCK]
         for count in np.unique(counts).tolist():
             chosen = block[:, slice(*np.searchsorted(counts, [count, count + 1]))]
-            parts = np.hstack([chosen.real, chosen.imag])  # (channels, parts, bins)
-            for top in range(0, channels, ROWS_AT_ONCE):
-                edges = starts[top : top + ROWS_AT_ONCE + 1]
-                cross = np.empty((edges[-1] - edges[0], len(weights)))
-                for row, (start, stop) in enumerate(pairwise(edges), top):
-                    out = cross[start - edges[0] : stop - edges[0]]
-                    np.einsum("pk,cpk->ck", parts[row], parts[row:], out=out)
-                pairs[edges[0] : edges[-1], :count] += cross @ weights[:, :count]
-    total = np.zeros((counts[-1], channels, channels))
-    total[:, first, second] = pairs.T
-    return total
+            sums[:, :count] += weighted_sums(chosen, weights[:, :count], pairs=True)
+    return as_matrices(sums, channels, pairs=True)

@@ -1,0 +1,52 @@
+"""Weighted sums of the cross-spectra of every pair of channels, or of each channel's power.
+
+The pairs are rows, in the order of `numpy.triu_indices`.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eegfluct.kernels.arrays import Floats, Ints
+
+PAIRS_AT_ONCE = 256  # BLAS copies the weights for each product, so a few channels' pairs share one.
+Spectra = NDArray[np.complex128]
+
+
+def diagonal_rows(channels: int, pairs: bool) -> Ints:
+    """The row of each channel with itself."""
+    each = np.arange(channels)
+    return each * channels - each * (each - 1) // 2 if pairs else each
+
+
+def weighted_sums(block: Spectra, weights: Floats, pairs: bool) -> Floats:
+    """From (channels, stretches, bins) and (bins, scales) to (rows, scales)."""
+    parts = np.hstack([block.real, block.imag])
+    if not pairs:
+        return np.asarray(np.einsum("cpk,cpk->ck", parts, parts) @ weights)
+    channels = len(parts)
+    if weights.shape[1] == 1:  # One product of matrices then does it all.
+        scaled = (parts * np.sqrt(weights[:, 0])).reshape(channels, -1)
+        return np.asarray((scaled @ scaled.T)[np.triu_indices(channels)][:, None])
+    starts = [*diagonal_rows(channels, pairs).tolist(), channels * (channels + 1) // 2]
+    sums = np.empty((starts[-1], weights.shape[1]))
+    group = max(1, PAIRS_AT_ONCE // channels)
+    for top in range(0, channels, group):
+        edges = starts[top : top + group + 1]
+        cross = np.empty((edges[-1] - edges[0], len(weights)))
+        for row, (start, stop) in enumerate(pairwise(edges), top):
+            out = cross[start - edges[0] : stop - edges[0]]
+            np.einsum("pk,cpk->ck", parts[row], parts[row:], out=out)
+        np.matmul(cross, weights, out=sums[edges[0] : edges[-1]])
+    return sums
+
+
+def as_matrices(sums: Floats, channels: int, pairs: bool) -> Floats:
+    """From (rows, scales) to (scales, channels, channels or 1)."""
+    if not pairs:
+        return sums.T[..., None]
+    first, second = np.triu_indices(channels)
+    total = np.empty((sums.shape[1], channels, channels))
+    total[:, first, second] = total[:, second, first] = sums.T
+    return total

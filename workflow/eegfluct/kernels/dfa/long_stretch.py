@@ -1,0 +1,147 @@
+"""The sliding sums of one stretch that is too long to hold its whole spectrum.
+
+The bins come as combs: every Kth, from each start in turn. From some bin on, a long box's fit takes
+next to nothing, so those scales share one weight. With many channels, the short scales come from
+the pooled spectra of overlapping pieces. docs/methods.md has the derivation and the bound.
+"""
+
+from collections.abc import Iterator
+from math import ceil
+
+import numpy as np
+
+from eegfluct.kernels.arrays import Floats, Ints, fft_length, polynomial_basis, slices
+from eegfluct.kernels.dfa.box_response import BLOCK, Weights, weight_blocks
+from eegfluct.kernels.dfa.cross_spectra import Spectra, as_matrices, diagonal_rows, weighted_sums
+from eegfluct.kernels.dfa.overhang import overhang
+
+SHORT = 1024  # the longest scale that comes from pieces
+FEWEST_TO_POOL = 64  # channels; with fewer, the pieces' FFTs cost more than pooling saves
+HELD_VALUES = 24_000_000  # complex ones: 384 MB
+PRODUCTS_AT_ONCE = 2**22
+FEWEST_PIECES = 50  # at once, since each batch costs a pass over all pairs and bins
+TOLERANCE = 4e-9  # of each channel's F², and so half of what ρ can be off by
+
+
+class Steps:
+    """A stretch's samples less its trend, a part at a time."""
+
+    def __init__(self, stretch: Floats, order: int) -> None:
+        self._samples = stretch[:, 1:]  # The first only shifts the profile.
+        self.channels, self.count = self._samples.shape
+        self._basis = polynomial_basis(self.count, order - 1)
+        self._trends = np.array([self._basis @ row for row in self._samples])
+
+    def write(self, row: int, out: Floats) -> None:
+        np.dot(self._trends[row], self._basis, out=out)
+        np.subtract(self._samples[row], out, out=out)
+
+    def part(self, span: slice) -> Floats:
+        return np.asarray(self._samples[:, span] - np.dot(self._trends, self._basis[:, span]))
+
+    def ends(self, start: int, stop: int) -> Floats:
+        """Those this far from the start and from the end, shaped (channels, steps, 2)."""
+        spans = (slice(start, stop), slice(-start - 1, -stop - 1, -1))
+        return np.stack(list(map(self.part, spans)), axis=-1)
+
+
+def long_sums(stretch: Floats, scales: Ints, order: int, pairs: bool) -> Floats:
+    """The sum over the stretch's boxes, shaped (scales, channels, channels or 1)."""
+    steps = Steps(stretch, order)
+    hanging = overhang(steps.ends, (steps.channels, 2), scales, order, pairs)
+    pools = pairs and steps.channels >= FEWEST_TO_POOL
+    count = np.searchsorted(scales, SHORT, side="right") if pools else 0
+    total = -hanging
+    if count:
+        # Two samples of one box lie in one piece, or in two and also in their overlap.
+        starts = np.arange(0, max(steps.count - SHORT, 1), 6 * SHORT)
+        total[:count] += _pooled(steps, starts, 7 * SHORT, scales[:count], order)
+        total[:count] -= _pooled(steps, starts[1:], SHORT, scales[:count], order)
+    if count < len(scales):
+        total[count:] += _bounded(steps, scales[count:], order, pairs, hanging[count:])
+    return total
+
+
+def _pooled(steps: Steps, starts: Ints, size: int, scales: Ints, order: int) -> Floats:
+    """The sum over every position of the box on each zero-extended piece."""
+    length = size + SHORT
+    channels = steps.channels
+    total = np.zeros((len(scales), channels**2))
+    weights = np.vstack(list(weight_blocks(length, tuple(scales.tolist()), order)))
+    for some in slices(len(starts), max(FEWEST_PIECES, HELD_VALUES // channels // length)):
+        spectra = np.empty((len(starts[some]), channels, len(weights)), dtype=np.complex128)
+        for start, out in zip(starts[some], spectra, strict=True):
+            out[:] = np.fft.rfft(steps.part(slice(start, start + size)), length)[:, 1:]
+        for bins in slices(len(weights), ceil(PRODUCTS_AT_ONCE / channels**2)):
+            parts = np.ascontiguousarray(spectra[..., bins].T).view(np.float64)
+            total += weights[bins].T @ (parts @ parts.mT).reshape(len(parts), -1)
+        del spectra, out  # or two batches would be in memory at once
+    return total.reshape(len(scales), channels, -1)
+
+
+def _bounded(steps: Steps, scales: Ints, order: int, pairs: bool, hanging: Floats) -> Floats:
+    """The sum over every position of the box, within the tolerance once `hanging` is taken off."""
+    inside = (steps.count + 1 - scales) / (steps.count + scales)  # of the box's positions
+    total, errors = _spectral_sums(steps, scales, order, pairs, 0.9 * TOLERANCE * inside)
+    left = total - hanging
+    own = np.diagonal(left, axis1=1, axis2=2) if pairs else left[..., 0]
+    if (loose := (errors > TOLERANCE * own).any(axis=1)).any():  # as with a leap at one end
+        total[loose], _ = _spectral_sums(steps, scales[loose], order, pairs, 0 * inside[loose])
+    return total
+
+
+def _spectral_sums(
+    steps: Steps, scales: Ints, order: int, pairs: bool, tolerances: Floats
+) -> tuple[Floats, Floats]:
+    """The sum over every position of the box, and a bound on each scale's and channel's error."""
+    needed = steps.count + int(scales[-1])
+    stride = 2 * ceil(steps.channels * needed / HELD_VALUES / 2)
+    length = stride * fft_length(ceil(needed / stride))
+    weights = Weights(length, scales, order, stride)
+    own = diagonal_rows(steps.channels, pairs)
+    total = np.zeros((own[-1] + 1, len(scales)))
+    errors = np.zeros((len(scales), steps.channels))
+    most_fitted = ((order + 1) / (scales[:, None] + 1)) ** 2
+    for first, comb in _combs(steps, length, stride):
+        sums = np.zeros_like(total)
+        exact = len(scales)  # The longer ones are done with their own weights.
+        starts = range(0, comb.shape[1], BLOCK)
+        for start, rest in zip(starts, _rests(comb, first, stride, length), strict=True):
+            is_close = (most_fitted * rest <= tolerances[:, None] * sums[own].T).all(axis=1)
+            while exact and is_close[exact - 1]:
+                exact -= 1
+                errors[exact] += most_fitted[exact] * rest
+            table = weights.block(first + stride * start, exact, with_unfitted=True)
+            added = weighted_sums(comb[:, None, start : start + BLOCK], table, pairs)
+            sums[:, :exact] += added[:, :exact]
+            sums[:, exact:] += added[:, exact:]
+        total += sums
+    return as_matrices(total, steps.channels, pairs), errors
+
+
+def _combs(steps: Steps, length: int, stride: int) -> Iterator[tuple[int, Spectra]]:
+    """A first bin, and every `stride`th from there. Together they are the bins 1 … length/2."""
+    size = length // stride
+    spectra = np.empty((steps.channels, size), dtype=np.complex128)
+    padded = np.zeros(length)
+    for first in range(stride // 2 + 1):
+        folds = np.exp(-2j * np.pi * first * np.arange(stride) / stride)
+        turns = np.exp(-2j * np.pi * first * np.arange(size) / length)
+        for row, out in enumerate(spectra):
+            steps.write(row, padded[: steps.count])
+            folded = padded.reshape(stride, size).T @ np.column_stack([folds.real, folds.imag])
+            np.fft.fft(folded.view(complex)[:, 0] * turns, out=out)
+        if first == 0:
+            yield stride, spectra[:, 1 : size // 2 + 1]
+        else:
+            yield first, spectra[:, : size // 2]
+        if 0 < first < stride // 2:  # The upper half mirrors another comb.
+            yield stride - first, spectra[:, : size // 2 - 1 : -1]
+
+
+def _rests(comb: Spectra, first: int, stride: int, length: int) -> Floats:
+    """Σ|X|² / (2·length·sin⁴h) from each block on, shaped (blocks, channels)."""
+    bins = np.arange(comb.shape[1])
+    factors = np.sin(np.pi * (first + stride * bins) / length) ** -4 / (2 * length)
+    each = [np.add.reduceat((row.real**2 + row.imag**2) * factors, bins[::BLOCK]) for row in comb]
+    return np.cumsum(np.transpose(each)[::-1], axis=0)[::-1]
