@@ -95,7 +95,7 @@ def _spectral_sums(
 ) -> tuple[Floats, Floats]:
     """The sum over every position of the box, and a bound on each scale's and channel's error."""
     needed = steps.count + int(scales[-1])
-    stride = 2 * ceil(steps.channels * needed / HELD_VALUES / 2)
+    stride = 2 * max(2, ceil(steps.channels * needed / HELD_VALUES / 2))
     length = stride * fft_length(ceil(needed / stride))
     weights = Weights(length, scales, order, stride)
     own = diagonal_rows(steps.channels, pairs)

@@ -10,6 +10,7 @@ import numpy as np
 from eegfluct.kernels.arrays import Floats, Ints
 
 VALUES_AT_ONCE = 2**18  # bounds the working memory on long records
+FEW_REACHES = 8  # Up to here, a pass for each stretch is quicker than sharing runs of scales.
 
 
 def runs_of_scales(ends: dict[int, list[Floats]]) -> Iterator[tuple[slice, list[Floats]]]:
@@ -18,6 +19,8 @@ def runs_of_scales(ends: dict[int, list[Floats]]) -> Iterator[tuple[slice, list[
     A stretch that reaches 11 more scales than the shortest joins runs of 8, 2 and 1 of them.
     Taking short stretches out of one running sum instead would cancel.
     """
+    if len(ends) <= FEW_REACHES:
+        return ((slice(count), parts) for count, parts in ends.items())
     runs: dict[tuple[int, int], list[Floats]] = {}
     least = min(ends, default=0)
     for count, parts in ends.items():
@@ -105,7 +108,7 @@ def _running_sum(values: Floats, before: Floats, out: Floats) -> None:
 
     With many short rows, a loop is several times faster than `cumsum`.
     """
-    if before.size < 200 or before.shape[1] == 2:
+    if before.size < 200 or before.shape[1] < 24:
         # Ends come in twos, and as one complex number two are summed in the time of one.
         sums = np.cumsum(values.view(complex), axis=1, out=out.view(complex))
         sums += before.view(complex)[:, None]
