@@ -123,4 +123,4 @@ def test_every_file_of_a_record_is_hashed_and_counts_for_its_memory(tmp_path):
     os.truncate(tmp_path / "a.eeg", 500_000_000)
     planned = plan("custom", recordings=tmp_path)
     (subject,) = planned.subjects
-    assert rule_values(planned, *step_for_file(f"arrays/{subject}.quality.npz"))["mem_mb"] > 7000
+    assert rule_values(planned, *step_for_file(f"arrays/{subject}.quality.npz"))["mem_mb"] > 5000

@@ -4,10 +4,11 @@ import subprocess
 import sys
 from importlib.metadata import version
 
+import psutil
 import pytest
 
 from eegfluct.errors import InputError
-from eegfluct.layout import ROOT
+from eegfluct.layout import ROOT, machine_memory
 from eegfluct.runner import engine
 from eegfluct.runner.worker import Workers
 from helpers import run, saved
@@ -83,6 +84,39 @@ def test_its_steps_are_called_in_order_and_decide_what_runs(tmp_path):
     assert steps("--report", "all.html") == "before, review report a b"
 
 
+# Each job takes most of the machine's memory, or more. It then waits a little for another to start.
+HUNGRY = """
+rule all:
+    input: "x1", "x2"
+
+rule hungry:
+    output: "x{n}"
+    resources: mem_mb=lambda wildcards: int(wildcards.n) * config["mb"]
+    shell: "echo start >> turns; timeout 2 sh -c 'until [ $(wc -l < turns) != 1 ]; do :; done' || :"
+           "; echo stop >> turns; touch {output}"
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("budget", "second"), [([], "stop"), (["--resources", "mem_mb=99000000"], "start")]
+)
+def test_jobs_share_the_machines_memory_unless_given_a_budget(tmp_path, budget, second):
+    saved(tmp_path / "Snakefile", SNAKEFILE + HUNGRY)
+    most = f"mb={machine_memory() * 6 // 10**7}"
+    run([sys.executable, "-m", "snakemake", "all", "-c2", *budget, "--config", most], tmp_path)
+    assert (tmp_path / "turns").read_text().split()[:2] == ["start", second]
+
+
+@pytest.mark.parametrize("name", ["memory.max", "memory/memory.limit_in_bytes"])
+def test_a_containers_limit_is_the_machines_memory(tmp_path, name):
+    for folder, limit in {"held": "2000000\n", "free": "max\n"}.items():
+        (tmp_path / folder / "memory").mkdir(parents=True)
+        saved(tmp_path / folder / name, limit)
+    assert machine_memory(tmp_path / "held") == 2_000_000
+    assert machine_memory(tmp_path / "free") == psutil.virtual_memory().total
+
+
 def test_only_the_tested_version_is_allowed(monkeypatch):
     major, minor = engine.TESTED_WITH.split(".")
     assert version("snakemake").startswith(f"{major}.{minor}.")
@@ -105,3 +139,10 @@ def test_an_interrupted_fork_fails_and_its_worker_goes_on(tmp_path, ending):
             workers.run_script(str(script), "")
         workers.run_script(str(saved(script, f"open({str(tmp_path / 'b')!r}, 'w')")), "")
     assert (tmp_path / "b").exists()
+
+
+def test_a_job_finds_the_part_of_scipy_loaded_that_an_earlier_one_needed(tmp_path):
+    check = "import sys; assert ('scipy.linalg' in sys.modules) == {}; import scipy.linalg"
+    with Workers() as workers:
+        for is_loaded in (False, True):
+            workers.run_script(str(saved(tmp_path / "a.py", check.format(is_loaded))), "")

@@ -65,7 +65,7 @@ def test_a_file_that_will_be_made_anew_is_not_judged(folder):
 
 
 def test_a_record_too_big_for_memory_is_left_out_for_now(folder, monkeypatch):
-    monkeypatch.setattr(opening.os, "sysconf", lambda _: 500)  # 250 kB
+    monkeypatch.setattr(opening, "machine_memory", lambda: 140_000)
     assert "b.edf: It does not fit in memory" in computed(folder / "work", recordings=folder)
     assert table(folder / "work", "custom", "records").status.tolist() == ["used", "left out"]
     entries = read_entries(sorted(folder.glob("work/results/custom/arrays/*")))

@@ -1,10 +1,14 @@
-"""Where the workflow's own files lie, where it keeps records, and what results are called."""
+"""Where the workflow's own files lie, where it keeps records, what results are called, and
+how much memory it has."""
 
 import hashlib
+import os
 import re
 import sys
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -55,3 +59,17 @@ def file_names(texts: Iterable[str]) -> dict[str, str]:
 def _hashed(text: str) -> str:
     readable = re.sub(r"[^A-Za-z0-9]+", "-", text).strip("-")[:40] or "x"
     return f"{readable}-{hashlib.sha256(text.encode()).hexdigest()[:6]}"
+
+
+@cache
+def machine_memory(groups: Path = Path("/sys/fs/cgroup")) -> int:
+    """In bytes: the machine's, or less if a container or a cluster's job is held to less."""
+    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    own = Path("/")
+    with suppress(OSError):
+        own = Path(Path("/proc/self/cgroup").read_text().splitlines()[-1].partition("::")[2] or "/")
+    files = [f"{groups}{group}/memory.max" for group in (own, *own.parents)]
+    for file in (*files, f"{groups}/memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):  # It holds "max" where there is no limit.
+            limits.append(int(Path(file).read_text()))
+    return min(limits)

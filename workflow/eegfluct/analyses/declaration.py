@@ -21,9 +21,9 @@ CurvesOf = Callable[[Entry, Sequence[str]], Curves]  # of a record and its refer
 
 
 class Cost(NamedTuple):
-    """What its jobs need for each MB of a record's file, as measured in docs/performance.md."""
+    """What its jobs need for each MB of a record's file."""
 
-    memory: float = 14  # Two stored bytes become eight as a signal and ten as its spectrum.
+    memory: float = 10  # Two stored bytes become eight, and some kernels hold a profile as well.
     passes: float = 1
     table_memory: float = 0
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -98,7 +99,8 @@ class ArrayFile(File):
         segments: Sequence[Segment] = (Segment(0, 0),),
     ) -> None:
         super().__init__()
-        self._values = values
+        self._values: Floats | Path = values
+        self._length: int = values.shape[1]
         self._events = events
         self._segments = segments
         self.channels = channels
@@ -106,7 +108,20 @@ class ArrayFile(File):
 
     def read(self, channels: Sequence[Channel], start: int, stop: int) -> Floats:
         rows = [channel.number - 1 for channel in channels]
-        return self._values[rows, start:stop].astype(np.float64, order="C", copy=False)
+        if not isinstance(self._values, Path):
+            return self._values[rows, start:stop].astype(np.float64, order="C", copy=False)
+        values = np.empty((len(rows), min(stop, self._length) - start))
+        for row, own in zip(rows, values, strict=True):
+            first = own.itemsize * (row * self._length + start)
+            own[:] = np.fromfile(self._values, count=len(own), offset=first)
+        return values
+
+    def move_to(self, path: Path) -> None:
+        """Keep the values in this file from now on, and not in memory."""
+        with path.open("wb") as file:
+            for row in np.asarray(self._values):
+                file.write(row.astype(np.float64).tobytes())
+        self._values = path
 
     def annotations(self) -> list[Event]:
         return list(self._events)

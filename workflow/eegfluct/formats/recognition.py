@@ -6,12 +6,14 @@ Readers that need a library load it only when they are used.
 import os
 import re
 from collections.abc import Sequence
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
 from eegfluct.errors import InputError
 from eegfluct.formats.edf import EdfFile
 from eegfluct.formats.file import File, Source
+from eegfluct.formats.parsed import once
 from eegfluct.formats.text_layout import TEXT_ENDINGS, holds_eeg
 from eegfluct.formats.typed_files import first_bytes
 
@@ -110,6 +112,12 @@ def is_recording(path: Path) -> bool:
 
 def open_file(source: Source, allow_truncated: bool, rate: float | None) -> File:
     """`rate` is for a text file that has none."""
+    is_slow = suffix_of(Path(source.path)) in (*TEXT_ENDINGS, ".xdf", ".xdfz", ".xdf.gz")
+    read = partial(_read, source, allow_truncated, rate)
+    return once(read, source, (allow_truncated, rate), is_slow)
+
+
+def _read(source: Source, allow_truncated: bool, rate: float | None) -> File:
     path = Path(source.path)
     parts = list(map(Path, source.companions))
     for file in (path, *parts):

@@ -1,7 +1,9 @@
 """CSV and text recordings, as headbands, OpenBCI and spreadsheets write them: a row a sample."""
 
 import re
+import tempfile
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +14,7 @@ from eegfluct.formats.counters import counts
 from eegfluct.formats.file import SIMULATED_MARK, ArrayFile, Channel, Event, File, seconds_at
 from eegfluct.formats.text_cells import Cells, read_cells
 from eegfluct.formats.text_columns import COUNTER, MARKER, TIME, column_headings, signal_kinds
-from eegfluct.formats.text_layout import FEWEST_ROWS, Heading, find_layout
+from eegfluct.formats.text_layout import FEWEST_ROWS, JUDGED_LINES, Heading, Layout, find_layout
 from eegfluct.formats.text_time import keep_time
 from eegfluct.formats.typed_files import read_text
 from eegfluct.kernels.arrays import Ints
@@ -26,11 +28,7 @@ _STATED_UNIT = re.compile(r"(?i)\b(?:units?\W+|in )((?:micro|milli)volts?|[uµμ
 
 
 def read_text_recording(path: Path, given_rate: float | None) -> File:
-    text, notes = read_text(path)
-    remarks = Remarks(notes=notes)
-    if (layout := find_layout(text.split("\n", 1000))) is None:
-        raise InputError("It holds no table of samples. Save one row for each sample.")
-    cells = read_cells(text.split("\n", layout.start)[-1], layout)
+    layout, cells, remarks = _table(path)
     headings = column_headings(layout, cells, remarks)
     kinds = signal_kinds(layout, headings, cells)
     if not (eeg := [column for column, kind in kinds.items() if kind is None]):
@@ -63,11 +61,25 @@ def read_text_recording(path: Path, given_rate: float | None) -> File:
     for first, stop, name in _marks(headings, cells, lines):
         onset, last = seconds_at(segments, np.array([first, stop - 1]), rate).tolist()
         events.append(Event(onset, last - onset + 1 / rate if stop - first > 1 else 0, name))
-    values = cells.numbers.loc[lines, list(kinds)].to_numpy().T
+    values = cells.rows(list(kinds), lines)
     file = ArrayFile(values, channels, sorted(events), segments)
     file.remarks = remarks
     file.simulated = SIMULATED_MARK in layout.preamble
     return file
+
+
+def _table(path: Path) -> tuple[Layout, Cells, Remarks]:
+    """The text goes through a file, so that it is never in memory beside its numbers."""
+    text, notes = read_text(path)
+    first_lines = [found[0] for found in islice(re.finditer(r"(?m)^.*$", text), JUDGED_LINES)]
+    if (layout := find_layout(first_lines)) is None:
+        raise InputError("It holds no table of samples. Save one row for each sample.")
+    start = sum(len(line) + 1 for line in first_lines[: layout.start])
+    with tempfile.TemporaryFile() as body:
+        for first in range(start, len(text), 2**20):
+            body.write(text[first : first + 2**20].encode())
+        del text
+        return layout, read_cells(body, layout), Remarks(notes=notes)
 
 
 def _lines_of_samples(
@@ -77,7 +89,7 @@ def _lines_of_samples(
 
     A blank line is none, and nor is one with only an event or a remark.
     """
-    present = cells.numbers[eeg].notna()
+    present = cells.numbers.notna()[eeg]
     has_samples = present.any(axis=1)
     if not has_samples.any():
         raise InputError("Its columns of EEG hold no plain numbers. Export it again.")
@@ -104,9 +116,9 @@ def _without_totals(
 ) -> Ints:
     """A spreadsheet's sum would otherwise be one sample that outweighs all the rest."""
     totals = _rows_without_stamps(lines, cells, headings)
-    values = cells.numbers.loc[lines, eeg].to_numpy()
-    is_sum = np.allclose(values[-1], np.nansum(values[:-1], axis=0), rtol=1e-3)
-    if not totals and is_sum and values[-1].any():
+    last = cells.rows(eeg, lines[-1:])[:, 0]
+    sums = [np.nansum(cells.column(column, lines[:-1])) for column in eeg]
+    if not totals and np.allclose(last, sums, rtol=1e-3) and last.any():
         totals = 1
     if not totals:
         return lines
@@ -121,11 +133,11 @@ def _without_repeats(
     lines: Ints, cells: Cells, eeg: list[int], counters: list[int], remarks: Remarks
 ) -> Ints:
     """A row that repeats both the count and the EEG of the last is that sample once more."""
-    counters = [c for c in counters if counts(cells.numbers.loc[lines, c].to_numpy())]
+    counters = [c for c in counters if counts(cells.column(c, lines))]
     if not counters:
         return lines
-    values = cells.numbers.loc[lines, [counters[0], *eeg]].to_numpy()
-    repeats = np.append(False, (values[1:] == values[:-1]).all(axis=1))
+    same = [np.diff(cells.column(column, lines)) == 0 for column in (counters[0], *eeg)]
+    repeats = np.append(False, np.all(same, axis=0))
     if repeats.any():
         remarks.warn_user(
             "repeated rows are left out",

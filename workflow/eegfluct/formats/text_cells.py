@@ -1,8 +1,10 @@
 """The columns of a text recording as numbers or as words, however a spreadsheet wrote them."""
 
-import io
 import re
-from typing import NamedTuple
+import warnings
+from collections.abc import Sequence
+from itertools import islice
+from typing import IO, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,7 @@ import pandas as pd
 from eegfluct.errors import InputError
 from eegfluct.formats.text_layout import ACCOUNTING_NEGATIVE, BLANKS, Layout
 from eegfluct.formats.typed_files import GROUPED_DIGITS, MISSING
-from eegfluct.kernels.arrays import Floats
+from eegfluct.kernels.arrays import Floats, Ints
 
 _WITH_COMMA = re.compile(r"[+\u2212-]?[\d. ]*,\d+([eE][+-]?\d+)?")
 _WITH_POINT = re.compile(r"[+\u2212-]?[\d, ]*\.\d+([eE][+-]?\d+)?")
@@ -25,23 +27,59 @@ class Cells(NamedTuple):
     words: pd.DataFrame  # of the columns that have any; blank where a cell has none
     has_content: pd.Series  # A row of NaN is a lost sample, but a blank line is nothing.
 
+    def column(self, column: int, lines: Ints) -> Floats:
+        return np.asarray(self.numbers[column].to_numpy()[lines - self.numbers.index[0]])
 
-def read_cells(body: str, layout: Layout) -> Cells:
-    """`body` is the text below the header."""
+    def rows(self, columns: Sequence[int], lines: Ints) -> Floats:
+        """These columns as rows. Pandas would copy them twice."""
+        values = np.empty((len(columns), len(lines)))
+        for column, row in zip(columns, values, strict=True):
+            row[:] = self.column(column, lines)
+        return values
+
+
+def read_cells(body: IO[bytes], layout: Layout) -> Cells:
+    """`body` holds the text below the header, as UTF-8."""
     decimal = _decimal_mark(layout)
-    width = max(len(layout.headings), *map(len, layout.rows))
+    frame = _frame(body, layout, decimal)
+    # It is read in blocks, to spare memory, and only some of a column's may have held words.
+    if mixed := [column for column, cells in frame.items() if cells.dtype == object]:
+        frame[mixed] = _frame(body, layout, decimal, dtype=str, usecols=mixed)
+    lines, columns = frame.index, dict(frame.items())
+    del frame  # Each column is let go once it is converted.
+    numbers = {}
+    words = {}
+    for column in list(columns):
+        if pd.api.types.is_numeric_dtype(cells := columns.pop(column)):
+            numbers[column] = cells.astype(float)
+            continue
+        texts = cells.fillna("").astype(str).str.strip()
+        numbers[column] = _as_numbers(texts, decimal)
+        words[column] = texts.where(numbers[column].isna() & ~texts.str.lower().isin(MISSING), "")
+    body.seek(0)
+    has_content = [bool(line.strip(b' \t,;|"\n')) for line in islice(body, len(lines))]
+    return Cells(
+        pd.DataFrame(numbers, copy=False),
+        pd.DataFrame(words, index=lines),
+        pd.Series(has_content, index=lines),
+    )
+
+
+def _frame(body: IO[bytes], layout: Layout, decimal: str, **options: object) -> pd.DataFrame:
+    body.seek(0)
     try:
-        frame = pd.read_csv(
-            io.StringIO(body),
-            sep=r"\s+" if layout.delimiter == BLANKS else layout.delimiter,
-            names=range(width),
-            decimal=decimal,
-            skipinitialspace=layout.delimiter != "\t",
-            skip_blank_lines=False,
-            keep_default_na=False,
-            na_values=[spelling for text in MISSING for spelling in (text, text.upper(), "NaN")],
-            low_memory=False,
-        )
+        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+            frame = pd.read_csv(
+                body,
+                sep=r"\s+" if layout.delimiter == BLANKS else layout.delimiter,
+                names=range(max(len(layout.headings), *map(len, layout.rows))),
+                decimal=decimal,
+                skipinitialspace=layout.delimiter != "\t",
+                skip_blank_lines=False,
+                keep_default_na=False,
+                na_values=[spelt for text in MISSING for spelt in (text, text.upper(), "NaN")],
+                **options,
+            )
     except pd.errors.ParserError as error:
         found = re.search(r"in line (\d+)", str(error))
         where = f"Line {layout.start + int(found[1])}" if found else "A row"
@@ -49,21 +87,7 @@ def read_cells(body: str, layout: Layout) -> Cells:
             f"{where} has more cells than the rows above it, or an open quotation mark. Correct it."
         ) from None
     frame.index += layout.start + 1
-    numbers = {}
-    words = {}
-    for column, cells in frame.items():
-        if pd.api.types.is_numeric_dtype(cells):
-            numbers[column] = cells.astype(float)
-            continue
-        texts = cells.fillna("").astype(str).str.strip()
-        numbers[column] = _as_numbers(texts, decimal)
-        words[column] = texts.where(numbers[column].isna() & ~texts.str.lower().isin(MISSING), "")
-    has_content = [bool(line.strip(' \t,;|"')) for line in body.split("\n")[: len(frame)]]
-    return Cells(
-        pd.DataFrame(numbers),
-        pd.DataFrame(words, index=frame.index),
-        pd.Series(has_content, index=frame.index),
-    )
+    return frame
 
 
 def times_of_day(words: pd.Series) -> Floats | None:

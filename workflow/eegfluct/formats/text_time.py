@@ -29,7 +29,7 @@ def keep_time(
 ) -> tuple[float, list[Segment], Ints]:
     """The rate and the unbroken parts by the first column that keeps time, and any other cuts."""
     epochs = [column for column, (label, _) in enumerate(headings) if EPOCH.fullmatch(label)]
-    rising = {c: cells.numbers.loc[lines, c].to_numpy() for c in counters if c not in epochs}
+    rising = {c: cells.column(c, lines) for c in counters if c not in epochs}
     clocks = [column for column, values in rising.items() if _keeps_time(values)]
     skips = {
         column: after
@@ -92,7 +92,7 @@ def _time_columns(
     """Each one's label and stamps, and their unit in seconds if it is known."""
     for column, (label, unit) in enumerate(headings):
         if TIME.fullmatch(label) or column in clocks:
-            yield label, cells.numbers.loc[lines, column].to_numpy(), TIME_UNITS.get(unit)
+            yield label, cells.column(column, lines), TIME_UNITS.get(unit)
     for column, words in cells.words.items():
         if (seconds := times_of_day(words[lines])) is not None:
             yield headings[column].label, seconds, 1

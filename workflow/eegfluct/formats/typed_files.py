@@ -54,12 +54,18 @@ def read_text(path: Path) -> tuple[str, list[str]]:
         raise InputError(f"{path} is a spreadsheet workbook, not text. Save it as UTF-8 text.")
     for encoding in _encodings(data):
         try:
-            text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
+            text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
-            note = f"{path} is not UTF-8 and was read as Windows-1252; check its accents"
-            return re.sub(r"\r+\n?", "\n", text), [note] if encoding == "cp1252" else []
+        del data  # A recording's text is large, and each step below may copy it.
+        text = text.lstrip("\ufeff").rstrip("\x1a\0")
+        if "\0" in text:
+            break
+        note = f"{path} is not UTF-8 and was read as Windows-1252; check its accents"
+        while "\r\r" in text:
+            text = text.replace("\r\r", "\r")
+        text = text.replace("\r\n", "\n")
+        return text.replace("\r", "\n"), [note] if encoding == "cp1252" else []
     raise InputError(f"{path} is not text in a known encoding. Save it as UTF-8.")
 
 

@@ -1,6 +1,5 @@
 """Which channels and times of a record the settings choose, without reading its signals."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from eegfluct.errors import LASTING_FAULTS, InputError
 from eegfluct.formats.file import File, InMemory, Source
 from eegfluct.formats.recognition import open_file
+from eegfluct.layout import machine_memory
 from eegfluct.records.channels.choice import ChannelChoice
 from eegfluct.records.channels.laplacian import require_positions
 from eegfluct.records.cutting.events import read_marks
@@ -29,7 +29,7 @@ LONGEST_BLIP = 3  # samples
 MOST_SAMPLES = 100_000_000  # per channel: 55 hours at 500 Hz
 MOST_CHANNELS = 1024
 MOST_VALUES = 8_000_000_000  # channels × samples: 256 channels for 17 hours at 500 Hz
-BYTES_PER_VALUE = 18  # a signal and its spectrum
+BYTES_PER_VALUE = 10  # a signal, and the least that a measure needs beside it
 
 
 class RecordError(InputError):
@@ -153,8 +153,7 @@ def require_within_limits(channels: int, samples: int) -> None:
             "Take a part with channels=, crop= or samples=."
         )
     # The system would kill the job without a word, and only after a long wait.
-    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    if BYTES_PER_VALUE * channels * samples > memory:
+    if BYTES_PER_VALUE * channels * samples > machine_memory():
         raise MemoryError
 
 

@@ -16,7 +16,8 @@ from snakemake.scheduling import milp
 from snakemake_interface_common.exceptions import ApiError
 
 from eegfluct.errors import InputError
-from eegfluct.layout import ROOT
+from eegfluct.formats.parsed import PREFIX, keeping
+from eegfluct.layout import ROOT, machine_memory
 from eegfluct.runner.locks import claimed
 from eegfluct.runner.receipts import REPEATED, Job, is_marker
 from eegfluct.runner.worker import CAN_FORK, Workers
@@ -200,7 +201,10 @@ class Engine:
     def _prepare_run(self) -> None:
         workflow = self._workflow
         self._patch(logging, "raiseExceptions", False)  # or a full disk gives many tracebacks
+        self.until_end.enter_context(keeping(Path(".snakemake")))
         if workflow.local_exec:
+            if not any(name.startswith("mem") for name in workflow.global_resources):
+                workflow.register_resource("mem_mb", machine_memory() // 10**6)
             self.until_end.enter_context(patch.dict(os.environ, {REPEATED: "1"}))
             self._patch(workflow.scheduling_settings, "max_jobs_per_timespan", None)
             if self.is_main and not any(word.startswith("--scheduler") for word in sys.argv):
@@ -210,13 +214,15 @@ class Engine:
             _require_accounting(any("slurm_account" in rule.resources for rule in workflow.rules))
 
     def _mind_locks(self, persistence: Any) -> None:
-        """Remove our own locks, also those of a killed run, and nobody else's."""
+        """Remove our own locks, and all that a killed run left, but nobody else's."""
         if not hasattr(persistence, "_lockfile"):  # They are kept in a database.
             return
         if self.until_end.enter_context(claimed(Path(".snakemake/eegfluct-alive"))):
             for lock in Path(persistence._lockdir).glob("*.lock"):
                 if lock.read_bytes().startswith(OUR_LOCK.encode()):
                     lock.unlink()
+            for left in Path(".snakemake").glob(f"{PREFIX}*"):
+                shutil.rmtree(left, ignore_errors=True)
 
         def delete() -> None:
             while persistence._lockfile:

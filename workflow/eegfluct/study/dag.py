@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from eegfluct.analyses.registry import CURVE_TABLES
+from eegfluct.formats.parsed import keeping
 from eegfluct.layout import STUDY_FOLDERS
 from eegfluct.study.steps import STEPS, WILDCARDS, Step, Task, tables
 from eegfluct.study.work import perform
@@ -63,5 +64,6 @@ def compute(plan: "Plan", targets: Iterable[str]) -> None:
 
     for name in STUDY_FOLDERS:
         (plan.folder / name).mkdir(parents=True, exist_ok=True)
-    for target in targets:
-        make(target)
+    with keeping(plan.folder):
+        for target in targets:
+            make(target)

@@ -177,7 +177,7 @@ class CrossCorrelation(Analysis, Method, Pooling, Preprocessing):
         return self.model_copy(update={"boxes": boxes, "rho_boxes": boxes})
 
     def cost(self) -> Cost:
-        return Cost(34 if self.surrogates else 14, 1 + self.surrogates)
+        return Cost(34, 1 + self.surrogates) if self.surrogates else Cost()
 
     def caveats(self) -> Iterable[str]:
         yield (
