@@ -1,14 +1,14 @@
 """Tables on disk: UTF-8 CSV at full precision, in which users' text cannot become a formula."""
 
-import csv
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic_core import to_json
 
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Tables
@@ -21,6 +21,7 @@ TEXT_COLUMNS = """subject record condition channel reference label event_type co
     removes leaves remedy not_eeg statement text artefact""".split()
 # A spreadsheet runs a cell that starts with one of these. A leading ' makes it text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _ROWS_AT_ONCE = 50_000
 Part = tuple[Entry, Mapping[str, Any]]  # a record, and its columns of a table
 
@@ -53,13 +54,13 @@ def write_table(table: pd.DataFrame | Iterable[pd.DataFrame], path: Path) -> Non
     """A table that need not fit in memory comes in parts."""
     parts = [table] if isinstance(table, pd.DataFrame) else table
     with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
         for index, part in enumerate(parts):
             if index == 0:
-                writer.writerow(part.columns)
+                file.write(",".join(map(_quoted, part.columns)) + "\n")
             for first in range(0, len(part), _ROWS_AT_ONCE):
                 rows = part.iloc[first : first + _ROWS_AT_ONCE]
-                writer.writerows(zip(*(_cells(column) for _, column in rows.items()), strict=True))
+                cells = zip(*(_cells(column) for _, column in rows.items()), strict=True)
+                file.write("\n".join(map(",".join, cells)) + "\n")
 
 
 def read_table(path: str | Path) -> pd.DataFrame:
@@ -131,16 +132,25 @@ def as_dictionaries(table: pd.DataFrame | None) -> list[dict[str, object]]:
     return [] if table is None else table.astype(object).fillna("").to_dict("records")
 
 
-def _cells(column: pd.Series) -> list[object]:
-    """Each distinct number is formatted once. `to_csv` does every one, in twice the time."""
+def _cells(column: pd.Series) -> list[str]:
+    """Each distinct value is formatted once. `to_csv` does every one."""
     if not pd.api.types.is_numeric_dtype(column):
         values = column.to_numpy(object, na_value="").tolist()
-        guarded = {text: f"'{text}" for text in set(values) if _is_risky(text)}
-        return [guarded.get(value, value) for value in values] if guarded else list(values)
+        plain = all(_quoted(value) is value for value in set(values))
+        return values if plain else list(map(lru_cache(None, typed=True)(_quoted), values))
     codes, distinct = pd.factorize(column)
-    numbers = distinct.tolist() if column.dtype == np.float64 else distinct.array
-    texts = np.array([*map(str, numbers), ""], dtype=object)  # The code of a missing value is -1.
-    return list(texts[codes].tolist())
+    if column.dtype == np.float64 and len(distinct) and np.isfinite(distinct).all():
+        # JSON has the shortest exact digits too, and pydantic finds them faster than `str`.
+        texts = to_json(distinct.tolist())[1:-1].decode().split(",")
+    else:
+        texts = list(map(str, distinct.array))
+    cells: list[str] = np.array([*texts, ""], dtype=object)[codes].tolist()  # -1 is for no value.
+    return cells
+
+
+def _quoted(value: object) -> str:
+    text = f"'{value}" if _is_risky(value) else str(value)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _is_risky(text: object) -> bool:
