@@ -17,6 +17,7 @@ class Run:
 
     def __init__(self, command: Sequence[str], root: Path, folder: Path) -> None:
         self.seconds = 0.0
+        self.cpu_seconds = 0.0
         self.megabytes = 0.0
         self.finished = False
         shutil.rmtree(folder, ignore_errors=True)
@@ -28,6 +29,10 @@ class Run:
                 command, cwd=folder, stderr=log, stdout=log, env=own_code, process_group=0
             )
         os.killpg(self._process.pid, signal.SIGSTOP)
+
+    @property
+    def figures(self) -> list[str]:
+        return [f"{self.seconds:.0f} s", f"{self.cpu_seconds:.0f} s", f"{self.megabytes:.0f} MB"]
 
     def go_on(self, seconds: float) -> None:
         start = time.perf_counter()
@@ -45,6 +50,7 @@ class Run:
         ended, status, usage = os.wait4(self._process.pid, os.WNOHANG)
         if ended:
             self.finished = True
+            self.cpu_seconds = usage.ru_utime + usage.ru_stime
             self.megabytes = usage.ru_maxrss / MAXRSS_PER_MEGABYTE
         if status:
             sys.exit(self._terminal.read_text()[-3000:])

@@ -17,14 +17,11 @@ from functools import cached_property, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-import numpy as np
-import pyedflib
-
-from eegfluct.formats.file import SIMULATED_MARK
 from eegfluct.layout import ROOT
 from eegfluct.records.checksums import sha256
 from eegfluct.sources.catalogue import CHECKSUM_LIST, EEGMMIDB
 from eegfluct.sources.simulate import write_mirror
+from lab_records import write_records
 from machine import describe_machine
 from timed_run import Run
 
@@ -33,13 +30,20 @@ RUNS = range(3, 15)
 # A shared machine's speed drifts by a third within minutes, so two versions take turns of seconds.
 TURN = 3
 REAL = os.environ.get("EEGFLUCT_PHYSIONET")
-HEADER = "| Run | Time | Largest process | Earlier | Share of its time |\n|---|---|---|---|---|"
+HEADER = (
+    "| Run | Time | CPU time | Largest process | Earlier | Share of its time |\n" + "|---" * 6 + "|"
+)
 ANALYSE = """
 import sys, time, warnings, eegfluct
 warnings.simplefilter("ignore")
 start = time.perf_counter()
 eegfluct.analyse(sys.argv[1])
 print(time.perf_counter() - start)
+"""
+DENSE = """
+import numpy as np, eegfluct
+scales = np.unique([int((4 + i) * 2 ** (i / 8)) for i in range(86)])  # up to a quarter
+eegfluct.rho_dcca(np.random.default_rng(0).normal(size=(256, 600_000)), scales)
 """
 
 
@@ -54,6 +58,12 @@ class Bench:
             with ProcessPoolExecutor(1) as pool:  # apart, or its memory would count as each run's
                 pool.submit(_fill, root).result()
         return root
+
+    def lab_record(self, name: str, ending: str, *details: object) -> Path:
+        if not (path := self.scratch / f"{name}{ending}").exists():
+            with ProcessPoolExecutor(1) as pool:
+                pool.submit(write_records, self.scratch / name, ending, *details).result()
+        return path
 
     def study(self, label: str, *names: str, compared: bool = False, **config: object) -> None:
         settings = [f"{key}={value}" for key, value in ({"mirror": "none"} | config).items()]
@@ -73,9 +83,9 @@ class Bench:
             for run in unfinished:
                 run.go_on(turn if len(unfinished) > 1 else math.inf)
         now, *earlier = runs
-        cells = [label, f"{now.seconds:.0f} s", f"{now.megabytes:.0f} MB", "", ""]
+        cells = [label, *now.figures, "", ""]
         for before in earlier:
-            cells[3:] = [f"{before.seconds:.0f} s", f"{100 * now.seconds / before.seconds:.0f} %"]
+            cells[4:] = [", ".join(before.figures), f"{100 * now.seconds / before.seconds:.0f} %"]
         print(f"| {' | '.join(cells)} |", flush=True)
 
 
@@ -101,7 +111,9 @@ def cohort(bench: Bench) -> None:
 def call(bench: Bench) -> None:
     record = bench.mirror / EEGMMIDB.folder / EEGMMIDB.file("S001", 3)
     seconds = float(subprocess.check_output([sys.executable, "-c", ANALYSE, record]))
-    print(f"| A first `analyse` of 2 minutes and 64 channels | {seconds:.1f} s | | | |", flush=True)
+    print(
+        f"| A first `analyse` of 2 minutes and 64 channels | {seconds:.1f} s | | | | |", flush=True
+    )
 
 
 def papers(bench: Bench) -> None:
@@ -113,25 +125,46 @@ def papers(bench: Bench) -> None:
         server.shutdown()
 
 
+def _hundred(bench: Bench) -> dict[str, object]:
+    return {"mirror": bench.mirror, "subjects": "1-100", "runs": 4}
+
+
 def eyes(bench: Bench) -> None:
-    bench.study("`motor_eyes`", "motor_eyes", mirror=bench.mirror)
+    bench.study("`motor_eyes` of one run of 100 people", "motor_eyes", **_hundred(bench))
 
 
 def robustness(bench: Bench) -> None:
-    people = {"mirror": bench.mirror, "subjects": "1-100", "runs": 4}
+    people = _hundred(bench)
     bench.study("`motor_all` of one run of 100 people", "motor_all", **people)
     bench.study("The same with `robustness=true`", "motor_all", robustness=True, **people)
 
 
 def long_records(bench: Bench) -> None:
     alone = {"synchrony": True, "fluctuation": False, "cross_correlation": False}
-    for what, minutes, options in [
-        ("synchrony of 90 minutes", 90, alone),
-        ("a night of 8 hours", 480, {}),
-    ]:
-        _write_long_record(path := bench.scratch / "long.edf", 32, minutes * 60)
-        label = f"`custom`, {what}: 32 simulated channels at 250 Hz"
-        bench.study(label, "custom", recordings=path, **options)
+    path = bench.lab_record("nap/a", ".edf", 90 * 60)
+    bench.study("Synchrony of 90 minutes", "custom", recordings=path, **alone)
+
+
+def night(bench: Bench) -> None:
+    path = bench.lab_record("night/a", ".edf", 8 * 3600)
+    bench.study("A night of 8 hours", "custom", compared=True, recordings=path)
+
+
+def dense(bench: Bench) -> None:
+    label = "ρDCCA of 10 minutes of 256 channels at 1,000 Hz"
+    bench.row(label, lambda _: [sys.executable, "-c", DENSE], compared=True)
+
+
+def text(bench: Bench) -> None:
+    path = bench.lab_record("large/a", ".csv", 3900)
+    label = f"A CSV of {path.stat().st_size / 1e6:.0f} MB"
+    bench.study(label, "custom", compared=True, recordings=path)
+    split = {"split_events": "a,b,c", "band_dfa": True, "compared": True}
+    for ending in (".edf", ".csv"):
+        for seed in range(6):
+            path = bench.lab_record(f"six-{ending[1:]}/s{seed}", ending, 600, "a,b,c", seed)
+        label = f"Six `{ending}` of 10 minutes, split by three types, with `band_dfa`"
+        bench.study(label, "custom", recordings=path.parent, **split)
 
 
 class _Quiet(SimpleHTTPRequestHandler):
@@ -160,23 +193,8 @@ def _fill(root: Path) -> None:
     return None
 
 
-def _write_long_record(path: Path, channels: int, seconds: int) -> None:
-    rng = np.random.default_rng(0)
-    labels = list(EEGMMIDB.channels[::2][:channels])
-    with pyedflib.EdfWriter(str(path), channels) as writer:
-        writer.setSignalHeaders(
-            pyedflib.highlevel.make_signal_headers(labels, sample_frequency=250)
-        )
-        writer.setEquipment(SIMULATED_MARK)
-        for _ in range(seconds):
-            noise = rng.normal(scale=2000, size=(channels, 250)) + rng.normal(scale=1000, size=250)
-            writer.blockWriteDigitalShortSamples(noise.astype(np.int16).ravel())
-        for nap in range(4):  # as in a latency test: a few long events
-            writer.writeAnnotation(seconds * (nap + 0.05) / 4, seconds / 4.5, "nap")
-
-
 def main() -> None:
-    every = (tests, demo, cohort, call, papers, eyes, robustness, long_records)
+    every = (tests, demo, cohort, call, papers, eyes, robustness, long_records, night, dense, text)
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
