@@ -82,8 +82,8 @@ defaults:
   surrogates: 0             # 19 or more adds a 5 % band for ρ and DMCx². Each costs one more ρDCCA;
                             # 99 is usual
   seed: 0                   # Of surrogates, tests and ICA
-  curve_tables: null        # Write each record's curves as CSV. Null means yes, unless a PhysioNet
-                            # study has over 20,000 records × channels
+  curve_tables: null        # Write each record's curves as CSV. Null means yes, unless the study
+                            # names over 20,000 records × channels
 
   # Cohort statistics
   cohort: false             # Compute cohort means and contrasts; null for yes if there are several
