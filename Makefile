@@ -8,12 +8,13 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 demo: .venv/installed
 	$(BIN)/snakemake demo demo_eyes --cores $(CORES)
 
-# The processes fill the cores, so BLAS gets one thread.
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --maxprocesses 4 --dist loadfile
+# The processes fill the cores, so BLAS gets one thread. glibc keeps its pages, as in a worker.
+PYTEST := OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456 \
+	$(BIN)/pytest --maxprocesses 4 --dist loadfile
 test: .venv/installed-dev
 	$(PYTEST) --numprocesses auto -m "not slow"
 
-# Whole studies, downloads, kills, the random walk and real nulls. A process for each file.
+# Runs of Snakemake, stored results, large cohorts, kills and real nulls. A process for each file.
 test-slow: .venv/installed-dev
 	$(PYTEST) --numprocesses 4 -m slow
 

@@ -107,6 +107,7 @@ def test_released_studies_and_rules_keep_their_names(tmp_path):
     assert set(RULES.split()) <= set(listed)
 
 
+@pytest.mark.slow
 def test_a_stored_config_plans_every_study_as_the_papers_have_it(folders):
     for study in [*STUDIES.split(), "motor_eyes", "demo_eyes"]:
         planned = plan(study, folders[0] / "config.yaml")
@@ -115,6 +116,7 @@ def test_a_stored_config_plans_every_study_as_the_papers_have_it(folders):
         assert planned.figures
 
 
+@pytest.mark.slow
 def test_a_rerun_gives_the_stored_paths_columns_and_numbers(folders, version):
     stored, rerun = folders
     files = [path for path in stored.glob("results/custom/**/*.*") if "logs" not in path.parts]
@@ -149,6 +151,7 @@ def test_a_rerun_gives_the_stored_paths_columns_and_numbers(folders, version):
         pd.testing.assert_frame_equal(new[old.columns], old, rtol=1e-5, obj=name)
 
 
+@pytest.mark.slow
 def test_stored_results_load_whole_and_draw(folders, version):
     folder = folders[0] / "results/custom"
     results = eegfluct.load_results(folder)
@@ -167,12 +170,14 @@ def test_stored_results_load_whole_and_draw(folders, version):
     assert_lines(panel(results.plot("curves", "007_task"), "007_task"), rows, "n", "f_dfa")
 
 
+@pytest.mark.slow
 def test_stored_results_are_known_for_ours(folders):
     folder = folders[0] / "results/custom"
     files = [path for path in folder.rglob("*.*") if "logs" not in path.parts]
     assert all(map(StudyFolder(folder).wrote, files))
 
 
+@pytest.mark.slow
 def test_stored_arrays_open_whole(folders, version):
     old, new = (eegfluct.load_record(f / "results/custom", "007_rest") for f in folders)
     always = {

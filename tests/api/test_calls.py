@@ -151,6 +151,7 @@ def test_results_summarise_themselves_and_say_what_they_lack(signals):
         results.plot("curves", "other")
 
 
+@pytest.mark.slow
 def test_a_study_runs_again_and_again_in_one_process(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     write_edf(tmp_path / "my #1/a.edf", labels=["F3", "Cz", "ECG"])

@@ -32,6 +32,7 @@ def whole(tmp_path_factory, mirror):
     return folder, snakemake(folder, "motor_all", mirror=mirror, subjects=SUBJECTS, **SMALL)
 
 
+@pytest.mark.slow
 def test_bad_records_are_left_out_with_their_reason_everywhere(whole):
     folder, terminal = whole
     left_out = table(folder, "motor_all", "records").query("status == 'left out'")
@@ -52,6 +53,7 @@ def test_a_paper_study_stops_at_a_bad_record(tmp_path, mirror):
     assert not list(tmp_path.rglob("*.csv"))
 
 
+@pytest.mark.slow
 def test_pooled_values_carry_counts_and_a_short_run_gives_only_its_scales(whole):
     folder, _ = whole
     pooled = table(folder, "motor_all", "cohort_curves")

@@ -10,6 +10,7 @@ from eegfluct.sources.people import SubjectTable, read_people
 from helpers import computed, plan, saved, table, touch, write_edf
 
 
+@pytest.mark.slow
 def test_a_planted_difference_and_a_planted_change_are_found_but_not_one_of_age(tmp_path):
     rng, lines = np.random.default_rng(0), ["File;Subject;Condition;Group;Age"]
     for subject in range(14):

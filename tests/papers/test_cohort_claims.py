@@ -101,6 +101,7 @@ def test_a_ratio_comes_with_its_interval():
     assert f"{stats.gmean(ratios):.2f} (95 % interval {low:.2f} to {high:.2f})" in text
 
 
+@pytest.mark.slow
 def test_a_share_planted_among_109_subjects_is_found(tmp_path):
     planted = range(3, 110, 3)
     for number in range(1, 110):

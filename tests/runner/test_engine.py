@@ -66,6 +66,7 @@ rule a:
 """
 
 
+@pytest.mark.slow
 def test_its_steps_are_called_in_order_and_decide_what_runs(tmp_path):
     saved(tmp_path / "Snakefile", SNAKEFILE)
 

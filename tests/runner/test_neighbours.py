@@ -17,6 +17,7 @@ def recordings(tmp_path):
     return [write_edf(tmp_path / f"in/s{n}.edf", noise(seed=n)) for n in (1, 2)]
 
 
+@pytest.mark.slow
 def test_as_a_module_it_takes_its_config_and_follows_the_users_rule(tmp_path, recordings):
     given = {"recordings": "in", "subjects": [2], "order": 2, "figures": [], "mirror": "none"}
     given |= {"cross_correlation": False, "curve_tables": False}
@@ -74,6 +75,7 @@ except ChildProcessError:
 """
 
 
+@pytest.mark.slow
 def test_through_the_api_it_runs_again_and_leaves_the_caller_and_others_alone(tmp_path, recordings):
     (locks := tmp_path / "first/.snakemake/locks").mkdir(parents=True)
     theirs = saved(locks / "0.output.lock", "somebody/elses.txt\n")
@@ -94,6 +96,7 @@ def test_the_slurm_profile_batches_every_rule_that_is_run_for_each_subject():
     assert set(profile["groups"].values()) == set(profile["group-components"])
 
 
+@pytest.mark.slow
 def test_without_sacct_a_slurm_run_stops_instead_of_hanging(tmp_path, recordings):
     (tools := tmp_path / "bin").mkdir()
     for name in ("sbatch", "sinfo", "squeue", "scontrol"):
@@ -108,6 +111,7 @@ def test_without_sacct_a_slurm_run_stops_instead_of_hanging(tmp_path, recordings
     assert "needs the command sacct" in output
 
 
+@pytest.mark.slow
 def test_a_users_own_rule_beside_ours_keeps_its_target(tmp_path):
     rule = 'rule mine:\n    output: "mine.txt"\n    shell: "touch {output}"\n'
     saved(tmp_path / "Snakefile", f'include: "{ROOT / "Snakefile"}"\n{rule}')

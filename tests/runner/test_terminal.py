@@ -24,6 +24,7 @@ def eegfluct(folder, *words, **options):
     return run([*start, *words], folder, **options)
 
 
+@pytest.mark.slow
 def test_a_run_says_little_and_a_failure_ends_with_its_one_message(tmp_path):
     write_edf(tmp_path / "in/a.edf")
     lines = eegfluct(tmp_path, "custom", "--config", *QUICK).splitlines()
@@ -137,6 +138,7 @@ def test_a_figure_with_nothing_to_draw_is_saved_without_a_remark(tmp_path, capsy
     assert capsys.readouterr().err == ""
 
 
+@pytest.mark.slow
 def test_a_quiet_preview_gives_the_design_and_no_banner(tmp_path):
     settings = ["--config", "mirror=http://127.0.0.1:1", "subjects=0-11"]
     (line,) = eegfluct(tmp_path, "arithmetic_all", "-n", "--quiet", *settings).strip().splitlines()

@@ -20,6 +20,7 @@ def with_events(folder, rows):
     return write_edf(folder / "a.edf")
 
 
+@pytest.mark.slow
 def test_the_first_analysis_outlasts_all_others(tmp_path, monkeypatch):
     def refuse(self, *_):
         raise InputError(f"It is not for {type(self).__name__}.")

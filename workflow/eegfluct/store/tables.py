@@ -1,5 +1,6 @@
 """Tables on disk: UTF-8 CSV at full precision, in which users' text cannot become a formula."""
 
+import csv
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
@@ -46,8 +47,7 @@ class TableFiles(Mapping[str, pd.DataFrame]):
         return len(self._paths)
 
     def columns(self, name: str) -> list[str]:
-        with self._paths[name].open(encoding="utf-8") as file:
-            return file.readline().strip().split(",")
+        return _header(self._paths[name])
 
 
 def write_table(table: pd.DataFrame | Iterable[pd.DataFrame], path: Path) -> None:
@@ -65,7 +65,7 @@ def write_table(table: pd.DataFrame | Iterable[pd.DataFrame], path: Path) -> Non
 
 def read_table(path: str | Path) -> pd.DataFrame:
     """The table as it was before writing: 007 and NA stay text, and guards are taken off."""
-    names = pd.read_csv(path, nrows=0).columns
+    names = _header(path)
     texts = [name for name in names if name in TEXT_COLUMNS]
     if {"verdict", "measured"} <= set(names):  # In any other table, these are numbers.
         texts.append("measured")
@@ -79,9 +79,14 @@ def read_table(path: str | Path) -> pd.DataFrame:
             na_values={name: [""] for name in names if name not in texts},
         )
     for name in texts:
-        guarded = [text for text in table[name].unique() if text[:1] == "'" and _is_risky(text)]
-        table[name] = table[name].replace({text: text[1:] for text in guarded})
+        if guarded := [own for own in table[name].unique() if own[:1] == "'" and _is_risky(own)]:
+            table[name] = table[name].replace({text: text[1:] for text in guarded})
     return table
+
+
+def _header(path: str | Path) -> list[str]:
+    with open(path, encoding="utf-8-sig", newline="") as file:
+        return next(csv.reader(file), [])
 
 
 def origin(entries: Iterable[Entry]) -> str:

@@ -4,7 +4,7 @@ Scales share their data, so the scatter about the fitted line says little. The i
 each tenth of the record in turn (a jackknife).
 """
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -157,18 +157,23 @@ def _half_width(estimates: Floats) -> Floats:
 @lru_cache(maxsize=64)
 def _biases(scales: tuple[int, ...], boxes: Boxes, order: int, memory: float) -> list[Floats]:
     """How far a fit lies from the true exponent on average, for each usual model of a power law."""
-    f = np.arange(1, _LENGTH // 2 + 1) / _LENGTH
-    power = 1 - 2 * _TRUE_EXPONENTS[:, None]
     n = np.array(scales)
     if memory:  # Only the ratio of scale to memory matters.
         n = np.maximum(np.round(n * 4 / memory), order + 2).astype(np.int64)
-        spectra = [f**power, f**power * np.maximum(1 - 4 * f, 0)]
-    else:
-        aliases = np.sum([np.abs(f + k) ** (power - 2) for k in range(-8, 9)], axis=0)
-        aliases += 2 * 8.5 ** (power - 1) / (1 - power)
-        spectra = [f**power, np.sin(np.pi * f) ** 2 * aliases]  # the latter is fractional noise
+    spectra = _model_spectra(of_envelope=bool(memory))
     short = np.minimum(n, _LONGEST)
     points = box_points(short, boxes)
     weights = np.vstack(list(weight_blocks(_LENGTH, tuple((points - 1).tolist()), order)))
     beyond = _TRUE_EXPONENTS * np.log10(n / short)[:, None]
     return [slopes(n, np.log10(s @ weights).T / 2 + beyond) - _TRUE_EXPONENTS for s in spectra]
+
+
+@cache
+def _model_spectra(of_envelope: bool) -> list[Floats]:
+    f = np.arange(1, _LENGTH // 2 + 1) / _LENGTH
+    power = 1 - 2 * _TRUE_EXPONENTS[:, None]
+    if of_envelope:
+        return [f**power, f**power * np.maximum(1 - 4 * f, 0)]
+    aliases = sum(np.abs(f + k) ** (power - 2) for k in range(-8, 9))
+    aliases += 2 * 8.5 ** (power - 1) / (1 - power)
+    return [f**power, np.sin(np.pi * f) ** 2 * aliases]  # the latter is fractional noise
