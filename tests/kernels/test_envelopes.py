@@ -57,6 +57,7 @@ def covered(exponent, band, samples, seed, *method):
 
 
 @pytest.mark.parametrize("exponent", [0.6, 0.75, 0.9])
+@pytest.mark.slow
 def test_the_interval_covers_a_planted_exponent_as_often_as_it_says(exponent):
     cases = product(range(REPEATS), [(1, 4), (8, 13), (30, 45)], [120 * RATE, SAMPLES])
     hits = [covered(exponent, band, size, seed) for seed, (_, band, size) in enumerate(cases)]
@@ -64,6 +65,7 @@ def test_the_interval_covers_a_planted_exponent_as_often_as_it_says(exponent):
 
 
 @pytest.mark.parametrize("exponent", [0.6, 0.9])
+@pytest.mark.slow
 def test_the_interval_covers_it_too_in_hardstones_convention(exponent):
     cases = product(range(REPEATS), [(4, 8), (8, 13)], [(120 * RATE, (2, 10)), (SAMPLES, (3, 30))])
     hits = [

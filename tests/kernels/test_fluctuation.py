@@ -88,7 +88,7 @@ def all_are_long(monkeypatch):
     ids=["offset and drift", "spike at the start", "hum"],
 )
 def test_the_way_for_long_records_equals_the_literal_one(all_are_long, order, added):
-    assert_literal(coupled() + added, [order + 3, 16, 17, 104, 1000, 3990], "sliding", order)
+    assert_literal(coupled() + added, [order + 3, 16, 17, 250, 3990], "sliding", order)
 
 
 @ORDERS

@@ -183,6 +183,7 @@ def test_the_cautious_p_of_groups_is_at_least_that_of_a_bootstrap_within_them():
     np.testing.assert_allclose(test.p_cautious, np.clip(literal, test.p_corrected, 1), atol=0.015)
 
 
+@pytest.mark.slow
 def test_equal_groups_lose_at_most_five_points_of_power_to_the_pooled_t():
     rng, first, found = np.random.default_rng(7), membership(14, 14), []
     for seed in range(400 * REPEATS):
@@ -200,6 +201,7 @@ def test_equal_groups_lose_at_most_five_points_of_power_to_the_pooled_t():
 
 @pytest.mark.parametrize("effect", [0, 3])
 @pytest.mark.parametrize("design", ["12 pairs", "36 pairs", "groups", "score"])
+@pytest.mark.slow
 def test_the_intervals_cover_all_cells_together_however_large_the_effect(design, effect):
     rng, covered = np.random.default_rng(8), []
     for seed in range(300 * REPEATS):

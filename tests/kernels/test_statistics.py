@@ -70,6 +70,7 @@ def test_the_same_seed_gives_the_same_p():
     assert first.tolist() == again.tolist() != other.tolist()
 
 
+@pytest.mark.slow
 def test_the_surrogate_band_holds_its_level_on_independent_pink_noise():
     rng, scales = np.random.default_rng(5), [8, 64, 250]
     rho_hits, dmc_hits = [], []
