@@ -21,13 +21,13 @@ from eegfluct.records.extract import extract
 from eegfluct.records.settings import Extraction
 from eegfluct.report.index import write_index
 from eegfluct.report.summary import StudySummary
-from eegfluct.runner.session import noted_settings
 from eegfluct.runner.study_folder import StudyFolder
 from eegfluct.runner.terminal import results
 from eegfluct.sources.own_recordings import find_recordings
 from eegfluct.store.tables import read_table
 from eegfluct.study.config import Config
 from eegfluct.study.dag import compute
+from eegfluct.study.methods import noted_settings
 from eegfluct.study.plan import Plan
 from eegfluct.study.steps import tables
 

@@ -1,4 +1,4 @@
-"""Everything that touches Snakemake's internals. docs/architecture.md says why for each patch."""
+"""Our patches of Snakemake's internals. docs/architecture.md says why for each patch."""
 
 import logging
 import os
@@ -6,7 +6,7 @@ import shlex
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -17,9 +17,10 @@ from snakemake_interface_common.exceptions import ApiError
 
 from eegfluct.errors import InputError
 from eegfluct.formats.parsed import PREFIX, keeping
-from eegfluct.layout import ROOT, machine_memory
+from eegfluct.layout import machine_memory
+from eegfluct.runner.dag_hooks import begin_under_lock, clear_first, is_ours, review_first
 from eegfluct.runner.locks import claimed
-from eegfluct.runner.receipts import REPEATED, Job, is_marker
+from eegfluct.runner.receipts import REPEATED
 from eegfluct.runner.worker import CAN_FORK, Workers
 
 if TYPE_CHECKING:
@@ -69,15 +70,15 @@ class Engine:
                 session.before_planning()
                 if workflow.is_main_process and not workflow.touch:
                     workflow.dag_settings.force_incomplete = True  # --rerun-incomplete
-                    _review_first(workflow, session)
+                    review_first(workflow.dag, not workflow.dag_settings.allowed_rules, session)
                 if workflow.executor_plugin:
                     self._prepare_jobs()
                 if self.mode == "run" or (workflow.executor_plugin and workflow.touch):
                     self._mind_locks(workflow.persistence)
                 if self.mode == "run":
                     self._prepare_run()
-                    _begin_under_lock(workflow.dag, session)
-                _clear_first(workflow.dag, session)
+                    begin_under_lock(workflow.dag, session)
+                clear_first(workflow.dag, session)
                 build_dag()
 
         def run(executor_plugin: Any, *arguments: Any, **options: Any) -> Any:
@@ -129,7 +130,7 @@ class Engine:
 
     def made_by_others(self, files: Iterable[str]) -> list[str]:
         """Those that a rule of the user's own makes."""
-        others = [rule for rule in self._workflow.rules if rule.output and not _is_ours(rule)]
+        others = [rule for rule in self._workflow.rules if rule.output and not is_ours(rule)]
         return [file for file in files if any(rule.is_producer(file) for rule in others)]
 
     def locate(self, path: Path) -> Path:
@@ -191,7 +192,7 @@ class Engine:
 
         def execute(script: Any, fname: str, edit: bool = False) -> None:
             apart = (script.conda_env, script.container_img, script.env_modules, script.shadow_dir)
-            if CAN_FORK and _is_ours(script) and script.threads == 1 and not any(apart):
+            if CAN_FORK and is_ours(script) and script.threads == 1 and not any(apart):
                 workers.run_script(fname, script.source, script.params.get("modules") or [])
             else:
                 plain(script, fname, edit)
@@ -240,71 +241,6 @@ def run_snakemake(arguments: list[str]) -> None:
     # It says this before it reads the Snakefile.
     logger.addFilter(lambda record: not str(record.msg).startswith("Assuming unrestricted"))
     main(arguments)
-
-
-def _review_first(workflow: Any, session: "Session") -> None:
-    """Have `review` called when the jobs are known, and before it is settled which must run."""
-    dag = workflow.dag
-    check_incomplete = dag.check_incomplete
-
-    async def reviewed() -> None:
-        # Whatever the target, the whole of each study is judged, and then cut back.
-        if not workflow.dag_settings.allowed_rules:
-            for report in session.whole_studies():
-                await dag.update(await dag.file2jobs(report), file=report)
-        dag.forcefiles.update(map(str, session.review(_described(dag.jobs))))
-        _spare_current_jobs(dag)
-        dag.cleanup()
-        await check_incomplete()
-
-    dag.check_incomplete = reviewed
-
-
-def _clear_first(dag: Any, session: "Session") -> None:
-    """Have --delete-all-output go through the session."""
-    clean = dag.clean
-
-    async def cleared(only_temp: bool = False, dryrun: bool = False) -> None:
-        deletes = not (only_temp or dryrun)
-        with session.guard(), session.clearing(_described(dag.jobs)) if deletes else nullcontext():
-            await clean(only_temp=only_temp, dryrun=dryrun)
-
-    dag.clean = cleared
-
-
-def _begin_under_lock(dag: Any, session: "Session") -> None:
-    postprocess = dag.postprocess
-
-    async def begun(**options: Any) -> None:
-        dag.postprocess = postprocess
-        await postprocess(**options)  # refuses to replace a write-protected result
-        session.begin(_described(dag.needrun_jobs()))
-
-    dag.postprocess = begun
-
-
-def _spare_current_jobs(dag: Any) -> None:
-    """New downloads are no reason to run a job again whose own records are as they were."""
-    for job in dag.jobs:
-        if _is_ours(job) and dag.forcefiles.isdisjoint(job.output):
-            for earlier, files in list(dag._dependencies[job].items()):
-                if all(is_marker(path) and path.exists() for path in map(Path, files)):
-                    del dag._dependencies[job][earlier], dag.depending[earlier][job]
-
-
-def _is_ours(job: Any) -> bool:
-    """Is this rule, job or script ours? Where the workflow is a module, there may be others."""
-    code = job.params.get("code")
-    if callable(code):  # a rule's, which is not worked out yet
-        return Path(code.__code__.co_filename).is_relative_to(ROOT / "workflow/rules")
-    return str(code).startswith("eegfluct ")
-
-
-def _described(jobs: Iterable[Any]) -> list[Job]:
-    return [
-        Job([*map(Path, j.input)], [*map(Path, j.output)], Path(j.log[0]), dict(j.params.items()))
-        for j in filter(_is_ours, jobs)
-    ]
 
 
 def _stand_in_for_python() -> str:

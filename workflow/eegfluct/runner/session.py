@@ -34,7 +34,7 @@ from eegfluct.runner.terminal import (
 from eegfluct.sources.catalogue import SIMULATED
 from eegfluct.sources.find import watched_files
 from eegfluct.study.config import Config, standing_files
-from eegfluct.study.methods import figure_list
+from eegfluct.study.methods import compared_settings, noted_settings
 from eegfluct.study.plan import Plan
 from eegfluct.study.steps import Step
 from eegfluct.study.trial import try_on_headers
@@ -157,7 +157,7 @@ class Session:
         folder = self._folder(plan.name)
         if folder.path / "tables/records.csv" in replaced:
             self._try_on_headers(plan)
-        if changes := "; ".join(folder.changes(_compared(plan))):
+        if changes := "; ".join(folder.changes(compared_settings(plan))):
             text = f"this run replaces the earlier results in {folder.path} ({changes})"
             say([f"Study {plan.name}: {text}. To keep both, add --config results=FOLDER."])
 
@@ -289,15 +289,3 @@ class Session:
                     self._update_index()
                     place = next(iter(folder.kept), folder.path / EARLIER_REPORT)
                     say([f"The earlier report is now {place}."])
-
-
-def _compared(plan: Plan) -> dict[str, object]:
-    """The settings that a run is compared with the last one by."""
-    subjects = list(dict.fromkeys(source.subject for source in plan.sources))
-    return {**plan.effective_settings(), "subjects": subjects, "mirror": plan.records.mirror}
-
-
-def noted_settings(plan: Plan) -> dict[str, object]:
-    """Those, and what `load_results` and the index must know of its figures."""
-    entries = plan.settings.plain()["figures"]
-    return _compared(plan) | {"figure_entries": entries, "figure_list": figure_list(plan)}

@@ -1,4 +1,4 @@
-"""What a plan tells the report: its caveats, its figures, and how the signals were prepared."""
+"""What a plan tells the report: its caveats, figures and settings, and how signals were made."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -113,3 +113,15 @@ def _preparation(plan: "Plan") -> Iterator[str]:
         yield "The amplitude envelope was taken by the Hilbert transform."
     if not (chosen.notch or chosen.bandpass):
         yield "No filter was added to those of the recordings."
+
+
+def compared_settings(plan: "Plan") -> dict[str, object]:
+    """The settings that a run is compared with the last one by."""
+    subjects = list(dict.fromkeys(source.subject for source in plan.sources))
+    return {**plan.effective_settings(), "subjects": subjects, "mirror": plan.records.mirror}
+
+
+def noted_settings(plan: "Plan") -> dict[str, object]:
+    """Those, and what `load_results` and the index must know of its figures."""
+    entries = plan.settings.plain()["figures"]
+    return compared_settings(plan) | {"figure_entries": entries, "figure_list": figure_list(plan)}
