@@ -93,7 +93,7 @@ def tutorial(folder: Path):
         return eegfluct.analyse(
             sheet,
             crop="0-60",
-            fit_ranges="0.1-0.9",
+            fit_ranges="0.1-1",
             exclude_channels="A2-A1",
             references="Cz",
             cross_correlation=False,

@@ -28,9 +28,9 @@ def test_the_tutorial_gives_what_it_shows(tmp_path, physionet):
             assert language == "sh" or "Nothing to be done" in output
     assert list(tmp_path.glob("results/custom/figures/robustness_arithmetic_minus_rest.pdf"))
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
-    assert output.count("Warning") == len(table(tmp_path, "custom", "warnings")) == 2
+    assert output.count("Warning") == len(table(tmp_path, "custom", "warnings")) == 3
     records = table(tmp_path, "custom", "records")
-    assert records.clear_from.max() < 0.1 < 0.9 < records.clear_to.min()
+    assert records.clear_from.max() < 0.1 < 1 <= records.clear_to.min()
 
 
 def test_every_link_of_the_manual_leads_somewhere():
