@@ -1,7 +1,7 @@
 """Time whole studies, each from scratch on two cores. Run with `make bench-workflow`.
 
 The mirror of 109 × 12 records is filled from the real ones in EEGFLUCT_PHYSIONET, or else
-simulated. It takes half an hour and some GB in the scratch folder. Name parts to run only those.
+simulated. It takes up to an hour and some GB in the scratch folder. Name parts to run only those.
 """
 
 import argparse
@@ -94,10 +94,10 @@ def tests(bench: Bench) -> None:
         installed = ["--old-file=.venv/installed-dev", f"BIN={Path(sys.executable).parent}"]
         # One test of version 2 fails on records with bridged electrodes.
         lenient = [] if root == ROOT else ["--ignore-errors"]
-        return ["make", "-C", str(root), "test", *installed, *lenient]
+        return ["make", "-C", str(root), "test", "EEGFLUCT_PHYSIONET=", *installed, *lenient]
 
     # Pauses would run out the tests' own time limits.
-    bench.row("`make test`", command, compared=True, turn=math.inf)
+    bench.row("`make test`, without real records", command, compared=True, turn=math.inf)
 
 
 def demo(bench: Bench) -> None:

@@ -20,8 +20,8 @@ def save(path, values=VALUES):
 
 
 def test_a_study_parses_each_file_once_and_leaves_nothing(tmp_path):
-    for name in "ab":
-        save(tmp_path / f"in/{name}.csv")
+    for name in ("sub-1_run-1", "sub-1_run-2"):  # Each job of the subject reads both in turn.
+        save(tmp_path / f"in/{name}_eeg.csv")
         events = "onset\tduration\ttrial_type\n0\t14\tx\n15\t14\ty\n"
         (tmp_path / f"in/{name}_events.tsv").write_text(events)
     with patch.object(text, "read_cells", wraps=text.read_cells) as parse:
