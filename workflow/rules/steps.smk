@@ -1,6 +1,6 @@
 # A rule for each step. eegfluct/study/steps.py names their files and their work, and
 # docs/architecture.md draws them. `snakemake STUDY -n` lists the jobs.
-for step in STEPS:
+for place, step in enumerate(STEPS):
 
     rule:
         name:
@@ -14,8 +14,8 @@ for step in STEPS:
             f"{STUDY}/{log_of(step)}",
         wildcard_constraints:
             **WILDCARDS,
-        # The cohort's tables take longest, and most figures wait for them.
-        priority: int(step.name == "cohort_tables")
+        # Long jobs come first: the first analyses, and the cohort's tables, which figures wait for.
+        priority: len(STEPS) - (0 if step.name == "cohort_tables" else place)
         conda:
             "../../envs/environment.yaml"
         resources:

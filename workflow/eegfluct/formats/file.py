@@ -93,35 +93,36 @@ class ArrayFile(File):
 
     def __init__(
         self,
-        values: Floats,
+        values: Floats | list[Floats],
         channels: list[Channel],
         events: Sequence[Event] = (),
         segments: Sequence[Segment] = (Segment(0, 0),),
     ) -> None:
         super().__init__()
-        self._values: Floats | Path = values
-        self._length: int = values.shape[1]
+        self._values = values
+        self._path: Path | None = None
+        self._length = len(values[0])
         self._events = events
         self._segments = segments
         self.channels = channels
         find_steps(self)
 
     def read(self, channels: Sequence[Channel], start: int, stop: int) -> Floats:
-        rows = [channel.number - 1 for channel in channels]
-        if not isinstance(self._values, Path):
-            return self._values[rows, start:stop].astype(np.float64, order="C", copy=False)
-        values = np.empty((len(rows), min(stop, self._length) - start))
-        for row, own in zip(rows, values, strict=True):
-            first = own.itemsize * (row * self._length + start)
-            own[:] = np.fromfile(self._values, count=len(own), offset=first)
+        values = np.empty((len(channels), min(stop, self._length) - start))
+        for channel, own in zip(channels, values, strict=True):
+            if self._path:
+                first = own.itemsize * ((channel.number - 1) * self._length + start)
+                own[:] = np.fromfile(self._path, count=len(own), offset=first)
+            else:
+                own[:] = self._values[channel.number - 1][start:stop]
         return values
 
     def move_to(self, path: Path) -> None:
         """Keep the values in this file from now on, and not in memory."""
         with path.open("wb") as file:
-            for row in np.asarray(self._values):
+            for row in self._values:
                 file.write(row.astype(np.float64).tobytes())
-        self._values = path
+        self._path, self._values = path, []
 
     def annotations(self) -> list[Event]:
         return list(self._events)

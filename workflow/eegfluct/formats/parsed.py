@@ -39,10 +39,10 @@ def once(read: Callable[[], File], source: Source, settings: object, is_slow: bo
     found = [os.stat(name) for name in (source.path, *source.companions) if os.path.exists(name)]
     stamps = [(own.st_ino, own.st_size, own.st_mtime_ns, own.st_ctime_ns) for own in found]
     key = hashlib.sha256(ascii([source.path, source.stream, settings, stamps]).encode()).hexdigest()
-    if key not in _last:
+    if (kept := _last.get(key)) is None:
         _last.clear()
-        _last[key] = _shared(read, Path(folder, key)) if is_slow else read()
-    file = copy.copy(_last[key])
+        kept = _last[key] = _shared(read, Path(folder, key)) if is_slow else read()
+    file = copy.copy(kept)
     file.remarks = copy.deepcopy(file.remarks)
     return file
 

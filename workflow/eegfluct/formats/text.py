@@ -61,7 +61,7 @@ def read_text_recording(path: Path, given_rate: float | None) -> File:
     for first, stop, name in _marks(headings, cells, lines):
         onset, last = seconds_at(segments, np.array([first, stop - 1]), rate).tolist()
         events.append(Event(onset, last - onset + 1 / rate if stop - first > 1 else 0, name))
-    values = cells.rows(list(kinds), lines)
+    values = [cells.column(column, lines) for column in kinds]
     file = ArrayFile(values, channels, sorted(events), segments)
     file.remarks = remarks
     file.simulated = SIMULATED_MARK in layout.preamble
@@ -116,7 +116,7 @@ def _without_totals(
 ) -> Ints:
     """A spreadsheet's sum would otherwise be one sample that outweighs all the rest."""
     totals = _rows_without_stamps(lines, cells, headings)
-    last = cells.rows(eeg, lines[-1:])[:, 0]
+    last = np.hstack([cells.column(column, lines[-1:]) for column in eeg])
     sums = [np.nansum(cells.column(column, lines[:-1])) for column in eeg]
     if not totals and np.allclose(last, sums, rtol=1e-3) and last.any():
         totals = 1

@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from collections.abc import Sequence
 from itertools import islice
 from typing import IO, NamedTuple
 
@@ -29,13 +28,6 @@ class Cells(NamedTuple):
 
     def column(self, column: int, lines: Ints) -> Floats:
         return np.asarray(self.numbers[column].to_numpy()[lines - self.numbers.index[0]])
-
-    def rows(self, columns: Sequence[int], lines: Ints) -> Floats:
-        """These columns as rows. Pandas would copy them twice."""
-        values = np.empty((len(columns), len(lines)))
-        for column, row in zip(columns, values, strict=True):
-            row[:] = self.column(column, lines)
-        return values
 
 
 def read_cells(body: IO[bytes], layout: Layout) -> Cells:
