@@ -12,7 +12,7 @@ from scipy import signal, stats
 import literal
 from eegfluct import dfa, dmc, partial_rho, rho_dcca
 from eegfluct.analyses.scaling import paper_scales
-from eegfluct.kernels.dfa import box_response, long_stretch, overhang, sliding
+from eegfluct.kernels.dfa import box_response, disjoint, long_stretch, overhang, sliding
 from eegfluct.kernels.dfa.exponents import find_crossovers, fit_exponents
 from eegfluct.kernels.filters import band_passed
 from eegfluct.layout import PACKAGE
@@ -104,6 +104,13 @@ def test_long_and_short_stretches_add_up_within_the_tolerance(monkeypatch, order
     monkeypatch.setattr(long_stretch, "HELD_VALUES", 80_000)
     np.testing.assert_allclose(dfa(signals, scales, "sliding", **options), usual[0], rtol=2e-9)
     np.testing.assert_allclose(rho_dcca(signals, scales, **options), usual[1], rtol=0, atol=8e-9)
+
+
+def test_disjoint_boxes_in_pieces_keep_their_tenths(monkeypatch):
+    given = (coupled(), np.array([5, 13, 104]), 1, np.array([4000]))
+    whole, _ = disjoint.block_sums(*given)
+    monkeypatch.setattr(disjoint, "CACHED_VALUES", 500)
+    np.testing.assert_allclose(disjoint.block_sums(*given)[0], whole, rtol=1e-9)
 
 
 def test_working_in_pieces_changes_nothing(monkeypatch):

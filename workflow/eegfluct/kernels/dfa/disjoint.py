@@ -103,7 +103,11 @@ def _each_scale(
 def _squares(boxes: Floats, order: int, size: int, cancels: bool) -> Floats:
     """The squared residuals of every `size` boxes in a row, shaped (channels, boxes / size)."""
     channels, count, n = boxes.shape
-    flat = (len(boxes), boxes.shape[1] // size, -1)
+    step = size * max(1, CACHED_VALUES // (channels * size * n))
+    if count > 2 * step:  # The passes below then find a long record's boxes in the cache.
+        parts = (boxes[:, some] for some in slices(count, step))
+        return np.hstack([_squares(part, order, size, cancels) for part in parts])
+    flat = (channels, count // size, -1)
     if n <= (SHORT_CANCELLING_BOX if cancels else SHORT_BOX):
         return _energy((boxes @ _complement(n, order)).reshape(flat))
     if cancels:
