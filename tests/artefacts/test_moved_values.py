@@ -76,14 +76,15 @@ def test_a_clean_record_is_measured_once_and_each_warning_stands_once(folder):
     assert warnings[warnings.warning.str.contains("hum moves α")]["count"].sum() == 2
 
 
+def test_a_warning_counts_channels_for_alpha_and_pairs_for_rho(folder):
+    said = table(folder, "custom", "records", "plain").set_index("record").warning["hum"]
+    assert "(4 of 4 channels moved)" in said
+    assert "(3 of 3 pairs moved)" in said
+
+
 def test_the_mask_cuts_at_each_splice(folder):
-    assert table(folder, "custom", "records", "transients=mask").stretches.tolist() == [
-        1,
-        1,
-        1,
-        3,
-        3,
-    ]
+    records = table(folder, "custom", "records", "transients=mask")
+    assert records.stretches.tolist() == [1, 1, 1, 3, 3]
 
 
 def test_a_limit_on_the_samples_and_a_known_cut_do_not_hide_an_artefact(tmp_path):

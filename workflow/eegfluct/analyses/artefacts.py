@@ -48,13 +48,13 @@ class Moved(NamedTuple):
         values, without = means / np.maximum(both.sum(axis=0), 1)
         return self._replace(values=values, without=without)
 
-    def warning(self, label: str, names: Sequence[str]) -> RecordWarning:
+    def warning(self, label: str, names: Sequence[str], noun: str = "channel") -> RecordWarning:
         row, column = divmod(int(self.sizes.argmax()), len(names))
         count = int((self.sizes > MOVED).any(axis=0).sum())
         return RecordWarning(
             self._cause(label),
             f"{self._cause(label)}: at {names[column]} it is {self.values[row, column]:.2f}, and "
-            f"{self.without[row, column]:.2f} without ({count} of {plural(len(names), 'channel')} "
+            f"{self.without[row, column]:.2f} without ({count} of {plural(len(names), noun)} "
             f"moved). Set {self.setting}",
         )
 

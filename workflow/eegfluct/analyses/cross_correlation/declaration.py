@@ -168,7 +168,7 @@ class CrossCorrelation(Analysis, Method, Pooling, Preprocessing):
         for rho, dmc in zip(_rho_moves(entry, present), _dmc_moves(entry), strict=True):
             # Both come from one matrix, so one warning is enough.
             if (mean := rho.over_all_scales()).is_decisive:
-                yield mean.warning("the mean ρDCCA", pairs)
+                yield mean.warning("the mean ρDCCA", pairs, "pair")
             elif (mean := dmc.over_all_scales()).is_decisive:
                 yield mean.warning("the mean DMCx²", entry.channels)
 
