@@ -1,5 +1,8 @@
 """Where an artefact decides a value, its row has the value that the advised setting gives."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from scipy import signal
@@ -105,6 +108,22 @@ def test_the_notch_is_scipys_within_a_stretch_and_does_not_ring_at_its_ends(hert
     scipys = signal.filtfilt(*signal.iirnotch(50, 30, fs=RATE), clean + hum)
     np.testing.assert_allclose(ours[:, 700:-700], scipys[:, 700:-700], atol=1e-3)
     assert np.abs(ours - clean).max() < 15 < 100 < np.abs(scipys - clean).max()
+
+
+@pytest.mark.parametrize(("rate", "notch"), [(160, 60), (128, 50), (2048, 50)])
+def test_the_notch_is_scipys_across_the_blocks_of_a_long_stretch(rate, notch):
+    ours = 60_000 + np.random.default_rng(0).normal(size=(2, 200_000)).cumsum(axis=1)
+    scipys = signal.filtfilt(*signal.iirnotch(notch, 30, fs=rate), ours)
+    preprocess(ours, rate, notch, None, False)
+    np.testing.assert_allclose(ours[:, 15_000:-15_000], scipys[:, 15_000:-15_000], rtol=1e-12)
+
+
+def test_measuring_without_hum_does_not_wait_for_scipy_to_load():
+    code = (
+        "import sys, numpy; from eegfluct.kernels.filters import preprocess\n"
+        "preprocess(numpy.ones((1, 99)), 160, 60, None, False); print('scipy' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
 
 
 def test_few_real_records_step_and_a_planted_splice_is_found(physionet):

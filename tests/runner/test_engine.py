@@ -140,10 +140,3 @@ def test_an_interrupted_fork_fails_and_its_worker_goes_on(tmp_path, ending):
             workers.run_script(str(script), "")
         workers.run_script(str(saved(script, f"open({str(tmp_path / 'b')!r}, 'w')")), "")
     assert (tmp_path / "b").exists()
-
-
-def test_a_job_finds_the_part_of_scipy_loaded_that_an_earlier_one_needed(tmp_path):
-    check = "import sys; assert ('scipy.linalg' in sys.modules) == {}; import scipy.linalg"
-    with Workers() as workers:
-        for is_loaded in (False, True):
-            workers.run_script(str(saved(tmp_path / "a.py", check.format(is_loaded))), "")

@@ -1,10 +1,11 @@
-"""Zero-phase filters: a Butterworth by FFT, and SciPy's for the settings `notch` and `bandpass`.
+"""Zero-phase filters: a Butterworth and a notch by FFT, and SciPy's Butterworth for `bandpass`.
 
-Every record's blinks are counted, and importing scipy.signal for that would add half to the time
-of a first `analyse`. The two are the same filter, but treat a stretch's ends differently.
+Blinks and hum are measured unasked, and importing scipy.signal for that would add half to the time
+of a first `analyse`. The two Butterworths are the same, but treat a stretch's ends differently.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,6 +16,7 @@ VALUES_AT_ONCE = 2**18
 
 NOTCH_QUALITY = 30
 NOTCH_MEMORIES = 8  # After these, its ringing is down to a three-thousandth.
+NOTCH_BLOCK = 2**16  # samples; one FFT of a whole night would take three times as long
 
 
 def band_name(band: Sequence[float]) -> str:
@@ -70,22 +72,46 @@ def preprocess(
     signals: Floats, rate: float, notch: float | None, band: Sequence[float] | None, envelope: bool
 ) -> None:
     """Filter in place, and a few channels at a time to spare memory."""
+    samples = signals.shape[1]
+    parts = [signals[rows] for rows in slices(len(signals), max(1, VALUES_AT_ONCE // samples))]
+    if notch:
+        for part in parts:
+            part -= _hum(part, notch / rate)
+    if not band and not envelope:
+        return
     from scipy import signal
 
-    samples = signals.shape[1]
-    for rows in slices(len(signals), max(1, VALUES_AT_ONCE // samples)):
-        part = signals[rows]
-        if notch:
-            before, after = (_lead_in(own, notch / rate) for own in (part, part[:, ::-1]))
-            sections = signal.tf2sos(*signal.iirnotch(notch, NOTCH_QUALITY, fs=rate))
-            longer = signal.sosfiltfilt(sections, np.hstack([before, part, after[:, ::-1]]))
-            part[:] = longer[:, before.shape[1] : -after.shape[1]]
+    for part in parts:
         if band:
             sections = signal.butter(BUTTERWORTH_ORDER, band, "bandpass", fs=rate, output="sos")
             padding = None if samples > 30 else samples - 1
             part[:] = signal.sosfiltfilt(sections, part, padlen=padding)
         if envelope:
             part[:] = np.abs(signal.hilbert(part, fft_length(samples))[:, :samples])
+
+
+def _hum(signals: Floats, cycles: float) -> Floats:
+    """What SciPy's `iirnotch` takes out at so many `cycles` a sample, forwards and backwards."""
+    before, after = (_lead_in(own, cycles) for own in (signals, signals[:, ::-1]))
+    longer = np.hstack([before, signals, after[:, ::-1]])
+    lead = before.shape[1]
+    reach = 5 * lead  # The ringing is then below rounding.
+    hum = np.empty_like(signals)
+    for span in slices(signals.shape[1], max(NOTCH_BLOCK, 4 * reach)):
+        start = max(0, lead + span.start - reach)
+        block = without_chord(longer[:, start : lead + span.stop + reach])
+        length = fft_length(block.shape[1])
+        ringing = np.fft.irfft(np.fft.rfft(block, length) * _notched_share(length, cycles), length)
+        out = hum[:, span]
+        out[:] = ringing[:, lead + span.start - start :][:, : out.shape[1]]
+    return hum
+
+
+@lru_cache(maxsize=4)
+def _notched_share(length: int, cycles: float) -> Floats:
+    angles = 2 * np.pi * bin_hertz(length, 1)
+    width = np.tan(np.pi * cycles / NOTCH_QUALITY) * np.sin(angles)
+    return np.asarray(width**2 / (width**2 + (np.cos(angles) - np.cos(2 * np.pi * cycles)) ** 2))
 
 
 def _lead_in(signals: Floats, cycles: float) -> Floats:

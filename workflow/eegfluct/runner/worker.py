@@ -25,9 +25,6 @@ _KEPT_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": s
 _HUGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}  # Fewer faults save 5 % of a cohort.
 # What Snakemake's preamble imports, and what NumPy imports only on first use.
 _ALWAYS = ["snakemake.logging", "snakemake.io", "numpy.fft", "numpy.ma", "numpy.random"]
-_ON_DEMAND = re.compile(
-    r"scipy\.[a-z]+"
-)  # Once a job has needed one, the next ones find it loaded.
 _IMPORT = re.compile(r"^(?:from|import) (?!_job)([\w.]+)", re.MULTILINE)
 
 
@@ -69,27 +66,16 @@ def serve() -> None:
     typed(int, 0)  # On first use, pydantic searches every package for plugins.
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # What a job prints must not pass for an answer.
-    used: list[str] = []
     with suppress(KeyboardInterrupt, BrokenPipeError):
         for path, modules in map(json.loads, sys.stdin):
-            for name in (*modules, *used):
+            for name in modules:
                 with suppress(Exception):  # The job meets the same fault, and reports it.
                     importlib.import_module(name)
-            status, used = _fork(path)
-            print(status, file=answers, flush=True)
+            if not (child := os.fork()):
+                gc.freeze()
+                gc.set_threshold(100_000)  # A figure's many small objects are no garbage.
+                gc.enable()
+                runpy.run_path(path, run_name="__main__")
+                os._exit(0)
+            print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), file=answers, flush=True)
     os._exit(1)  # An interrupted job arrives here too.
-
-
-def _fork(path: str) -> tuple[int, list[str]]:
-    """The script's exit status, and which of the slow libraries it loaded."""
-    reading, writing = os.pipe()
-    if not (child := os.fork()):
-        gc.freeze()
-        gc.set_threshold(100_000)  # A figure's many small objects are no garbage.
-        gc.enable()
-        runpy.run_path(path, run_name="__main__")
-        os.write(writing, " ".join(filter(_ON_DEMAND.fullmatch, sys.modules)).encode())
-        os._exit(0)
-    os.close(writing)
-    with os.fdopen(reading) as loaded:
-        return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), loaded.read().split()
