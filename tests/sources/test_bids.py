@@ -37,7 +37,7 @@ def test_types_status_and_units_come_from_an_inherited_channels_tsv(root):
     recording = read(root / FILE)
     assert list(recording.channels) == ["X1", "X3", "X6"]
     unknown, bad = (warning.text for warning in recording.remarks.warnings)
-    assert unknown.startswith("nothing shows that X5 is EEG")
+    assert unknown.startswith("left out, with no sign of being EEG: X5.")
     assert bad == "marked bad, left out: X2"
     assert recording.choice.other_signals == ["X4", "X5"]
     assert len(read(root / FILE, exclude_channels=["X5"]).remarks.warnings) == 1

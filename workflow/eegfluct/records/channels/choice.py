@@ -73,8 +73,8 @@ class ChannelChoice:
         if unknown := [n for n, c in others.items() if kinds[c] == "other" and c not in shunned]:
             self.remarks.warn_user(
                 "signals that may be EEG are left out",
-                f"nothing shows that {listing(unknown, 6)} is EEG, so it is left out. Name it in "
-                "channels= if it is, and else in exclude_channels=",
+                f"left out, with no sign of being EEG: {listing(unknown, 6)}. Name all the EEG in "
+                "channels=, or these in exclude_channels=",
             )
 
     def other_eeg(self, excluded: Sequence[str]) -> dict[str, Channel]:
