@@ -14,7 +14,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THR
 test: .venv/installed-dev
 	$(PYTEST) --numprocesses auto -m "not slow"
 
-# Runs of Snakemake, stored results, large cohorts, kills and real nulls. A process for each file.
+# Runs of Snakemake, stored results, the browser, large cohorts, kills and real nulls. A process for each file.
 test-slow: .venv/installed-dev
 	$(PYTEST) --numprocesses 4 -m slow
 

@@ -131,6 +131,7 @@ def test_a_contrast_keeps_its_conditions_when_their_records_are_left_out(tmp_pat
     assert rows.difference.isna().all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("accident", ["high_passed", "low_passed", "shorter", "hum", "burst"])
 def test_a_warning_goes_once_it_is_obeyed(tmp_path, accident):
     options = {"cross_correlation": "true", "spectrum": "false"}

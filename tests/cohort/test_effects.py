@@ -50,14 +50,18 @@ def people():
 
 
 @pytest.fixture(scope="module")
-def results(people):
+def recordings(people):
     """The tasks weaken the alpha rhythm and change nothing else. The score raises α."""
     rng = np.random.default_rng(1)
-    recordings = {
+    return {
         (subject, condition): signals(rng, score / 130, rhythm * rng.uniform(0.3, 1.7))
         for subject, score in people["Memory score"].items()
         for condition, rhythm in {"rest": 16, "a": 8, "b": 6}.items()
     }
+
+
+@pytest.fixture(scope="module")
+def results(recordings, people):
     return analysed(
         recordings,
         participants=people,
@@ -65,7 +69,7 @@ def results(people):
         scores=["Memory score"],
         covariates=["age"],
         regions="lobes",
-        permutations=4999,
+        permutations=999,
         band_dfa=True,
         dfa_bands="13-30",
     )
@@ -141,7 +145,11 @@ def test_both_sides_have_their_means(results):
     )
 
 
-def test_the_head_is_one_test_and_the_lobes_are_corrected_for_each_other(results):
+def test_the_head_is_one_test_and_the_lobes_are_corrected_for_each_other(recordings):
+    exact = {"permutations": 2**12 - 1, "cross_correlation": False, "spectrum": False}
+    exact |= {"band_dfa": True, "dfa_bands": "13-30"}
+    results = analysed(recordings, contrasts=[[["a", "b"], "rest"]], regions="lobes", **exact)
+
     def flipped(regions):
         changes = np.transpose(
             [means(results["band_exponents"], "alpha", r).change for r in regions]

@@ -12,6 +12,8 @@ from helpers import computed, noise, saved, table, write_edf
 
 ODD = ["</script><img src=x onerror=alert(1)>", "__proto__"]
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def browser():

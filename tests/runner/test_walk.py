@@ -113,7 +113,8 @@ class Walk:
     def expected(self):
         key = (str(self.settings), self.recordings[0].read_bytes())
         if key not in self.fresh:
-            snakemake(folder := self.folder / f"fresh{len(self.fresh)}", "custom", **self.settings)
+            folder = self.folder / f"fresh{len(self.fresh)}"
+            snakemake(folder, "custom", cores=1, **self.settings)
             self.fresh[key] = results(folder)
         return self.fresh[key]
 

@@ -33,6 +33,12 @@ def pink(rng, names, seconds):
     return Take(20 * signals / signals.std(axis=1, keepdims=True), names)
 
 
+def peaked(rng):
+    """Among Gaussian sources ICA has nothing to find, and takes long over it."""
+    signals = pink(rng, NAMES, 40).signals
+    return Take(signals * rng.exponential(size=signals.shape) ** 0.5, NAMES)
+
+
 @pytest.fixture(scope="module")
 def humming():
     """Hum alone tells b from a."""
@@ -205,9 +211,9 @@ def test_a_papers_claims_are_judged_under_each_variant_as_in_its_own_run(tmp_pat
 def test_every_usual_variant_through_snakemake_equals_a_run_of_its_own(tmp_path):
     rng = np.random.default_rng(2)
     for subject in range(6):
-        spoilt = accidents.bridged(accidents.burst(pink(rng, NAMES, 40), rng), rng)
+        spoilt = accidents.bridged(accidents.burst(peaked(rng), rng), rng)
         accidents.blinks(spoilt, rng).save(tmp_path / f"in/sub-{subject}_task-b")
-        pink(rng, NAMES, 40).save(tmp_path / f"in/sub-{subject}_task-a")
+        peaked(rng).save(tmp_path / f"in/sub-{subject}_task-a")
     options = {"recordings": "in", "figures": "[]", "curve_tables": "false", "permutations": 99}
     options["fit_ranges"] = "0.1-1"
     snakemake(tmp_path, "custom", robustness="true", **options)
