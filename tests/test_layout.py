@@ -59,6 +59,14 @@ def test_planning_loads_neither_pandas_nor_matplotlib():
     assert subprocess.check_output([sys.executable, "-c", code], cwd=PACKAGE.parent) == b"set()\n"
 
 
+def test_the_notch_does_not_load_scipy():
+    code = (
+        "import sys, numpy; from eegfluct.kernels.filters import preprocess\n"
+        "preprocess(numpy.ones((1, 99)), 160, 60, None, False); print('scipy' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
 def test_no_number_depends_on_the_code_of_figures():
     """The digests of arrays and tables leave that code out."""
     for folder in (

@@ -1,8 +1,5 @@
 """Where an artefact decides a value, its row has the value that the advised setting gives."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from scipy import signal
@@ -116,14 +113,6 @@ def test_the_notch_is_scipys_across_the_blocks_of_a_long_stretch(rate, notch):
     scipys = signal.filtfilt(*signal.iirnotch(notch, 30, fs=rate), ours)
     preprocess(ours, rate, notch, None, False)
     np.testing.assert_allclose(ours[:, 15_000:-15_000], scipys[:, 15_000:-15_000], rtol=1e-12)
-
-
-def test_measuring_without_hum_does_not_wait_for_scipy_to_load():
-    code = (
-        "import sys, numpy; from eegfluct.kernels.filters import preprocess\n"
-        "preprocess(numpy.ones((1, 99)), 160, 60, None, False); print('scipy' in sys.modules)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
 
 
 def test_few_real_records_step_and_a_planted_splice_is_found(physionet):
