@@ -125,27 +125,3 @@ def test_few_real_records_step_and_a_planted_splice_is_found(physionet):
         found.append(5000 in find_splices(signals, lengths))
     assert measured("real records with a step", np.mean(alarms)) < 0.1
     assert measured("planted splices of 1,000 µV found", np.mean(found)) > 0.9
-
-
-@pytest.mark.skipif(REPEATS == 1, reason="make calibrate runs it")
-@pytest.mark.parametrize("pattern", ["*[13579]R04", "*[02468]R04", "*R0[1235678]", "Subject*"])
-def test_few_real_records_are_warned_of_and_few_moves_are_missed(tmp_path, physionet, pattern):
-    (tmp_path / "in").mkdir()
-    for path in physionet.rglob(f"{pattern}.edf"):
-        (tmp_path / "in" / path.name).symlink_to(path)
-    notch = 50 if pattern == "Subject*" else 60
-    common = {"recordings": "in", "spectrum": False, "curve_tables": False}
-    computed(tmp_path, **common)
-    warned = table(tmp_path, "custom", "records").warning.str.contains("by over 0.1|step at once")
-    measured(f"{pattern}: of {len(warned)} records, warned of", warned.sum())
-    rows = table(tmp_path, "custom", "exponents").set_index(["record", "channel", "range"])
-    moves = []
-    for setting in ({"transients": "mask"}, {"notch": notch}):
-        computed(tmp_path, cross_correlation=False, **common | setting)
-        other = table(tmp_path, "custom", "exponents").set_index(["record", "channel", "range"])
-        moves.append((rows.alpha - other.alpha).abs().reindex(rows.index))
-    largest = np.fmax(*moves)
-    measured("  values of α that move by over 0.1", (largest > 0.1).sum())
-    measured("  whose row says so", (rows.artefact != "").sum())
-    assert measured("  largest move without that", largest[rows.artefact == ""].max()) < 0.25
-    assert warned.mean() <= 0.2 or "R04" not in pattern

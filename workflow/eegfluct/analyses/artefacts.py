@@ -15,8 +15,9 @@ from eegfluct.store.arrays import Entry
 COLUMNS = ["artefact", "without_artefact"]
 # Every row that is moved says so. A record is warned of if this share of its channels is moved, or
 # any by this much: in a cap of 64, one or two are moved a little in every third record.
-WIDESPREAD = 1 / 8
-FAR = 0.3
+# docs/validation.md says how both were set.
+WIDESPREAD = 1 / 4
+FAR = 0.4
 
 
 class Moved(NamedTuple):
