@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from unittest.mock import Mock, patch
 
 import numpy as np
 import pytest
@@ -12,7 +13,15 @@ from scipy import signal, stats
 import literal
 from eegfluct import dfa, dmc, partial_rho, rho_dcca
 from eegfluct.analyses.scaling import paper_scales
-from eegfluct.kernels.dfa import box_response, disjoint, long_stretch, overhang, sliding
+from eegfluct.kernels.dfa import (
+    box_response,
+    disjoint,
+    lines,
+    long_stretch,
+    overhang,
+    pieces,
+    sliding,
+)
 from eegfluct.kernels.dfa.exponents import find_crossovers, fit_exponents
 from eegfluct.kernels.filters import band_passed
 from eegfluct.layout import PACKAGE
@@ -71,7 +80,9 @@ def all_are_long(monkeypatch):
     monkeypatch.setattr(sliding, "LONG", 3000)
     monkeypatch.setattr(long_stretch, "SHORT", 16)
     monkeypatch.setattr(long_stretch, "FEWEST_TO_POOL", 2)
-    monkeypatch.setattr(long_stretch, "HELD_VALUES", 3000)
+    monkeypatch.setattr(pieces, "FEWEST_PIECES", 7)
+    for module in (long_stretch, pieces):
+        monkeypatch.setattr(module, "HELD_VALUES", 3000)
     for module in (long_stretch, box_response):
         monkeypatch.setattr(module, "BLOCK", 64)
     monkeypatch.setattr(box_response, "LARGEST_KEPT_TABLE", 0)
@@ -106,11 +117,55 @@ def test_long_and_short_stretches_add_up_within_the_tolerance(monkeypatch, order
     np.testing.assert_allclose(rho_dcca(signals, scales, **options), usual[1], rtol=0, atol=8e-9)
 
 
-def test_disjoint_boxes_in_pieces_keep_their_tenths(monkeypatch):
-    given = (coupled(), np.array([5, 13, 104]), 1, np.array([4000]))
-    whole, _ = disjoint.block_sums(*given)
-    monkeypatch.setattr(disjoint, "CACHED_VALUES", 500)
-    np.testing.assert_allclose(disjoint.block_sums(*given)[0], whole, rtol=1e-9)
+@ORDERS
+@pytest.mark.parametrize(
+    "added",
+    [
+        1e6 + np.linspace(0, 5e4, 12_000),
+        1e5 * (np.arange(12_000) < 3),
+        1e4 * np.sin(0.55 * np.arange(12_000) + np.arange(3)[:, None]),
+    ],
+    ids=["offset and drift", "spike at the start", "the slowest wave in single precision"],
+)
+def test_the_way_for_many_channels_equals_the_usual_one(order, added):
+    signals = coupled(12_000) + added
+    for scales in ([order + 3, 256, 257, 3000], [256, 11_950]):
+        with patch.object(sliding, "DENSE_CHANNELS", 3):
+            dense = rho_dcca(signals, scales, order=order)
+        np.testing.assert_allclose(dense, rho_dcca(signals, scales, order=order), rtol=0, atol=3e-9)
+
+
+@pytest.mark.parametrize("unit", [1e-60, 1, 1e60])
+@pytest.mark.parametrize("scales", [[4, 100], [4, 200, 300], [300, 900], paper_scales(9000)])
+def test_many_channels_in_stretches_equal_a_few_of_them(unit, scales):
+    signals = coupled(17_000, 32)
+    keep = ~np.isin(np.arange(17_000), [50, 9500, 9503, 10_000])
+    few = rho_dcca(signals[::6], scales, keep=keep)
+    many = rho_dcca(unit * signals, scales, keep=keep)
+    np.testing.assert_allclose(many[:, ::6, ::6], few, rtol=0, atol=1e-10)
+
+
+@given(st.lists(st.integers(1, 700), min_size=1, max_size=5), st.integers(0, 99))
+def test_each_tenth_holds_its_boxes_residuals(lengths, seed):
+    lengths, scales = np.array([*lengths, 300]), np.array([3, 4, 13, 104, 300])
+    signals = coupled(lengths.sum(), seed=seed)
+    signals[1, 150:] = 7  # Its running sums cancel, so it is done box by box.
+    slow_way = Mock(wraps=disjoint._box_by_box)
+    with patch.multiple(disjoint, CACHED_VALUES=500, _box_by_box=slow_way):
+        sums, counts = disjoint.block_sums(signals, scales, 1, lengths)
+    np.testing.assert_array_equal(slow_way.call_args.args[0], signals[1:2])
+    for index, n in enumerate(scales):
+        stretches = np.split(signals, np.cumsum(lengths)[:-1], axis=1)
+        boxes = np.hstack([own[:, : own.shape[1] // n * n] for own in stretches]).reshape(3, -1, n)
+        squares = (signal.detrend((boxes - boxes[..., :1]).cumsum(axis=2)) ** 2).sum(axis=2)
+        tenths = np.split(squares, np.cumsum(counts[:, index])[:-1], axis=1)
+        expected = [tenth.sum(axis=1) for tenth in tenths]
+        np.testing.assert_allclose(sums[:, index], expected, rtol=1e-8, atol=1e-15)
+
+
+def test_running_sums_that_overflow_still_give_the_longest_boxes():
+    wave = 1e3 * np.cos(np.arange(300_000) / 3000) + coupled(300_000)
+    assert_literal(wave, [1000, lines.LONGEST_BOX, lines.LONGEST_BOX + 1], "disjoint", 1)
 
 
 def test_working_in_pieces_changes_nothing(monkeypatch):

@@ -21,20 +21,23 @@ def diagonal_rows(channels: int, pairs: bool) -> Ints:
 
 
 def weighted_sums(block: Spectra, weights: Floats, pairs: bool) -> Floats:
-    """From (channels, stretches, bins) and (bins, scales) to (rows, scales)."""
-    parts = np.hstack([block.real, block.imag])
+    """From (channels, stretches, bins) and (bins, scales) to (rows, scales).
+
+    Weights in single precision make all of it so.
+    """
+    parts = np.hstack([block.real, block.imag], dtype=weights.dtype)
     if not pairs:
         return np.asarray(np.einsum("cpk,cpk->ck", parts, parts) @ weights)
     channels = len(parts)
-    if weights.shape[1] == 1:  # One product of matrices then does it all.
+    if weights.shape[1] == 1 and weights.min() >= 0:  # One product of matrices then does it all.
         scaled = (parts * np.sqrt(weights[:, 0])).reshape(channels, -1)
         return np.asarray((scaled @ scaled.T)[np.triu_indices(channels)][:, None])
     starts = [*diagonal_rows(channels, pairs).tolist(), channels * (channels + 1) // 2]
-    sums = np.empty((starts[-1], weights.shape[1]))
+    sums = np.empty((starts[-1], weights.shape[1]), parts.dtype)
     group = max(1, PAIRS_AT_ONCE // channels)
     for top in range(0, channels, group):
         edges = starts[top : top + group + 1]
-        cross = np.empty((edges[-1] - edges[0], len(weights)))
+        cross = np.empty((edges[-1] - edges[0], len(weights)), parts.dtype)
         for row, (start, stop) in enumerate(pairwise(edges), top):
             out = cross[start - edges[0] : stop - edges[0]]
             np.einsum("pk,cpk->ck", parts[row], parts[row:], out=out)
@@ -46,7 +49,7 @@ def as_matrices(sums: Floats, channels: int, pairs: bool) -> Floats:
     """From (rows, scales) to (scales, channels, channels or 1)."""
     if not pairs:
         return sums.T[..., None]
+    rows = np.empty((channels, channels), dtype=np.int64)
     first, second = np.triu_indices(channels)
-    total = np.empty((sums.shape[1], channels, channels))
-    total[:, first, second] = total[:, second, first] = sums.T
-    return total
+    rows[first, second] = rows[second, first] = np.arange(len(first))
+    return np.ascontiguousarray(sums.T).take(rows, axis=1)

@@ -14,6 +14,7 @@ from eegfluct.kernels.arrays import (
     slices,
     without_trend,
 )
+from eegfluct.kernels.dfa import lines
 
 CACHED_VALUES = 640_000  # A block this size stays in the processor's cache.
 # Up to these lengths, projecting on what the fit leaves is quicker than subtracting the fit.
@@ -39,37 +40,46 @@ def disjoint_covariance(signals: Floats, scales: Ints, order: int, lengths: Ints
 
 def disjoint_variance(signals: Floats, scales: Ints, order: int, lengths: Ints) -> Floats:
     """F²xx alone, shaped (scales, channels)."""
-    counts = box_counts(lengths, scales)
-    total = np.empty((len(scales), len(signals)))
-    for rows, index, boxes, cancels in _each_scale(signals, scales, order, lengths, (False,)):
-        total[index, rows] = _squares(boxes, order, boxes.shape[1], cancels)[:, 0]
-    return total / (counts * scales)[:, None]
+    sums, counts = block_sums(signals, scales, order, lengths)
+    return sums.sum(axis=0) / (counts.sum(axis=0) * scales)[:, None]
 
 
 def block_sums(signals: Floats, scales: Ints, order: int, lengths: Ints) -> tuple[Floats, Ints]:
     """Squared residuals in each tenth of the boxes (blocks, scales, channels), and the counts."""
-    counts = box_counts(lengths, scales)
+    counts = box_counts(lengths, scales)[:, None]
     # Many boxes are cut into equal blocks, the last taking the rest. Few go by their centres.
-    size = np.where(counts >= BLOCKS**2, counts // BLOCKS, 1)
-    tenths = np.arange(BLOCKS + 1)[:, None]
+    tenths = np.arange(BLOCKS + 1)
     by_centres = np.ceil(tenths * counts / BLOCKS - 0.5)
-    edges = np.where(size > 1, tenths * size, by_centres).astype(np.int64)
-    edges[-1] = counts
-    boxes = [np.arange(count)[:, None] for count in np.minimum(counts, BLOCKS**2)]
-    members = [
-        (box >= edge[:-1]) & (box < edge[1:]) for box, edge in zip(boxes, edges.T, strict=True)
-    ]
+    edges = np.where(counts >= BLOCKS**2, tenths * (counts // BLOCKS), by_centres).astype(np.int64)
+    edges[:, -1:] = counts
+    sums = np.zeros((len(scales), len(signals), BLOCKS))
+    is_done = np.zeros(sums.shape[:2], dtype=bool)
+    some = np.flatnonzero((scales <= lines.LONGEST_BOX) & (counts[:, 0] > 0))
+    if order == 1 and signals.shape[1] <= lines.MOST_SAMPLES and len(some):
+        sums[some], is_done[some] = lines.line_squares(signals, lengths, scales[some], edges[some])
+    left, rows = np.flatnonzero(~is_done.all(axis=1)), np.flatnonzero(~is_done.all(axis=0))
+    if len(left):
+        chosen = signals if len(rows) == len(signals) else signals[rows]  # A night is not copied.
+        sums[np.ix_(left, rows)] = _box_by_box(chosen, scales[left], order, lengths, edges[left])
+    return np.moveaxis(sums, 2, 0), np.diff(edges).T
+
+
+def _box_by_box(signals: Floats, scales: Ints, order: int, lengths: Ints, edges: Ints) -> Floats:
+    """The squared residuals between `edges`, shaped (scales, channels, blocks)."""
     sums = np.zeros((len(scales), len(signals), BLOCKS))
     for rows, index, tiles, cancels in _each_scale(signals, scales, order, lengths, (False,)):
-        if size[index] == 1:
-            sums[index, rows] = _squares(tiles, order, 1, cancels) @ members[index]
+        if tiles.shape[1] < BLOCKS**2:
+            box = np.arange(tiles.shape[1])[:, None]
+            members = (box >= edges[index, :-1]) & (box < edges[index, 1:])
+            sums[index, rows] = _squares(tiles, order, 1, cancels) @ members
             continue
-        sums[index, rows] = _squares(tiles[:, : BLOCKS * size[index]], order, size[index], cancels)
-        rest = tiles[:, BLOCKS * size[index] :]
+        size = edges[index, 1]
+        sums[index, rows] = _squares(tiles[:, : BLOCKS * size], order, size, cancels)
+        rest = tiles[:, BLOCKS * size :]
         if rest.size:
             residuals = _residuals(rest, order).reshape(len(rest), -1)
             sums[index, rows, -1] += np.vecdot(residuals, residuals)
-    return np.moveaxis(sums, 2, 0), np.diff(edges, axis=0)
+    return sums
 
 
 def box_variances(

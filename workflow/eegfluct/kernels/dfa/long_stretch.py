@@ -10,16 +10,14 @@ from math import ceil
 
 import numpy as np
 
-from eegfluct.kernels.arrays import Floats, Ints, fft_length, polynomial_basis, slices
-from eegfluct.kernels.dfa.box_response import BLOCK, Weights, weight_blocks
+from eegfluct.kernels.arrays import Floats, Ints, fft_length, polynomial_basis
+from eegfluct.kernels.dfa.box_response import BLOCK, Weights
 from eegfluct.kernels.dfa.cross_spectra import Spectra, as_matrices, diagonal_rows, weighted_sums
 from eegfluct.kernels.dfa.overhang import overhang
+from eegfluct.kernels.dfa.pieces import HELD_VALUES, piece_sums
 
 SHORT = 1024  # the longest scale that comes from pieces
 FEWEST_TO_POOL = 64  # channels; with fewer, the pieces' FFTs cost more than pooling saves
-HELD_VALUES = 24_000_000  # complex ones: 384 MB
-PRODUCTS_AT_ONCE = 2**22
-FEWEST_PIECES = 50  # at once, since each batch costs a pass over all pairs and bins
 TOLERANCE = 4e-9  # of each channel's F², and so half of what ρ can be off by
 
 
@@ -53,30 +51,11 @@ def long_sums(stretch: Floats, scales: Ints, order: int, pairs: bool) -> Floats:
     count = np.searchsorted(scales, SHORT, side="right") if pools else 0
     total = -hanging
     if count:
-        # Two samples of one box lie in one piece, or in two and also in their overlap.
-        starts = np.arange(0, max(steps.count - SHORT, 1), 6 * SHORT)
-        total[:count] += _pooled(steps, starts, 7 * SHORT, scales[:count], order)
-        total[:count] -= _pooled(steps, starts[1:], SHORT, scales[:count], order)
+        shape = (steps.channels, steps.count)
+        total[:count] += piece_sums(steps.part, shape, scales[:count], order, SHORT)
     if count < len(scales):
         total[count:] += _bounded(steps, scales[count:], order, pairs, hanging[count:])
     return total
-
-
-def _pooled(steps: Steps, starts: Ints, size: int, scales: Ints, order: int) -> Floats:
-    """The sum over every position of the box on each zero-extended piece."""
-    length = size + SHORT
-    channels = steps.channels
-    total = np.zeros((len(scales), channels**2))
-    weights = np.vstack(list(weight_blocks(length, tuple(scales.tolist()), order)))
-    for some in slices(len(starts), max(FEWEST_PIECES, HELD_VALUES // channels // length)):
-        spectra = np.empty((len(starts[some]), channels, len(weights)), dtype=np.complex128)
-        for start, out in zip(starts[some], spectra, strict=True):
-            out[:] = np.fft.rfft(steps.part(slice(start, start + size)), length)[:, 1:]
-        for bins in slices(len(weights), ceil(PRODUCTS_AT_ONCE / channels**2)):
-            parts = np.ascontiguousarray(spectra[..., bins].T).view(np.float64)
-            total += weights[bins].T @ (parts @ parts.mT).reshape(len(parts), -1)
-        del spectra, out  # or two batches would be in memory at once
-    return total.reshape(len(scales), channels, -1)
 
 
 def _bounded(steps: Steps, scales: Ints, order: int, pairs: bool, hanging: Floats) -> Floats:

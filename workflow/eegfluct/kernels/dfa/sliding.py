@@ -9,16 +9,22 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eegfluct.kernels.arrays import Floats, Ints, fft_length, slices, stretch_starts, without_trend
 from eegfluct.kernels.dfa.box_response import BLOCK, weight_blocks
 from eegfluct.kernels.dfa.cross_spectra import Spectra, as_matrices, weighted_sums
+from eegfluct.kernels.dfa.dense import SHORT, dense_sums
 from eegfluct.kernels.dfa.long_stretch import long_sums
 from eegfluct.kernels.dfa.overhang import overhang, runs_of_scales, short_overhang
 
 VALUES_AT_ONCE = 2**21  # bounds the working memory on long records
 LONG = 2**24  # values; with their spectra and ends, more would take over half a GB
 SHORT_REACH = 1024  # Up to here, a table of weights for every step of the ends stays small.
+# From here, `dense_sums` is quicker. More stretches than these share their bins instead.
+DENSE_SAMPLES = 6000
+DENSE_CHANNELS = 32
+MOST_DENSE = 2
 
 
 def sliding_covariance(signals: Floats, scales: Ints, order: int, lengths: Ints) -> Floats:
@@ -36,28 +42,35 @@ def sliding_variance(signals: Floats, scales: Ints, order: int, lengths: Ints) -
 def _mean_products(signals: Floats, scales: Ints, order: int, lengths: Ints, pairs: bool) -> Floats:
     channels = len(signals)
     total = np.zeros((len(scales), channels, channels if pairs else 1))
+    is_dense = (lengths >= DENSE_SAMPLES) & (channels >= DENSE_CHANNELS) & pairs
+    is_dense &= scales[0] <= SHORT and is_dense.sum() <= MOST_DENSE
     start = 0
-    for group in _groups(lengths, LONG // channels):
+    for members in _groups(lengths, LONG // channels, is_dense):
+        group = lengths[members]
         part = signals[:, start : start + group.sum()]
         start += group.sum()
-        if part.size <= LONG:
-            total += _sums(part, scales, order, group, pairs)
-        elif count := np.searchsorted(scales, group[0]):
+        if not (count := np.searchsorted(scales, group.max())):
+            continue
+        if part.size > LONG:
             total[:count] += long_sums(part, scales[:count], order, pairs)
+        elif is_dense[members[0]]:
+            total[:count] += dense_sums(part, scales[:count], order)
+        else:
+            total += _sums(part, scales, order, group, pairs)
     total /= np.maximum(lengths - scales[:, None], 0).sum(axis=1)[:, None, None]
     return np.triu(total) + np.triu(total, 1).mT if pairs else total[:, :, 0]
 
 
-def _groups(lengths: Ints, most: int) -> list[Ints]:
-    """Neighbouring stretches with at most this many samples together, or a longer one alone."""
+def _groups(lengths: Ints, most: int, is_alone: NDArray[np.bool_]) -> list[Ints]:
+    """Neighbouring stretches with at most this many samples together, or one alone."""
     cuts = []
     held = 0
-    for index, length in enumerate(lengths.tolist()):
+    for index, length in enumerate(np.where(is_alone, most, lengths).tolist()):
         if held and held + length > most:
             cuts.append(index)
             held = 0
         held += length
-    return np.split(lengths, cuts)
+    return np.split(np.arange(len(lengths)), cuts)
 
 
 def _sums(signals: Floats, scales: Ints, order: int, lengths: Ints, pairs: bool) -> Floats:

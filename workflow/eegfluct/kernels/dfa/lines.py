@@ -1,0 +1,82 @@
+"""What a fitted line leaves of disjoint boxes, from running sums and without visiting the points.
+
+A box's sums of y, of t·y and of y² are differences of running sums. In floating point those would
+lose digits as they grow. Integers overflow instead, and a difference is still exact if it fits.
+"""
+
+from math import ceil, frexp, log2
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eegfluct.kernels.arrays import Floats, Ints, box_starts, without_trend
+
+LONGEST_BOX = 8192  # The profile then keeps 37 bits.
+MOST_SAMPLES = 2**19  # Beyond this, a channel's sums no longer stay in the processor's cache.
+BITS = 62
+# Rounding errs by 3e-16 of the profile's largest square at each point, and adds up at random. A
+# sum that is this share of what those squares would add up to is then within about 1e-9.
+LEAST_SHARE = 3e-7
+
+
+def line_squares(
+    signals: Floats, lengths: Ints, scales: Ints, edges: Ints
+) -> tuple[Floats, NDArray[np.bool_]]:
+    """Squared residuals (scales, channels, runs), and which (scales, channels) are exact.
+
+    `edges` is shaped (scales, runs + 1), and cuts each scale's boxes into runs.
+    """
+    marks, boxes = _marks(lengths, scales)
+    no_boxes = np.delete(np.arange(len(marks) - 1), boxes)
+    sizes = np.maximum(np.diff(marks), 2.0)
+    tilt_norms = sizes * (sizes**2 - 1) / 3
+    doubled_centres = marks[1:] + marks[:-1]
+    doubled_time = 2 * np.arange(signals.shape[1]) + 1
+    counts = np.diff(edges)
+    firsts = boxes[np.cumsum(counts[counts > 0]) - counts[counts > 0]]
+    box_bits = ceil(log2(scales.max()))
+    profile_bits = min(BITS + 1 - 2 * box_bits, 52)  # A tilt must fit, and a float hold each point.
+    square_unit = 2.0 ** (2 * profile_bits + box_bits - BITS)
+    running = np.zeros(signals.shape[1] + 1, dtype=np.int64)
+
+    def box_sums(values: Ints) -> Ints:
+        np.cumsum(values, out=running[1:])
+        at_marks = running.take(marks)
+        return at_marks[1:] - at_marks[:-1]
+
+    sums = np.zeros((len(signals), *counts.shape))
+    units = np.empty((len(signals), 1, 1))
+    for row, steps in enumerate(without_trend(signals, 0, lengths)):
+        profile, units[row] = _whole_profile(steps, profile_bits)
+        level = box_sums(profile)
+        tilt = box_sums(profile * doubled_time) - level * doubled_centres
+        squares = box_sums(_rounded(profile.astype(float) ** 2 * (1 / square_unit))) * square_unit
+        squares -= level.astype(float) ** 2 / sizes + tilt.astype(float) ** 2 / tilt_norms
+        squares[no_boxes] = 0
+        sums[row, counts > 0] = np.add.reduceat(squares, firsts)
+    least = LEAST_SHARE * 4.0**profile_bits * np.sqrt(counts * scales[:, None])
+    return (sums * units**2).swapaxes(0, 1), np.transpose((sums >= least).all(axis=2))
+
+
+def _marks(lengths: Ints, scales: Ints) -> tuple[Ints, Ints]:
+    """The ends of all boxes, scale after scale, and at which of these marks a box begins."""
+    each = [box_starts(lengths, n) for n in scales.tolist()]
+    starts = np.concatenate(each)
+    stops = starts + scales.repeat(list(map(len, each)))
+    is_last = stops != np.append(starts[1:], -1)
+    boxes = np.arange(len(starts)) + np.cumsum(is_last) - is_last
+    marks = np.empty(boxes[-1] + 2, dtype=np.int64)
+    marks[boxes], marks[boxes + 1] = starts, stops
+    return marks, boxes
+
+
+def _whole_profile(steps: Floats, bits: int) -> tuple[Ints, float]:
+    """The running sum as integers of so many bits, and their unit."""
+    fine_unit = 2.0 ** (frexp(np.abs(steps).sum())[1] - BITS)
+    fine = np.cumsum(_rounded(steps / fine_unit))
+    spare = max(int(np.abs(fine).max()).bit_length() - bits, 0)
+    return fine >> spare, fine_unit * 2.0**spare
+
+
+def _rounded(values: Floats) -> Ints:
+    return np.rint(values).astype(np.int64)
