@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from math import ceil
 from pathlib import Path
 
@@ -69,10 +70,16 @@ def read_digital(header: Header, signals: Sequence[Signal], start: int, stop: in
     per_record = signals[0].per_record
     records = range(start // per_record, ceil(stop / per_record))
     values = np.empty((len(signals), len(records), per_record))
+    size = per_record * header.sample_bytes
+    cuts = [row for row, (a, b) in enumerate(pairwise(signals), 1) if b.start != a.start + size]
     for first, block in _blocks(header, records):
         place = first - records.start
-        for row, signal in zip(values, signals, strict=True):
-            row[place : place + len(block)] = _integers(header, block, signal)
+        for top, bottom in pairwise([0, *cuts, len(signals)]):  # neighbours in the file at once
+            stored = _integers(
+                header, block[:, signals[top].start : signals[bottom - 1].start + size]
+            )
+            by_signal = stored.reshape(len(block), -1, per_record).swapaxes(0, 1)
+            values[top:bottom, place : place + len(block)] = by_signal
     skipped = records.start * per_record
     return values.reshape(len(signals), -1)[:, start - skipped : stop - skipped]
 
@@ -149,8 +156,7 @@ def _blocks(header: Header, records: range) -> Iterator[tuple[int, NDArray[np.ui
             yield first, np.frombuffer(data, np.uint8).reshape(-1, header.record_bytes)
 
 
-def _integers(header: Header, block: NDArray[np.uint8], signal: Signal) -> NDArray[np.integer]:
-    raw = block[:, signal.start : signal.start + signal.per_record * header.sample_bytes]
+def _integers(header: Header, raw: NDArray[np.uint8]) -> NDArray[np.integer]:
     if header.sample_bytes == 2:
         return raw.view("<i2")
     high = raw[:, 2::3].view(np.int8).astype(np.int32)

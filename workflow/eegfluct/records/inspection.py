@@ -93,7 +93,7 @@ def fault_of(stored: Floats, may_hold_nan: bool = True) -> Fault | None:
     # A glance at pairs of neighbours settles most. An odd stride cannot follow doubled samples.
     stride = len(stored) // GLANCED_PAIRS | 1
     steps = stored[1::stride] - stored[:-1:stride]
-    if min(np.mean(steps > 0), np.mean(steps < 0)) > 0.3:
+    if min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)) > 0.3 * len(steps):
         return None
     # The first sample only shifts the profile, so a change there alone is no fluctuation.
     if (stored[2:] == stored[1]).all():

@@ -112,13 +112,18 @@ class Entry(Remarks):
 
     def matrices(self, name: str, scales: Ints | slice = slice(None)) -> Floats:
         """An array stored as (scales, pairs), as (scales, channels, channels) with 1 between."""
-        size = len(self.channels)
-        first, second = np.triu_indices(size, 1)
-        places = np.zeros((size, size), dtype=np.int64)
-        places[first, second] = places[second, first] = np.arange(len(first))
-        full = self.array(name)[scales].take(places, axis=1).astype(np.float64, copy=False)
-        full[:, np.arange(size), np.arange(size)] = 1
-        return full
+        each = np.arange(len(self.channels))
+        full = self.array(name)[scales].take(self.pair_columns, axis=1)
+        full[:, each, each] = 1
+        return full.astype(np.float64, copy=False)
+
+    @property
+    def pair_columns(self) -> Ints:
+        """For any two different channels, their column in an array of pairs."""
+        first, second = np.triu_indices(size := len(self.channels), 1)
+        columns = np.zeros((size, size), dtype=np.int64)
+        columns[first, second] = columns[second, first] = np.arange(len(first))
+        return columns
 
 
 @lru_cache(maxsize=2)

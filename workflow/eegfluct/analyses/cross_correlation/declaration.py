@@ -66,7 +66,8 @@ def _dmc(entry: Entry) -> Curves:
 
 def _rho_moves(entry: Entry, references: Sequence[str]) -> Iterator[Moved]:
     _, first, second = pair_keys(entry, references)
-    return moves(entry, lambda own: on_scales(entry, own, own.matrices("rho")[:, first, second]))
+    columns = entry.pair_columns[first, second]
+    return moves(entry, lambda own: on_scales(entry, own, own.array("rho")[:, columns]))
 
 
 def _dmc_moves(entry: Entry) -> Iterator[Moved]:

@@ -47,12 +47,12 @@ def _pooled(
     weights = np.vstack(list(weight_blocks(length, tuple(scales.tolist()), order)))
     padded = np.empty(shape)  # NumPy's own padding makes its FFT slower.
     for some in slices(len(spans), max(FEWEST_PIECES, HELD_VALUES // padded.size)):
-        spectra = np.empty((len(spans[some]), channels, len(weights) + 1), dtype=np.complex128)
-        for part, out in zip(map(steps, spans[some]), spectra, strict=True):
+        spectra = np.empty((len(weights) + 1, channels, len(spans[some])), dtype=np.complex128)
+        for part, out in zip(map(steps, spans[some]), spectra.T, strict=True):
             padded[:, : part.shape[1]], padded[:, part.shape[1] :] = part, 0
             np.fft.rfft(padded, out=out)
         for bins in slices(len(weights), BINS_AT_ONCE):
-            parts = np.ascontiguousarray(spectra[..., 1:][..., bins].T).view(np.float64)
+            parts = spectra[1:][bins].view(np.float64)
             products = (parts @ parts.mT).reshape(len(parts), -1)
             total += weights[bins].T @ products.take(pairs, axis=1, mode="clip")
         del spectra, out  # or two batches would be in memory at once
