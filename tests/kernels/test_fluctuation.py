@@ -121,22 +121,23 @@ def test_long_and_short_stretches_add_up_within_the_tolerance(monkeypatch, order
 @pytest.mark.parametrize(
     "added",
     [
+        np.random.default_rng(1).normal(size=(3, 12_000)).cumsum(axis=1),
         1e6 + np.linspace(0, 5e4, 12_000),
         1e5 * (np.arange(12_000) < 3),
-        1e4 * np.sin(0.55 * np.arange(12_000) + np.arange(3)[:, None]),
+        1e4 * np.sin(0.35 * np.arange(12_000) + np.arange(3)[:, None]),
     ],
-    ids=["offset and drift", "spike at the start", "the slowest wave in single precision"],
+    ids=["steep", "offset and drift", "spike at the start", "the slowest wave in single precision"],
 )
 def test_the_way_for_many_channels_equals_the_usual_one(order, added):
     signals = coupled(12_000) + added
-    for scales in ([order + 3, 256, 257, 3000], [256, 11_950]):
+    for scales in ([order + 3, 384, 385, 3000], [384, 11_950]):
         with patch.object(sliding, "DENSE_CHANNELS", 3):
             dense = rho_dcca(signals, scales, order=order)
         np.testing.assert_allclose(dense, rho_dcca(signals, scales, order=order), rtol=0, atol=3e-9)
 
 
 @pytest.mark.parametrize("unit", [1e-60, 1, 1e60])
-@pytest.mark.parametrize("scales", [[4, 100], [4, 200, 300], [300, 900], paper_scales(9000)])
+@pytest.mark.parametrize("scales", [[4, 100], [4, 200, 400], [400, 900], paper_scales(9000)])
 def test_many_channels_in_stretches_equal_a_few_of_them(unit, scales):
     signals = coupled(17_000, 32)
     keep = ~np.isin(np.arange(17_000), [50, 9500, 9503, 10_000])

@@ -28,8 +28,9 @@ def record_tables(
     used = _used(arrays)
     remarks = record_remarks(analyses, arrays, references)
     labels = resolve_references(references, used)
+    study_origin = origin(used)
     records = pd.DataFrame(
-        _row(parts, remarks[parts[0].record], origin(used))
+        _row(parts, remarks[parts[0].record], study_origin)
         for parts in zip(*arrays.values(), strict=True)
     )
     parts = ((entry, _channel_columns(entry, labels[entry.record])) for entry in used)

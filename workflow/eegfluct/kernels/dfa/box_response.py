@@ -19,10 +19,11 @@ from numpy.typing import NDArray
 
 from eegfluct.kernels.arrays import Floats, Ints
 
-BLOCK = 1024  # frequencies handled at a time, so that long records need no large table
+BLOCK = 768  # frequencies handled at a time, so that long records need no large table
 LARGEST_KEPT_TABLE = 2_000_000
 SLOW = 2.0  # Below this mh the fit removes nearly everything, and 1 - Σt² would cancel.
 TAIL_TERMS = 10  # enough for double precision below SLOW
+TOLERANCE = 4e-9  # of each channel's F², and so half of what ρ can be off by
 
 
 def weight_blocks(length: int, scales: tuple[int, ...], order: int) -> Iterable[Floats]:
@@ -37,6 +38,16 @@ def weight_blocks(length: int, scales: tuple[int, ...], order: int) -> Iterable[
     if size <= LARGEST_KEPT_TABLE:
         return _large_tables(length, scales, order)
     return _blocks(length, scales, order)
+
+
+def rests(spectra: NDArray[np.complex128], factors: Floats) -> Floats:
+    """Σ factors·|X|² from each block on, shaped (blocks, channels).
+
+    With 1 / (2·length·sin⁴h), a fit takes at most ((order + 1) / m)² of that from those bins.
+    """
+    firsts = np.arange(0, len(factors), BLOCK)
+    each = [np.add.reduceat((row.real**2 + row.imag**2) * factors, firsts) for row in spectra]
+    return np.cumsum(np.transpose(each)[::-1], axis=0)[::-1]
 
 
 def _table(length: int, scales: tuple[int, ...], order: int) -> tuple[Floats, ...]:

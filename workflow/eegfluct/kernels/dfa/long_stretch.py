@@ -11,14 +11,13 @@ from math import ceil
 import numpy as np
 
 from eegfluct.kernels.arrays import Floats, Ints, fft_length, polynomial_basis
-from eegfluct.kernels.dfa.box_response import BLOCK, Weights
+from eegfluct.kernels.dfa.box_response import BLOCK, TOLERANCE, Weights, rests
 from eegfluct.kernels.dfa.cross_spectra import Spectra, as_matrices, diagonal_rows, weighted_sums
 from eegfluct.kernels.dfa.overhang import overhang
 from eegfluct.kernels.dfa.pieces import HELD_VALUES, piece_sums
 
 SHORT = 1024  # the longest scale that comes from pieces
 FEWEST_TO_POOL = 64  # channels; with fewer, the pieces' FFTs cost more than pooling saves
-TOLERANCE = 4e-9  # of each channel's F², and so half of what ρ can be off by
 
 
 class Steps:
@@ -85,7 +84,8 @@ def _spectral_sums(
         sums = np.zeros_like(total)
         exact = len(scales)  # The longer ones are done with their own weights.
         starts = range(0, comb.shape[1], BLOCK)
-        for start, rest in zip(starts, _rests(comb, first, stride, length), strict=True):
+        h = np.pi * (first + stride * np.arange(comb.shape[1])) / length
+        for start, rest in zip(starts, rests(comb, np.sin(h) ** -4 / (2 * length)), strict=True):
             is_close = (most_fitted * rest <= tolerances[:, None] * sums[own].T).all(axis=1)
             while exact and is_close[exact - 1]:
                 exact -= 1
@@ -116,11 +116,3 @@ def _combs(steps: Steps, length: int, stride: int) -> Iterator[tuple[int, Spectr
             yield first, spectra[:, : size // 2]
         if 0 < first < stride // 2:  # The upper half mirrors another comb.
             yield stride - first, spectra[:, : size // 2 - 1 : -1]
-
-
-def _rests(comb: Spectra, first: int, stride: int, length: int) -> Floats:
-    """Σ|X|² / (2·length·sin⁴h) from each block on, shaped (blocks, channels)."""
-    bins = np.arange(comb.shape[1])
-    factors = np.sin(np.pi * (first + stride * bins) / length) ** -4 / (2 * length)
-    each = [np.add.reduceat((row.real**2 + row.imag**2) * factors, bins[::BLOCK]) for row in comb]
-    return np.cumsum(np.transpose(each)[::-1], axis=0)[::-1]

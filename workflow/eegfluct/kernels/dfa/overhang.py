@@ -51,27 +51,28 @@ def overhang(
     terms = order + 2
     width = channels if pairs else 1
     carried = np.zeros((terms, channels, count))
-    squares, weighted_squares = np.zeros((2, channels, width))
-    moments = np.zeros((order + 1, order + 1, channels, width))
+    squares = np.zeros((terms + 1, channels, width))  # of each sum, and of the first by its step
     result = np.empty((len(scales), channels, width))
     done = 0
     piece = max(1, VALUES_AT_ONCE // (count * channels * terms))
     for index, n in enumerate(scales.tolist()):
         while done < n - 1:
             stop = min(done + piece, n - 1)
-            sums = np.empty((terms, channels, stop - done, count))
+            sums = np.empty((terms + 1, channels, stop - done, count))
             for term in range(terms):
                 values = sums[term - 1] if term else steps(done, stop)
                 _running_sum(values, carried[term], sums[term])
-            carried = sums[:, :, -1]
-            flat = sums.reshape(terms, channels, -1)
-            squares += _products(flat[0], flat[0], pairs)
-            late = flat[0] * np.sqrt(np.arange(done + 1.0, stop + 1)).repeat(count)
-            weighted_squares += _products(late, late, pairs)
-            moments += _moments(flat[1:], pairs)
+            carried = sums[:terms, :, -1]
+            flat = sums.reshape(terms + 1, channels, -1)
+            roots = np.sqrt(np.arange(done + 1.0, stop + 1)).repeat(count)
+            np.multiply(flat[0], roots, out=flat[-1])
+            squares += _products(flat, flat, pairs)
             done = stop
-        fitted = _fit_form(n + 1, order) @ moments.reshape(-1, channels * width)
-        result[index] = n * squares - weighted_squares - fitted.reshape(channels, width)
+        of_squares, of_last = _residual_weights(n, order)
+        last = carried[1:].swapaxes(0, 1)
+        mixed = (of_last @ last).reshape(channels, -1)
+        result[index] = (of_squares @ squares.reshape(terms + 1, -1)).reshape(channels, width)
+        result[index] -= _products(mixed, last.reshape(channels, -1), pairs)
     return result / (scales + 1)[:, None, None]
 
 
@@ -86,9 +87,7 @@ def short_overhang(heads: Floats, scales: Ints, counts: Ints, order: int) -> Flo
     profile, *moments = (values[0] for values in sums[1:])
     left = np.maximum(scales[:, None] - np.arange(1.0, reach + 1), 0)
     total = left @ profile**2
-    forms = np.array([_fit_form(n + 1, order) for n in scales.tolist()]).reshape(
-        -1, order + 1, order + 1
-    )
+    forms = np.array([_fit_form(n + 1, order) for n in scales.tolist()])
     for a, b in combinations_with_replacement(range(order + 1), 2):
         times = 1 if a == b else 2  # The form is symmetric.
         weights = np.where(left > 0, times * forms[:, a, b, None], 0)
@@ -110,8 +109,9 @@ def _running_sum(values: Floats, before: Floats, out: Floats) -> None:
     """
     if before.size < 200 or before.shape[1] < 24:
         # Ends come in twos, and as one complex number two are summed in the time of one.
-        sums = np.cumsum(values.view(complex), axis=1, out=out.view(complex))
-        sums += before.view(complex)[:, None]
+        out[:] = values
+        out[:, 0] += before
+        np.cumsum(out.view(complex), axis=1, out=out.view(complex))
         return
     for step in range(values.shape[1]):
         before = np.add(before, values[:, step], out=out[:, step])
@@ -122,18 +122,27 @@ def _products(left: Floats, right: Floats, pairs: bool) -> Floats:
     return left @ right.mT if pairs else np.vecdot(left, right)[..., None]
 
 
-def _moments(sums: Floats, pairs: bool) -> Floats:
-    """`_products` of every running sum with every other. As one square, BLAS does only half."""
-    if not pairs:
-        return _products(sums[:, None], sums[None], pairs)
-    terms, channels, _ = sums.shape
-    rows = sums.reshape(terms * channels, -1)
-    return (rows @ rows.T).reshape(terms, channels, terms, channels).swapaxes(1, 2)
+@lru_cache(maxsize=1024)
+def _residual_weights(n: int, order: int) -> tuple[Floats, Floats]:
+    """The weights of `overhang`'s squares, and of the higher sums' products at the last step.
+
+    The fit asks for the product M(a, b) of every running sum with every other, over all steps.
+    Summing by parts, M(a, b) = Sa+1·Sb - M(a + 1, b - 1) + M(a, b - 1), which leaves only squares.
+    """
+    form = _fit_form(n + 1, order)
+    of_sums, of_last = form + np.triu(form, 1), np.zeros_like(form)
+    for gap in range(order, 0, -1):
+        for a, b in enumerate(range(gap, order + 1)):
+            weight = of_sums[a, b] / (2 if gap == 1 else 1)  # M(b, a) is then on the right.
+            of_last[a + 1, b] += weight
+            of_sums[a + 1, b - 1] -= weight
+            of_sums[a, b - 1] += weight
+    return np.array([n, *-np.diag(of_sums), -1]), (of_last + of_last.T) / 2
 
 
 @lru_cache(maxsize=1024)
 def _fit_form(points: int, order: int) -> Floats:
-    """The fitted polynomials' product as a quadratic form in the running sums, flattened.
+    """The fitted polynomials' product as a quadratic form in the running sums.
 
     Running sum j + 1 weighs the point d places before the box's end by C(d + j, j). The rows
     below write each orthonormal (discrete Chebyshev) polynomial in that basis.
@@ -144,5 +153,4 @@ def _fit_form(points: int, order: int) -> Floats:
         for j in range(rank + 1):
             value = (-1) ** j * comb(rank + j, j) * perm(rank, j) * perm(points + rank, rank - j)
             rows[rank, j] = value * ((2 * rank + 1) / norm) ** 0.5
-    form: Floats = (rows.T @ rows).ravel()
-    return form
+    return rows.T @ rows

@@ -216,9 +216,13 @@ def _correlations(covariances: np.ndarray) -> np.ndarray:
 
 def _distances(covariances: np.ndarray) -> Floats:
     """The variance of each pair's difference, in the median window."""
-    variances = np.diagonal(covariances, axis1=1, axis2=2)
-    each = variances[:, :, None] + variances[:, None] - 2 * covariances
-    return np.maximum(median(each.transpose(1, 2, 0)), 0)
+    by_pair = covariances.transpose(1, 2, 0)
+    first, second = np.triu_indices(len(by_pair), 1)
+    variances = np.diagonal(by_pair).T
+    each = variances[first] + variances[second] - 2 * by_pair[first, second]
+    distances = np.zeros(by_pair.shape[:2])
+    distances[first, second] = distances[second, first] = np.maximum(median(each), 0)
+    return distances
 
 
 def _line_noise(hertz: Floats, power: np.ndarray) -> tuple[float, float]:

@@ -80,11 +80,10 @@ def _loudness(signals: Floats, starts: Ints, waves: Sequence[Floats]) -> Floats:
     """The amplitude over the channel's median one, shaped (bands, channels, windows)."""
     power = np.empty((len(waves), len(signals), len(starts)))
     every = np.lib.stride_tricks.sliding_window_view(signals, len(waves[0]), axis=1)
+    columns = np.hstack(waves)
+    in_band = np.eye(len(waves)).repeat([band.shape[1] for band in waves], axis=1)
     for row in range(len(signals)):  # One channel's windows stay in the processor's cache.
-        windows = every[row, starts]
-        for band, columns in enumerate(waves):
-            parts = windows @ columns
-            np.einsum("wp,wp->w", parts, parts, out=power[band, row])
+        power[:, row] = in_band @ np.square(every[row, starts] @ columns).T
     return np.sqrt(power / (median(power)[..., None] + 1e-12))
 
 
