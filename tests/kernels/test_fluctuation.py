@@ -25,6 +25,7 @@ from eegfluct.kernels.dfa import (
 from eegfluct.kernels.dfa.exponents import find_crossovers, fit_exponents
 from eegfluct.kernels.filters import band_passed
 from eegfluct.layout import PACKAGE
+from helpers import read
 
 BOXES = pytest.mark.parametrize("boxes", ["disjoint", "sliding"])
 ORDERS = pytest.mark.parametrize("order", [1, 2, 3])
@@ -162,6 +163,19 @@ def test_each_tenth_holds_its_boxes_residuals(lengths, seed):
         tenths = np.split(squares, np.cumsum(counts[:, index])[:-1], axis=1)
         expected = [tenth.sum(axis=1) for tenth in tenths]
         np.testing.assert_allclose(sums[:, index], expected, rtol=1e-8, atol=1e-15)
+
+
+def test_a_real_record_with_much_drift_keeps_its_digits(physionet):
+    signals = read(physionet / "eegmmidb/1.0.0/S086/S086R04.edf").signals
+    f, _ = literal.f_and_rho(signals, [7, 9], "disjoint", 1)
+    np.testing.assert_allclose(dfa(signals, [7, 9]), f, rtol=2e-9)
+
+
+def test_no_size_of_a_slow_wave_costs_the_short_boxes_their_digits():
+    waves = np.outer(np.geomspace(0.1, 30, 40), np.cos(np.arange(10_000) * 2 * np.pi / 10_000))
+    for one in np.random.default_rng(0).normal(size=waves.shape) + waves:
+        f, _ = literal.f_and_rho(one[None], [7, 13], "disjoint", 1)
+        np.testing.assert_allclose(dfa(one, [7, 13]), f, rtol=2e-9)
 
 
 def test_running_sums_that_overflow_still_give_the_longest_boxes():
