@@ -76,6 +76,16 @@ def test_a_clean_record_is_measured_once_and_each_warning_stands_once(folder):
     assert warnings[warnings.warning.str.contains("hum moves α")]["count"].sum() == 2
 
 
+def test_a_warning_beside_a_finding_counts_its_records(tmp_path):
+    for seed in range(4):
+        write_edf(tmp_path / f"in/{seed}.edf", CLEAN + (1 + seed) * HUM, rate=RATE)
+    only_alpha = {"spectrum": False, "cross_correlation": False, "figures": "[]"}
+    said = computed(tmp_path, recordings="in", report=True, **only_alpha)
+    assert "    Warning: 4 records, such as 0: 50 Hz hum moves α" in said
+    for page in ("index.html", "custom/report.html"):
+        assert "(4 records, such as 0): 50 Hz hum" in (tmp_path / "results" / page).read_text()
+
+
 def test_a_warning_counts_channels_for_alpha_and_pairs_for_rho(folder):
     said = table(folder, "custom", "records", "plain").set_index("record").warning["hum"]
     assert "(4 of 4 channels moved)" in said

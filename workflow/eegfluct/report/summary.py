@@ -80,7 +80,10 @@ def true_at(share_of_scales: float | str) -> str:
 def finding_lines(findings: Sequence[Row], warnings: Sequence[Row]) -> Iterator[str]:
     for number, finding in enumerate(findings, 1):
         yield finding["text"]
-        yield from (f"  Warning: {row['warning']}." for row in beside(warnings, number))
+        for row in beside(warnings, number):
+            # The finding names its contrast, but not the records that a note is about.
+            where = f"{row['where']}: " if row["kind"] == "Notes" else ""
+            yield f"  Warning: {where}{row['warning']}."
 
 
 def other_warning_lines(warnings: Sequence[Row]) -> Iterator[str]:

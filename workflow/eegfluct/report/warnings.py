@@ -44,7 +44,10 @@ def summary_tables(
     findings = find(tables, paper, drops_channels)
     numbered = reversed(list(enumerate(findings, 1)))
     first = {cause(reason): number for number, own in numbered for reason in own.reasons}
-    beside = pd.array([first.get(cause(text)) for text in warnings.warning], dtype="Int64")
+    # A record's own wording has its numbers, where a finding's reason has only the summary.
+    summaries = {text: summary for own in remarks.values() for summary, text in own.warnings}
+    causes = (cause(summaries.get(text, text)) for text in warnings.warning)
+    beside = pd.array(list(map(first.get, causes)), dtype="Int64")
     said = pd.DataFrame([own[:2] for own in findings], columns=["kind", "text"])
     return {
         "warnings": warnings.assign(finding=beside),
