@@ -55,5 +55,5 @@ def _pooled(
             parts = spectra[1:][bins].view(np.float64)
             products = (parts @ parts.mT).reshape(len(parts), -1)
             total += weights[bins].T @ products.take(pairs, axis=1, mode="clip")
-        del spectra, out  # or two batches would be in memory at once
+        del spectra, out, parts  # or two batches would be in memory at once
     return total
