@@ -38,6 +38,11 @@ def coupled(samples=4000, channels=3, seed=0):
     )
 
 
+def by_running_sums():
+    """They are tried on every scale, whether or not that is quicker."""
+    return patch.object(disjoint, "_for_running_sums", lambda _, scales, __: np.arange(len(scales)))
+
+
 def assert_literal(signals, scales, boxes, order):
     f, rho = literal.f_and_rho(signals, scales, boxes, order)
     np.testing.assert_allclose(dfa(signals, scales, boxes, order), f, rtol=1e-8)
@@ -59,6 +64,9 @@ def assert_literal(signals, scales, boxes, order):
 )
 def test_equals_the_literal_long_double_evaluation(boxes, order, added):
     assert_literal(coupled() + added, [order + 3, 13, 104, 1000], boxes, order)
+    if (boxes, order) == ("disjoint", 1):
+        with by_running_sums():
+            assert_literal(coupled() + added, [4, 13, 104, 1000], boxes, order)
 
 
 @BOXES
@@ -153,7 +161,7 @@ def test_each_tenth_holds_its_boxes_residuals(lengths, seed):
     signals = coupled(lengths.sum(), seed=seed)
     signals[1, 150:] = 7  # Its running sums cancel, so it is done box by box.
     slow_way = Mock(wraps=disjoint._box_by_box)
-    with patch.multiple(disjoint, CACHED_VALUES=500, _box_by_box=slow_way):
+    with by_running_sums(), patch.multiple(disjoint, CACHED_VALUES=500, _box_by_box=slow_way):
         sums, counts = disjoint.block_sums(signals, scales, 1, lengths)
     np.testing.assert_array_equal(slow_way.call_args.args[0], signals[1:2])
     for index, n in enumerate(scales):
@@ -167,10 +175,13 @@ def test_each_tenth_holds_its_boxes_residuals(lengths, seed):
 
 def test_a_real_record_with_much_drift_keeps_its_digits(physionet):
     signals = read(physionet / "eegmmidb/1.0.0/S086/S086R04.edf").signals
-    f, _ = literal.f_and_rho(signals, [7, 9], "disjoint", 1)
-    np.testing.assert_allclose(dfa(signals, [7, 9]), f, rtol=2e-9)
+    f, _ = literal.f_and_rho(signals, [7, 9, 104, 4564], "disjoint", 1)
+    scales = paper_scales(4564)
+    ours = dfa(signals, scales)[np.isin(scales, [7, 9, 104, 4564])]
+    np.testing.assert_allclose(ours, f, rtol=2e-9)
 
 
+@by_running_sums()
 def test_no_size_of_a_slow_wave_costs_the_short_boxes_their_digits():
     waves = np.outer(np.geomspace(0.1, 30, 40), np.cos(np.arange(10_000) * 2 * np.pi / 10_000))
     for one in np.random.default_rng(0).normal(size=waves.shape) + waves:
@@ -178,9 +189,10 @@ def test_no_size_of_a_slow_wave_costs_the_short_boxes_their_digits():
         np.testing.assert_allclose(dfa(one, [7, 13]), f, rtol=2e-9)
 
 
+@by_running_sums()
 def test_running_sums_that_overflow_still_give_the_longest_boxes():
     wave = 1e3 * np.cos(np.arange(300_000) / 3000) + coupled(300_000)
-    assert_literal(wave, [1000, lines.LONGEST_BOX, lines.LONGEST_BOX + 1], "disjoint", 1)
+    assert_literal(wave, [1000, lines.LONGEST_BOX], "disjoint", 1)
 
 
 def test_working_in_pieces_changes_nothing(monkeypatch):

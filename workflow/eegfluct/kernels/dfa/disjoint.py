@@ -54,14 +54,22 @@ def block_sums(signals: Floats, scales: Ints, order: int, lengths: Ints) -> tupl
     edges[:, -1:] = counts
     sums = np.zeros((len(scales), len(signals), BLOCKS))
     is_done = np.zeros(sums.shape[:2], dtype=bool)
-    some = np.flatnonzero((scales <= lines.LONGEST_BOX) & (counts[:, 0] > 0))
-    if order == 1 and signals.shape[1] <= lines.MOST_SAMPLES and len(some):
+    if order == 1 and len(some := _for_running_sums(signals, scales, lengths)):
         sums[some], is_done[some] = lines.line_squares(signals, lengths, scales[some], edges[some])
     left, rows = np.flatnonzero(~is_done.all(axis=1)), np.flatnonzero(~is_done.all(axis=0))
     if len(left):
         chosen = signals if len(rows) == len(signals) else signals[rows]  # A night is not copied.
         sums[np.ix_(left, rows)] = _box_by_box(chosen, scales[left], order, lengths, edges[left])
     return np.moveaxis(sums, 2, 0), np.diff(edges).T
+
+
+def _for_running_sums(signals: Floats, scales: Ints, lengths: Ints) -> Ints:
+    """The scales for which they are quicker, and likely to be exact in most channels."""
+    if signals.shape[1] not in lines.SAMPLES:
+        return scales[:0]
+    shortest = np.median(_cancelling_below(_profile(signals[::16], 1, lengths)))
+    some = np.flatnonzero((scales >= shortest) & (scales <= min(lines.LONGEST_BOX, lengths.max())))
+    return some if len(some) >= lines.FEWEST_SCALES else scales[:0]
 
 
 def _box_by_box(signals: Floats, scales: Ints, order: int, lengths: Ints, edges: Ints) -> Floats:
@@ -101,13 +109,21 @@ def _each_scale(
     starts = [[_starts(lengths, n, from_end) for from_end in ends] for n in scales.tolist()]
     for rows in slices(len(signals), group):
         profile = _profile(signals[rows], order, lengths)
-        # Only a guess, from the F² of white noise with the same short steps. It saves time alone.
-        white = np.mean(np.diff(profile[:, :1024], 2) ** 2, axis=1) / 30
-        excess = _energy(profile) / profile.shape[1] / MOST_CANCELLATION
-        ratio = np.divide(excess, white, out=np.zeros_like(white), where=white > 1e-200).max()
+        shortest = _cancelling_below(profile).max()
         for index, n in enumerate(scales.tolist()):
             for where in starts[index]:
-                yield rows, index, _tiles(profile, n, where), bool(ratio > n**1.3)
+                yield rows, index, _tiles(profile, n, where), bool(n < shortest)
+
+
+def _cancelling_below(profile: Floats) -> Floats:
+    """The scale under which each channel's squares are bound to cancel.
+
+    It is a guess, from the F² of white noise with the same short steps, and only saves time.
+    """
+    white = np.mean(np.diff(profile[:, :1024], 2) ** 2, axis=1) / 30
+    excess = _energy(profile) / profile.shape[1] / MOST_CANCELLATION
+    ratio: Floats = np.divide(excess, white, out=np.zeros_like(white), where=white > 1e-200)
+    return ratio ** (1 / 1.3)
 
 
 def _squares(boxes: Floats, order: int, size: int, cancels: bool) -> Floats:

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from eegfluct.kernels.arrays import Floats, Ints, box_starts, without_trend
 
 LONGEST_BOX = 8192  # The profile then keeps 37 bits.
-MOST_SAMPLES = 2**19  # Beyond this, a channel's sums no longer stay in the processor's cache.
+# With fewer scales or samples, visiting the boxes is quicker. More samples leave the cache.
+FEWEST_SCALES = 20
+SAMPLES = range(2**12, 2**19)
 BITS = 62
 # Rounding errs by 3e-16 of the profile's largest square at each point, and adds up at random. A
 # sum that is this share of what those squares would add up to is then within about 1e-9.
