@@ -75,11 +75,9 @@ def read_digital(header: Header, signals: Sequence[Signal], start: int, stop: in
     for first, block in _blocks(header, records):
         place = first - records.start
         for top, bottom in pairwise([0, *cuts, len(signals)]):  # neighbours in the file at once
-            stored = _integers(
-                header, block[:, signals[top].start : signals[bottom - 1].start + size]
-            )
-            by_signal = stored.reshape(len(block), -1, per_record).swapaxes(0, 1)
-            values[top:bottom, place : place + len(block)] = by_signal
+            raw = block[:, signals[top].start : signals[bottom - 1].start + size]
+            stored = _integers(header, raw).reshape(len(block), -1, per_record)
+            values[top:bottom, place : place + len(block)] = stored.swapaxes(0, 1)
     skipped = records.start * per_record
     return values.reshape(len(signals), -1)[:, start - skipped : stop - skipped]
 

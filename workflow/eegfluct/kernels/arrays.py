@@ -72,6 +72,17 @@ def step_for(count: int, most: int) -> int:
     return ceil(count / most)
 
 
+def pair_places(channels: int, offset: int = 1) -> Ints:
+    """For any two channels, the place of their pair in `numpy.triu_indices(channels, offset)`.
+
+    A pair that is not among those gets 0.
+    """
+    first, second = np.triu_indices(channels, offset)
+    places = np.zeros((channels, channels), dtype=np.int64)
+    places[first, second] = places[second, first] = np.arange(len(first))
+    return places
+
+
 def true_runs(mask: NDArray[np.bool_]) -> Ints:
     """Start and stop of each run of True, shaped (runs, 2)."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

@@ -73,6 +73,11 @@ def beside(warnings: Sequence[Row], finding: int | None) -> list[Row]:
     return [row for row in warnings if float(row.get("finding") or 0) == (finding or 0)]
 
 
+def needs_place(warning: Row) -> bool:
+    """A finding names its contrast, but not the records that a note beside it is about."""
+    return bool(warning["kind"] == "Notes")
+
+
 def true_at(share_of_scales: float | str) -> str:
     return f"true at {100 * float(share_of_scales):.0f} % of scales"
 
@@ -81,8 +86,7 @@ def finding_lines(findings: Sequence[Row], warnings: Sequence[Row]) -> Iterator[
     for number, finding in enumerate(findings, 1):
         yield finding["text"]
         for row in beside(warnings, number):
-            # The finding names its contrast, but not the records that a note is about.
-            where = f"{row['where']}: " if row["kind"] == "Notes" else ""
+            where = f"{row['where']}: " if needs_place(row) else ""
             yield f"  Warning: {where}{row['warning']}."
 
 

@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from eegfluct.errors import plural
 from eegfluct.layout import TEMPLATES
-from eegfluct.report.summary import beside, true_at
+from eegfluct.report.summary import beside, needs_place, true_at
 
 
 def embedded(png: Path) -> str:
@@ -25,6 +25,6 @@ def render(template: str, values: Mapping[str, object], **filters: Callable[...,
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters |= filters | {"plural": plural, "beside": beside, "true_at": true_at}
+    environment.filters |= filters | {f.__name__: f for f in (plural, beside, needs_place, true_at)}
     environment.filters["setting"] = lambda value: json.dumps(value, ensure_ascii=False)
     return environment.get_template(template).render(values)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import JsonValue
 
-from eegfluct.kernels.arrays import Floats, Ints
+from eegfluct.kernels.arrays import Floats, Ints, pair_places
 from eegfluct.kernels.passband import Passband
 from eegfluct.remarks import RecordWarning, Remarks
 
@@ -113,17 +113,9 @@ class Entry(Remarks):
     def matrices(self, name: str, scales: Ints | slice = slice(None)) -> Floats:
         """An array stored as (scales, pairs), as (scales, channels, channels) with 1 between."""
         each = np.arange(len(self.channels))
-        full = self.array(name)[scales].take(self.pair_columns, axis=1)
+        full = self.array(name)[scales].take(pair_places(len(each)), axis=1)
         full[:, each, each] = 1
         return full.astype(np.float64, copy=False)
-
-    @property
-    def pair_columns(self) -> Ints:
-        """For any two different channels, their column in an array of pairs."""
-        first, second = np.triu_indices(size := len(self.channels), 1)
-        columns = np.zeros((size, size), dtype=np.int64)
-        columns[first, second] = columns[second, first] = np.arange(len(first))
-        return columns
 
 
 @lru_cache(maxsize=2)

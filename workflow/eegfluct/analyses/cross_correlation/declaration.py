@@ -15,7 +15,7 @@ from eegfluct.analyses.scaling import scale_arrays
 from eegfluct.analyses.wording import reference_names
 from eegfluct.cohort.grid import Pooling
 from eegfluct.errors import plural
-from eegfluct.kernels.arrays import Floats, Ints
+from eegfluct.kernels.arrays import Floats, Ints, pair_places
 from eegfluct.kernels.dfa.fluctuation import Boxes
 from eegfluct.kernels.dmc import partial_rows
 from eegfluct.records.artefacts.bridges import bridged_rows
@@ -66,7 +66,7 @@ def _dmc(entry: Entry) -> Curves:
 
 def _rho_moves(entry: Entry, references: Sequence[str]) -> Iterator[Moved]:
     _, first, second = pair_keys(entry, references)
-    columns = entry.pair_columns[first, second]
+    columns = pair_places(len(entry.channels))[first, second]
     return moves(entry, lambda own: on_scales(entry, own, own.array("rho")[:, columns]))
 
 

@@ -40,11 +40,17 @@ def weight_blocks(length: int, scales: tuple[int, ...], order: int) -> Iterable[
     return _blocks(length, scales, order)
 
 
-def rests(spectra: NDArray[np.complex128], factors: Floats) -> Floats:
-    """Σ factors·|X|² from each block on, shaped (blocks, channels).
+def most_fitted(scales: Ints, order: int) -> Floats:
+    """A fit takes at most this, times the `fit_factors` of a bin, from the bin's weight."""
+    return ((order + 1) / (scales + 1)) ** 2
 
-    With 1 / (2·length·sin⁴h), a fit takes at most ((order + 1) / m)² of that from those bins.
-    """
+
+def fit_factors(bins: Ints, length: int) -> Floats:
+    return np.sin(np.pi * bins / length) ** -4 / (2 * length)
+
+
+def rests(spectra: NDArray[np.complex128], factors: Floats) -> Floats:
+    """Σ factors·|X|² from each block on, shaped (blocks, channels)."""
     firsts = np.arange(0, len(factors), BLOCK)
     each = [np.add.reduceat((row.real**2 + row.imag**2) * factors, firsts) for row in spectra]
     return np.cumsum(np.transpose(each)[::-1], axis=0)[::-1]

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from eegfluct.kernels.arrays import Floats, Ints
+from eegfluct.kernels.arrays import Floats, Ints, pair_places
 
 PAIRS_AT_ONCE = 256  # BLAS copies the weights for each product, so a few channels' pairs share one.
 Spectra = NDArray[np.complex128]
@@ -20,7 +20,7 @@ def diagonal_rows(channels: int, pairs: bool) -> Ints:
     return each * channels - each * (each - 1) // 2 if pairs else each
 
 
-def weighted_sums(block: Spectra, weights: Floats, pairs: bool) -> Floats:
+def weighted_sums(block: Spectra, weights: NDArray[np.floating], pairs: bool) -> Floats:
     """From (channels, stretches, bins) and (bins, scales) to (rows, scales).
 
     Weights in single precision make all of it so.
@@ -49,7 +49,4 @@ def as_matrices(sums: Floats, channels: int, pairs: bool) -> Floats:
     """From (rows, scales) to (scales, channels, channels or 1)."""
     if not pairs:
         return sums.T[..., None]
-    rows = np.empty((channels, channels), dtype=np.int64)
-    first, second = np.triu_indices(channels)
-    rows[first, second] = rows[second, first] = np.arange(len(first))
-    return np.ascontiguousarray(sums.T).take(rows, axis=1)
+    return np.ascontiguousarray(sums.T).take(pair_places(channels, 0), axis=1)

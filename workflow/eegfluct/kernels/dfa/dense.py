@@ -8,7 +8,14 @@ docs/methods.md has the bounds.
 import numpy as np
 
 from eegfluct.kernels.arrays import Floats, Ints, fft_length, without_trend
-from eegfluct.kernels.dfa.box_response import BLOCK, TOLERANCE, rests, weight_blocks
+from eegfluct.kernels.dfa.box_response import (
+    BLOCK,
+    TOLERANCE,
+    fit_factors,
+    most_fitted,
+    rests,
+    weight_blocks,
+)
 from eegfluct.kernels.dfa.cross_spectra import as_matrices, diagonal_rows, weighted_sums
 from eegfluct.kernels.dfa.overhang import overhang
 from eegfluct.kernels.dfa.pieces import piece_sums
@@ -47,18 +54,18 @@ def _changes(steps: Floats, scales: Ints, order: int, unchanged: Floats) -> Floa
     padded = np.zeros((channels, length))
     np.divide(steps, sizes[:, None], out=padded[:, :count])
     spectra = np.fft.rfft(padded)[:, 1:]
-    factors = np.sin(np.pi * np.arange(1, length // 2 + 1) / length) ** -4 / (2 * length)
-    most_fitted = ((order + 1) / (scales + 1)) ** 2
+    factors = fit_factors(np.arange(1, length // 2 + 1), length)
+    most = most_fitted(scales, order)
     small = SMALL_CHANGE * (1 - scales[1:] / count)  # The overhang takes the rest of the sum.
     sums = np.zeros((channels * (channels + 1) // 2, len(scales) - 1))
     tables = weight_blocks(length, tuple(scales.tolist()), order)
     for index, (weights, rest) in enumerate(zip(tables, rests(spectra, factors), strict=True)):
         first = index * BLOCK
         own = unchanged / sizes**2 + sums[diagonal_rows(channels, pairs=True)].T
-        if (most_fitted[0] * rest <= TOLERANCE * own).all():
+        if (most[0] * rest <= TOLERANCE * own).all():
             # From here on, it is enough that a fit takes half of the most on average.
             shared = factors[first:, None].astype(np.float32)
-            halves = (most_fitted[0] - most_fitted[1:]) / 2
+            halves = (most[0] - most[1:]) / 2
             sums += weighted_sums(spectra[:, None, first:], shared, pairs=True) * halves
             break
         change = weights[:, 1:] - weights[:, :1]

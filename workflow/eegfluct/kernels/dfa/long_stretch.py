@@ -11,7 +11,14 @@ from math import ceil
 import numpy as np
 
 from eegfluct.kernels.arrays import Floats, Ints, fft_length, polynomial_basis
-from eegfluct.kernels.dfa.box_response import BLOCK, TOLERANCE, Weights, rests
+from eegfluct.kernels.dfa.box_response import (
+    BLOCK,
+    TOLERANCE,
+    Weights,
+    fit_factors,
+    most_fitted,
+    rests,
+)
 from eegfluct.kernels.dfa.cross_spectra import Spectra, as_matrices, diagonal_rows, weighted_sums
 from eegfluct.kernels.dfa.overhang import overhang
 from eegfluct.kernels.dfa.pieces import HELD_VALUES, piece_sums
@@ -79,17 +86,17 @@ def _spectral_sums(
     own = diagonal_rows(steps.channels, pairs)
     total = np.zeros((own[-1] + 1, len(scales)))
     errors = np.zeros((len(scales), steps.channels))
-    most_fitted = ((order + 1) / (scales[:, None] + 1)) ** 2
+    most = most_fitted(scales, order)[:, None]
     for first, comb in _combs(steps, length, stride):
         sums = np.zeros_like(total)
         exact = len(scales)  # The longer ones are done with their own weights.
         starts = range(0, comb.shape[1], BLOCK)
-        h = np.pi * (first + stride * np.arange(comb.shape[1])) / length
-        for start, rest in zip(starts, rests(comb, np.sin(h) ** -4 / (2 * length)), strict=True):
-            is_close = (most_fitted * rest <= tolerances[:, None] * sums[own].T).all(axis=1)
+        factors = fit_factors(first + stride * np.arange(comb.shape[1]), length)
+        for start, rest in zip(starts, rests(comb, factors), strict=True):
+            is_close = (most * rest <= tolerances[:, None] * sums[own].T).all(axis=1)
             while exact and is_close[exact - 1]:
                 exact -= 1
-                errors[exact] += most_fitted[exact] * rest
+                errors[exact] += most[exact] * rest
             table = weights.block(first + stride * start, exact, with_unfitted=True)
             added = weighted_sums(comb[:, None, start : start + BLOCK], table, pairs)
             sums[:, :exact] += added[:, :exact]

@@ -14,7 +14,15 @@ import numpy as np
 
 from eegfluct.formats.file import Source
 from eegfluct.formats.labels import is_frontal
-from eegfluct.kernels.arrays import Floats, Ints, bin_hertz, box_starts, median, true_runs
+from eegfluct.kernels.arrays import (
+    Floats,
+    Ints,
+    bin_hertz,
+    box_starts,
+    median,
+    pair_places,
+    true_runs,
+)
 from eegfluct.kernels.dmc import ROUNDING_EIGENVALUE, weak_combinations
 from eegfluct.records.artefacts.blinks import BAND, EyeSites, count_blinks
 from eegfluct.records.artefacts.bridges import bridged_sets
@@ -217,12 +225,10 @@ def _correlations(covariances: np.ndarray) -> np.ndarray:
 def _distances(covariances: np.ndarray) -> Floats:
     """The variance of each pair's difference, in the median window."""
     by_pair = covariances.transpose(1, 2, 0)
-    first, second = np.triu_indices(len(by_pair), 1)
+    first, second = np.triu_indices(len(by_pair))
     variances = np.diagonal(by_pair).T
     each = variances[first] + variances[second] - 2 * by_pair[first, second]
-    distances = np.zeros(by_pair.shape[:2])
-    distances[first, second] = distances[second, first] = np.maximum(median(each), 0)
-    return distances
+    return np.maximum(median(each), 0).take(pair_places(len(by_pair), 0))
 
 
 def _line_noise(hertz: Floats, power: np.ndarray) -> tuple[float, float]:
