@@ -125,6 +125,16 @@ def test_few_real_records_are_warned_of_and_few_moves_are_missed(tmp_path, physi
         moved, seen, missed = found(records, measure, quality.LEAST_ARTEFACT)
         measured(f"  of {moved} values of {measure} that move, the row says so for", seen)
         measured("  largest move without that", missed)
-    _, seen, missed = found(records, "α", quality.LEAST_ARTEFACT)
-    assert seen == (table(tmp_path, "custom", "exponents", "as usual").artefact != "").sum()
-    assert missed < 0.25
+
+    # Runs with the advised settings owe nothing to the second computation that is under test.
+    keys = ["record", "channel", "range"]
+    rows = table(tmp_path, "custom", "exponents", "as usual").set_index(keys)
+    moves = []
+    for setting in ({"transients": "mask"}, {"notch": 50 if pattern == "Subject*" else 60}):
+        computed(tmp_path, cross_correlation=False, **settings | setting)
+        other = table(tmp_path, "custom", "exponents").set_index(keys)
+        moves.append((rows.alpha - other.alpha).abs().reindex(rows.index))
+    largest = np.fmax(*moves)
+    counts = (largest > MOVED).sum(), (rows.artefact != "").sum()
+    assert counts == found(records, "α", quality.LEAST_ARTEFACT)[:2]
+    assert largest[rows.artefact == ""].max() < 0.25
