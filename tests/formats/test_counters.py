@@ -38,7 +38,7 @@ def assert_eeg(path, lengths=(1500,), **options):
 )
 def test_without_a_header_the_eeg_is_told_from_the_rest(tmp_path, columns, lengths):
     recording = assert_eeg(written(tmp_path, columns), lengths, rate=250)
-    assert "no header" in recording.remarks.warnings[0].text
+    assert "have no labels" in recording.remarks.warnings[0].text
 
 
 @pytest.mark.parametrize("other", [ROWS % 8, ROWS % 256, ROWS // 12, ROWS - 700])

@@ -36,7 +36,7 @@ def test_types_status_and_units_come_from_an_inherited_channels_tsv(root):
     tsv(root / "task-rest_channels.tsv", f"name type units status|{rows}")
     recording = read(root / FILE)
     assert list(recording.channels) == ["X1", "X3", "X6"]
-    unknown, bad = (warning.text for warning in recording.remarks.warnings)
+    bad, unknown = (warning.text for warning in recording.remarks.warnings)
     assert unknown.startswith("left out, with no sign of being EEG: X5.")
     assert bad == "marked bad, left out: X2"
     assert recording.choice.other_signals == ["X4", "X5"]

@@ -78,6 +78,7 @@ def test_a_pair_that_only_rounding_tells_apart_costs_only_its_own_dmc(tmp_path):
     )
     said = computed(tmp_path, recordings="a.edf", scales="8,16,32")
     assert "no DMCx² or partial ρ for F3, T7, which are collinear" in said
+    assert "exclude_channels=T7" in said
     rows = table(tmp_path, "custom", "dmc").query("n == 8")
     assert rows.channel.tolist() == ["Cz", "P3", "P4", "O1"]
     rho = eegfluct.rho_dcca(np.round(signals / 4), [8], "sliding")

@@ -1,6 +1,7 @@
 """The technical factors that a contrast is checked for, and the cells that each can move."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from math import floor, inf
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from eegfluct.errors import listing
 from eegfluct.formats.labels import is_occipital
-from eegfluct.store.arrays import Entry
+from eegfluct.store.arrays import AGAINST_BLINKS, Entry
 from eegfluct.store.measures import Measure
 
 FEW_BOXES = 30  # With fewer, log F and ρ are measurably too low.
@@ -157,6 +158,10 @@ def _notch(entries: Sequence[Entry]) -> str:
     return f"notch={loudest.traits.line_hz:g}"
 
 
+def _first_that_all_allow(settings: Sequence[str], entries: Sequence[Entry]) -> str:
+    return next((one for one in settings if all(one in e.traits.remedies for e in entries)), "")
+
+
 _FACTORS = [
     Factor(
         "amount of data",
@@ -208,7 +213,7 @@ _FACTORS = [
         reach=_front,
         unknown="no EOG, Fp1, Fp2 or Fpz",
         treated_by="eyes",
-        remedy="eyes=ica",
+        remedy=partial(_first_that_all_allow, AGAINST_BLINKS),
     ),
     # Lateralised brain potentials stay under a few µV.
     Factor(
@@ -218,7 +223,8 @@ _FACTORS = [
         reach=_front,
         unknown="it needs F7 and F8, and three events or epochs",
         treated_by="laplacian eyes",
-        remedy="laplacian=true",  # ICA takes only a third of it from real records.
+        # ICA takes only a third of it from real records.
+        remedy=partial(_first_that_all_allow, ["laplacian=true"]),
     ),
     Factor(
         "transients", _mean("% of the time"), 0.3, treated_by="transients", remedy="transients=mask"

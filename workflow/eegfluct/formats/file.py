@@ -54,6 +54,7 @@ class Segment(NamedTuple):
 class File(ABC):
     channels: list[Channel]
     may_hold_nan = True
+    has_labels = True  # Without them, its EEG is told from its other signals by their values.
 
     def __init__(self) -> None:
         self.remarks = Remarks()

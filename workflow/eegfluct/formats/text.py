@@ -29,7 +29,7 @@ _STATED_UNIT = re.compile(r"(?i)\b(?:units?\W+|in )((?:micro|milli)volts?|[uµμ
 
 def read_text_recording(path: Path, given_rate: float | None) -> File:
     layout, cells, remarks = _table(path)
-    headings = column_headings(layout, cells, remarks)
+    headings = column_headings(layout, cells)
     kinds = signal_kinds(layout, headings, cells)
     if not (eeg := [column for column, kind in kinds.items() if kind is None]):
         raise InputError("It has no column of samples. Head each with its electrode's name.")
@@ -64,6 +64,7 @@ def read_text_recording(path: Path, given_rate: float | None) -> File:
     values = [cells.column(column, lines) for column in kinds]
     file = ArrayFile(values, channels, sorted(events), segments)
     file.remarks = remarks
+    file.has_labels = layout.has_labels
     file.simulated = SIMULATED_MARK in layout.preamble
     return file
 

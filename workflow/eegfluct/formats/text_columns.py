@@ -9,7 +9,6 @@ from eegfluct.formats.file import SignalType
 from eegfluct.formats.labels import is_eeg_label, named_kind
 from eegfluct.formats.text_cells import Cells
 from eegfluct.formats.text_layout import Heading, Layout
-from eegfluct.remarks import Remarks
 
 TIME = re.compile(r"(?i)(unix|lsl|original|date)?[ _]?(time.?(stamp)?s?|t|sec(ond)?s?)(\W.*|_.*)?")
 COUNTER = re.compile(r"(?i).*counter|(sample.?)?(index|number)|samples?|packe?t.*|unnamed.*")
@@ -17,7 +16,7 @@ MARKER = re.compile(r"(?i).*(marker|trigger|event|annotation|stim).*|elements|la
 EPOCH = re.compile(r"(?i)(epoch|trial|segment)s?([ _]?(number|no|id|index))?")
 
 
-def column_headings(layout: Layout, cells: Cells, remarks: Remarks) -> list[Heading]:
+def column_headings(layout: Layout, cells: Cells) -> list[Heading]:
     """One for each column."""
     width = cells.numbers.shape[1]
     if width > len(cells.numbers):
@@ -39,8 +38,6 @@ def column_headings(layout: Layout, cells: Cells, remarks: Remarks) -> list[Head
     is_timed = cells.numbers[0].dropna().is_monotonic_increasing
     labels = ["time"] if is_timed else []
     labels += [f"Ch{number}" for number in range(1, width + 1 - len(labels))]
-    text = "it has no header, so its EEG was told from the other columns by its values"
-    remarks.warn_user(text, f"{text}. Check the choice, or make your own with channels=")
     return [Heading(label, "") for label in labels]
 
 
@@ -49,7 +46,7 @@ def signal_kinds(
 ) -> dict[int, SignalType | None]:
     """The columns that become channels, with None for those that are taken for EEG."""
     signals = _signal_columns(headings, cells)
-    if not (layout.headings or layout.is_openbci):
+    if not layout.has_labels:
         kinds = unlabelled_kinds([cells.numbers[column].to_numpy() for column in signals])
         return dict(zip(signals, kinds, strict=True))
     eeg = [column for column in signals if is_eeg_label(headings[column].label)]

@@ -42,6 +42,10 @@ class Layout(NamedTuple):
     def is_openbci(self) -> bool:
         return "%OpenBCI" in self.preamble
 
+    @property
+    def has_labels(self) -> bool:
+        return bool(self.headings) or self.is_openbci
+
 
 def holds_samples(path: Path) -> bool:
     return not _SIDECAR.search(path.name) and _layout_of(path) is not None

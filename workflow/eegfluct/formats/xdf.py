@@ -60,8 +60,9 @@ def read_xdf(path: Path, number: int | None, allow_truncated: bool) -> File:
         for stream in filter(_has_markers, streams)
         for event in _markers(stream, clock.seconds, own_times)
     ]
-    file = ArrayFile(values, list(_channels(eeg, rate, remarks)), sorted(events), segments)
+    file = ArrayFile(values, list(_channels(eeg, rate)), sorted(events), segments)
     file.remarks = remarks
+    file.has_labels = _has_labels(eeg)
     return file
 
 
@@ -107,15 +108,23 @@ def _eeg_stream(streams: Sequence[Stream]) -> Stream:
     return widest[0]
 
 
-def _channels(stream: Stream, rate: float, remarks: Remarks) -> Iterator[Channel]:
-    samples, count = stream["time_series"].shape
+def _descriptions(stream: Stream) -> list[dict[str, Any]]:
+    """One for each channel."""
+    count = stream["time_series"].shape[1]
     described = _element(_element(stream["info"], "desc"), "channels").get("channel", [])
-    entries = [entry or {} for entry in described] if len(described) == count else [{}] * count
+    return [entry or {} for entry in described] if len(described) == count else [{}] * count
+
+
+def _has_labels(stream: Stream) -> bool:
+    return any(_text(entry, "label") or _text(entry, "type") for entry in _descriptions(stream))
+
+
+def _channels(stream: Stream, rate: float) -> Iterator[Channel]:
+    samples = len(stream["time_series"])
+    entries = _descriptions(stream)
     kinds = [_KINDS.get(_text(entry, "type").upper(), "other") for entry in entries]
-    if not any(_text(entry, "label") or _text(entry, "type") for entry in entries):
+    if not _has_labels(stream):
         kinds = unlabelled_kinds(stream["time_series"].T.astype(float))
-        text = "its channels have no labels, so sensors other than electrodes may pass for EEG"
-        remarks.warn_user(text, f"{text}. Name the EEG by position, as in channels=1,2,3")
     for number, (entry, kind) in enumerate(zip(entries, kinds, strict=True), 1):
         label = _text(entry, "label") or f"Ch{number}"
         yield Channel(number, label, _text(entry, "unit"), rate, samples, kind=kind)

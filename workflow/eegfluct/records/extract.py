@@ -104,6 +104,8 @@ def _read(recording: Recording, context: Mapping[str, Channel]) -> None:
         elif dead:  # moved up in place, since a night's signals are too big to copy
             signals[row - len(dead)] = signals[row]
     choice.require_any()
+    if recording.extraction.channels is None:
+        choice.warn_of_guesses(recording.extraction.exclude_channels or [])
     signals = signals[: len(channels)]
     remarks.notes += flat_stretches(signals, list(channels), recording.rate)
 

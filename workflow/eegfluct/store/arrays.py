@@ -18,6 +18,7 @@ from eegfluct.kernels.passband import Passband
 from eegfluct.remarks import RecordWarning, Remarks
 
 FEW_BLINKS_A_MINUTE = 2
+AGAINST_BLINKS = ("eyes=ica", "eyes=mask")  # ICA is first, since it costs no time.
 
 FORMAT = 1
 
@@ -37,10 +38,16 @@ class Traits(NamedTuple):
     lost_dimensions: int | None = None  # in the file, before anything that we did
     line_hz: float | None = None
     gaze: float | None = None  # µV; see `gaze_step`
+    remedies: Sequence[str] = ()  # against the eyes: those that it allows, and that are not set
 
     @property
     def has_blinks(self) -> bool:
         return (self.blinks_per_minute or 0) > FEW_BLINKS_A_MINUTE
+
+    @property
+    def against_blinks(self) -> str:
+        usable = [f"Set {setting}" for setting in AGAINST_BLINKS if setting in self.remedies]
+        return usable[0] if usable else "Mark them as BAD events"
 
 
 @dataclass

@@ -88,7 +88,7 @@ def _dmc_where_defined(rho: Floats, scales: Ints, recording: Recording, entry: E
         entry.warn_partly_used(
             "no DMCx² or partial ρ for a few collinear channels",
             f"no DMCx² or partial ρ for {listing(lost)}, which are collinear, as after a "
-            "bridge. Leave one out with exclude_channels=",
+            f"bridge. Leave one out, as with exclude_channels={lost[-1]}",
         )
     fine = invertible(rho)
     if (bridges or lost) and not fine.all():  # Without rounding to part them, they are copies.

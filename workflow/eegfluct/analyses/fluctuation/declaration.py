@@ -145,12 +145,12 @@ class Fluctuation(Analysis, Method, FitRanges):
         if by_eyes and entry.traits.has_blinks and len(entry.channels) > 1:
             text = (
                 f"blinks shape every Δlog F from {listing(by_eyes)}, which lies by the eyes. "
-                "Set eyes=ica"
+                f"{entry.traits.against_blinks}"
             )
             away = sorted(
                 (c for c in entry.channels if not is_near_eyes(c)), key=lambda c: c != "Cz"
             )
-            text += f", or references={away[0]}" if away else ""
+            text += f", or set references={away[0]}" if away else ""
             yield RecordWarning(
                 "blinks shape every Δlog F, since its reference lies by the eyes", text
             )

@@ -58,7 +58,7 @@ def _warnings(entry: Entry, details: Details, shaped: str) -> tuple[list[str], l
     q = np.array(details.q)
     of_width = [joined(warning, shaped) for warning in details.warnings]
     if details.fitted and entry.traits.has_blinks:
-        text = "blinks move h(q) and the widths. Set eyes=ica"
+        text = f"blinks move h(q) and the widths. {entry.traits.against_blinks}"
         of_width = with_reason(of_width, text, map(is_frontal, entry.channels))
     of_h = np.repeat(of_width, len(q)).tolist()
     if entry.has("h_with_and_without"):

@@ -24,6 +24,11 @@ SMALLEST_LEFT = 35  # µV; lower than the mask's limit, so that its misses show
 # Large alpha waves and heartbeats pass those limits too, but they do so all over the head.
 FRONTAL_FACTOR = 2
 
+# Of ICA.
+MOST_COMPONENTS = 30
+FEWEST_COMPONENTS = 8
+SAMPLES_PER_WEIGHT = 5  # for each of the components² weights that are fitted
+
 
 class EyeSites:
     """`forehead`, `good` and `near_eyes` list rows of the record's signals, in the file's order."""
@@ -100,6 +105,11 @@ def _forehead(sites: Sequence[str], rows: Sequence[int]) -> list[int]:
     at = {sites[row]: row for row in rows}
     sides = [at[site] for site in ("Fp1", "Fp2") if site in at]
     return sides or [at[site] for site in ("Fpz",) if site in at]
+
+
+def component_count(rank: int, samples: int) -> int:
+    """How many components ICA can fit."""
+    return min(MOST_COMPONENTS, rank, int(np.sqrt(samples / SAMPLES_PER_WEIGHT)))
 
 
 def in_eye_band(signals: Floats, lengths: Ints, rate: float) -> Floats:

@@ -47,6 +47,7 @@ class QualityDetails(Model):
     splices: list[float] = []  # that nothing marks, in seconds
     jolted: list[str] = []  # the channels to which transients add much
     humming: dict[int, list[str]] = {}  # the same for hum, by its frequency
+    remedies: list[str] = []  # against the eyes, for which it has enough good channels
 
     def doubts(self, channels: Collection[str], asked: Extraction) -> Iterator[Doubt]:
         """The artefacts that may decide these channels' values, and that the settings leave in."""
@@ -96,13 +97,12 @@ class EyeDetails(Model):
     noisy_forehead: bool
     gaze_after_ica: float | None = None
 
-    def warnings(self, eyes: Eyes) -> Iterator[RecordWarning]:
+    def warnings(self, eyes: Eyes, remedy: str) -> Iterator[RecordWarning]:
         if (left := self.blinks_left[eyes]) > max(FEW_BLINKS, FEW_SHARE * self.blinks):
-            other = "mask" if eyes == "ica" else "ica"
             yield RecordWarning(
                 f"blinks outlast {_CLEANINGS[eyes]}",
                 f"{left} blinks or other frontal deflections outlast {_CLEANINGS[eyes]}, where "
-                f"{self.blinks} blinks were found. Try eyes={other}, or mark them as BAD",
+                f"{self.blinks} blinks were found. {remedy}",
             )
         if eyes == "ica" and self.noisy_forehead:
             text = "ICA may take much frontal brain activity, since the forehead is noisy"
@@ -166,6 +166,7 @@ class Cleaning:
         is_filtered = mains and (
             asked.notch == mains or max(asked.bandpass or [mains]) < 0.8 * mains
         )
+        in_use = (f"eyes={asked.eyes}", f"laplacian={asked.laplacian}".lower())
         self.traits = Traits(
             blinks_per_minute=quality.blinks_per_minute,
             line_db=0 if is_filtered else quality.line_db,
@@ -173,6 +174,7 @@ class Cleaning:
             lost_dimensions=quality.lost_dimensions,
             line_hz=mains,
             gaze=quality.gaze,
+            remedies=[setting for setting in quality.remedies if setting not in in_use],
         )
 
     def _take_out_eyes(self, entry: Entry, eyes: Eyes) -> None:
@@ -183,7 +185,7 @@ class Cleaning:
             raise InputError(details.refusals[eyes])
         minutes = entry.samples_used / entry.rate / 60
         self.traits = self.traits._replace(blinks_per_minute=details.blinks_left[eyes] / minutes)
-        self.remarks.warnings += details.warnings(eyes)
+        self.remarks.warnings += details.warnings(eyes, self.traits.against_blinks)
         if eyes == "mask":
             share = 100 * blinked(entry).mean()
             self.remarks.note_in_table(f"blinks masked: {share:.0f} % of the time")

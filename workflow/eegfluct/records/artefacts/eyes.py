@@ -14,8 +14,12 @@ from eegfluct.formats.file import Source
 from eegfluct.kernels.arrays import Floats, Ints
 from eegfluct.kernels.filters import band_passed
 from eegfluct.records.artefacts.blinks import (
+    FEWEST_COMPONENTS,
+    MOST_COMPONENTS,
+    SAMPLES_PER_WEIGHT,
     EyeSites,
     blink_mask,
+    component_count,
     count_blinks,
     count_blinks_left,
     in_eye_band,
@@ -31,9 +35,6 @@ from eegfluct.store.arrays import Entry
 SHOWN_SECONDS = 12
 SHOWN_POINTS = 1000
 
-MOST_COMPONENTS = 30
-FEWEST_COMPONENTS = 8
-SAMPLES_PER_WEIGHT = 5  # for each of the components² weights that are fitted
 MOST_ITERATIONS = 200  # An unfinished fit depends on the seed.
 LEAST_CORRELATION = 0.5
 # Eye movement comes in bursts. Without this, some frontal component of any record would go.
@@ -170,7 +171,7 @@ def _unmixing(signals: Floats, seed: int) -> Floats:
     """The matrix that turns the signals into independent components of unit variance."""
     variances, axes = np.linalg.eigh(signals @ signals.T / signals.shape[1])
     rank = int(np.count_nonzero(variances > 1e-7 * variances[-1]))
-    count = min(MOST_COMPONENTS, rank, int(np.sqrt(signals.shape[1] / SAMPLES_PER_WEIGHT)))
+    count = component_count(rank, signals.shape[1])
     if count < FEWEST_COMPONENTS:
         raise InputError(
             f"eyes=ica: its good channels and samples support {count} components, and "

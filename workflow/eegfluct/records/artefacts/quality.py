@@ -4,7 +4,7 @@ Each flag takes the median over one-second windows, so blinks and other passing 
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import compress
 from math import isnan
 from pathlib import Path
@@ -24,12 +24,19 @@ from eegfluct.kernels.arrays import (
     true_runs,
 )
 from eegfluct.kernels.dmc import ROUNDING_EIGENVALUE, weak_combinations
-from eegfluct.records.artefacts.blinks import BAND, EyeSites, count_blinks
+from eegfluct.records.artefacts.blinks import (
+    BAND,
+    FEWEST_COMPONENTS,
+    EyeSites,
+    component_count,
+    count_blinks,
+)
 from eegfluct.records.artefacts.bridges import bridged_sets
 from eegfluct.records.artefacts.cleaning import QualityDetails
 from eegfluct.records.artefacts.gaze import gaze_step
 from eegfluct.records.artefacts.steps import find_splices
 from eegfluct.records.artefacts.transients import find_transients
+from eegfluct.records.channels.laplacian import FEWEST_CHANNELS
 from eegfluct.records.inspection import JUDGED_SAMPLES
 from eegfluct.records.measuring import Arrays, measure_subject
 from eegfluct.records.recording import Recording
@@ -75,11 +82,13 @@ def _judge(recording: Recording, entry: Entry) -> Arrays:
     transients = find_transients(signals, lengths, rate, frontal)
     splices = find_splices(signals, lengths)
     transients.marked[splices] = transients.marked[splices - 1] = True
+    blinks = _blinks_per_minute(recording, sites)
+    lost = _lost_dimensions(recording, quality.bridges)
     entry.details = QualityDetails(
         flags=flags,
         bridges=recording.bridges,
         asked=[name for name in flags if name not in recording.context],
-        blinks_per_minute=_blinks_per_minute(recording, sites),
+        blinks_per_minute=blinks,
         gaze=gaze_step(signals[sites.temples], recording),
         line_hz=None if isnan(quality.line_hertz) else quality.line_hertz,
         line_db=None if isnan(quality.line_decibels) else quality.line_decibels,
@@ -92,9 +101,23 @@ def _judge(recording: Recording, entry: Entry) -> Arrays:
         },
         is_averaged=quality.is_averaged,
         unit_doubt=recording.unit_doubt.text if recording.unit_doubt else "",
-        lost_dimensions=_lost_dimensions(recording, quality.bridges),
+        lost_dimensions=lost,
+        remedies=list(_remedies(recording, sites, blinks is not None, lost or 0)),
     ).plain()
     return ()
+
+
+def _remedies(recording: Recording, sites: EyeSites, shows_eyes: bool, lost: int) -> Iterator[str]:
+    """The settings against the eyes that would not refuse this record."""
+    good = len(sites.good) - sum(len(names) - 1 for names in recording.bridges)
+    if shows_eyes:
+        yield "eyes=mask"
+        rank = good + len(sites.eog) - lost
+        if component_count(rank, recording.signals.shape[1]) >= FEWEST_COMPONENTS:
+            yield "eyes=ica"
+    unplaced = sum(channel not in recording.places for channel in recording.channels.values())
+    if good - unplaced >= FEWEST_CHANNELS:
+        yield "laplacian=true"
 
 
 def _by_ear(names: Sequence[str]) -> list[int]:

@@ -1,6 +1,7 @@
 """Which of a file's channels a study uses."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from eegfluct.errors import InputError, listing
 from eegfluct.formats.file import Channel, File
 from eegfluct.formats.labels import microvolts_per, split_meaning, standard_label
 from eegfluct.formats.typed_files import is_missing
+from eegfluct.kernels.arrays import true_runs
 from eegfluct.records.channels.montage import Montage
 from eegfluct.records.settings import Extraction
 from eegfluct.remarks import Remarks
@@ -35,7 +37,7 @@ class ChannelChoice:
 
     def choose(self, wanted: Sequence[str] | None, excluded: Sequence[str]) -> None:
         """`wanted` holds labels or 1-based positions; None takes every good EEG channel."""
-        shunned = [channel for name in excluded for channel in self._find(name)]
+        shunned = self._find_all(excluded)
         if unknown := [name for name in excluded if not self._find(name)]:
             self.remarks.warn_user(
                 "a channel to exclude is absent",
@@ -43,10 +45,7 @@ class ChannelChoice:
             )
         if wanted is None:
             eeg = [channel for channel in self.montage.of_kind("eeg") if channel not in shunned]
-            self._name_other_signals(shunned)
-            if self.montage.takes_exg:
-                text = "the EXG channels are taken for EEG, since no other channel is"
-                self.remarks.warn_user(text, text)
+            self._note_other_signals()
             if bad := [self._names[channel] for channel in eeg if channel.bad]:
                 self.remarks.warn_user(
                     "channels marked bad are left out", f"marked bad, left out: {listing(bad, 99)}"
@@ -63,24 +62,43 @@ class ChannelChoice:
         self.require_any()
         self._keep_one_rate()
 
-    def _name_other_signals(self, shunned: Sequence[Channel]) -> None:
-        """Only a signal of unknown kind gets a warning, since it might be EEG."""
-        kinds = self.montage.kinds
-        others = {c.label or f"#{c.number}": c for c in self._names if kinds[c] != "eeg"}
-        self.other_signals = list(others)
-        if others:
-            self.remarks.note_in_table(f"not EEG, left out: {listing(others, 99)}")
-        if unknown := [n for n, c in others.items() if kinds[c] == "other" and c not in shunned]:
+    def _note_other_signals(self) -> None:
+        others = (c for c in self._names if self.montage.kinds[c] != "eeg")
+        self.other_signals = _labels(others)
+        if self.other_signals:
+            self.remarks.note_in_table(f"not EEG, left out: {listing(self.other_signals, 99)}")
+
+    def warn_of_guesses(self, excluded: Sequence[str]) -> None:
+        """Where the file does not say what is EEG. Each advice confirms the choice as it stands."""
+        eeg = list(self.chosen.values())
+        shunned = self._find_all(excluded)
+        others = self.montage.of_kind("other")
+        confirm = f"Confirm or correct that with channels={_positions(eeg)}"
+        if not self._file.has_labels:
+            text = "its channels have no labels, so the EEG is told from the rest by its values"
+            self.remarks.warn_user(text, f"{text}: {listing(_labels(eeg), 8)}. {confirm}")
+        elif self.montage.takes_exg:
+            text = "the EXG channels are taken for EEG, since no other channel is"
+            self.remarks.warn_user(text, f"{text}. {confirm}")
+        elif unknown := [channel for channel in others if channel not in shunned]:
+            typed = ",".join(dict.fromkeys(map(self._as_typed, [*shunned, *unknown])))
             self.remarks.warn_user(
                 "signals that may be EEG are left out",
-                f"left out, with no sign of being EEG: {listing(unknown, 6)}. Name all the EEG in "
-                "channels=, or these in exclude_channels=",
+                f"left out, with no sign of being EEG: {listing(_labels(unknown), 6)}. Name all "
+                f"the EEG in channels=, or confirm with exclude_channels={typed}",
             )
+
+    def _as_typed(self, channel: Channel) -> str:
+        """Its label, unless a shell or a list would take that apart."""
+        is_plain = re.fullmatch(r"[A-Za-z]\w*", channel.label) and channel in self._find(
+            channel.label
+        )
+        return channel.label if is_plain else f"position:{channel.number}"
 
     def other_eeg(self, excluded: Sequence[str]) -> dict[str, Channel]:
         """The file's other usable EEG at the same rate, against which the chosen can be judged."""
         rate = next(iter(self.chosen.values())).rate
-        shunned = {*self.chosen.values(), *(c for name in excluded for c in self._find(name))}
+        shunned = {*self.chosen.values(), *self._find_all(excluded)}
         return {
             self._names[c]: c
             for c in self.montage.of_kind("eeg")
@@ -114,6 +132,9 @@ class ChannelChoice:
             labels = listing(channel.label for channel in self._names) or "no samples"
             cause = next(iter(self._remedies), f"It has {labels}. Name the EEG with channels=.")
             raise InputError(f"No usable EEG channel: {cause}")
+
+    def _find_all(self, names: Sequence[str]) -> list[Channel]:
+        return [channel for name in names for channel in self._find(name)]
 
     def _find(self, name: str) -> list[Channel]:
         """The channels with this label or position."""
@@ -183,6 +204,19 @@ class ChannelChoice:
                 self.reject(
                     name, f"has {channel.rate:g} Hz, unequal to the others' {usual:g} Hz", ""
                 )
+
+
+def _labels(channels: Iterable[Channel]) -> list[str]:
+    return list(dict.fromkeys(channel.label or f"#{channel.number}" for channel in channels))
+
+
+def _positions(channels: Sequence[Channel]) -> str:
+    """As channels= takes them, such as 2-9,11."""
+    numbers = [channel.number for channel in channels]
+    runs = true_runs(np.isin(np.arange(max(numbers) + 1), numbers)).tolist()
+    return ",".join(
+        f"{first}" if stop == first + 1 else f"{first}-{stop - 1}" for first, stop in runs
+    )
 
 
 def _lacks_unit(channel: Channel) -> bool:

@@ -148,8 +148,8 @@ def _turn(points: Floats, places: list[Place | None], remarks: Remarks) -> Float
         text = "the electrodes' positions do not fit their labels"
         remarks.warn_user(
             text,
-            f"{text}, so maps may mislead. Correct the labels, or give the right positions in an "
-            "electrodes.tsv",
+            f"{text}, so maps may mislead. Correct the labels, or give the right positions in "
+            "<stem>_electrodes.tsv beside the file, with the columns name, x, y and z",
         )
     elif at_best - as_given > CLEARLY_BETTER:
         text = "the positions were turned, so that the electrodes lie where their labels say"

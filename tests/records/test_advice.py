@@ -1,0 +1,141 @@
+"""Whoever types the setting that a warning spells out is not refused, and the warning goes."""
+
+import re
+from contextlib import nullcontext
+
+import numpy as np
+import pytest
+
+import writers
+from eegfluct.errors import InputError
+from eegfluct.records.channels.positions import standard_points
+from eegfluct.sources.catalogue import EEGMAT
+from eegfluct.sources.simulate import simulated_blinks
+from eegfluct.store.arrays import read_usable
+from helpers import computed, noise, read, saved, table, write_edf
+
+EEG = noise(4) / 10
+SITES = ["Fp1", "Fp2", *reversed(EEGMAT.channels[2:])]
+COUNTER = np.arange(2000) % 256
+QUICK = {"recordings": "in", "figures": "[]", "spectrum": "false", "scales": "4,8,16,32"}
+
+
+def warnings_of(folder, **settings):
+    computed(folder, **QUICK | settings)
+    assert "left out" not in set(table(folder, "custom", "records").status)
+    return table(folder, "custom", "warnings").warning.tolist()
+
+
+def advised(warning):
+    return dict(re.findall(r"(\w+)=([\w:][\w:,-]*(?<!,))", warning)[:1])
+
+
+def text(path, columns, header=""):
+    np.savetxt(path, np.vstack(columns).T, "%.3f", ",", header=header, comments="")
+
+
+def unlabelled_xdf(path, rows):
+    fields = {"name": "amp", "type": "EEG", "nominal_srate": 100}
+    writers.xdf(path, (fields, np.arange(2000) / 100, np.vstack(rows).T))
+
+
+def openbci(path):
+    railed = np.where(np.arange(2000) < 1950, 187500, EEG[1])
+    header = "Sample Index," + ",".join(f"EXG Channel {n}" for n in range(4))
+    text(path, [COUNTER, EEG[0], railed, EEG[2:]], header)
+
+
+GUESSES = {
+    "channels=2-5": lambda f: text(f / "a.csv", [COUNTER, EEG, EEG[0] / 2000]),
+    "channels=1-4": lambda f: unlabelled_xdf(f / "a.xdf", [EEG, EEG[:2] / 2000, COUNTER]),
+    "channels=1": lambda f: unlabelled_xdf(f / "a.xdf", [EEG[0]]),
+    "channels=1,3-4": lambda f: openbci(f / "a.csv"),
+    "exclude_channels=X5,position:4": lambda f: write_edf(
+        f / "a.edf", noise(4), labels=["F3", "Cz", "X5", "it's, odd"]
+    ),
+}
+
+
+@pytest.mark.parametrize("setting", GUESSES)
+def test_a_guess_of_the_eeg_is_confirmed_by_the_setting_that_it_names(tmp_path, setting):
+    (tmp_path / "in").mkdir()
+    GUESSES[setting](tmp_path / "in")
+    given = {"unit": "uV", "rate": 100, "cross_correlation": "false"}
+    (warning,) = (own for own in warnings_of(tmp_path, **given) if "onfirm" in own)
+    before = table(tmp_path, "custom", "fluctuation")[["channel", "f_dfa"]]
+    assert advised(warning) == dict([setting.split("=")])
+    assert warnings_of(tmp_path, **given | advised(warning)) == []
+    assert table(tmp_path, "custom", "fluctuation")[["channel", "f_dfa"]].equals(before)
+
+
+def blinking(path, count, has_lost_one=False):
+    names = SITES[:count]
+    brain = noise(count + 1, 6000) / 60
+    blinks = simulated_blinks(np.random.default_rng(0), names, 100, 6000)[0]
+    signals = brain[1:] + 1.5 * brain[0] + 2 * blinks
+    if has_lost_one:
+        signals[-1] = signals[-4:-1].mean(axis=0)
+    path.parent.mkdir(exist_ok=True)
+    writers.fif(path, signals, names)
+
+
+@pytest.mark.parametrize(
+    ("count", "has_lost_one", "eyes"),
+    [(4, False, "mask"), (7, False, "mask"), (8, False, "ica"), (8, True, "mask")],
+)
+def test_ica_is_advised_against_blinks_only_where_it_can_run(tmp_path, count, has_lost_one, eyes):
+    blinking(tmp_path / "in/a.fif", count, has_lost_one)
+    given = {"cross_correlation": "false", "multifractal": "true"}
+    warnings = [own for own in warnings_of(tmp_path, **given) if own.startswith("blinks")]
+    assert list(map(advised, warnings)) == [{"eyes": eyes}] * 2
+    assert not [own for own in warnings_of(tmp_path, **given, eyes=eyes) if "blinks" in own]
+
+
+@pytest.mark.parametrize(("counts", "remedy"), [((9, 9), "eyes=ica"), ((9, 4), "eyes=mask")])
+def test_a_confound_gets_a_remedy_that_every_record_allows(tmp_path, counts, remedy):
+    for subject, count in enumerate(counts):
+        blinking(tmp_path / f"in/{subject}a.fif", count)
+        still = noise(count + 1, 6000, subject) / 60
+        writers.fif(tmp_path / f"in/{subject}b.fif", still[1:] + still[0], SITES[:count])
+    rows = [f"{subject}{state}.fif,s{subject},{state}\n" for subject in "01" for state in "ab"]
+    saved(tmp_path / "in/sheet.csv", "".join(["file,subject,condition\n", *rows]))
+    given = {"recordings": "in/sheet.csv", "cross_correlation": "false"}
+    warnings_of(tmp_path, **given)
+    assert table(tmp_path, "custom", "confounds").set_index("factor").remedy["blinks"] == remedy
+    warnings_of(tmp_path, **given | advised(remedy))
+    assert table(tmp_path, "custom", "confounds").set_index("factor").warning["blinks"] == ""
+
+
+@pytest.mark.parametrize("count", [15, 16])
+def test_the_laplacian_is_a_remedy_only_with_enough_channels(tmp_path, count):
+    blinking(tmp_path / "in/a.fif", count)
+    warnings_of(tmp_path, cross_correlation="false")
+    (entry,) = read_usable(tmp_path.glob("results/custom/*/*.fluctuation.npz"))
+    is_advised = "laplacian=true" in entry.traits.remedies
+    with nullcontext() if is_advised else pytest.raises(InputError, match="needs 16"):
+        warnings_of(tmp_path, cross_correlation="false", laplacian="true")
+
+
+def test_fewer_channels_give_the_dmc_that_an_average_reference_took(tmp_path):
+    (tmp_path / "in").mkdir()
+    writers.fif(tmp_path / "in/a.fif", EEG - EEG.mean(axis=0), ["F3", "F4", "P3", "P4"])
+    assert any("Use fewer of them with channels=" in own for own in warnings_of(tmp_path))
+    assert warnings_of(tmp_path, channels="F3,F4,P3") == []
+    assert table(tmp_path, "custom", "dmc").dmc.notna().all()
+
+
+def test_a_table_of_electrodes_mends_positions_that_do_not_fit(tmp_path):
+    names = list(EEGMAT.channels)
+    points = np.array([standard_points("colin27_1005")[name] for name in names])
+    raw = writers.mne.io.RawArray(
+        noise(len(names)) / 1e7, writers.mne.create_info(names, 100, "eeg"), verbose=False
+    )
+    for channel, point in zip(
+        raw.info["chs"], np.random.default_rng(0).permutation(points), strict=True
+    ):
+        channel["loc"][:3] = point
+    raw.save(path := tmp_path / "a_raw.fif", verbose="error")
+    assert "<stem>_electrodes.tsv" in read(path).remarks.warnings[0].text
+    rows = [f"{name}\t{x}\t{y}\t{z}\n" for name, (x, y, z) in zip(names, points, strict=True)]
+    saved(tmp_path / "a_raw_electrodes.tsv", "".join(["name\tx\ty\tz\n", *rows]))
+    assert read(path).remarks.warnings == []
