@@ -6,6 +6,7 @@ from contextlib import nullcontext
 import numpy as np
 import pytest
 
+import eegfluct
 import writers
 from eegfluct.errors import InputError
 from eegfluct.records.channels.positions import standard_points
@@ -139,3 +140,23 @@ def test_a_table_of_electrodes_mends_positions_that_do_not_fit(tmp_path):
     rows = [f"{name}\t{x}\t{y}\t{z}\n" for name, (x, y, z) in zip(names, points, strict=True)]
     saved(tmp_path / "a_raw_electrodes.tsv", "".join(["name\tx\ty\tz\n", *rows]))
     assert read(path).remarks.warnings == []
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_end_that_is_advised_for_an_envelope_fit_suits_every_band():
+    given = {"rate": 100, "band_dfa": True, "cross_correlation": False}
+    signals = noise(1, 3000) / 10
+    (warning,) = eegfluct.analyse(signals, envelope_fit="2-10", **given)["warnings"].warning
+    end = re.search(r"End the fit at (\S+) s", warning)[1]
+    rows = eegfluct.analyse(signals, envelope_fit=f"2-{end}", **given)["band_exponents"]
+    assert rows.alpha.count() == len(rows) > 1
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_python_takes_the_variant_of_a_confound_as_the_warning_spells_it():
+    recordings = {("s", "a"): noise(2, 2000) / 10, ("s", "b"): noise(2, 3000, 1) / 10}
+    given = {"rate": 100, "cross_correlation": False, "spectrum": False}
+    warning = eegfluct.analyse(recordings, **given)["warnings"].warning[0]
+    variants = re.search(r'robustness="(.+)"', warning)[1]
+    rows = eegfluct.analyse(recordings, robustness=variants, **given)["robustness"]
+    assert rows.removes.iloc[-1].startswith("amount of data")

@@ -100,7 +100,10 @@ class Config:
         self.add_values(config, "the module's config")
 
     def add_values(self, values: Mapping[str, object], origin: str) -> None:
-        self._add(as_text(values), origin)
+        typed = as_text(values)
+        if isinstance(variants := typed.get("robustness"), str):  # as a warning spells them
+            typed["robustness"] = _argument(f"robustness={variants}")[1]
+        self._add(typed, origin)
         self.add([])
 
     def varied(self, changes: Mapping[str, object], origin: str) -> "Config":

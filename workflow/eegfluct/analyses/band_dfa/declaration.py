@@ -15,6 +15,7 @@ from eegfluct.kernels.envelopes.chance import random_phase_curves, white_noise_a
 from eegfluct.kernels.envelopes.exponent import (
     BandPlan,
     Convention,
+    FitTooLongError,
     envelope_fluctuations,
     plan_band,
 )
@@ -102,13 +103,9 @@ class BandDfa(Analysis, Preprocessing):
         rate = recording.rate
         plans: list[BandPlan] = []
         bands = {}
-        for band in self.dfa_bands:
-            try:
-                plan = plan_band(
-                    entry.lengths, rate, band, self.envelope_convention, self.envelope_fit
-                )
-            except InputError as reason:
-                bands[band_name(band)] = Band(hertz=band, warning=f"no α: {reason}")
+        for band, plan in zip(self.dfa_bands, self._plans(entry), strict=True):
+            if isinstance(plan, InputError):
+                bands[band_name(band)] = Band(hertz=band, warning=f"no α: {plan}")
                 continue
             plans.append(plan)
             first, last = plan.scales[[0, -1]] * plan.step / rate
@@ -149,6 +146,20 @@ class BandDfa(Analysis, Preprocessing):
                     f"{band_name(plan.band)}/calm_alpha",
                     slopes(plan.scales, np.log10(fluctuation)),
                 )
+
+    def _plans(self, entry: Entry) -> list[BandPlan | InputError]:
+        """Each band's, or why it has none. One fit serves all, so the shortest is advised."""
+        plans: list[BandPlan | InputError] = []
+        for band in self.dfa_bands:
+            settings = band, self.envelope_convention, self.envelope_fit
+            try:
+                plans.append(plan_band(entry.lengths, entry.rate, *settings))
+            except InputError as reason:
+                plans.append(reason)
+        too_long = sorted(
+            (p for p in plans if isinstance(p, FitTooLongError)), key=lambda p: p.reach
+        )
+        return [too_long[0] if isinstance(plan, FitTooLongError) else plan for plan in plans]
 
     @classmethod
     def load(cls, entry: Entry) -> Mapping[str, object]:

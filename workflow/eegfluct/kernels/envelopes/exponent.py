@@ -78,6 +78,23 @@ def envelope_dfa(
     return slopes(plan.scales, np.log10(fluctuation))
 
 
+class FitTooLongError(InputError):
+    """`reach` is the longest scale that the record allows in this band, in seconds."""
+
+    def __init__(self, fit: Sequence[float], reach: float) -> None:
+        super().__init__(fit, reach)
+        self.fit = fit
+        self.reach = reach
+
+    def __str__(self) -> str:
+        end = np.floor(10 * self.reach) / 10
+        remedy = f"End the fit at {end:g} s" if end > 1.5 * self.fit[0] else "Use longer records"
+        return (
+            f"Too short for a fit up to {self.fit[1]:g} s, which needs {FEWEST_BOXES_ASKED} boxes "
+            f"of that length. {remedy}."
+        )
+
+
 def plan_band(
     lengths: Ints,
     rate: float,
@@ -101,12 +118,7 @@ def plan_band(
         reach = longest_box(left, FEWEST_BOXES) * step / rate
         fit = _usual_fit(low, high, min(lengths.sum() / rate / 10, reach))
     elif (reach := longest_box(left, FEWEST_BOXES_ASKED) * step / rate) < fit[1]:
-        end = np.floor(10 * reach) / 10
-        remedy = f"End the fit at {end:g} s" if end > 1.5 * fit[0] else "Use longer records"
-        raise InputError(
-            f"Too short for a fit up to {fit[1]:g} s, which needs {FEWEST_BOXES_ASKED} boxes of "
-            f"that length. {remedy}."
-        )
+        raise FitTooLongError(fit, reach)
     count = round(SCALES_PER_DECADE[convention] * np.log10(fit[1] / fit[0])) + 1
     scales = np.unique((np.geomspace(fit[0], fit[1], count) * rate / step + 1e-6).astype(int))
     if len(scales) < FEWEST_SCALES or scales[0] < 4:

@@ -5,6 +5,7 @@ Each flag takes the median over one-second windows, so blinks and other passing 
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import compress
 from math import isnan
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eegfluct.errors import InputError
 from eegfluct.formats.file import Source
 from eegfluct.formats.labels import is_frontal
 from eegfluct.kernels.arrays import (
@@ -36,7 +38,7 @@ from eegfluct.records.artefacts.cleaning import QualityDetails
 from eegfluct.records.artefacts.gaze import gaze_step
 from eegfluct.records.artefacts.steps import find_splices
 from eegfluct.records.artefacts.transients import find_transients
-from eegfluct.records.channels.laplacian import FEWEST_CHANNELS
+from eegfluct.records.channels.laplacian import require_enough
 from eegfluct.records.inspection import JUDGED_SAMPLES
 from eegfluct.records.measuring import Arrays, measure_subject
 from eegfluct.records.recording import Recording
@@ -109,14 +111,16 @@ def _judge(recording: Recording, entry: Entry) -> Arrays:
 
 def _remedies(recording: Recording, sites: EyeSites, shows_eyes: bool, lost: int) -> Iterator[str]:
     """The settings against the eyes that would not refuse this record."""
-    good = len(sites.good) - sum(len(names) - 1 for names in recording.bridges)
     if shows_eyes:
         yield "eyes=mask"
-        rank = good + len(sites.eog) - lost
+        copies = sum(len(names) - 1 for names in recording.bridges)
+        rank = len(sites.good) + len(sites.eog) - copies - lost
         if component_count(rank, recording.signals.shape[1]) >= FEWEST_COMPONENTS:
             yield "eyes=ica"
-    unplaced = sum(channel not in recording.places for channel in recording.channels.values())
-    if good - unplaced >= FEWEST_CHANNELS:
+    every = list(recording.channels.items())
+    good = (every[row] for row in sites.good)
+    with suppress(InputError):
+        require_enough({name: channel for name, channel in good if channel in recording.places})
         yield "laplacian=true"
 
 

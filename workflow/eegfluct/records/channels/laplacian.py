@@ -59,7 +59,7 @@ def laplacian_weights(
     channels: Mapping[str, Channel], cleaning: Cleaning, placing: Placing, remarks: Remarks
 ) -> Floats:
     """Row i turns the channels' µV into channel i's µV/cm²."""
-    _require_enough(channels)
+    require_enough(channels)
     remarks.note_in_table(f"surface Laplacian of {len(channels)} channels")
     if bridges := bridges_among(cleaning.bridges, channels):
         remarks.warn_user(
@@ -85,7 +85,7 @@ def _is_on_scalp(name: str, channel: Channel, points: Mapping[Channel, Floats]) 
     return channel in points and not re.fullmatch(r"[AM][12]-[AM][12]", name)
 
 
-def _require_enough(channels: Mapping[str, Channel]) -> None:
+def require_enough(channels: Mapping[str, Channel]) -> None:
     """Refuse too few channels, or channels with different references."""
     if len(channels) < FEWEST_CHANNELS:
         raise InputError(
