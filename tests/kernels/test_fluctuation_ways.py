@@ -93,9 +93,10 @@ def test_the_way_for_many_channels_equals_the_usual_one(order, added):
 
 @pytest.mark.parametrize("unit", [1e-60, 1, 1e60])
 @pytest.mark.parametrize("scales", [[4, 100], [4, 200, 400], [400, 900], paper_scales(9000)])
-def test_many_channels_in_stretches_equal_a_few_of_them(unit, scales):
+@pytest.mark.parametrize("gaps", [[50, 9500, 9503, 10_000], [900, 1802, 2503, 4000, 13_100]])
+def test_many_channels_in_stretches_equal_a_few_of_them(unit, scales, gaps):
     signals = coupled(17_000, 32)
-    keep = ~np.isin(np.arange(17_000), [50, 9500, 9503, 10_000])
+    keep = ~np.isin(np.arange(17_000), gaps)
     few = rho_dcca(signals[::6], scales, keep=keep)
     many = rho_dcca(unit * signals, scales, keep=keep)
     np.testing.assert_allclose(many[:, ::6, ::6], few, rtol=0, atol=1e-10)

@@ -49,11 +49,10 @@ def fit_factors(bins: Ints, length: int) -> Floats:
     return np.sin(np.pi * bins / length) ** -4 / (2 * length)
 
 
-def rests(spectra: NDArray[np.complex128], factors: Floats) -> Floats:
-    """Σ factors·|X|² from each block on, shaped (blocks, channels)."""
-    firsts = np.arange(0, len(factors), BLOCK)
-    each = [np.add.reduceat((row.real**2 + row.imag**2) * factors, firsts) for row in spectra]
-    return np.cumsum(np.transpose(each)[::-1], axis=0)[::-1]
+def rests(rows: Iterable[NDArray[np.floating]], block: int) -> Floats:
+    """Each row's sum from each block on, shaped (blocks, rows)."""
+    each = [np.add.reduceat(row, np.arange(0, len(row), block)) for row in rows]
+    return np.cumsum(np.transpose(each)[::-1], axis=0, dtype=np.float64)[::-1]
 
 
 def _table(length: int, scales: tuple[int, ...], order: int) -> tuple[Floats, ...]:

@@ -20,12 +20,9 @@ def diagonal_rows(channels: int, pairs: bool) -> Ints:
     return each * channels - each * (each - 1) // 2 if pairs else each
 
 
-def weighted_sums(block: Spectra, weights: NDArray[np.floating], pairs: bool) -> Floats:
-    """From (channels, stretches, bins) and (bins, scales) to (rows, scales).
-
-    Weights in single precision make all of it so.
-    """
-    parts = np.hstack([block.real, block.imag], dtype=weights.dtype)
+def weighted_sums(block: Spectra, weights: Floats, pairs: bool) -> Floats:
+    """From (channels, stretches, bins) and (bins, scales) to (rows, scales)."""
+    parts = np.hstack([block.real, block.imag])
     if not pairs:
         return np.asarray(np.einsum("cpk,cpk->ck", parts, parts) @ weights)
     channels = len(parts)
@@ -33,11 +30,11 @@ def weighted_sums(block: Spectra, weights: NDArray[np.floating], pairs: bool) ->
         scaled = (parts * np.sqrt(weights[:, 0])).reshape(channels, -1)
         return np.asarray((scaled @ scaled.T)[np.triu_indices(channels)][:, None])
     starts = [*diagonal_rows(channels, pairs).tolist(), channels * (channels + 1) // 2]
-    sums = np.empty((starts[-1], weights.shape[1]), parts.dtype)
+    sums = np.empty((starts[-1], weights.shape[1]))
     group = max(1, PAIRS_AT_ONCE // channels)
     for top in range(0, channels, group):
         edges = starts[top : top + group + 1]
-        cross = np.empty((edges[-1] - edges[0], len(weights)), parts.dtype)
+        cross = np.empty((edges[-1] - edges[0], len(weights)))
         for row, (start, stop) in enumerate(pairwise(edges), top):
             out = cross[start - edges[0] : stop - edges[0]]
             np.einsum("pk,cpk->ck", parts[row], parts[row:], out=out)

@@ -10,7 +10,7 @@ from math import ceil
 
 import numpy as np
 
-from eegfluct.kernels.arrays import Floats, Ints, fft_length, polynomial_basis
+from eegfluct.kernels.arrays import Floats, Ints, fft_length
 from eegfluct.kernels.dfa.box_response import (
     BLOCK,
     TOLERANCE,
@@ -22,31 +22,10 @@ from eegfluct.kernels.dfa.box_response import (
 from eegfluct.kernels.dfa.cross_spectra import Spectra, as_matrices, diagonal_rows, weighted_sums
 from eegfluct.kernels.dfa.overhang import overhang
 from eegfluct.kernels.dfa.pieces import HELD_VALUES, piece_sums
+from eegfluct.kernels.dfa.steps import Steps
 
 SHORT = 1024  # the longest scale that comes from pieces
 FEWEST_TO_POOL = 64  # channels; with fewer, the pieces' FFTs cost more than pooling saves
-
-
-class Steps:
-    """A stretch's samples less its trend, a part at a time."""
-
-    def __init__(self, stretch: Floats, order: int) -> None:
-        self._samples = stretch[:, 1:]  # The first only shifts the profile.
-        self.channels, self.count = self._samples.shape
-        self._basis = polynomial_basis(self.count, order - 1)
-        self._trends = np.array([self._basis @ row for row in self._samples])
-
-    def write(self, row: int, out: Floats) -> None:
-        np.dot(self._trends[row], self._basis, out=out)
-        np.subtract(self._samples[row], out, out=out)
-
-    def part(self, span: slice) -> Floats:
-        return np.asarray(self._samples[:, span] - np.dot(self._trends, self._basis[:, span]))
-
-    def ends(self, start: int, stop: int) -> Floats:
-        """Those this far from the start and from the end, shaped (channels, steps, 2)."""
-        spans = (slice(start, stop), slice(-start - 1, -stop - 1, -1))
-        return np.stack(list(map(self.part, spans)), axis=-1)
 
 
 def long_sums(stretch: Floats, scales: Ints, order: int, pairs: bool) -> Floats:
@@ -57,8 +36,7 @@ def long_sums(stretch: Floats, scales: Ints, order: int, pairs: bool) -> Floats:
     count = np.searchsorted(scales, SHORT, side="right") if pools else 0
     total = -hanging
     if count:
-        shape = (steps.channels, steps.count)
-        total[:count] += piece_sums(steps.part, shape, scales[:count], order, SHORT)
+        total[:count] += piece_sums([steps], scales[:count], order, SHORT)
     if count < len(scales):
         total[count:] += _bounded(steps, scales[count:], order, pairs, hanging[count:])
     return total
@@ -92,7 +70,8 @@ def _spectral_sums(
         exact = len(scales)  # The longer ones are done with their own weights.
         starts = range(0, comb.shape[1], BLOCK)
         factors = fit_factors(first + stride * np.arange(comb.shape[1]), length)
-        for start, rest in zip(starts, rests(comb, factors), strict=True):
+        powers = (factors * (row.real**2 + row.imag**2) for row in comb)
+        for start, rest in zip(starts, rests(powers, BLOCK), strict=True):
             is_close = (most * rest <= tolerances[:, None] * sums[own].T).all(axis=1)
             while exact and is_close[exact - 1]:
                 exact -= 1
@@ -109,12 +88,12 @@ def _combs(steps: Steps, length: int, stride: int) -> Iterator[tuple[int, Spectr
     """A first bin, and every `stride`th from there. Together they are the bins 1 … length/2."""
     size = length // stride
     spectra = np.empty((steps.channels, size), dtype=np.complex128)
-    padded = np.zeros(length)
+    padded = np.empty((1, length))
     for first in range(stride // 2 + 1):
         folds = np.exp(-2j * np.pi * first * np.arange(stride) / stride)
         turns = np.exp(-2j * np.pi * first * np.arange(size) / length)
         for row, out in enumerate(spectra):
-            steps.write(row, padded[: steps.count])
+            steps.write(padded, slice(row, row + 1))
             folded = padded.reshape(stride, size).T @ np.column_stack([folds.real, folds.imag])
             np.fft.fft(folded.view(complex)[:, 0] * turns, out=out)
         if first == 0:

@@ -7,24 +7,26 @@ Scales must be ascending. docs/methods.md has the derivation.
 
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import compress
 
 import numpy as np
-from numpy.typing import NDArray
 
-from eegfluct.kernels.arrays import Floats, Ints, fft_length, slices, stretch_starts, without_trend
+from eegfluct.kernels.arrays import Floats, Ints, fft_length, slices, stretches_of, without_trend
 from eegfluct.kernels.dfa.box_response import BLOCK, weight_blocks
 from eegfluct.kernels.dfa.cross_spectra import Spectra, as_matrices, weighted_sums
-from eegfluct.kernels.dfa.dense import SHORT, dense_sums
+from eegfluct.kernels.dfa.dense import dense_sums
 from eegfluct.kernels.dfa.long_stretch import long_sums
 from eegfluct.kernels.dfa.overhang import overhang, runs_of_scales, short_overhang
+from eegfluct.kernels.dfa.steps import Steps
 
 VALUES_AT_ONCE = 2**21  # bounds the working memory on long records
 LONG = 2**24  # values; with their spectra and ends, more would take over half a GB
 SHORT_REACH = 1024  # Up to here, a table of weights for every step of the ends stays small.
-# From here, `dense_sums` is quicker. More stretches than these share their bins instead.
-DENSE_SAMPLES = 6000
+# From here, `dense_sums` is quicker. More stretches than MOST_DENSE share their bins instead.
 DENSE_CHANNELS = 32
-MOST_DENSE = 2
+DENSE_STRETCH = 700
+DENSE_SAMPLES = 6000  # in all such stretches
+MOST_DENSE = 7
 
 
 def sliding_covariance(signals: Floats, scales: Ints, order: int, lengths: Ints) -> Floats:
@@ -42,46 +44,49 @@ def sliding_variance(signals: Floats, scales: Ints, order: int, lengths: Ints) -
 def _mean_products(signals: Floats, scales: Ints, order: int, lengths: Ints, pairs: bool) -> Floats:
     channels = len(signals)
     total = np.zeros((len(scales), channels, channels if pairs else 1))
-    is_dense = (lengths >= DENSE_SAMPLES) & (channels >= DENSE_CHANNELS) & pairs
-    is_dense &= scales[0] <= SHORT and is_dense.sum() <= MOST_DENSE
-    start = 0
-    for members in _groups(lengths, LONG // channels, is_dense):
-        group = lengths[members]
-        part = signals[:, start : start + group.sum()]
-        start += group.sum()
-        if not (count := np.searchsorted(scales, group.max())):
-            continue
-        if part.size > LONG:
-            total[:count] += long_sums(part, scales[:count], order, pairs)
-        elif is_dense[members[0]]:
-            total[:count] += dense_sums(part, scales[:count], order)
-        else:
-            total += _sums(part, scales, order, group, pairs)
+    stretches = stretches_of(signals, lengths)
+    is_used = lengths > scales[0]
+    is_long = is_used & (channels * lengths > LONG)
+    is_dense = is_used & ~is_long & (lengths >= DENSE_STRETCH)
+    is_dense &= pairs and channels >= DENSE_CHANNELS and is_dense.sum() <= MOST_DENSE
+    is_dense &= lengths[is_dense].sum() >= DENSE_SAMPLES
+    for stretch in compress(stretches, is_long):
+        count = np.searchsorted(scales, stretch.shape[1])
+        total[:count] += long_sums(stretch, scales[:count], order, pairs)
+    if is_dense.any():
+        total += dense_sums(
+            [Steps(own, order) for own in compress(stretches, is_dense)], scales, order
+        )
+    for group in _groups(compress(stretches, is_used & ~is_long & ~is_dense)):
+        total += _sums(group, scales, order, pairs)
     total /= np.maximum(lengths - scales[:, None], 0).sum(axis=1)[:, None, None]
     return np.triu(total) + np.triu(total, 1).mT if pairs else total[:, :, 0]
 
 
-def _groups(lengths: Ints, most: int, is_alone: NDArray[np.bool_]) -> list[Ints]:
-    """Neighbouring stretches with at most this many samples together, or one alone."""
-    cuts = []
+def _groups(stretches: Iterable[Floats]) -> Iterator[list[Floats]]:
+    """As many at a time as the memory allows."""
+    group: list[Floats] = []
     held = 0
-    for index, length in enumerate(np.where(is_alone, most, lengths).tolist()):
-        if held and held + length > most:
-            cuts.append(index)
-            held = 0
-        held += length
-    return np.split(np.arange(len(lengths)), cuts)
+    for stretch in stretches:
+        if held + stretch.size > LONG:
+            yield group
+            group, held = [], 0
+        group.append(stretch)
+        held += stretch.size
+    if group:
+        yield group
 
 
-def _sums(signals: Floats, scales: Ints, order: int, lengths: Ints, pairs: bool) -> Floats:
-    channels = len(signals)
+def _sums(stretches: list[Floats], scales: Ints, order: int, pairs: bool) -> Floats:
+    channels = len(stretches[0])
+    lengths = np.array([stretch.shape[1] for stretch in stretches])
     total = np.zeros((len(scales), channels, channels if pairs else 1))
     reached = np.searchsorted(scales, lengths)  # how many of the scales fit in each stretch
     ends: dict[int, list[Floats]] = {}
     for length, members in _batches(lengths, scales, reached):
         counts = reached[members]
         reach = int(scales[counts[-1] - 1]) - 1
-        spectra, heads = _transforms(signals, lengths, members, length, reach, order)
+        spectra, heads = _transforms([stretches[i] for i in members], length, reach, order)
         tables = weight_blocks(length, tuple(scales[: counts[-1]].tolist()), order)
         weighted = _weighted_products if pairs else _weighted_powers
         total[: counts[-1]] += weighted(spectra, tables, counts)
@@ -105,7 +110,7 @@ def _side_by_side(parts: list[Floats], start: int, stop: int) -> Floats:
 
 def _batches(lengths: Ints, scales: Ints, reached: Ints) -> Iterator[tuple[int, Ints]]:
     """An FFT length, and the stretches that share it, shortest first."""
-    used = np.flatnonzero(reached)[np.argsort(lengths[reached > 0], kind="stable")]
+    used = np.argsort(lengths, kind="stable")
     needed = lengths[used] + scales[reached[used] - 1] - 2
     classes = np.ceil(2 * np.log2(needed))  # half an octave wide
     for kind in np.unique(classes):
@@ -113,21 +118,18 @@ def _batches(lengths: Ints, scales: Ints, reached: Ints) -> Iterator[tuple[int, 
 
 
 def _transforms(
-    signals: Floats, lengths: Ints, members: Ints, length: int, reach: int, order: int
+    stretches: list[Floats], length: int, reach: int, order: int
 ) -> tuple[Spectra, Floats]:
     """The stretches' spectra, and their steps from both ends (channels, stretches, 2, reach)."""
     # The first sample only shifts the profile, and each box's fit removes a trend anyway.
-    sizes = lengths[members] - 1
-    firsts = stretch_starts(lengths)[members] + 1
-    spectra = np.empty((len(signals), len(members), length // 2 + 1), dtype=np.complex128)
-    heads = np.zeros((len(signals), len(members), 2, reach))
-    group = max(1, VALUES_AT_ONCE // (length * len(members)))
-    for rows in slices(len(signals), group):
-        parts = [
-            signals[rows, first : first + size] for first, size in zip(firsts, sizes, strict=True)
-        ]
+    sizes = np.array([stretch.shape[1] - 1 for stretch in stretches])
+    channels = len(stretches[0])
+    spectra = np.empty((channels, len(sizes), length // 2 + 1), dtype=np.complex128)
+    heads = np.zeros((channels, len(sizes), 2, reach))
+    for rows in slices(channels, max(1, VALUES_AT_ONCE // (length * len(sizes)))):
+        parts = [stretch[rows, 1:] for stretch in stretches]
         steps = without_trend(np.hstack(parts) if len(parts) > 1 else parts[0], order - 1, sizes)
-        padded = np.zeros((len(steps), len(members), length))
+        padded = np.zeros((len(steps), len(sizes), length))
         for index, (stop, size) in enumerate(
             zip(np.cumsum(sizes).tolist(), sizes.tolist(), strict=True)
         ):
