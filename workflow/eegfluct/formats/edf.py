@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import ceil
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -119,39 +120,51 @@ def read_annotations(header: Header) -> list[Event]:
 
 def _annotation_lists(header: Header, every_stamp: bool = True) -> Iterator[list[Event]]:
     """Each data record's annotations, its time stamp first. Most records hold nothing else."""
+    for number, text in enumerate(_annotation_bytes(header), 1):
+        if not every_stamp and number > 1 and _ONLY_A_STAMP.fullmatch(text):
+            continue
+        events = []
+        for entry in filter(bytes.strip, _UNCLOSED.sub(b"\x14\0", text).split(b"\0")):
+            timing, *titles = entry.removesuffix(b"\x14").split(b"\x14")
+            if not (match := _TIMING.fullmatch(timing)):
+                raise InputError(
+                    f"An annotation in data record {number} has no readable time. Export the "
+                    "recording again as EDF+C, or put an events table beside it."
+                )
+            onset, duration = (float(x.replace(b",", b".")) for x in match.groups(b"0"))
+            events += [Event(onset, duration, decode(title)) for title in titles or [b""]]
+        yield events
+
+
+def _annotation_bytes(header: Header) -> Iterator[bytes]:
+    """Those of each data record. They are a small part of it, so the rest is not read."""
     spans = [
-        slice(signal.start, signal.start + signal.per_record * header.sample_bytes)
+        (header.data_start + signal.start, signal.per_record * header.sample_bytes)
         for signal in header.signals
         if signal.is_annotations
     ]
-    for first, block in _blocks(header, range(header.records if spans else 0)):
-        for number, record in enumerate(block, first + 1):
-            text = b"\0".join([record[span].tobytes().rstrip(b"\0") for span in spans])
-            if not every_stamp and number > 1 and _ONLY_A_STAMP.fullmatch(text):
-                continue
-            events = []
-            for entry in filter(bytes.strip, _UNCLOSED.sub(b"\x14\0", text).split(b"\0")):
-                timing, *titles = entry.removesuffix(b"\x14").split(b"\x14")
-                if not (match := _TIMING.fullmatch(timing)):
-                    raise InputError(
-                        f"An annotation in data record {number} has no readable time. Export the "
-                        "recording again as EDF+C, or put an events table beside it."
-                    )
-                onset, duration = (float(x.replace(b",", b".")) for x in match.groups(b"0"))
-                events += [Event(onset, duration, decode(title)) for title in titles or [b""]]
-            yield events
+    with header.path.open("rb") as file:
+        for record in range(header.records if spans else 0):
+            place = record * header.record_bytes
+            parts = [_read(file, place + start, size) for start, size in spans]
+            yield b"\0".join([part.rstrip(b"\0") for part in parts])
 
 
 def _blocks(header: Header, records: range) -> Iterator[tuple[int, NDArray[np.uint8]]]:
     """The index of a data record, and the bytes from there on, shaped (records, bytes)."""
     with header.path.open("rb") as file:
-        file.seek(header.data_start + records.start * header.record_bytes)
         step = max(1, BYTES_AT_ONCE // header.record_bytes)
         for first in records[::step]:
             size = min(step, records.stop - first) * header.record_bytes
-            if len(data := file.read(size)) < size:
-                raise InputError("The file shrank while it was read. Wait until it is complete.")
+            data = _read(file, header.data_start + first * header.record_bytes, size)
             yield first, np.frombuffer(data, np.uint8).reshape(-1, header.record_bytes)
+
+
+def _read(file: BinaryIO, start: int, size: int) -> bytes:
+    file.seek(start)
+    if len(data := file.read(size)) < size:
+        raise InputError("The file shrank while it was read. Wait until it is complete.")
+    return data
 
 
 def _integers(header: Header, raw: NDArray[np.uint8]) -> NDArray[np.integer]:

@@ -1,6 +1,7 @@
 """DMCx² and partial ρ from the inverse of the ρ matrix, and the channels that leave it none."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import compress
 
 import numpy as np
@@ -116,6 +117,9 @@ def lost_combinations(stored: Floats, steps: Floats, eeg: int, bridges: Bridges)
 
 def weak_combinations(covariance: Floats, limit: float, bridges: Bridges) -> Floats:
     """The combinations with less variance than `limit` that no bridge explains, as columns."""
+    with suppress(np.linalg.LinAlgError):  # as in `invertible`
+        np.linalg.cholesky(covariance - limit * np.eye(len(covariance)))
+        return np.empty((len(covariance), 0))
     variances, vectors = np.linalg.eigh(covariance)
     weak = without_differences(vectors[:, variances < limit], bridges)
     directions, lengths, _ = np.linalg.svd(weak, full_matrices=False)

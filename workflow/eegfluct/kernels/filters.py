@@ -37,10 +37,12 @@ def butterworth_gain(hertz: Floats, rate: float, low: float, high: float | None)
     return 1 / (1 + np.minimum(distance**2, 1e30) ** BUTTERWORTH_ORDER)
 
 
-def without_chord(signals: Floats) -> Floats:
+def without_chord(signals: Floats, out: Floats | None = None) -> Floats:
     """The signals less the line between their ends, so that no offset makes a filter ring."""
     first, last = signals[:, :1], signals[:, -1:]
-    return signals - first - (last - first) * np.linspace(0, 1, signals.shape[1])
+    rest: Floats = np.subtract(signals, first, out=out)
+    rest -= (last - first) * np.linspace(0, 1, signals.shape[1])
+    return rest
 
 
 def band_passed(
@@ -99,9 +101,13 @@ def _hum(signals: Floats, cycles: float) -> Floats:
     hum = np.empty_like(signals)
     for span in slices(signals.shape[1], max(NOTCH_BLOCK, 4 * reach)):
         start = max(0, lead + span.start - reach)
-        block = without_chord(longer[:, start : lead + span.stop + reach])
+        block = longer[:, start : lead + span.stop + reach]
         length = fft_length(block.shape[1])
-        ringing = np.fft.irfft(np.fft.rfft(block, length) * _notched_share(length, cycles), length)
+        padded = np.zeros((len(block), length))  # NumPy's own padding makes its FFT slower.
+        without_chord(block, out=padded[:, : block.shape[1]])
+        spectra = np.fft.rfft(padded)
+        spectra.view(np.float64)[:] *= _notched_share(length, cycles).repeat(2)
+        ringing = np.fft.irfft(spectra, out=padded)
         out = hum[:, span]
         out[:] = ringing[:, lead + span.start - start :][:, : out.shape[1]]
     return hum

@@ -5,6 +5,7 @@ from math import log10
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from eegfluct.errors import listing
 from eegfluct.formats.counters import counts
@@ -111,9 +112,13 @@ def fault_of(stored: Floats, may_hold_nan: bool = True) -> Fault | None:
 
 def flat_stretches(signals: Floats, names: Sequence[str], rate: float) -> list[str]:
     shortest = max(SHORTEST_PADDING, round(LONG_FLAT_SECONDS * rate))
-    # A run that long holds four equal samples on any grid of a quarter of its length.
-    same = np.diff(signals[:, :: shortest // 4]) == 0
-    suspects = np.flatnonzero((same[:, :-2] & same[:, 1:-1] & same[:, 2:]).any(axis=1))
+    # A run that long holds one of these glances whole.
+    size = SHORTEST_PADDING // 2
+    if signals.shape[1] < shortest:
+        return []
+    glances = sliding_window_view(signals, size, axis=1)[:, :: shortest - size]
+    rows, places = np.nonzero(glances[..., 0] == glances[..., -1])
+    suspects = np.unique(rows[np.ptp(glances[rows, places], axis=1) == 0])
     runs = {names[row]: constant_runs(signals[row], shortest) for row in suspects.tolist()}
     longest = {name: (run[:, 1] - run[:, 0]).max() for name, run in runs.items() if len(run)}
     if not longest:

@@ -68,7 +68,7 @@ def _long_sums(steps: Steps, scales: Ints, order: int, hanging: Floats) -> Float
     for bins, parts, weights, rest in blocks:
         own = np.diagonal(total, axis1=1, axis2=2) - np.diagonal(hanging, axis1=1, axis2=2)
         is_large = (most[:, None] * rest > SMALL_SHARE * own).any(axis=1)
-        counts = (most[:, None] * rest > TOLERANCE * own).any(axis=1) | is_large
+        counts = (most[:, None] / 2 * rest > TOLERANCE * own).any(axis=1) | is_large
         if not counts.any():
             break
         small_from[is_large] = tiny_from[counts] = parts.stop
