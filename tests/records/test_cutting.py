@@ -6,6 +6,7 @@ import pytest
 import literal
 from eegfluct import load_record
 from eegfluct.errors import InputError
+from eegfluct.records.inspection import flat_stretches
 from helpers import computed, noise, read, saved, table, time_stamps, write_edf
 
 CLEAN = noise() / 10
@@ -97,3 +98,13 @@ def test_stages_from_a_hypnogram_are_contrasted_without_their_artefacts(tmp_path
     assert rows.difference["alpha"].tolist() == pytest.approx([0.4] * 3, abs=0.1)
     assert (rows.p_corrected["alpha"] < 0.05).all()
     assert rows.note["dmc"].startswith("withheld")
+
+
+@pytest.mark.parametrize(("rate", "shortest"), [(10, 16), (100, 50), (160, 80)])
+def test_a_constant_stretch_is_noted_wherever_it_lies(rate, shortest):
+    note = f"a constant stretch of up to {shortest / rate:.1f} s is kept in Cz"
+    for start in range(301 - shortest):
+        for length, notes in ((shortest - 1, []), (shortest, [note])):
+            signals = np.random.default_rng(0).normal(size=(2, 300))
+            signals[1, start : start + length] = 7
+            assert flat_stretches(signals, ["F3", "Cz"], rate) == notes

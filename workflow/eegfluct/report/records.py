@@ -1,4 +1,4 @@
-"""records.csv and channels.csv: what was used, trimmed, repaired or left out."""
+"""The tables of records, their warnings and their channels: what was used, repaired or left out."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from math import inf, nan
@@ -14,7 +14,7 @@ from eegfluct.records.channels.montage import Place, front_to_back
 from eegfluct.records.channels.references import resolve_references
 from eegfluct.remarks import RecordWarning, Remarks
 from eegfluct.store.arrays import Entry, usable
-from eegfluct.store.tables import origin, records_table
+from eegfluct.store.tables import IDENTITY, origin, records_table
 from eegfluct.values import Tables
 
 Entries = Mapping[str, list[Entry]]  # by analysis, each in the order of the records
@@ -26,8 +26,8 @@ def record_tables(
 ) -> Tables:
     require_results(analyses, arrays)
     used = _used(arrays)
-    remarks = record_remarks(analyses, arrays, references)
     labels = resolve_references(references, used)
+    remarks = _remarks(analyses, arrays, labels)
     study_origin = origin(used)
     records = pd.DataFrame(
         _row(parts, remarks[parts[0].record], study_origin)
@@ -36,14 +36,20 @@ def record_tables(
     parts = ((entry, _channel_columns(entry, labels[entry.record])) for entry in used)
     channels = records_table(parts, _CHANNEL_COLUMNS).astype({"reference_rank": "Int64"})
     whole = {"samples": "Int64", "samples_used": "Int64", "stretches": "Int64"}
-    return {"records": records.astype(whole), "channels": channels}
+    found = [(name, *warning) for name, own in remarks.items() for warning in own.warnings]
+    warnings = pd.DataFrame(found, columns=["record", "cause", "warning"], dtype=str)
+    warnings = records.drop(columns="warning").merge(warnings, on="record")
+    return {
+        "records": records.astype(whole),
+        "record_warnings": warnings[[*IDENTITY, "cause", "warning", "data"]],
+        "channels": channels,
+    }
 
 
-def record_remarks(
-    analyses: Sequence[Analysis], entries: Entries, references: Sequence[str]
+def _remarks(
+    analyses: Sequence[Analysis], entries: Entries, labels: Mapping[str, Sequence[str]]
 ) -> dict[str, Remarks]:
     """Each record's remarks: what its jobs found, and what shows only beside the other records."""
-    labels = resolve_references(references, _used(entries))
     comparable = {name: same_channels(usable(found)) for name, found in entries.items()}
     twins = _twins(_used(entries))
     remarks = {}

@@ -1,17 +1,15 @@
 """warnings.csv and findings.csv. Each warning stands once, with the finding that it can change."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence, Set
 
 import pandas as pd
 
-from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.errors import listing, plural
 from eegfluct.papers.paper import Paper
 from eegfluct.records.artefacts import bridges
-from eegfluct.remarks import Remarks, cause, one_row_each, with_remedy
+from eegfluct.remarks import cause, one_row_each, with_remedy
 from eegfluct.report.findings import find
-from eegfluct.report.records import Entries, record_remarks
 from eegfluct.report.robustness import confound_advice
 from eegfluct.store.tables import TableFiles, as_dictionaries, stack
 from eegfluct.values import Tables
@@ -21,31 +19,25 @@ _COLUMNS = ["kind", "where", "warning", "count", "finding", "data"]
 _LABELS = {name: measure.label for name, measure in MEASURES.items()}
 _PLACES = ("record", "contrast")
 # A crossover's warning, like that of log F at one scale, stays in its row: no setting ends it.
-_NOT_LISTED = ("records", "robustness", "confounds", "crossovers")
+_NOT_LISTED = ("records", "record_warnings", "robustness", "confounds", "crossovers")
 
 
-def summary_tables(
-    analyses: Sequence[Analysis],
-    references: Sequence[str],
-    paper: Paper | None,
-    drops_channels: bool,
-    arrays: Entries,
-    tables: TableFiles,
-) -> Tables:
-    remarks = record_remarks(analyses, arrays, references)
+def summary_tables(paper: Paper | None, drops_channels: bool, tables: TableFiles) -> Tables:
+    of_records = tables["record_warnings"]
+    said_by_records = set(of_records.cause)
     parts = [
         *_of_confounds(tables),
-        *_of_results(tables, remarks),
-        *_of_records(tables["records"], remarks),
+        *_of_results(tables, said_by_records),
+        *_of_records(tables["records"], of_records),
     ]
     if not drops_channels:
-        parts.append(_of_channels(tables["quality"], tables["channels"], remarks))
+        parts.append(_of_channels(tables["quality"], tables["channels"], said_by_records))
     warnings = stack(parts, _COLUMNS).drop_duplicates("warning")
     findings = find(tables, paper, drops_channels)
     numbered = reversed(list(enumerate(findings, 1)))
     first = {cause(reason): number for number, own in numbered for reason in own.reasons}
     # A record's own wording has its numbers, where a finding's reason has only the summary.
-    summaries = {text: summary for own in remarks.values() for summary, text in own.warnings}
+    summaries = dict(zip(of_records.warning, of_records.cause, strict=True))
     causes = (cause(summaries.get(text, text)) for text in warnings.warning)
     beside = pd.array(list(map(first.get, causes)), dtype="Int64")
     said = pd.DataFrame([own[:2] for own in findings], columns=["kind", "text"])
@@ -55,10 +47,8 @@ def summary_tables(
     }
 
 
-def _of_records(records: pd.DataFrame, remarks: Mapping[str, Remarks]) -> Iterator[pd.DataFrame]:
-    found = [(name, *warning) for name, own in remarks.items() for warning in own.warnings]
-    rows = pd.DataFrame(found, columns=["record", "cause", "warning"], dtype=str)
-    rows = rows.merge(records[["record", "status", "data"]], on="record")
+def _of_records(records: pd.DataFrame, warnings: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    rows = warnings.merge(records[["record", "status"]], on="record")
     # Where each record has its own wording, the first serves as an example.
     wordings = rows.groupby("cause").warning
     are_few = wordings.transform("nunique") <= MOST_NAMED
@@ -75,14 +65,11 @@ def _of_records(records: pd.DataFrame, remarks: Mapping[str, Remarks]) -> Iterat
     yield _grouped("Notes", rows[is_note], "record")
 
 
-def _of_channels(
-    quality: pd.DataFrame, used: pd.DataFrame, remarks: Mapping[str, Remarks]
-) -> pd.DataFrame:
+def _of_channels(quality: pd.DataFrame, used: pd.DataFrame, said: Set[str]) -> pd.DataFrame:
     """One warning for all the flags, since one setting treats them."""
     flagged = quality[quality.flag != ""].merge(used[["record", "channel"]])
     rows = flagged.assign(flag=[flags.split(", ") for flags in flagged.flag]).explode("flag")
-    summaries = {warning.summary for own in remarks.values() for warning in own.warnings}
-    if summaries & {bridges.WITHHELD, bridges.KEPT}:
+    if said & {bridges.WITHHELD, bridges.KEPT}:
         rows = rows[rows.flag != "bridged"]
     flags = " or ".join(
         f"{flag} ({listing(own.channel.value_counts().index, 4)})"
@@ -102,16 +89,15 @@ def _of_confounds(tables: TableFiles) -> Iterator[pd.DataFrame]:
         yield _grouped("Warnings in confounds.csv", rows.assign(warning=texts), "contrast")
 
 
-def _of_results(tables: TableFiles, remarks: Mapping[str, Remarks]) -> Iterator[pd.DataFrame]:
+def _of_results(tables: TableFiles, said: Set[str]) -> Iterator[pd.DataFrame]:
     """The means and the reliability have no place, and only repeat their records' warnings."""
-    of_records = {warning.summary for own in remarks.values() for warning in own.warnings}
     for name in sorted(tables, key=lambda name: name == "effects"):  # It repeats contrasts.csv.
         columns = tables.columns(name)
         place = next((column for column in _PLACES if column in columns), None)
         if place and "warning" in columns and name not in _NOT_LISTED and len(tables[name]):
             rows = one_row_each(tables[name])
             if name == "exponents":  # The record's own wording has the numbers.
-                rows = rows[~rows.warning.map(cause).isin(of_records)]
+                rows = rows[~rows.warning.map(cause).isin(said)]
             if place == "contrast":
                 filtered = [key for key, measure in MEASURES.items() if measure.follows_filters]
                 rows = rows[~(rows.measure.isin(filtered) & rows.seconds.notna())]

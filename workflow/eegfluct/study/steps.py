@@ -114,7 +114,7 @@ STEPS += [
 # From arrays to tables. All wait for records.csv, whose step stops a run without usable records.
 
 
-@step("tables/records.csv", "tables/channels.csv", work="report.records:record_tables")
+@step(*tables("records", "record_warnings", "channels"), work="report.records:record_tables")
 def record_tables(plan: "Plan") -> Task:
     return Task(
         inputs=arrays(plan.subjects, *plan.analyses),
@@ -213,12 +213,8 @@ def claims(plan: "Plan") -> Task:
 
 @step(*tables("warnings", "findings"), work="report.warnings:summary_tables")
 def warning_table(plan: "Plan") -> Task:
-    params = {"analyses": list(plan.analyses.values()), "references": plan.references}
-    return Task(
-        inputs=tables(*plan.tables, "claims") + arrays(plan.subjects, *plan.analyses),
-        params=params
-        | {"paper": plan.paper, "drops_channels": plan.settings.bad_channels == "drop"},
-    )
+    params = {"paper": plan.paper, "drops_channels": plan.settings.bad_channels == "drop"}
+    return Task(tables(*plan.tables, "claims"), params)
 
 
 # The same under other settings.
