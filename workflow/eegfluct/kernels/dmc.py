@@ -34,7 +34,21 @@ def dmc(rho: ArrayLike) -> Floats:
 
 
 def invertible_dmc(rho: Floats) -> Floats:
-    return np.maximum(1 - 1 / np.diagonal(np.linalg.inv(rho), axis1=-2, axis2=-1), 0)
+    """With P = LLᵀ, the diagonal of P⁻¹ is the sum of squares in each column of L⁻¹."""
+    inverse = _lower_inverse(np.linalg.cholesky(rho))
+    return np.maximum(1 - 1 / np.einsum("...rc,...rc->...c", inverse, inverse), 0)
+
+
+def _lower_inverse(lower: Floats) -> Floats:
+    """By halves, since NumPy's `inv` makes no use of the zeros."""
+    if (half := lower.shape[-1] // 2) <= 4:
+        return np.asarray(np.linalg.inv(lower), dtype=np.float64)
+    top, bottom = slice(half), slice(half, None)
+    inverse = np.zeros_like(lower)
+    inverse[..., top, top] = first = _lower_inverse(lower[..., top, top])
+    inverse[..., bottom, bottom] = last = _lower_inverse(lower[..., bottom, bottom])
+    inverse[..., bottom, top] = -last @ lower[..., bottom, top] @ first
+    return inverse
 
 
 def partial_rho(rho: ArrayLike) -> Floats:

@@ -31,7 +31,7 @@ def line_squares(
     marks, boxes = _marks(lengths, scales)
     no_boxes = np.delete(np.arange(len(marks) - 1), boxes)
     sizes = np.maximum(np.diff(marks), 2.0)
-    tilt_norms = sizes * (sizes**2 - 1) / 3
+    of_level, of_tilt = 1 / sizes, 3 / (sizes * (sizes**2 - 1))
     doubled_centres = marks[1:] + marks[:-1]
     doubled_time = 2 * np.arange(signals.shape[1]) + 1
     counts = np.diff(edges)
@@ -39,21 +39,31 @@ def line_squares(
     box_bits = ceil(log2(scales.max()))
     profile_bits = min(BITS + 1 - 2 * box_bits, 52)  # A tilt must fit, and a float hold each point.
     square_unit = 2.0 ** (2 * profile_bits + box_bits - BITS)
+    # Every channel works in these, since fresh arrays would not stay in the processor's cache.
     running = np.zeros(signals.shape[1] + 1, dtype=np.int64)
+    at_marks = np.empty_like(marks)
+    level, tilt = np.empty((2, len(sizes)), dtype=np.int64)
+    squares = np.empty(len(sizes))
 
-    def box_sums(values: Ints) -> Ints:
+    def box_sums(values: Ints, out: Ints) -> Ints:
         np.cumsum(values, out=running[1:])
-        at_marks = running.take(marks)
-        return at_marks[1:] - at_marks[:-1]
+        running.take(marks, out=at_marks, mode="clip")  # Any other mode would make a copy.
+        return np.subtract(at_marks[1:], at_marks[:-1], out=out)
 
     sums = np.zeros((len(signals), *counts.shape))
     units = np.empty((len(signals), 1, 1))
-    for row, steps in enumerate(without_trend(signals, 0, lengths)):
-        profile, units[row] = _whole_profile(steps, profile_bits)
-        level = box_sums(profile)
-        tilt = box_sums(profile * doubled_time) - level * doubled_centres
-        squares = box_sums(_rounded(profile.astype(float) ** 2 * (1 / square_unit))) * square_unit
-        squares -= level.astype(float) ** 2 / sizes + tilt.astype(float) ** 2 / tilt_norms
+    for row, signal in enumerate(signals):
+        profile, units[row] = _whole_profile(
+            without_trend(signal[None], 0, lengths)[0], profile_bits
+        )
+        box_sums(_rounded(_squared(profile, 1 / square_unit)), out=level)
+        np.multiply(level, square_unit, out=squares)
+        squares -= _squared(box_sums(profile, out=level), of_level)
+        profile *= doubled_time
+        level *= doubled_centres
+        box_sums(profile, out=tilt)
+        tilt -= level
+        squares -= _squared(tilt, of_tilt)
         squares[no_boxes] = 0
         sums[row, counts > 0] = np.add.reduceat(squares, firsts)
     least = LEAST_SHARE * 4.0**profile_bits * np.sqrt(counts * scales[:, None])
@@ -73,12 +83,24 @@ def _marks(lengths: Ints, scales: Ints) -> tuple[Ints, Ints]:
 
 
 def _whole_profile(steps: Floats, bits: int) -> tuple[Ints, float]:
-    """The running sum as integers of so many bits, and their unit."""
-    fine_unit = 2.0 ** (frexp(np.abs(steps).sum())[1] - BITS)
-    fine = np.cumsum(_rounded(steps / fine_unit))
-    spare = max(int(np.abs(fine).max()).bit_length() - bits, 0)
-    return fine >> spare, fine_unit * 2.0**spare
+    """The running sum as integers of so many bits, and their unit. `steps` is used up."""
+    farthest = np.sqrt(len(steps) * (steps @ steps))  # by Cauchy-Schwarz
+    fine_unit = 2.0 ** (frexp(farthest)[1] - BITS)
+    steps *= 1 / fine_unit
+    profile = _rounded(steps)
+    np.cumsum(profile, out=profile)
+    spare = max(int(max(profile.max(), -profile.min())).bit_length() - bits, 0)
+    profile >>= spare
+    return profile, fine_unit * 2.0**spare
+
+
+def _squared(values: Ints, weights: Floats | float) -> Floats:
+    squares = values.astype(float)
+    squares *= squares
+    squares *= weights
+    return squares
 
 
 def _rounded(values: Floats) -> Ints:
-    return np.rint(values).astype(np.int64)
+    """`values` is used up."""
+    return np.rint(values, out=values).astype(np.int64)
