@@ -77,6 +77,15 @@ def test_dmc_and_partial_rho_equal_their_regression_forms(channels, seed):
     assert partial_rho([rho])[0, 0, 1] == pytest.approx(expected, abs=1e-7)
 
 
+@pytest.mark.parametrize("channels", [10, 23, 64])
+def test_dmc_of_many_channels_equals_each_ones_regression(channels):
+    (rho,) = rho_dcca(coupled(2000, channels), [20])
+    for row, value in enumerate(dmc([rho])[0]):
+        others = np.delete(np.arange(channels), row)
+        r, among = rho[row, others], rho[np.ix_(others, others)]
+        assert value == pytest.approx(r @ np.linalg.solve(among, r), abs=1e-10)
+
+
 def with_row(values):
     return np.vstack([coupled()[:2], np.broadcast_to(values, 4000)])
 
