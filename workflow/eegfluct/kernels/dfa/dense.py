@@ -68,13 +68,13 @@ def _long_sums(steps: Steps, scales: Ints, order: int, hanging: Floats) -> Float
     for bins, parts, weights, rest in blocks:
         own = np.diagonal(total, axis1=1, axis2=2) - np.diagonal(hanging, axis1=1, axis2=2)
         is_large = (most[:, None] * rest > SMALL_SHARE * own).any(axis=1)
-        counts = (most[:, None] / 2 * rest > TOLERANCE * own).any(axis=1) | is_large
-        if not counts.any():
+        matters = (most[:, None] / 2 * rest > TOLERANCE * own).any(axis=1) | is_large
+        if not matters.any():
             break
-        small_from[is_large] = tiny_from[counts] = parts.stop
+        small_from[is_large] = tiny_from[matters] = parts.stop
         for row in np.flatnonzero(is_large):
             total[row] += _products(double[:, parts], weights[:, row] / unfitted[bins])
-        for row in np.flatnonzero(counts & ~is_large):
+        for row in np.flatnonzero(matters & ~is_large):
             fit = np.abs(unfitted[bins] - weights[:, row])
             taken[row] += _products(single[:, parts], fit / factors[bins])
     total += _products_from(double, small_from)

@@ -47,15 +47,14 @@ def line_squares(
 
     def box_sums(values: Ints, out: Ints) -> Ints:
         np.cumsum(values, out=running[1:])
-        running.take(marks, out=at_marks, mode="clip")  # Any other mode would make a copy.
+        running.take(marks, out=at_marks, mode="clip")  # The default mode would make a copy.
         return np.subtract(at_marks[1:], at_marks[:-1], out=out)
 
     sums = np.zeros((len(signals), *counts.shape))
     units = np.empty((len(signals), 1, 1))
     for row, signal in enumerate(signals):
-        profile, units[row] = _whole_profile(
-            without_trend(signal[None], 0, lengths)[0], profile_bits
-        )
+        (steps,) = without_trend(signal[None], 0, lengths)
+        profile, units[row] = _whole_profile(steps, profile_bits)
         box_sums(_rounded(_squared(profile, 1 / square_unit)), out=level)
         np.multiply(level, square_unit, out=squares)
         squares -= _squared(box_sums(profile, out=level), of_level)

@@ -54,9 +54,8 @@ def _mean_products(signals: Floats, scales: Ints, order: int, lengths: Ints, pai
         count = np.searchsorted(scales, stretch.shape[1])
         total[:count] += long_sums(stretch, scales[:count], order, pairs)
     if is_dense.any():
-        total += dense_sums(
-            [Steps(own, order) for own in compress(stretches, is_dense)], scales, order
-        )
+        dense = [Steps(stretch, order) for stretch in compress(stretches, is_dense)]
+        total += dense_sums(dense, scales, order)
     for group in _groups(compress(stretches, is_used & ~is_long & ~is_dense)):
         total += _sums(group, scales, order, pairs)
     total /= np.maximum(lengths - scales[:, None], 0).sum(axis=1)[:, None, None]
