@@ -39,12 +39,12 @@ def invertible_dmc(rho: Floats) -> Floats:
     return np.maximum(1 - 1 / np.einsum("...rc,...rc->...c", inverse, inverse), 0)
 
 
-def _lower_inverse(lower: Floats) -> Floats:
+def _lower_inverse(lower: NDArray[np.floating]) -> Floats:
     """By halves, since NumPy's `inv` makes no use of the zeros."""
     if (half := lower.shape[-1] // 2) <= 4:
         return np.asarray(np.linalg.inv(lower), dtype=np.float64)
     top, bottom = slice(half), slice(half, None)
-    inverse = np.zeros_like(lower)
+    inverse = np.zeros(lower.shape)
     inverse[..., top, top] = first = _lower_inverse(lower[..., top, top])
     inverse[..., bottom, bottom] = last = _lower_inverse(lower[..., bottom, bottom])
     inverse[..., bottom, top] = -last @ lower[..., bottom, top] @ first
@@ -113,10 +113,11 @@ def _checked(rho: ArrayLike) -> Floats:
 def lost_combinations(stored: Floats, steps: Floats, eeg: int, bridges: Bridges) -> Floats:
     """The combinations of rows that hold nothing but rounding, as columns.
 
-    `stored` is shaped (rows, samples), and `steps` holds each row's step between stored values.
-    The first `eeg` rows are those that an average reference would have been taken over.
+    `stored` is shaped (rows, samples), and is used up. `steps` holds each row's step between stored
+    values. The first `eeg` rows are those that an average reference would have been taken over.
     """
-    covariance = 12 * np.atleast_2d(np.cov(stored)) / np.outer(steps, steps)
+    stored -= stored.mean(axis=1, keepdims=True)
+    covariance = stored @ stored.T * 12 / (stored.shape[1] - 1) / np.outer(steps, steps)
     # Taken from whole steps, an average leaves the same error in each channel, and that adds up.
     own = covariance[:eeg, :eeg]
     if own.sum() < min(ROUNDING_LIMIT * eeg**2, own.trace() / 10):

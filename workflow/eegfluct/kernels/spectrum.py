@@ -30,10 +30,11 @@ def welch(signals: Floats, lengths: Ints, rate: float, size: int) -> tuple[Float
         windows = sliding_window_view(stretch, size, axis=1)[:, :: size - size // 2]
         count += windows.shape[1]
         for rows in slices(len(signals), max(1, VALUES_AT_ONCE // windows[0].size)):
-            spectra = np.fft.rfft(windows[rows] * taper)
-            spectra[..., :2] -= (
-                np.einsum("cwt->cw", windows[rows])[..., None] / size * of_a_constant
-            )
+            own = windows[rows].copy()
+            means = own @ np.full(size, 1 / size)
+            own *= taper
+            spectra = np.fft.rfft(own)
+            spectra[..., :2] -= means[..., None] * of_a_constant
             squares = np.einsum("cwk,cwk->ck", spectra.view(float), spectra.view(float))
             power[rows] += squares[:, ::2] + squares[:, 1::2]
     power[:, 1 : (size + 1) // 2] *= 2  # for the negative frequencies

@@ -49,12 +49,6 @@ def fit_factors(bins: Ints, length: int) -> Floats:
     return np.sin(np.pi * bins / length) ** -4 / (2 * length)
 
 
-def rests(rows: Iterable[NDArray[np.floating]], block: int) -> Floats:
-    """Each row's sum from each block on, shaped (blocks, rows)."""
-    each = [np.add.reduceat(row, np.arange(0, len(row), block)) for row in rows]
-    return np.cumsum(np.transpose(each)[::-1], axis=0, dtype=np.float64)[::-1]
-
-
 def _table(length: int, scales: tuple[int, ...], order: int) -> tuple[Floats, ...]:
     return tuple(_blocks(length, scales, order))
 

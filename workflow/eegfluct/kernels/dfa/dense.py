@@ -16,7 +16,6 @@ from eegfluct.kernels.dfa.box_response import (
     TOLERANCE,
     fit_factors,
     most_fitted,
-    rests,
     weight_blocks,
 )
 from eegfluct.kernels.dfa.overhang import overhang
@@ -25,6 +24,7 @@ from eegfluct.kernels.dfa.steps import Steps
 
 SHORT = 384  # the longest scale that comes from pieces
 SMALL_SHARE = 0.004  # of F²; single precision then moves a pure tone's ρ by only 3e-9
+BINS = BLOCK // 2  # A scale treats so many in a row alike.
 ROWS_AT_ONCE = 4  # Their spectra stay in the processor's cache.
 Parts = NDArray[np.floating[Any]]  # of spectra: each bin's real and imaginary one, side by side
 
@@ -56,11 +56,14 @@ def _long_sums(steps: Steps, scales: Ints, order: int, hanging: Floats) -> Float
     unfitted[-1] /= 2  # The Nyquist bin has no mirror image.
     double, single, sizes = _weighted_spectra(steps, unfitted, factors)
     most = most_fitted(scales, order)
+    tables = weight_blocks(length, tuple(scales.tolist()), order)
+    spans = list(slices(length, 2 * BINS))
+    powers = np.array([np.vecdot(single[:, own], single[:, own]) for own in spans]) * sizes**2
     blocks = zip(
-        slices(len(factors), BLOCK),
-        slices(length, 2 * BLOCK),
-        weight_blocks(length, tuple(scales.tolist()), order),
-        rests(map(np.square, single), 2 * BLOCK) * sizes**2,
+        slices(len(factors), BINS),
+        spans,
+        (table[some] for table in tables for some in slices(len(table), BINS)),
+        np.cumsum(powers[::-1], axis=0)[::-1],
         strict=True,
     )
     total, taken = np.zeros_like(hanging), np.zeros_like(hanging)
