@@ -117,7 +117,7 @@ def test_the_notch_is_scipys_within_a_stretch_and_does_not_ring_at_its_ends(hert
     assert np.abs(ours - clean).max() < 15 < 100 < np.abs(scipys - clean).max()
 
 
-@pytest.mark.parametrize(("rate", "notch"), [(160, 60), (128, 50), (2048, 50)])
+@pytest.mark.parametrize(("rate", "notch"), [(160, 60), (128, 50), (2048, 50), (101, 50)])
 def test_the_notch_is_scipys_across_the_blocks_of_a_long_stretch(rate, notch):
     ours = 60_000 + np.random.default_rng(0).normal(size=(2, 200_000)).cumsum(axis=1)
     scipys = signal.filtfilt(*signal.iirnotch(notch, 30, fs=rate), ours)

@@ -199,3 +199,11 @@ def without_trend(signals: Floats, degree: int, lengths: Ints) -> Floats:
         for row in rest:
             row -= shape * spread(np.add.reduceat(row * shape, firsts) / size)
     return rest
+
+
+def without_chord(signals: Floats, out: Floats | None = None) -> Floats:
+    """The signals less the line between their ends, so that no offset makes a filter ring."""
+    first, last = signals[:, :1].copy(), signals[:, -1:].copy()
+    rest: Floats = np.subtract(signals, first, out=out)
+    rest -= (last - first) * np.linspace(0, 1, signals.shape[1])
+    return rest

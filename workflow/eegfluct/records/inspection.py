@@ -179,7 +179,9 @@ def amplitude(signals: Floats, rate: float) -> float:
     """The standard deviation of the median channel in the median second."""
     size = min(max(round(rate), 8), signals.shape[1])
     starts = np.linspace(0, signals.shape[1] - size, JUDGED_SECONDS).astype(int)
-    return float(np.median([signals[:, start : start + size].std(axis=1) for start in starts]))
+    seconds = sliding_window_view(signals, size, axis=1)[:, starts]
+    seconds -= seconds @ np.full((size, 1), 1 / size)
+    return float(np.median(np.sqrt(np.vecdot(seconds, seconds) / size)))
 
 
 def unit_doubt(signals: Floats, rate: float, channels: Sequence[Channel]) -> RecordWarning | None:

@@ -17,6 +17,7 @@ from eegfluct.kernels.arrays import (
     longest_box,
     slices,
     stretches_of,
+    without_chord,
 )
 from eegfluct.kernels.dfa.disjoint import BLOCKS
 from eegfluct.kernels.dfa.exponents import FEWEST_SCALES, slopes
@@ -27,7 +28,7 @@ from eegfluct.kernels.envelopes.hardstone import (
     fir_taps,
     mean_deviation,
 )
-from eegfluct.kernels.filters import VALUES_AT_ONCE, butterworth_gain, without_chord
+from eegfluct.kernels.filters import VALUES_AT_ONCE, butterworth_gain
 from eegfluct.kernels.passband import MEMORIES_OF_ENVELOPE
 
 Convention = Literal["butterworth", "hardstone"]
