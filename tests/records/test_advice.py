@@ -9,6 +9,7 @@ import pytest
 import eegfluct
 import writers
 from eegfluct.errors import InputError
+from eegfluct.formats.file import SIMULATED_MARK
 from eegfluct.records.channels.positions import standard_points
 from eegfluct.sources.catalogue import EEGMAT
 from eegfluct.sources.simulate import simulated_blinks
@@ -67,6 +68,17 @@ def test_a_guess_of_the_eeg_is_confirmed_by_the_setting_that_it_names(tmp_path, 
     assert advised(warning) == dict([setting.split("=")])
     assert warnings_of(tmp_path, **given | advised(warning)) == []
     assert table(tmp_path, "custom", "fluctuation")[["channel", "f_dfa"]].equals(before)
+
+
+def test_each_records_warning_has_a_row_with_its_cause_and_its_origin(tmp_path):
+    (tmp_path / "in").mkdir()
+    write_edf(tmp_path / "in/a.edf", labels=["F3", "Cz", "X5"], recording=SIMULATED_MARK)
+    write_edf(tmp_path / "in/b.edf", noise(seed=1), labels=["F3", "Cz", "X6"])
+    warnings_of(tmp_path)
+    rows = table(tmp_path, "custom", "record_warnings")
+    assert rows.cause.tolist() == ["signals that may be EEG are left out"] * 2
+    assert [advised(own)["exclude_channels"] for own in rows.warning] == ["X5", "X6"]
+    assert rows.data.tolist() == ["simulated", "recorded"]
 
 
 def blinking(path, count, has_lost_one=False):

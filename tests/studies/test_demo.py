@@ -34,7 +34,8 @@ def test_every_output_says_that_it_is_simulated(clone):
     assert b"SIMULATED" in (clone / "resources/simulated/Sim01/Sim01R03.edf").read_bytes()[:256]
     for name in [*plan("demo").tables, "claims"]:
         rows = table(clone, "demo", name)
-        is_empty = name in ("cohort_groups", "reliability")  # The demo has no groups or repeats.
+        # The demo has no groups, no repeats and no record with a warning.
+        is_empty = name in ("cohort_groups", "reliability", "record_warnings")
         assert set(rows.data) == (set() if is_empty else {"simulated"}), name
     for name in plan("demo").figures:
         with Image.open(folder / "figures" / f"{name}.png") as image:
