@@ -1,7 +1,6 @@
 """DMCx² and partial ρ from the inverse of the ρ matrix, and the channels that leave it none."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from itertools import compress
 
 import numpy as np
@@ -72,11 +71,18 @@ def partial_rows(rho: Floats, dmc: Floats, rows: Ints) -> Floats:
 
 def invertible(rho: Floats) -> NDArray[np.bool_]:
     """Per scale: is no channel a linear combination of the others?"""
-    try:  # One factorisation settles the usual case, several times faster than eigenvalues.
-        np.linalg.cholesky(rho - SMALLEST_EIGENVALUE * np.eye(rho.shape[-1]))
+    if _eigenvalues_exceed(rho, SMALLEST_EIGENVALUE):
+        return np.ones(rho.shape[:-2], dtype=bool)
+    return np.asarray(np.linalg.eigvalsh(rho)[..., 0] > SMALLEST_EIGENVALUE)
+
+
+def _eigenvalues_exceed(matrices: Floats, limit: float) -> bool:
+    """Do all of them? One factorisation settles that, several times faster than finding them."""
+    try:
+        np.linalg.cholesky(matrices - limit * np.eye(matrices.shape[-1]))
     except np.linalg.LinAlgError:
-        return np.asarray(np.linalg.eigvalsh(rho)[..., 0] > SMALLEST_EIGENVALUE)
-    return np.ones(rho.shape[:-2], dtype=bool)
+        return False
+    return True
 
 
 def collinear_channels(matrix: Floats) -> list[int]:
@@ -113,11 +119,10 @@ def _checked(rho: ArrayLike) -> Floats:
 def lost_combinations(stored: Floats, steps: Floats, eeg: int, bridges: Bridges) -> Floats:
     """The combinations of rows that hold nothing but rounding, as columns.
 
-    `stored` is shaped (rows, samples), and is used up. `steps` holds each row's step between stored
-    values. The first `eeg` rows are those that an average reference would have been taken over.
+    `stored` is shaped (rows, samples), and `steps` holds each row's step between stored values.
+    The first `eeg` rows are those that an average reference would have been taken over.
     """
-    stored -= stored.mean(axis=1, keepdims=True)
-    covariance = stored @ stored.T * 12 / (stored.shape[1] - 1) / np.outer(steps, steps)
+    covariance = 12 * np.atleast_2d(np.cov(stored)) / np.outer(steps, steps)
     # Taken from whole steps, an average leaves the same error in each channel, and that adds up.
     own = covariance[:eeg, :eeg]
     if own.sum() < min(ROUNDING_LIMIT * eeg**2, own.trace() / 10):
@@ -132,8 +137,7 @@ def lost_combinations(stored: Floats, steps: Floats, eeg: int, bridges: Bridges)
 
 def weak_combinations(covariance: Floats, limit: float, bridges: Bridges) -> Floats:
     """The combinations with less variance than `limit` that no bridge explains, as columns."""
-    with suppress(np.linalg.LinAlgError):  # as in `invertible`
-        np.linalg.cholesky(covariance - limit * np.eye(len(covariance)))
+    if _eigenvalues_exceed(covariance, limit):
         return np.empty((len(covariance), 0))
     variances, vectors = np.linalg.eigh(covariance)
     weak = without_differences(vectors[:, variances < limit], bridges)

@@ -1,6 +1,5 @@
 """Find the filters that a signal has been through, and the scales that they leave alone."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,6 @@ MEMORIES_OF_ENVELOPE = 10.0  # in units of 1 / bandwidth
 MOST_CHANNELS = 16
 MOST_SAMPLES = 2**18
 FEWEST_BINS = 6  # in a band of the spectrum; fewer scatter too much
-_taper = lru_cache(maxsize=2)(np.hanning)
 
 
 class Passband(NamedTuple):
@@ -48,8 +46,7 @@ def find_passband(signals: Floats, rate: float) -> Passband:
     """Find the filters' edges in the channels' median spectrum, taken in thirds of an octave."""
     chosen = signals[:: step_for(len(signals), MOST_CHANNELS), :MOST_SAMPLES]
     samples = chosen.shape[1]
-    tapered = chosen - chosen.mean(axis=1, keepdims=True)
-    tapered *= _taper(samples)
+    tapered = (chosen - chosen.mean(axis=1, keepdims=True)) * np.hanning(samples)
     spectra = np.fft.rfft(tapered)
     power = spectra.real**2 + spectra.imag**2 + np.finfo(float).tiny
     edges = [2]

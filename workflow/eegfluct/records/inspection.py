@@ -112,10 +112,10 @@ def fault_of(stored: Floats, may_hold_nan: bool = True) -> Fault | None:
 
 def flat_stretches(signals: Floats, names: Sequence[str], rate: float) -> list[str]:
     shortest = max(SHORTEST_PADDING, round(LONG_FLAT_SECONDS * rate))
-    # A run that long holds one of these glances whole.
-    size = SHORTEST_PADDING // 2
     if signals.shape[1] < shortest:
         return []
+    # A run that long holds one of these glances whole.
+    size = SHORTEST_PADDING // 2
     glances = sliding_window_view(signals, size, axis=1)[:, :: shortest - size]
     rows, places = np.nonzero(glances[..., 0] == glances[..., -1])
     suspects = np.unique(rows[np.ptp(glances[rows, places], axis=1) == 0])
@@ -160,7 +160,7 @@ def file_passband(file: File, channels: Sequence[Channel], whole: Stretches) -> 
     first = int(whole.firsts[longest])
     rate = whole.rate
     signals = file.read(some, first, first + min(int(whole.lengths[longest]), MOST_SAMPLES))
-    band = find_passband(np.nan_to_num(signals) if file.may_hold_nan else signals, rate)
+    band = find_passband(np.nan_to_num(signals), rate)
     for low, high in {channel.passband for channel in channels}:
         band = band.within(Passband(low if low < rate / 2 else 0, high if high < 0.4 * rate else 0))
     return band
@@ -179,9 +179,7 @@ def amplitude(signals: Floats, rate: float) -> float:
     """The standard deviation of the median channel in the median second."""
     size = min(max(round(rate), 8), signals.shape[1])
     starts = np.linspace(0, signals.shape[1] - size, JUDGED_SECONDS).astype(int)
-    seconds = sliding_window_view(signals, size, axis=1)[:, starts]
-    seconds -= seconds @ np.full((size, 1), 1 / size)
-    return float(np.median(np.sqrt(np.vecdot(seconds, seconds) / size)))
+    return float(np.median([signals[:, start : start + size].std(axis=1) for start in starts]))
 
 
 def unit_doubt(signals: Floats, rate: float, channels: Sequence[Channel]) -> RecordWarning | None:

@@ -49,6 +49,11 @@ def fit_factors(bins: Ints, length: int) -> Floats:
     return np.sin(np.pi * bins / length) ** -4 / (2 * length)
 
 
+def rests(powers: Floats) -> Floats:
+    """From each block's power, that from each block on. Both are shaped (blocks, channels)."""
+    return np.cumsum(powers[::-1], axis=0)[::-1]
+
+
 def _table(length: int, scales: tuple[int, ...], order: int) -> tuple[Floats, ...]:
     return tuple(_blocks(length, scales, order))
 

@@ -16,6 +16,7 @@ from eegfluct.kernels.dfa.box_response import (
     TOLERANCE,
     fit_factors,
     most_fitted,
+    rests,
     weight_blocks,
 )
 from eegfluct.kernels.dfa.overhang import overhang
@@ -63,7 +64,7 @@ def _long_sums(steps: Steps, scales: Ints, order: int, hanging: Floats) -> Float
         slices(len(factors), BINS),
         spans,
         (table[some] for table in tables for some in slices(len(table), BINS)),
-        np.cumsum(powers[::-1], axis=0)[::-1],
+        rests(powers),
         strict=True,
     )
     total, taken = np.zeros_like(hanging), np.zeros_like(hanging)

@@ -142,8 +142,7 @@ def crossover_interval(
     no_shift = 0 * shifts[:1]  # for the whole record; it keeps a channel's NaN
     log_f = np.log10(fluctuation[kept]) + np.concatenate([no_shift, shifts])[:, kept]
     # The best shape gains most by this, which is the fall of the squared misfit, halved.
-    gain = np.nan_to_num(log_f.mT * weight).reshape(-1, len(x)) @ shapes.T
-    np.abs(gain, out=gain)
+    gain = np.abs(np.nan_to_num(log_f.mT * weight).reshape(-1, len(x)) @ shapes.T)
     gain -= (shapes**2).sum(axis=1) / 2
     found = places[gain.argmax(axis=1) % len(places)].reshape(len(log_f), -1)
     half = np.hypot(_half_width(found[1:]), _SHAPE_DOUBT)

@@ -121,12 +121,8 @@ def _run(
     ascending, asked = np.unique(checked, return_inverse=True)
     result = kernels[boxes](values, ascending, int(order), lengths)
     variance = result if result.ndim == 2 else np.diagonal(result, axis1=1, axis2=2)
-    # A channel's range is at most twice the root of its energy, which takes one pass and not two.
-    floor = (ROUNDING * ascending[:, None]) ** 2
-    usable = variance > floor * 4 * np.vecdot(values, values)
-    if not usable.all():
-        usable = variance > floor * np.ptp(values, axis=1) ** 2
-    usable &= np.isfinite(variance)
+    floor = (ROUNDING * ascending[:, None] * np.ptp(values, axis=1)) ** 2
+    usable = np.isfinite(variance) & (variance > floor)
     if not usable.all():
         scale, channel = np.argwhere(~usable)[0]
         raise ChannelError(

@@ -17,6 +17,7 @@ from eegfluct.kernels.dfa.box_response import (
     Weights,
     fit_factors,
     most_fitted,
+    rests,
 )
 from eegfluct.kernels.dfa.cross_spectra import Spectra, as_matrices, diagonal_rows, weighted_sums
 from eegfluct.kernels.dfa.overhang import overhang
@@ -70,8 +71,7 @@ def _spectral_sums(
         starts = range(0, comb.shape[1], BLOCK)
         factors = fit_factors(first + stride * np.arange(comb.shape[1]), length)
         powers = [np.add.reduceat(factors * (row.real**2 + row.imag**2), starts) for row in comb]
-        rests = np.cumsum(np.transpose(powers)[::-1], axis=0)[::-1]
-        for start, rest in zip(starts, rests, strict=True):
+        for start, rest in zip(starts, rests(np.transpose(powers)), strict=True):
             is_close = (most * rest <= tolerances[:, None] * sums[own].T).all(axis=1)
             while exact and is_close[exact - 1]:
                 exact -= 1

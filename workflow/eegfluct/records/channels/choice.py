@@ -90,10 +90,9 @@ class ChannelChoice:
 
     def _as_typed(self, channel: Channel) -> str:
         """Its label, unless a shell or a list would take that apart."""
-        is_plain = re.fullmatch(r"[A-Za-z]\w*", channel.label) and channel in self._find(
-            channel.label
-        )
-        return channel.label if is_plain else f"position:{channel.number}"
+        if re.fullmatch(r"[A-Za-z]\w*", channel.label) and channel in self._find(channel.label):
+            return channel.label
+        return f"position:{channel.number}"
 
     def other_eeg(self, excluded: Sequence[str]) -> dict[str, Channel]:
         """The file's other usable EEG at the same rate, against which the chosen can be judged."""
