@@ -75,3 +75,32 @@ def test_a_glance_at_the_cue_is_a_confound_and_ica_removes_it(tmp_path):
     sides = [float(text.split()[0]) for text in (row.first, row.second)]
     assert sides == pytest.approx([66, -66], abs=8)
     assert "Under cleaned, which removes the difference in gaze, it is " in summary
+
+
+def cued(physionet, subject, **options):
+    path = physionet / f"eegmmidb/1.0.0/{subject}/{subject}R04.edf"
+    given = {"split_events": "T1,T2", "cross_correlation": False, "spectrum": False}
+    return eegfluct.analyse(path, **given | options)
+
+
+def test_the_laplacian_keeps_a_glance_from_the_channels_away_from_the_temples(physionet):
+    def warned(**options):
+        results = cued(physionet, "S001", references="Cz", **options)
+        cells = results["contrasts"].query("measure == 'log_f'")
+        said = [own for own in results["warnings"].warning if "gaze" in own]
+        return set(cells.channel[cells.warning.str.contains("gaze")]), said
+
+    channels, (said,) = warned(channels="F7,FC6,F3,Cz,O1")
+    assert channels == {"F7", "FC6", "F3", "Cz", "O1"}
+    assert "Set laplacian=true, which confines it" in said
+    channels, (said,) = warned(channels="F7,FC6,F3,Cz,O1", laplacian=True)
+    assert channels == {"F7", "FC6"}
+    assert "It can move F7, FC6, and" in said
+    assert warned(channels="F3,Cz,O1", laplacian=True) == (set(), [])
+
+
+def test_one_deflection_that_outlasts_ica_is_no_confound(physionet):
+    results = cued(physionet, "S001", channels="F3,Cz", eyes="ica")
+    blinks = results["confounds"].set_index("factor").loc["blinks"]
+    assert (blinks["first"], blinks["second"]) == ("2.09 a minute", "0 a minute")
+    assert (blinks.differs, blinks.warning) == ("no", "")

@@ -15,6 +15,7 @@ from eegfluct.sources.catalogue import EEGMAT
 from eegfluct.sources.simulate import simulated_blinks
 from eegfluct.store.arrays import read_usable
 from helpers import computed, noise, read, saved, table, write_edf
+from remedies import edit
 
 EEG = noise(4) / 10
 SITES = ["Fp1", "Fp2", *reversed(EEGMAT.channels[2:])]
@@ -172,3 +173,46 @@ def test_python_takes_the_variant_of_a_confound_as_the_warning_spells_it():
     variants = re.search(r'robustness="(.+)"', warning)[1]
     rows = eegfluct.analyse(recordings, robustness=variants, **given)["robustness"]
     assert rows.removes.iloc[-1].startswith("amount of data")
+
+
+def test_the_channels_to_exclude_cover_every_collinear_pair_and_the_earlier_ones(tmp_path):
+    """Steps of 4 µV put the pairs past the limit for a bridge."""
+    signals = noise(10) / 10.0
+    signals[[1, 3]] = signals[[0, 2]] + np.random.default_rng(0).normal(0, 1, (2, 2000))
+    (tmp_path / "in").mkdir()
+    ranges = {"physical_min": [-4000] * 10, "physical_max": [4000] * 10}
+    write_edf(tmp_path / "in/a.edf", np.round(signals / 4), labels=SITES[2:12], **ranges)
+    (warning,) = warnings_of(tmp_path, exclude_channels=SITES[11])
+    assert warnings_of(tmp_path, **advised(warning)) == []
+    assert set(table(tmp_path, "custom", "dmc").channel) == {SITES[2], *SITES[6:11]}
+
+
+def test_events_count_once_their_onset_and_spelling_are_mended(tmp_path):
+    (tmp_path / "in").mkdir()
+    write_edf(tmp_path / "in/a.edf")
+    events = saved(
+        tmp_path / "in/a_events.csv", "onset,duration,type\n0,4,rest\n5,4,Rest\nn/a,4,rest\n"
+    )
+    unplaced, misspelt = sorted(warnings_of(tmp_path, split_events="rest"), reverse=True)
+    assert "Fill it in" in unplaced
+    assert "use one spelling" in misspelt
+    edit(events, "n/a", "10")
+    assert not [own for own in warnings_of(tmp_path, split_events="rest,Rest") if "spell" in own]
+    edit(events, "Rest", "rest")
+    assert warnings_of(tmp_path, split_events="rest") == []
+    assert table(tmp_path, "custom", "records").samples_used.tolist() == [1200]
+
+
+def test_a_band_too_slow_for_the_record_names_the_bands_that_fit(tmp_path):
+    (tmp_path / "in").mkdir()
+    write_edf(tmp_path / "in/a.edf", noise(3, 500))
+    (warning,) = warnings_of(tmp_path, synchrony="true", bands="2-4,9-12,12-20")
+    assert advised(warning) == {"bands": "9-12,12-20"}
+    assert warnings_of(tmp_path, synchrony="true", **advised(warning)) == []
+
+
+def test_an_analysis_that_lacks_an_electrode_says_how_to_do_without_it(tmp_path):
+    blinking(tmp_path / "in/a.fif", 8)
+    (warning,) = (own for own in warnings_of(tmp_path, eye_effects="true") if "lacks" in own)
+    assert not [own for own in warnings_of(tmp_path, **advised(warning)) if "lacks" in own]
+    assert advised(warning) == {"eye_effects": "false"}

@@ -27,6 +27,7 @@ class Confound(NamedTuple):
     reach: Reach | None = None  # if it differs
     remedy: str = ""
     unchecked: str = ""  # the reason
+    harmless: str = ""  # why a gap does not count
 
     @property
     def warning(self) -> str:
@@ -40,7 +41,7 @@ class Confound(NamedTuple):
         elif self.reach:
             verdict = {"differs": "yes", "affects": self.reach.text}
         else:
-            verdict = {"differs": "no", "affects": ""}
+            verdict = {"differs": "no", "affects": self.harmless}
         return self._asdict() | verdict | {"warning": self.warning}
 
 
@@ -78,12 +79,14 @@ class Confounds:
             if factor.name == "reference" and self._references[used].nunique() > 1:
                 first, second = map(self._stated_references, sides, (first, second))
                 tried += self._has_reference()
-            if any(self._differs(factor, column, sides, contrast) for column in tried):
+            if not any(self._differs(factor, column, sides, contrast) for column in tried):
+                yield Confound(factor.name, first, second)
+            elif reason := factor.harmless(entries):
+                yield Confound(factor.name, first, second, harmless=reason)
+            else:
                 lowest = min(part.mean() for side in known for part in side)
                 remedy = factor.remedy(entries) if callable(factor.remedy) else factor.remedy
                 yield Confound(factor.name, first, second, factor.reach(entries, lowest), remedy)
-            else:
-                yield Confound(factor.name, first, second)
 
     def _stated_references(self, side: list[pd.Series], otherwise: str) -> str:
         names = (listing(self._references[chosen].dropna().unique(), 3) for chosen in side)

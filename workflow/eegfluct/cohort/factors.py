@@ -8,7 +8,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from eegfluct.errors import listing
-from eegfluct.formats.labels import is_occipital
+from eegfluct.formats.labels import is_near_gaze, is_occipital
+from eegfluct.records.artefacts.cleaning import FEW_BLINKS
 from eegfluct.store.arrays import AGAINST_BLINKS, Entry
 from eegfluct.store.measures import Measure
 
@@ -44,6 +45,7 @@ class Factor(NamedTuple):
     must_be_steady: bool = True  # over the subjects, since even sound records differ in it
     treated_by: str = ""  # the settings that can remove it
     remedy: str | Callable[[Sequence[Entry]], str] = ""  # one of those, as it is typed
+    harmless: Callable[[Sequence[Entry]], str] = lambda entries: ""  # why a gap does not count
 
 
 def factor_values(entries: Sequence[Entry], fit_ends: Mapping[str, float]) -> pd.DataFrame:
@@ -133,6 +135,25 @@ def _front(entries: Sequence[Entry], lowest: float) -> Reach:
     return Reach("all but the occipital channels, and whatever refers to the others", front)
 
 
+def _few_blinks(entries: Sequence[Entry]) -> str:
+    """In a short record, one stray deflection is several a minute."""
+    count = sum((e.traits.blinks_per_minute or 0) * e.samples_used / e.rate / 60 for e in entries)
+    return f"nothing: only {round(count)} in all" if round(count) <= FEW_BLINKS else ""
+
+
+def _glanced_at(entries: Sequence[Entry], lowest: float = 0) -> Reach:
+    """The reference carries a glance to every channel, and the Laplacian has none."""
+    if not all(entry.traits.laplacian_over for entry in entries):
+        return Reach()
+    names = list(dict.fromkeys(n for entry in entries for n in entry.channels if is_near_gaze(n)))
+    return Reach(f"{listing(names, 20)}, and whatever refers to them", names)
+
+
+def _beyond_gaze(entries: Sequence[Entry]) -> str:
+    is_beyond = _glanced_at(entries).channels == []
+    return "nothing: the Laplacian keeps it from these channels" if is_beyond else ""
+
+
 def _bridged(entries: Sequence[Entry], lowest: float) -> Reach:
     names = list(dict.fromkeys(name for entry in entries for name in entry.traits.bridged))
     return Reach(f"{listing(names, 6)}, and whatever refers to them", names)
@@ -214,17 +235,19 @@ _FACTORS = [
         unknown="no EOG, Fp1, Fp2 or Fpz",
         treated_by="eyes",
         remedy=partial(_first_that_all_allow, AGAINST_BLINKS),
+        harmless=_few_blinks,
     ),
     # Lateralised brain potentials stay under a few µV.
     Factor(
         "gaze",
         _mean("µV leftwards"),
         least=10,
-        reach=_front,
+        reach=_glanced_at,
         unknown="it needs F7 and F8, and three events or epochs",
         treated_by="laplacian eyes",
         # ICA takes only a third of it from real records.
         remedy=partial(_first_that_all_allow, ["laplacian=true"]),
+        harmless=_beyond_gaze,
     ),
     Factor(
         "transients", _mean("% of the time"), 0.3, treated_by="transients", remedy="transients=mask"

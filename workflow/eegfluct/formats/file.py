@@ -180,6 +180,7 @@ class Source:
     descriptions: tuple[str, ...] = ()  # BIDS' _eeg.json, the nearest last
     force_unit: str | None = None  # from a sample sheet, in place of the study's
     during: str | None = None  # the type of event whose time alone is used
+    split_by: tuple[str, ...] = ()  # that type, and those of the file's other records
     stream: int | None = None  # of an XDF file that holds several recordings
 
     @property

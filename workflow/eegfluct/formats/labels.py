@@ -17,6 +17,7 @@ _COMMON_REFERENCE = re.compile(
     re.IGNORECASE,
 )
 _NEAR_EYES = re.compile(r"N?Fp.+|AFp.+|AF(z|\d+)h?|(AF)?F([7-9]|10)h?")
+_BY_TEMPLES = re.compile(r"F[CT]?([5-9]|10)h?")
 _FRONTAL = re.compile(r"(N|AF|F)[A-Za-z]*(z|\d+)h?")
 _OCCIPITAL = re.compile(r"(O|I|OI)(z|\d+)h?")
 _EAR_REFERENCE = re.compile(r"(.+?)[-_:/ ]?[AM][12]", re.IGNORECASE)
@@ -74,6 +75,11 @@ def is_near_eyes(name: str) -> bool:
     That is further back where the forehead's electrodes are left out.
     """
     return bool(_NEAR_EYES.fullmatch(name.partition("-")[0]))
+
+
+def is_near_gaze(name: str) -> bool:
+    """Does a glance to one side still show here after the Laplacian?"""
+    return is_near_eyes(name) or bool(_BY_TEMPLES.fullmatch(name.partition("-")[0]))
 
 
 def is_frontal(name: str) -> bool:

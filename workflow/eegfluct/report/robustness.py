@@ -70,14 +70,19 @@ def without_confounds(
 
 
 def confound_advice(confound: Row, robustness: Sequence[Row]) -> str:
-    """The variant to add, unless one that treats this confound was run."""
-    if not confound["remedy"] or _treating(confound, robustness):
+    """The variant to add, unless one that treats this confound was run. Or else what to doubt."""
+    if not confound["remedy"]:
+        return f"It can move {confound['affects']}"
+    if _treating(confound, robustness):
         return ""
     key, _, value = confound["remedy"].partition("=")
     variants = f'"{{equal {confound["factor"]}: {{{key}: {value}}}}}"'
     if key in _USUAL_SETTINGS and not robustness:
         variants = "true"
-    return f"Set {confound['remedy']}, or robustness={variants} to see how much that matters"
+    partly = ", which confines it to the forehead and temples" if key == "laplacian" else ""
+    return (
+        f"Set {confound['remedy']}{partly}, or robustness={variants} to see how much that matters"
+    )
 
 
 def _treating(confound: Row, robustness: Sequence[Row]) -> list[Row]:

@@ -133,6 +133,7 @@ def _split(sources: Sequence[Source], kinds: Sequence[str]) -> list[Source]:
             record=f"{source.record}_{kind}",
             condition=f"{source.condition} {kind}".strip() if several else kind,
             during=kind,
+            split_by=tuple(kinds),
         )
         for source in sources
         for kind in kinds

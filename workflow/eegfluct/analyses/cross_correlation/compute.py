@@ -85,10 +85,12 @@ def _dmc_where_defined(rho: Floats, scales: Ints, recording: Recording, entry: E
         return values
     alike = [entry.channels.index(name) for name in lost]
     if lost:
+        spare = (recording.channels[name] for name in lost[1:])
+        setting = recording.choice.excluding(recording.extraction.exclude_channels or [], spare)
         entry.warn_partly_used(
             "no DMCx² or partial ρ for a few collinear channels",
             f"no DMCx² or partial ρ for {listing(lost)}, which are collinear, as after a "
-            f"bridge. Leave one out, as with exclude_channels={lost[-1]}",
+            f"bridge. Keep one of them, with {setting}",
         )
     fine = invertible(rho)
     if (bridges or lost) and not fine.all():  # Without rounding to part them, they are copies.

@@ -33,7 +33,10 @@ FOUR = (*FRONTAL, *PARIETAL)
 
 def require_four(entry: Entry) -> None:
     if missing := [name for name in FOUR if name not in entry.channels]:
-        raise InputError(f"eye_effects compares {listing(FOUR)}, and it lacks {listing(missing)}.")
+        raise InputError(
+            f"eye_effects compares {listing(FOUR)}, and it lacks {listing(missing)}. Name all four "
+            "in channels=, or set eye_effects=false."
+        )
 
 
 class EyeEffects(Analysis, Scaling):

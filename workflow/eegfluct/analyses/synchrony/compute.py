@@ -75,8 +75,10 @@ def measure_synchrony(method: Method, recording: Recording, entry: Entry) -> Arr
             yield f"{band_name(band)}/counts/{index}", event_counts(rows, tau, method.bins)
     if not names:
         raise next(reversed(refusals.values()))
+    kept = ",".join(name.removesuffix(" Hz") for name in names)
     for name, reason in refusals.items():
-        entry.warn_partly_used(f"no synchrony at {name}", f"no synchrony at {name}: {reason}")
+        text = f"no synchrony at {name}"
+        entry.warn_partly_used(text, f"{text}: {reason} To do without it, set bands={kept}")
     entry.details |= Details(events=events, event_types=types, bands=names).plain()
 
 

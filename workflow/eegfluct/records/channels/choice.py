@@ -81,12 +81,16 @@ class ChannelChoice:
             text = "the EXG channels are taken for EEG, since no other channel is"
             self.remarks.warn_user(text, f"{text}. {confirm}")
         elif unknown := [channel for channel in others if channel not in shunned]:
-            typed = ",".join(dict.fromkeys(map(self._as_typed, [*shunned, *unknown])))
             self.remarks.warn_user(
                 "signals that may be EEG are left out",
                 f"left out, with no sign of being EEG: {listing(_labels(unknown), 6)}. Name all "
-                f"the EEG in channels=, or confirm with exclude_channels={typed}",
+                f"the EEG in channels=, or confirm with {self.excluding(excluded, unknown)}",
             )
+
+    def excluding(self, excluded: Sequence[str], more: Iterable[Channel]) -> str:
+        """The setting that leaves out these channels too."""
+        channels = [*self._find_all(excluded), *more]
+        return f"exclude_channels={','.join(dict.fromkeys(map(self._as_typed, channels)))}"
 
     def _as_typed(self, channel: Channel) -> str:
         """Its label, unless a shell or a list would take that apart."""

@@ -82,7 +82,7 @@ def read_marks(
     fault = None
     try:
         listed, _ = _listed(source, file, asked, end, with_triggers=source.during is not None)
-        _name_unused(listed, source.during, asked.exclude_events or [], remarks)
+        _name_unused(listed, source, asked.exclude_events or [], remarks)
         listed = _placed(listed)
     except InputError as error:
         if source.during is not None or asked.exclude_events:
@@ -106,10 +106,10 @@ def _placed(events: Sequence[Event]) -> list[Event]:
 
 
 def _name_unused(
-    events: Sequence[Event], during: str | None, excluded: Sequence[str], remarks: Remarks
+    events: Sequence[Event], source: Source, excluded: Sequence[str], remarks: Remarks
 ) -> None:
     """Warn of the events that were probably meant to choose time, and cannot."""
-    named = {*excluded, during} - {None}
+    named = {*excluded, source.during} - {None}
     unplaced = [e for e in events if e.onset == UNKNOWN_ONSET]
     if lost := [e.type for e in unplaced if e.type in named or is_artefact(e) or is_splice(e)]:
         remarks.warn_user(
@@ -118,7 +118,8 @@ def _name_unused(
             "cannot be used. Fill it in",
         )
     spellings = {column_key(str(kind)) for kind in named}
-    if alike := [e.type for e in events if e.type not in named and column_key(e.type) in spellings]:
+    others = [e.type for e in events if e.type not in (*named, *source.split_by)]
+    if alike := [kind for kind in others if column_key(kind) in spellings]:
         remarks.warn_user(
             "events with another spelling are not used",
             f"{plural(len(alike), 'event')} of type {listing(dict.fromkeys(alike))} not used, "
