@@ -6,6 +6,7 @@ import pytest
 import eegfluct
 import literal
 from accidents import NAMES, RATE, Take, blinks
+from eegfluct.formats.labels import is_near_gaze
 from helpers import computed, saved, table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -97,6 +98,11 @@ def test_the_laplacian_keeps_a_glance_from_the_channels_away_from_the_temples(ph
     assert channels == {"F7", "FC6"}
     assert "It can move F7, FC6, and" in said
     assert warned(channels="F3,Cz,O1", laplacian=True) == (set(), [])
+
+
+def test_a_channel_of_unknown_place_may_show_a_glance():
+    names = ["E33", "F7-M1", "FT8", "F4-M1", "Cz"]
+    assert list(filter(is_near_gaze, names)) == names[:3]
 
 
 def test_one_deflection_that_outlasts_ica_is_no_confound(physionet):

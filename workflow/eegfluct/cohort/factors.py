@@ -9,7 +9,6 @@ import pandas as pd
 
 from eegfluct.errors import listing
 from eegfluct.formats.labels import is_near_gaze, is_occipital
-from eegfluct.records.artefacts.cleaning import FEW_BLINKS
 from eegfluct.store.arrays import AGAINST_BLINKS, Entry
 from eegfluct.store.measures import Measure
 
@@ -135,10 +134,13 @@ def _front(entries: Sequence[Entry], lowest: float) -> Reach:
     return Reach("all but the occipital channels, and whatever refers to the others", front)
 
 
-def _few_blinks(entries: Sequence[Entry]) -> str:
+def _single_blink(entries: Sequence[Entry]) -> str:
     """In a short record, one stray deflection is several a minute."""
-    count = sum((e.traits.blinks_per_minute or 0) * e.samples_used / e.rate / 60 for e in entries)
-    return f"nothing: only {round(count)} in all" if round(count) <= FEW_BLINKS else ""
+    count = 0.0
+    for entry in entries:
+        minutes = entry.samples_used / entry.rate / 60 / (1 - entry.traits.share_removed)
+        count += minutes * (entry.traits.blinks_per_minute or 0)
+    return "nothing: there is one in all" if round(count) == 1 else ""
 
 
 def _glanced_at(entries: Sequence[Entry], lowest: float = 0) -> Reach:
@@ -235,7 +237,7 @@ _FACTORS = [
         unknown="no EOG, Fp1, Fp2 or Fpz",
         treated_by="eyes",
         remedy=partial(_first_that_all_allow, AGAINST_BLINKS),
-        harmless=_few_blinks,
+        harmless=_single_blink,
     ),
     # Lateralised brain potentials stay under a few µV.
     Factor(

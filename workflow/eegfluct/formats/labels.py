@@ -78,8 +78,9 @@ def is_near_eyes(name: str) -> bool:
 
 
 def is_near_gaze(name: str) -> bool:
-    """Does a glance to one side still show here after the Laplacian?"""
-    return is_near_eyes(name) or bool(_BY_TEMPLES.fullmatch(name.partition("-")[0]))
+    """May a glance to one side show here after the Laplacian? It may at a name such as E33."""
+    electrode = site(name)
+    return not electrode or is_near_eyes(electrode) or bool(_BY_TEMPLES.fullmatch(electrode))
 
 
 def is_frontal(name: str) -> bool:
