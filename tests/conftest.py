@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -15,6 +16,12 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "physionet" in getattr(item, "fixturenames", ()):
             item.add_marker("real")
+
+
+def pytest_collection_finish():
+    """As in a worker, the libraries' objects are not searched for garbage again and again."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 def _folder(variable, holds):

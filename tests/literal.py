@@ -20,14 +20,14 @@ def covariance(signals, n, boxes, order):
             vector = vector - (vector @ known) * known
         basis.append(vector / np.sqrt(vector @ vector))
     total = np.zeros((len(signals), len(signals)), dtype=LONG)
-    batch = max(1, 200_000 // points)
+    batch = max(1, 10_000 // points)
     for start in range(0, windows.shape[1], batch):
         residual = windows[:, start : start + batch]
         residual = residual - residual[..., :1]
         for vector in basis:
-            residual = residual - (residual @ vector)[..., None] * vector
+            residual -= np.vecdot(residual, vector)[..., None] * vector
         flat = residual.reshape(len(signals), -1)
-        total += flat @ flat.T
+        total += np.vecdot(flat[:, None], flat)
     return total / (windows.shape[1] * points)
 
 

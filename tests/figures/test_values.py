@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from collections import UserDict
 from contextlib import chdir
 from functools import cache
 from itertools import product
@@ -159,6 +160,17 @@ def negated(rows):
     return rows.assign(**{name: -rows[name] for name in values})
 
 
+class Spoilt(UserDict):
+    """The tables, each spoilt when a check asks for it."""
+
+    def __init__(self, tables, spoil):
+        super().__init__(tables)
+        self.spoil = spoil
+
+    def __getitem__(self, name):
+        return self.spoil(self.data[name])
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_figure_shows_its_tables_and_would_fail_with_a_wrong_sign_or_label(drawn, kind):
     figure, tables = drawn(kind)
@@ -167,7 +179,7 @@ def test_a_figure_shows_its_tables_and_would_fail_with_a_wrong_sign_or_label(dra
     one, other = SWAPS.get(kind, ("F6", "C4"))
     for spoil in (negated, lambda rows: rows.replace({one: other, other: one})):
         with pytest.raises((AssertionError, ValueError)):  # The latter if no panel has the label.
-            CHECKS[kind](figure, {name: spoil(rows) for name, rows in tables.items()})
+            CHECKS[kind](figure, Spoilt(tables, spoil))
 
 
 @pytest.mark.parametrize("kind", KINDS)
