@@ -6,6 +6,7 @@ from eegfluct.errors import InputError
 from helpers import computed, noise, saved, table, write_edf
 
 QUICK = {"cross_correlation": "false", "figures": "[]", "skip_bad_records": "false"}
+QUICK["spectrum"] = "false"
 SHEET = {"recordings": "in/sheet.csv"}
 
 

@@ -88,13 +88,10 @@ def pool_values(
     for measure in measures:
         if not (own := [part for part in found if part.measure == measure.name]):
             continue
-        spans = pd.DataFrame([(f.range, *f.seconds) for f in own], columns=["range", "from", "to"])
-        rows = spans.groupby("range", sort=False).agg(
-            shortest=("from", "min"), longest=("to", "max")
-        )
-        ranges = list(rows.index)
+        ranges = list(dict.fromkeys(part.range for part in own))
+        rows = pd.DataFrame(_span(name, own) for name in ranges)
         keys = [("", name) for name in _channels([part.entry for part in own])]
-        pools[measure] = pool = Pool(rows.reset_index(), keys, repeats)
+        pools[measure] = pool = Pool(rows, keys, repeats)
         for part in own:
             entry = part.entry
             row = ranges.index(part.range)
@@ -112,6 +109,12 @@ def pool_values(
             if part.warning:
                 pool.warn(entry, row, part.warning)
     return pools
+
+
+def _span(name: str, found: Sequence[ChannelValues]) -> dict[str, object]:
+    """The scales that any record's range of this name covers."""
+    starts, ends = zip(*(part.seconds for part in found if part.range == name), strict=True)
+    return {"range": name, "shortest": min(starts), "longest": max(ends)}
 
 
 def pool_matrices(
