@@ -114,7 +114,8 @@ def test_each_tenth_holds_its_boxes_residuals(lengths, seed):
     signals = coupled(lengths.sum(), seed=seed)
     signals[1, 150:] = 7  # Its running sums cancel, so it is done box by box.
     slow_way = Mock(wraps=disjoint._box_by_box)
-    with by_running_sums(), patch.multiple(disjoint, CACHED_VALUES=500, _box_by_box=slow_way):
+    small = {"CACHED_VALUES": 500, "RUN_VALUES": 30}
+    with by_running_sums(), patch.multiple(disjoint, _box_by_box=slow_way, **small):
         sums, counts = disjoint.block_sums(signals, scales, 1, lengths)
     np.testing.assert_array_equal(slow_way.call_args.args[0], signals[1:2])
     for index, n in enumerate(scales):

@@ -17,6 +17,7 @@ from eegfluct.kernels.arrays import (
 from eegfluct.kernels.dfa import lines
 
 CACHED_VALUES = 640_000  # A block this size stays in the processor's cache.
+RUN_VALUES = 100_000  # One this size stays in its quicker level, through every pass.
 # Up to these lengths, projecting on what the fit leaves is quicker than subtracting the fit.
 SHORT_BOX = 5
 SHORT_CANCELLING_BOX = 22
@@ -129,6 +130,9 @@ def _cancelling_below(profile: Floats) -> Floats:
 def _squares(boxes: Floats, order: int, size: int, cancels: bool) -> Floats:
     """The squared residuals of every `size` boxes in a row, shaped (channels, boxes / size)."""
     channels, count, n = boxes.shape
+    if size > 2 * (at_once := max(1, RUN_VALUES // (channels * n))):  # as in a tenth of a night
+        runs = boxes.reshape(channels, -1, size, n).swapaxes(0, 1)
+        return np.hstack([_squares_in_parts(run, order, at_once, cancels) for run in runs])
     step = size * max(1, CACHED_VALUES // (channels * size * n))
     if count > 2 * step:  # The passes below then find a long record's boxes in the cache.
         parts = (boxes[:, some] for some in slices(count, step))
@@ -146,6 +150,12 @@ def _squares(boxes: Floats, order: int, size: int, cancels: bool) -> Floats:
         residuals = _residuals(boxes.reshape(channels, count // size, size, n)[inexact], order)
         squares[inexact] = _energy(residuals.reshape(len(residuals), -1))
     return squares
+
+
+def _squares_in_parts(boxes: Floats, order: int, at_once: int, cancels: bool) -> Floats:
+    """The squared residuals of all the boxes, shaped (channels, 1)."""
+    parts = (boxes[:, some] for some in slices(boxes.shape[1], at_once))
+    return np.sum([_squares(part, order, part.shape[1], cancels) for part in parts], axis=0)
 
 
 def _energy(values: Floats) -> Floats:
