@@ -60,15 +60,13 @@ class Pool:
             texts.setdefault(reason, np.zeros(len(self.rows), dtype=bool))[row] = True
 
     def cells(self, conditions: Sequence[str]) -> pd.DataFrame:
+        keys = pd.DataFrame(self.keys, columns=["reference", "channel"])
         found = [item for name in conditions for item in self._warnings.get(name, {}).items()]
         rows = range(len(self.rows))
         warnings = [
             "; ".join(dict.fromkeys(text for text, where in found if where[i])) for i in rows
         ]
-        keys = np.array(self.keys, dtype=object).reshape(-1, 2).repeat(len(rows), axis=0)
-        of_rows = {**self.rows, "warning": np.array(warnings, dtype=object)}
-        repeated = {name: np.tile(own, len(self.keys)) for name, own in of_rows.items()}
-        return pd.DataFrame({"reference": keys[:, 0], "channel": keys[:, 1], **repeated})
+        return keys.merge(self.rows.assign(warning=warnings), how="cross")
 
     def subject_means(
         self, conditions: Sequence[str], subjects: Sequence[str], needs_all: bool = False

@@ -31,7 +31,7 @@ Parts = NDArray[np.floating[Any]]  # of spectra: each bin's real and imaginary o
 
 
 def dense_sums(stretches: Sequence[Steps], scales: Ints, order: int) -> Floats:
-    """The sum over the boxes of stretches longer than SHORT, as (scales, channels, channels)."""
+    """The sum over the boxes of stretches longer than SHORT, as upper triangles."""
     channels = stretches[0].channels
     total = np.zeros((len(scales), channels, channels))
     if short := np.searchsorted(scales, SHORT, side="right"):

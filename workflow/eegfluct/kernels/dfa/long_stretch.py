@@ -29,7 +29,7 @@ FEWEST_TO_POOL = 64  # channels; with fewer, the pieces' FFTs cost more than poo
 
 
 def long_sums(stretch: Floats, scales: Ints, order: int, pairs: bool) -> Floats:
-    """The sum over the stretch's boxes, shaped (scales, channels, channels or 1)."""
+    """The sum over the stretch's boxes: upper triangles, or (scales, channels, 1) without pairs."""
     steps = Steps(stretch, order)
     hanging = overhang(steps.ends, (steps.channels, 2), scales, order, pairs)
     pools = pairs and steps.channels >= FEWEST_TO_POOL

@@ -21,7 +21,7 @@ FEWEST_PIECES = 50  # at once, since each batch costs a pass over all pairs and 
 
 
 def piece_sums(stretches: Sequence[Steps], scales: Ints, order: int, overlap: int) -> Floats:
-    """The sum over every position of the box, for scales up to `overlap`.
+    """The sum over every position of the box, for scales up to `overlap`, as upper triangles.
 
     Two samples of one box lie in one piece, or in two and also in their overlap.
     """
@@ -35,7 +35,7 @@ def piece_sums(stretches: Sequence[Steps], scales: Ints, order: int, overlap: in
     channels = stretches[0].channels
     sums = _pooled(pieces, (channels, (STRIDE + 2) * overlap), scales, order)
     sums -= _pooled(overlaps, (channels, 2 * overlap), scales, order)
-    return np.triu(sums) + np.triu(sums, 1).mT
+    return sums
 
 
 def _pooled(

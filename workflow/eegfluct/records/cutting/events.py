@@ -118,8 +118,8 @@ def _name_unused(
             "cannot be used. Fill it in",
         )
     spellings = {column_key(str(kind)) for kind in named}
-    others = [e.type for e in events if e.type not in (*named, *source.split_by)]
-    if alike := [kind for kind in others if column_key(kind) in spellings]:
+    used = {*named, *source.split_by}
+    if alike := [e.type for e in events if e.type not in used and column_key(e.type) in spellings]:
         remarks.warn_user(
             "events with another spelling are not used",
             f"{plural(len(alike), 'event')} of type {listing(dict.fromkeys(alike))} not used, "
