@@ -81,7 +81,7 @@ def test_long_and_short_stretches_add_up_within_the_tolerance(monkeypatch, order
         1e5 * (np.arange(12_000) < 3),
         1e4 * np.sin(0.35 * np.arange(12_000) + np.arange(3)[:, None]),
     ],
-    ids=["steep", "offset and drift", "spike at the start", "the slowest wave in single precision"],
+    ids=["steep", "offset and drift", "spike at the start", "a strong wave near the cut"],
 )
 def test_the_way_for_many_channels_equals_the_usual_one(order, added):
     signals = coupled(12_000) + added

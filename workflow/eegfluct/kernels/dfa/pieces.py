@@ -12,7 +12,7 @@ from eegfluct.kernels.dfa.box_response import weight_blocks
 from eegfluct.kernels.dfa.cross_spectra import Spectra
 from eegfluct.kernels.dfa.steps import Steps
 
-STRIDE = 4  # from one piece to the next, in overlaps
+STRIDE = 6  # from one piece to the next, in overlaps
 HELD_VALUES = 24_000_000  # complex ones: 384 MB
 # The products of so many stay in the processor's cache, and few lie under the diagonal.
 BINS_AT_ONCE = 32
@@ -50,12 +50,12 @@ def _pooled(
         spectra = np.empty((channels, len(spans[some]), len(weights) + 1), dtype=np.complex128)
         for (steps, span), out in zip(spans[some], spectra.swapaxes(0, 1), strict=True):
             np.fft.rfft(steps.write(padded, span=span), out=out)
-        _add_products(total, spectra[..., 1:], weights)
+        add_products(total, spectra[..., 1:], weights)
         del spectra, out  # or two batches would be in memory at once
     return total
 
 
-def _add_products(total: Floats, spectra: Spectra, weights: Floats) -> None:
+def add_products(total: Floats, spectra: Spectra, weights: Floats) -> None:
     """Add the weighted cross-spectra, in strips of rows that begin at the diagonal."""
     strips = [total[:, rows, rows.start :] for rows in slices(len(spectra), ROWS_AT_ONCE)]
     sums = [np.zeros((len(strip), strip[0].size)) for strip in strips]  # without a strip's gaps
