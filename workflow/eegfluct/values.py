@@ -1,7 +1,7 @@
 """Typed values: settings as users type them, and what crosses from the plan to a job."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypeVar
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:  # Planning and measuring do without pandas, which is slow to 
     import pandas as pd
 
 T = TypeVar("T")
+K = TypeVar("K")
 Rows: TypeAlias = "pd.DataFrame"
 Tables: TypeAlias = Mapping[str, Rows]  # by name
 
@@ -39,6 +40,14 @@ def typed(kind: type[T], value: object) -> T:
 
 
 _adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
+
+
+def grouped_by(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
+    """In the order in which the keys first come."""
+    groups: dict[K, list[T]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
 
 
 def _decimal_comma(value: object) -> object:

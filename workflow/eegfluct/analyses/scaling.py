@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from eegfluct.errors import InputError, listing
-from eegfluct.kernels.arrays import Ints, box_counts
+from eegfluct.kernels.arrays import Floats, Ints, box_counts
 from eegfluct.kernels.dfa.fluctuation import Boxes, smallest_scale
 from eegfluct.store.arrays import Entry
 from eegfluct.values import Count, Listed, Model
 
 FEWEST_BOXES = 4
+MOST_LEFT_OUT = 0.1  # More short records than this are the design, and no accident.
 
 
 class Detrending(Model):
@@ -50,6 +51,13 @@ class Scaling(Detrending):
                 f"scales above n = {supported[-1]} have too few boxes within the stretches"
             )
         return supported
+
+
+def shared_span(ends: Floats) -> tuple[float, float]:
+    """From each record's first and last scale, the span that nine records in ten fill."""
+    first = np.quantile(ends[:, 0], 1 - MOST_LEFT_OUT, method="higher")
+    last = np.quantile(ends[:, 1], MOST_LEFT_OUT, method="lower")
+    return float(first), float(last)
 
 
 def scale_arrays(entry: Entry) -> dict[str, NDArray[np.number]]:

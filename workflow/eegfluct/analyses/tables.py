@@ -9,7 +9,7 @@ from eegfluct.analyses.declaration import Analysis, CurvesOf
 from eegfluct.records.channels.references import listed_references
 from eegfluct.store.arrays import Entry
 from eegfluct.store.measures import Curves
-from eegfluct.store.tables import IDENTITY, record_rows, stack
+from eegfluct.store.tables import IDENTITY, record_rows, records_table
 from eegfluct.values import Tables
 
 
@@ -50,6 +50,6 @@ def value_table(analysis: Analysis, entries: Sequence[Entry]) -> Tables:
         for found in analysis.values([entry]):
             by_range.setdefault(found.range, {})[found.measure] = found.values
         for name, values in by_range.items():
-            parts.append(record_rows(entry, {"channel": entry.channels, "range": name} | values))
+            parts.append((entry, {"channel": entry.channels, "range": name} | values))
     measures = [measure.name for measure in analysis.measures]
-    return {analysis.name: stack(parts, [*IDENTITY, "channel", "range", *measures, "data"])}
+    return {analysis.name: records_table(parts, ["channel", "range", *measures])}

@@ -11,7 +11,6 @@ import struct
 import zlib
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from eegfluct.formats.edf_header import decode
 from eegfluct.formats.recognition import format_of
@@ -31,7 +30,7 @@ _ROLE = 115
 _NUMBER = 117
 _NAME = 118
 # The roles that the other file can have.
-_PREVIOUS = 1
+PREVIOUS = 1
 _NEXT = 2
 
 
@@ -85,15 +84,10 @@ def _size(path: Path) -> int:
     return path.stat().st_size if path.is_file() else 0
 
 
-class Neighbours(NamedTuple):
-    previous: str | None
-    next: str | None
-
-
 def later_parts(path: Path) -> list[Path]:
     """The files that continue this one, up to the first that is missing."""
     parts = [path]
-    while (name := neighbours(parts[-1]).next) and path.with_name(name) not in parts:
+    while (name := neighbour(parts[-1], _NEXT)) and path.with_name(name) not in parts:
         parts.append(path.with_name(name))
     return parts[1:]
 
@@ -106,15 +100,15 @@ def is_named_after(part: Path, first: Path) -> bool:
     return _without_number(part.name) in (first.name, _without_number(first.name))
 
 
-def neighbours(path: Path) -> Neighbours:
-    """The files that this one names as its neighbours.
+def neighbour(path: Path, side: int) -> str | None:
+    """The file that this one names as the one before it, or after it.
 
     If it cannot be read, its reader will say why.
     """
     names: dict[int, str] = {}
     # Unpacking every file would slow planning down.
     if path.suffix.lower() == ".gz" and not _has_namesake(path):
-        return Neighbours(None, None)
+        return None
     with suppress(OSError, EOFError, struct.error, zlib.error), opened(path) as file:
         role = 0
         while head := file.read(16):
@@ -131,7 +125,7 @@ def neighbours(path: Path) -> Neighbours:
                 )
             else:
                 file.seek(size, os.SEEK_CUR)
-    return Neighbours(names.get(_PREVIOUS), names.get(_NEXT))
+    return names.get(side)
 
 
 def _without_number(name: str) -> str:

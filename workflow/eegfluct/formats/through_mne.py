@@ -11,7 +11,13 @@ import mne
 
 from eegfluct.errors import InputError
 from eegfluct.formats import vendors
-from eegfluct.formats.companions import file_for, is_named_after, names_in_header, neighbours
+from eegfluct.formats.companions import (
+    PREVIOUS,
+    file_for,
+    is_named_after,
+    names_in_header,
+    neighbour,
+)
 from eegfluct.formats.file import File, find_steps, require_whole
 from eegfluct.formats.mne_file import MneFile, explained
 from eegfluct.remarks import Remarks
@@ -171,7 +177,7 @@ def _fif(path: Path, parts: Sequence[Path], allow_truncated: bool, remarks: Rema
                 f"It goes on in {part.name}, which does not have its name. If the files were "
                 "renamed, give them their old names again, or export the recording anew."
             )
-    if previous := neighbours(path).previous:
+    if previous := neighbour(path, PREVIOUS):
         remarks.warn_user(
             "a part of a split recording is read alone",
             f"it is only a later part of a recording, and follows {previous}. To read the whole, "

@@ -16,7 +16,7 @@ from eegfluct.papers.subject_criteria import IN_EVERY_RUN, SUBJECT_CRITERIA, Run
 from eegfluct.sources.catalogue import DATA_SETS
 from eegfluct.store.arrays import Entry, usable
 from eegfluct.store.tables import stack, with_origin
-from eegfluct.values import Tables
+from eegfluct.values import Tables, grouped_by
 
 _FINDING = ["claim", "subject", "measured", "holds", "quantity", "needed", "is_ratio", "records"]
 _FINDING += ["note", "sets", "sets_holding", "runs_lacking"]
@@ -29,9 +29,7 @@ def cohort_claim_tables(paper: Paper, arrays: Mapping[str, list[Entry]]) -> Tabl
     every = [entry for entry in arrays[cohort.analysis] if entry.condition in cohort.conditions]
     turns = _turns(every)
     entries = usable(every)
-    subjects: dict[str, list[Entry]] = {}
-    for entry in entries:
-        subjects.setdefault(entry.subject, []).append(entry)
+    subjects = grouped_by(entries, lambda entry: entry.subject)
     findings: list[dict[str, object]] = []
     curves: list[pd.DataFrame] = []
     for used in cohort.electrodes:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from eegfluct.formats.file import Source
 from eegfluct.plotting.builder import Drawing, FigureBuilder
-from eegfluct.values import Model
+from eegfluct.values import Model, grouped_by
 
 
 class StudyParts(NamedTuple):
@@ -95,11 +95,4 @@ def each_contrast(study: StudyParts) -> list[Drawing]:
 
 
 def grouped(study: StudyParts, key: Callable[[Source], str]) -> list[Drawing]:
-    return [study.figure(*group) for group in sources_by(study, key).items()]
-
-
-def sources_by(study: StudyParts, key: Callable[[Source], str]) -> dict[str, list[Source]]:
-    groups: dict[str, list[Source]] = {}
-    for source in study.sources:
-        groups.setdefault(key(source), []).append(source)
-    return groups
+    return [study.figure(*group) for group in grouped_by(study.sources, key).items()]

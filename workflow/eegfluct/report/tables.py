@@ -12,7 +12,7 @@ from eegfluct.records.extract import extract
 from eegfluct.records.recording import Recording
 from eegfluct.records.settings import Extraction, Eyes
 from eegfluct.store.arrays import Entry
-from eegfluct.store.tables import IDENTITY, data_column, record_rows, records_table, stack
+from eegfluct.store.tables import Part, data_column, records_table, stack
 from eegfluct.values import Tables, typed
 
 TRACE_STEPS = 1000
@@ -75,43 +75,28 @@ def quality_table(entries: Sequence[Entry]) -> Tables:
 
 
 def eye_tables(entries: Sequence[Entry], methods: Sequence[Eyes]) -> Tables:
-    removed: list[pd.DataFrame] = []
-    traces: list[pd.DataFrame] = []
+    removed: list[Part] = []
+    traces: list[Part] = []
     for entry in entries:
         found = typed(EyeDetails, entry.details)
         done = [method for method in methods if method not in found.refusals]
-        removed += [
-            record_rows(entry, _removed(entry, method)).assign(
-                cleaning=method,
-                channel=found.shown,
-                blinks=found.blinks,
-                blinks_left=found.blinks_left[method],
-            )
-            for method in done
-        ]
+        removed += [(entry, _removed(entry, method, found)) for method in done]
         # One record of each subject is enough to look at.
         if entry is next(other for other in entries if other.subject == entry.subject):
-            traces += _eye_traces(entry, found.shown, ["keep", *done])
+            shown = {"channel": found.shown, "seconds": entry.array("trace/seconds")}
+            for method in ("keep", *done):
+                signal = entry.array(f"trace/{method}")
+                traces.append((entry, shown | {"cleaning": method, "microvolts": signal}))
     return {
-        "eye_removal": stack(removed, [*IDENTITY, "cleaning", "channel", *_REMOVED, "data"]),
-        "eye_traces": stack(
-            traces, [*IDENTITY, "cleaning", "channel", "seconds", "microvolts", "data"]
-        ),
+        "eye_removal": records_table(removed, ["cleaning", "channel", *_REMOVED]),
+        "eye_traces": records_table(traces, ["cleaning", "channel", "seconds", "microvolts"]),
     }
 
 
-def _removed(entry: Entry, method: Eyes) -> dict[str, object]:
+def _removed(entry: Entry, method: Eyes, found: EyeDetails) -> dict[str, object]:
+    row: dict[str, object] = {"cleaning": method, "channel": found.shown}
+    row |= {"blinks": found.blinks, "blinks_left": found.blinks_left[method]}
     if method == "mask":
-        return {"components": [np.nan], "time_removed": blinked(entry).mean()}
+        return row | {"time_removed": blinked(entry).mean()}
     components = entry.array("mixing").shape[1]
-    share = float(entry.array("variance_removed"))
-    return {"components": [components], "variance_removed": share}
-
-
-def _eye_traces(entry: Entry, channel: str, methods: Sequence[str]) -> Iterator[pd.DataFrame]:
-    for method in methods:
-        values = {
-            "seconds": entry.array("trace/seconds"),
-            "microvolts": entry.array(f"trace/{method}"),
-        }
-        yield record_rows(entry, {"cleaning": method, "channel": channel} | values)
+    return row | {"components": components, "variance_removed": entry.array("variance_removed")}

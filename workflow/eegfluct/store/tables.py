@@ -103,22 +103,28 @@ def data_column(simulated: bool) -> str:
 
 
 def record_rows(entry: Entry, columns: Mapping[str, object]) -> pd.DataFrame:
+    return pd.DataFrame(_identified(entry, columns))
+
+
+def _identified(entry: Entry, columns: Mapping[str, object]) -> dict[str, object]:
     """These columns, between the record's identity and its origin."""
     identity = {"subject": entry.subject, "record": entry.record, "condition": entry.condition}
-    return pd.DataFrame({**identity, **columns, "data": origin([entry])})
+    return {**identity, **columns, "data": origin([entry])}
 
 
 def records_table(parts: Iterable[Part], columns: Sequence[str]) -> pd.DataFrame:
     """The `record_rows` of many records in one table, without the cost of a table for each.
 
-    A part has a row for each item of its `channel`. Its other columns may be single values.
+    A single value fills its column, and a column that a part lacks is blank there.
     """
-    cells: dict[str, list[np.ndarray]] = {name: [] for name in [*IDENTITY, *columns, "data"]}
+    kinds = dict.fromkeys([*IDENTITY, *columns, "data"]) | {"data": object}
+    kinds |= {name: object for name in kinds if name in TEXT_COLUMNS}
+    cells: dict[str, list[np.ndarray]] = {name: [] for name in kinds}
     for entry, own in parts:
-        known = {**vars(entry), **own, "data": origin([entry])}
-        for name, column in cells.items():
-            kind = object if name in TEXT_COLUMNS or name == "data" else None
-            column.append(np.broadcast_to(np.asarray(known[name], kind), len(own["channel"])))
+        known = _identified(entry, own)
+        values = (np.array(known.get(name, np.nan), kinds[name], ndmin=1) for name in kinds)
+        for column, filled in zip(cells.values(), np.broadcast_arrays(*values), strict=True):
+            column.append(filled)
     return pd.DataFrame(
         {name: np.concatenate(found or [np.empty(0)]) for name, found in cells.items()}
     )

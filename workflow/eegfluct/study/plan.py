@@ -30,6 +30,7 @@ from eegfluct.study.design import (
 )
 from eegfluct.study.figures import KINDS, choose_figures, common_drawing
 from eegfluct.study.variants import plan_variants
+from eegfluct.values import grouped_by
 
 MOST_CURVES_AS_CSV = 20_000  # records × channels; about a million rows
 
@@ -89,10 +90,7 @@ class Plan:
     @cached_property
     def subjects(self) -> dict[str, list[Source]]:
         """Each subject's records, by the stem of its array files."""
-        jobs: dict[str, list[Source]] = {}
-        for source in self.sources:
-            jobs.setdefault(self.file_stems[source.subject], []).append(source)
-        return jobs
+        return grouped_by(self.sources, lambda source: self.file_stems[source.subject])
 
     @cached_property
     def extraction(self) -> Extraction:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from eegfluct.analyses.scaling import shared_span
 from eegfluct.kernels.arrays import Floats
 from eegfluct.kernels.dfa.exponents import FEWEST_SCALES, slopes
 
 ALIKE = 0.025  # as for the amounts of data in a contrast
-MOST_LEFT_OUT = 0.1  # as for broadband α
 
 
 def shared_scales(scales: Sequence[Floats]) -> Floats | None:
@@ -19,8 +19,7 @@ def shared_scales(scales: Sequence[Floats]) -> Floats | None:
     ends = np.log([own[[0, -1]] for own in scales]).reshape(-1, 2)
     if not len(ends) or np.ptp(ends, axis=0).max() <= ALIKE:
         return None
-    first = np.quantile(ends[:, 0], 1 - MOST_LEFT_OUT, method="higher")
-    last = np.quantile(ends[:, 1], MOST_LEFT_OUT, method="lower")
+    first, last = shared_span(ends)
     spacing = np.median([np.diff(np.log(own)).mean() for own in scales])
     count = round((last - first) / spacing) + 1
     return np.exp(np.linspace(first, last, count)) if count >= FEWEST_SCALES else None

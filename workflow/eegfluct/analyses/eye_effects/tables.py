@@ -10,7 +10,7 @@ from eegfluct.cohort.grid import Grid
 from eegfluct.cohort.pool import Pool
 from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import stack, with_origin
-from eegfluct.values import Tables
+from eegfluct.values import Tables, grouped_by
 
 _OWN = ["subject", "cleaning", "channel", "n", "seconds", "log_f", "dmc", "chance", "records"]
 _POOLED = [
@@ -27,9 +27,7 @@ _POOLED = [
 
 
 def eye_effect_tables(entries: Sequence[Entry]) -> Tables:
-    subjects: dict[tuple[str, float], list[Entry]] = {}
-    for entry in entries:
-        subjects.setdefault((entry.subject, entry.rate), []).append(entry)
+    subjects = grouped_by(entries, lambda entry: (entry.subject, entry.rate))
     own = (rows for group in subjects.values() for rows in _subject_rows(group))
     tables = {"eyes": stack(own, _OWN), "eye_summary": stack(_summaries(entries), _POOLED)}
     return with_origin(tables, entries)

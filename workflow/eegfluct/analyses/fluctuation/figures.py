@@ -21,21 +21,20 @@ from eegfluct.plotting.kinds import (
     each_record,
     in_words,
     once,
-    sources_by,
 )
 from eegfluct.records.channels.positions import channel_positions
-from eegfluct.values import Rows
+from eegfluct.values import Rows, grouped_by
 
 FIGURES = FigureKinds("Fluctuation")
 
 
 def _first_records(study: StudyParts) -> list[Drawing]:
-    subjects = sources_by(study, lambda source: source.subject)
+    subjects = grouped_by(study.sources, lambda source: source.subject)
     return [study.figure(own[0].record, own[:1], series=name) for name, own in subjects.items()]
 
 
 def _two_records(study: StudyParts) -> list[Drawing]:
-    groups = sources_by(study, lambda source: source.subject).values()
+    groups = grouped_by(study.sources, lambda source: source.subject).values()
     pairs = (group[i : i + 2] for group in groups for i in range(0, len(group), 2))
     return [
         study.figure(" ".join(s.record for s in pair), pair, series=pair[0].subject)

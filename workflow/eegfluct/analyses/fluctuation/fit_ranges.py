@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from eegfluct.analyses.scaling import paper_scales
+from eegfluct.analyses.scaling import MOST_LEFT_OUT, paper_scales, shared_span
 from eegfluct.errors import plural
 from eegfluct.kernels.arrays import Ints
 from eegfluct.kernels.dfa.exponents import FEWEST_SCALES
@@ -18,7 +18,6 @@ from eegfluct.store.filters import Filters
 from eegfluct.values import Ranges
 
 Span = tuple[float, float]
-MOST_LEFT_OUT = 0.1  # More short records than this are the design, and no accident.
 
 
 class FitRange(NamedTuple):
@@ -104,10 +103,9 @@ class FitRanges(Preprocessing):
         spans = np.array([span or (0, np.inf) for span in self._spans])
         spans = spans / (1 if self.in_seconds else entries[0].rate)
         ends = np.array([entry.array("n")[[0, -1]] / entry.rate for entry in entries])
-        first = max(spans.min(), np.quantile(ends[:, 0], 1 - MOST_LEFT_OUT, method="higher"))
-        last = min(spans.max(), np.quantile(ends[:, 1], MOST_LEFT_OUT, method="lower"))
-        unit = "" if self.fit_unit == "seconds" else " fit_unit=seconds"
-        return filters.remedy("fit_ranges={}" + unit, first, last)
+        first, last = shared_span(ends)
+        setting = "fit_ranges={}" + ("" if self.fit_unit == "seconds" else " fit_unit=seconds")
+        return filters.remedy(setting, max(spans.min(), first), min(spans.max(), last))
 
     @property
     def _spans(self) -> Sequence[Span | None]:
@@ -125,8 +123,7 @@ class FitRanges(Preprocessing):
     def _shared(self, span: Span, scales: Sequence[tuple[Entry, Ints]]) -> Span:
         """The part of the span that nine records in ten fill. Seconds are rounded outwards."""
         ends = np.array([n[[0, -1]] / (e.rate if self.in_seconds else 1) for e, n in scales])
-        first = np.quantile(ends[:, 0], 1 - MOST_LEFT_OUT, method="higher")
-        last = np.quantile(ends[:, 1], MOST_LEFT_OUT, method="lower")
+        first, last = shared_span(ends)
         return max(span[0], floor(1000 * first) / 1000), min(span[1], ceil(100 * last) / 100)
 
 

@@ -10,7 +10,7 @@ from eegfluct.kernels.dfa.multifractal import singularity_spectrum
 from eegfluct.records.artefacts.transients import with_transient_warning
 from eegfluct.remarks import joined, with_reason
 from eegfluct.store.arrays import Entry
-from eegfluct.store.tables import IDENTITY, record_rows, stack
+from eegfluct.store.tables import records_table
 from eegfluct.values import Tables
 
 _BY_Q = """q h tau singularity dimension surrogate_h surrogate_singularity
@@ -33,20 +33,18 @@ def multifractal_tables(analysis: Multifractal, entries: Sequence[Entry]) -> Tab
         }
         long |= {name: values.T.ravel() for name, values in by_q.items()}
         of_h, of_width = _warnings(entry, details, shaped.get(entry.record, ""))
-        spectra.append(record_rows(entry, long | {"warning": of_h}))
+        spectra.append((entry, long | {"warning": of_h}))
         span = {"n_min": n[0], "n_max": n[-1], "warning": of_width}
-        widths.append(record_rows(entry, {"channel": entry.channels} | by_channel | span))
+        widths.append((entry, {"channel": entry.channels} | by_channel | span))
         whole = np.isfinite(by_channel["width"])
         if whole.any():
             log_fq = np.log10(entry.array("fq")[..., whole]).mean(axis=2).ravel()
             cells = {"q": np.repeat(details.q, len(n)), "n": np.tile(n, count)}
-            curves.append(
-                record_rows(entry, cells | {"seconds": cells["n"] / entry.rate, "log_fq": log_fq})
-            )
+            curves.append((entry, cells | {"seconds": cells["n"] / entry.rate, "log_fq": log_fq}))
     return {
-        "multifractal": stack(spectra, [*IDENTITY, "channel", *_BY_Q, "warning", "data"]),
-        "multifractal_widths": stack(widths, [*IDENTITY, "channel", *_WIDTHS, "warning", "data"]),
-        "multifractal_curves": stack(curves, [*IDENTITY, "q", "n", "seconds", "log_fq", "data"]),
+        "multifractal": records_table(spectra, ["channel", *_BY_Q, "warning"]),
+        "multifractal_widths": records_table(widths, ["channel", *_WIDTHS, "warning"]),
+        "multifractal_curves": records_table(curves, ["q", "n", "seconds", "log_fq"]),
     }
 
 

@@ -18,7 +18,7 @@ from eegfluct.kernels.synchrony.wavelets import event_counts, event_rows
 from eegfluct.records.channels.references import resolve_channels
 from eegfluct.store.arrays import Entry
 from eegfluct.store.tables import IDENTITY, origin, record_rows, stack
-from eegfluct.values import Tables, typed
+from eegfluct.values import Tables, grouped_by, typed
 
 _PAIR = ["band", "reference", "channel"]
 _CHANCE = ["chance", "chance_95"]
@@ -36,9 +36,7 @@ Locked = tuple[str, Ints, NDArray[np.float32]]
 
 def synchrony_tables(analysis: Synchrony, entries: Sequence[Entry]) -> Tables:
     pairs = _chosen_pairs(entries, analysis.pairs or []) if entries else []
-    sessions: dict[tuple[str, str], list[Entry]] = {}
-    for entry in entries:
-        sessions.setdefault((entry.subject, entry.condition), []).append(entry)
+    sessions = grouped_by(entries, lambda entry: (entry.subject, entry.condition))
     parts: dict[str, list[pd.DataFrame]] = {table: [] for table in _COLUMNS}
     for session in sessions.values():
         for band in map(band_name, analysis.bands):

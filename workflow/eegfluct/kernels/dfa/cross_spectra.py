@@ -20,15 +20,20 @@ def diagonal_rows(channels: int, pairs: bool) -> Ints:
     return each * channels - each * (each - 1) // 2 if pairs else each
 
 
+def weighted_matrix(block: Spectra, weights: Floats) -> Floats:
+    """With one weight for each bin, and none below zero, one product of matrices does it all."""
+    scaled = (block * np.sqrt(weights)).reshape(len(block), -1).view(np.float64)
+    return np.asarray(scaled @ scaled.T)
+
+
 def weighted_sums(block: Spectra, weights: Floats, pairs: bool) -> Floats:
     """From (channels, stretches, bins) and (bins, scales) to (rows, scales)."""
+    channels = len(block)
+    if pairs and weights.shape[1] == 1 and weights.min() >= 0:
+        return weighted_matrix(block, weights[:, 0])[np.triu_indices(channels)][:, None]
     parts = np.hstack([block.real, block.imag])
     if not pairs:
         return np.asarray(np.einsum("cpk,cpk->ck", parts, parts) @ weights)
-    channels = len(parts)
-    if weights.shape[1] == 1 and weights.min() >= 0:  # One product of matrices then does it all.
-        scaled = (parts * np.sqrt(weights[:, 0])).reshape(channels, -1)
-        return np.asarray((scaled @ scaled.T)[np.triu_indices(channels)][:, None])
     starts = [*diagonal_rows(channels, pairs).tolist(), channels * (channels + 1) // 2]
     sums = np.empty((starts[-1], weights.shape[1]))
     group = max(1, PAIRS_AT_ONCE // channels)

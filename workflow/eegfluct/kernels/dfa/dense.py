@@ -10,7 +10,7 @@ import numpy as np
 
 from eegfluct.kernels.arrays import Floats, Ints, fft_length, slices
 from eegfluct.kernels.dfa.box_response import BLOCK, TOLERANCE, most_fitted, rests, weight_blocks
-from eegfluct.kernels.dfa.cross_spectra import Spectra
+from eegfluct.kernels.dfa.cross_spectra import Spectra, weighted_matrix
 from eegfluct.kernels.dfa.overhang import overhang
 from eegfluct.kernels.dfa.pieces import add_products, piece_sums
 from eegfluct.kernels.dfa.steps import Steps
@@ -47,7 +47,7 @@ def _long_sums(steps: Steps, scales: Ints, order: int, hanging: Floats) -> Float
     cosecants = np.sin(np.pi / length * np.arange(1, length // 2 + 1)) ** -2
     weights = cosecants / (2 * length)
     weights[-1] /= 2  # The Nyquist bin has no mirror image.
-    unfitted = np.array([_products(spectra[:, bins], weights[bins]) for bins in blocks])
+    unfitted = np.array([weighted_matrix(spectra[:, bins], weights[bins]) for bins in blocks])
     # Of a bin's weight, a fit takes between nothing and `most` times its squared cosecant.
     most = most_fitted(scales, order)[:, None]
     guessed = np.array([cosecants[bins].mean() / 2 for bins in blocks])
@@ -75,9 +75,3 @@ def _spectra(steps: Steps, length: int) -> Spectra:
     for rows in slices(steps.channels, ROWS_AT_ONCE):
         np.fft.rfft(steps.write(padded[: len(spectra[rows])], rows), out=spectra[rows])
     return spectra[:, 1:]
-
-
-def _products(spectra: Spectra, weights: Floats) -> Floats:
-    """The weighted sum of the cross-spectra."""
-    scaled = spectra.view(np.float64) * np.sqrt(weights).repeat(2)
-    return scaled @ scaled.T

@@ -14,6 +14,7 @@ from eegfluct.kernels.arrays import true_runs
 from eegfluct.records.channels.montage import Montage
 from eegfluct.records.settings import Extraction
 from eegfluct.remarks import Remarks
+from eegfluct.values import grouped_by
 
 
 class ChannelChoice:
@@ -28,9 +29,7 @@ class ChannelChoice:
         self.remarks = remarks
         self.montage = Montage(_with_units(file.channels, asked))
         self._names = self.montage.names
-        self._spelt: dict[str, list[Channel]] = {}
-        for channel, name in self._names.items():
-            self._spelt.setdefault(name.casefold(), []).append(channel)
+        self._spelt = grouped_by(self._names, lambda channel: self._names[channel].casefold())
         self.chosen: dict[str, Channel] = {}
         self.other_signals: list[str] = []  # that `channels: all` leaves out
         self._remedies: dict[str, None] = {}
@@ -192,9 +191,7 @@ class ChannelChoice:
         return bool(np.all(stored == stored[0]))
 
     def _keep_one_rate(self) -> None:
-        by_rate: dict[float, list[str]] = {}
-        for name, channel in self.chosen.items():
-            by_rate.setdefault(channel.rate, []).append(name)
+        by_rate = grouped_by(self.chosen, lambda name: self.chosen[name].rate)
         if len(by_rate) > 1 and self.required:
             rates = "; ".join(f"{rate:g} Hz: {listing(names)}" for rate, names in by_rate.items())
             raise InputError(
