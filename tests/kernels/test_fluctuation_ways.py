@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 import literal
-from eegfluct import dfa, rho_dcca
+from eegfluct import dfa, partial_rho, rho_dcca
 from eegfluct.analyses.scaling import paper_scales
 from eegfluct.kernels.dfa import (
     box_response,
@@ -100,6 +100,16 @@ def test_many_channels_in_stretches_equal_a_few_of_them(unit, scales, gaps):
     few = rho_dcca(signals[::6], scales, keep=keep)
     many = rho_dcca(unit * signals, scales, keep=keep)
     np.testing.assert_allclose(many[:, ::6, ::6], few, rtol=0, atol=1e-10)
+
+
+def test_partial_rho_of_a_real_record_keeps_its_digits_at_long_scales(physionet):
+    """Its matrices are nearly singular there, and magnify any rounding of ρ."""
+    signals = read(physionet / "eegmmidb/1.0.0/S091/S091R04.edf").signals
+    scales = paper_scales(signals.shape[1] // 4)
+    dense = partial_rho(rho_dcca(signals, scales))
+    with patch.object(sliding, "DENSE_CHANNELS", 65):
+        usual = partial_rho(rho_dcca(signals, scales))
+    np.testing.assert_allclose(dense, usual, rtol=0, atol=2e-8)
 
 
 @HARD_SIGNALS
