@@ -117,9 +117,8 @@ def records_table(parts: Iterable[Part], columns: Sequence[str]) -> pd.DataFrame
 
     A single value fills its column, and a column that a part lacks is blank there.
     """
-    kinds = dict.fromkeys([*IDENTITY, *columns, "data"]) | {"data": object}
-    kinds |= {name: object for name in kinds if name in TEXT_COLUMNS}
-    cells: dict[str, list[np.ndarray]] = {name: [] for name in kinds}
+    cells: dict[str, list[np.ndarray]] = {name: [] for name in [*IDENTITY, *columns, "data"]}
+    kinds = {name: object if name in (*TEXT_COLUMNS, "data") else None for name in cells}
     for entry, own in parts:
         known = _identified(entry, own)
         values = (np.array(known.get(name, np.nan), kinds[name], ndmin=1) for name in kinds)

@@ -49,6 +49,7 @@ def line_squares(
     squares = np.empty(len(sizes))
 
     def box_sums(values: Ints, out: Ints) -> Ints:
+        """`values` is used up."""
         _accumulated(values).take(places, out=at_marks, mode="clip")  # The default would copy.
         return np.subtract(at_marks[1:], at_marks[:-1], out=out)
 
