@@ -9,8 +9,9 @@ demo: .venv/installed
 	$(BIN)/snakemake demo demo_eyes --cores $(CORES)
 
 # The processes fill the cores, so BLAS gets one thread. glibc keeps its pages, as in a worker.
+# Bytecode is kept, or each process that a test starts would compile the library again.
 PYTEST := OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456 \
-	$(BIN)/pytest --maxprocesses 4 --dist loadfile
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --maxprocesses 4 --dist loadfile
 test: .venv/installed-dev
 	$(PYTEST) --numprocesses auto -m "not slow"
 

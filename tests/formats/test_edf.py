@@ -187,6 +187,16 @@ FIELD_TEXT = st.sampled_from(
 )
 
 
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    """The bytes of a sound file of each kind."""
+    path, digital = tmp_path_factory.mktemp("whole") / "a.edf", noise(samples=200)
+    return {
+        kind: write_edf(path, digital, annotations=time_stamps(), reserved=kind).read_bytes()
+        for kind in ("EDF+C", "EDF+D")
+    }
+
+
 @settings(max_examples=1500)
 @given(
     st.lists(
@@ -198,10 +208,10 @@ FIELD_TEXT = st.sampled_from(
     st.none() | st.integers(0, 2800),
     st.sampled_from(["EDF+C", "EDF+D"]),
 )
-def test_a_damaged_file_gives_finite_numbers_or_a_message(tmp_path_factory, edits, cut, kind):
+def test_a_damaged_file_gives_finite_numbers_or_a_message(whole, tmp_path_factory, edits, cut, kind):
     path = tmp_path_factory.getbasetemp() / "fuzzed.edf"
-    write_edf(path, noise(samples=200), annotations=time_stamps(), reserved=kind)
-    data = bytearray(path.read_bytes())
+    path.unlink(missing_ok=True)  # To overwrite a file waits for the disk.
+    data = bytearray(whole[kind])
     for field, text in edits:
         data[8 * field : 8 * field + len(text)] = text
     path.write_bytes(data[:cut])

@@ -1,5 +1,7 @@
 """The signals and the literal check that the tests of F and ρ share."""
 
+from functools import lru_cache
+
 import numpy as np
 import pytest
 
@@ -22,10 +24,14 @@ HARD_SIGNALS = pytest.mark.parametrize(
 
 
 def coupled(samples=4000, channels=3, seed=0):
+    return _coupled(samples, channels, seed).copy()
+
+
+@lru_cache(1)  # A test's cases follow one another.
+def _coupled(samples, channels, seed):
     rng = np.random.default_rng(seed)
-    return (
-        10 * rng.normal(size=(channels, channels)) @ literal.power_law(rng, 1, (channels, samples))
-    )
+    mixing = 10 * rng.normal(size=(channels, channels))
+    return mixing @ literal.power_law(rng, 1, (channels, samples))
 
 
 def assert_literal(signals, scales, boxes, order):

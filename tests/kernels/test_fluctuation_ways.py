@@ -91,15 +91,15 @@ def test_the_way_for_many_channels_equals_the_usual_one(order, added):
         np.testing.assert_allclose(dense, rho_dcca(signals, scales, order=order), rtol=0, atol=3e-9)
 
 
-@pytest.mark.parametrize("unit", [1e-60, 1, 1e60])
 @pytest.mark.parametrize("scales", [[4, 100], [4, 200, 400], [400, 900], paper_scales(9000)])
 @pytest.mark.parametrize("gaps", [[50, 9500, 9503, 10_000], [900, 1802, 2503, 4000, 13_100]])
-def test_many_channels_in_stretches_equal_a_few_of_them(unit, scales, gaps):
+def test_many_channels_in_stretches_equal_a_few_of_them(scales, gaps):
     signals = coupled(17_000, 32)
     keep = ~np.isin(np.arange(17_000), gaps)
     few = rho_dcca(signals[::6], scales, keep=keep)
-    many = rho_dcca(unit * signals, scales, keep=keep)
-    np.testing.assert_allclose(many[:, ::6, ::6], few, rtol=0, atol=1e-10)
+    for unit in (1e-60, 1, 1e60):
+        many = rho_dcca(unit * signals, scales, keep=keep)
+        np.testing.assert_allclose(many[:, ::6, ::6], few, rtol=0, atol=1e-10)
 
 
 def test_partial_rho_of_a_real_record_keeps_its_digits_at_long_scales(physionet):

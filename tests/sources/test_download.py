@@ -62,7 +62,11 @@ def test_a_passing_fault_is_survived(site, serve, fault):
         ("wrong bytes", 4, "wrong bytes"),
     ],
 )
-def test_a_lasting_fault_ends_with_its_cause_and_leaves_no_file(site, serve, fault, tries, cause):
+def test_a_lasting_fault_ends_with_its_cause_and_leaves_no_file(
+    site, serve, monkeypatch, fault, tries, cause
+):
+    if cause == "timed out":  # No answer has to come in time.
+        monkeypatch.setattr(download, "READ_SECONDS", 0.5)
     server = serve(site, [fault] * 9)
     with pytest.raises(InputError, match=f"(?s){cause}.*mirror=.*demo"):
         fetch(site, server)

@@ -27,7 +27,7 @@ def folder(tmp_path_factory):
     saved(folder / "sheet.csv", "\n".join([*lines, "dropout.edf,8,odd,", "short.edf,9,odd,"]))
     options = {"fluctuation": False, "cross_correlation": False, "contrasts": "[[task, rest]]"}
     options |= {"band_dfa": True, "multifractal": True, "dfa_bands": "8-13,13-30,40-60"}
-    computed(folder, recordings="sheet.csv", figures="[]", **options)
+    computed(folder, recordings="sheet.csv", figures="[]", permutations=999, **options)
     return folder
 
 
