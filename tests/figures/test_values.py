@@ -4,7 +4,7 @@ import inspect
 import re
 from collections import UserDict
 from contextlib import chdir
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -160,6 +160,10 @@ def negated(rows):
     return rows.assign(**{name: -rows[name] for name in values})
 
 
+def swapped(one, other, rows):
+    return rows.assign(**rows.select_dtypes(exclude="number").replace({one: other, other: one}))
+
+
 class Spoilt(UserDict):
     """The tables, each spoilt when a check asks for it."""
 
@@ -177,7 +181,7 @@ def test_a_figure_shows_its_tables_and_would_fail_with_a_wrong_sign_or_label(dra
     CHECKS[kind](figure, tables)
 
     one, other = SWAPS.get(kind, ("F6", "C4"))
-    for spoil in (negated, lambda rows: rows.replace({one: other, other: one})):
+    for spoil in (negated, partial(swapped, one, other)):
         with pytest.raises((AssertionError, ValueError)):  # The latter if no panel has the label.
             CHECKS[kind](figure, Spoilt(tables, spoil))
 

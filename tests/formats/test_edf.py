@@ -208,7 +208,9 @@ def whole(tmp_path_factory):
     st.none() | st.integers(0, 2800),
     st.sampled_from(["EDF+C", "EDF+D"]),
 )
-def test_a_damaged_file_gives_finite_numbers_or_a_message(whole, tmp_path_factory, edits, cut, kind):
+def test_a_damaged_file_gives_finite_numbers_or_a_message(
+    whole, tmp_path_factory, edits, cut, kind
+):
     path = tmp_path_factory.getbasetemp() / "fuzzed.edf"
     path.unlink(missing_ok=True)  # To overwrite a file waits for the disk.
     data = bytearray(whole[kind])

@@ -38,8 +38,8 @@ def _curve_rows(curves: Curves, columns: Sequence[str]) -> pd.DataFrame:
         "n": n,
         "seconds": n / entry.rate,
     } | {name: values.T.ravel() for name, values in curves.values.items()}
-    rows = record_rows(entry, {name: known[name] for name in columns if name in known})
-    return rows.dropna(subset=next(iter(curves.values)))
+    has_value = pd.notna(known[next(iter(curves.values))])
+    return record_rows(entry, {name: known[name][has_value] for name in columns if name in known})
 
 
 def value_table(analysis: Analysis, entries: Sequence[Entry]) -> Tables:

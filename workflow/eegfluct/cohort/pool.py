@@ -1,6 +1,7 @@
 """Values of many records in one pool for each measure. The subject is the unit."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -60,13 +61,17 @@ class Pool:
             texts.setdefault(reason, np.zeros(len(self.rows), dtype=bool))[row] = True
 
     def cells(self, conditions: Sequence[str]) -> pd.DataFrame:
-        keys = pd.DataFrame(self.keys, columns=["reference", "channel"])
         found = [item for name in conditions for item in self._warnings.get(name, {}).items()]
         rows = range(len(self.rows))
         warnings = [
             "; ".join(dict.fromkeys(text for text, where in found if where[i])) for i in rows
         ]
-        return keys.merge(self.rows.assign(warning=warnings), how="cross")
+        return self._crossed.assign(warning=warnings * len(self.keys))
+
+    @cached_property
+    def _crossed(self) -> pd.DataFrame:
+        keys = pd.DataFrame(self.keys, columns=["reference", "channel"])
+        return keys.merge(self.rows, how="cross")
 
     def subject_means(
         self, conditions: Sequence[str], subjects: Sequence[str], needs_all: bool = False

@@ -148,12 +148,12 @@ def _cells(column: pd.Series) -> list[str]:
         values = column.to_numpy(object, na_value="").tolist()
         plain = all(_quoted(value) is value for value in set(values))
         return values if plain else list(map(lru_cache(None, typed=True)(_quoted), values))
-    codes, distinct = pd.factorize(column)
+    codes, distinct = pd.factorize(column.values)
     if column.dtype == np.float64 and len(distinct) and np.isfinite(distinct).all():
         # JSON has the shortest exact digits too, and pydantic finds them faster than `str`.
         texts = to_json(distinct.tolist())[1:-1].decode().split(",")
     else:
-        texts = list(map(str, distinct.array))
+        texts = list(map(str, distinct))
     cells: list[str] = np.array([*texts, ""], dtype=object)[codes].tolist()  # -1 is for no value.
     return cells
 
