@@ -159,9 +159,8 @@ def test_events_come_from_a_table_and_a_record_without_gets_a_note(study):
 
 
 def test_help_lists_the_studies_and_a_written_config_is_read(tmp_path, eegfluct, monkeypatch):
-    assert all(
-        name in eegfluct(tmp_path, "--help") for name in ("motor_s003*", "custom", "dmc_all")
-    )
+    shown = eegfluct(tmp_path, "--help")
+    assert all(name in shown for name in ("motor_s003*", "custom", "dmc_all"))
     eegfluct(tmp_path, "--write-config")
     assert "cannot be written" in eegfluct(tmp_path, "--write-config", succeeds=False)
     config = tmp_path / "config.yaml"
