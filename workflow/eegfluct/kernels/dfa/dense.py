@@ -12,7 +12,7 @@ from eegfluct.kernels.arrays import Floats, Ints, fft_length, slices
 from eegfluct.kernels.dfa.box_response import BLOCK, TOLERANCE, most_fitted, rests, weight_blocks
 from eegfluct.kernels.dfa.cross_spectra import Spectra, weighted_matrix
 from eegfluct.kernels.dfa.overhang import overhang
-from eegfluct.kernels.dfa.pieces import add_products, piece_sums
+from eegfluct.kernels.dfa.pieces import piece_sums
 from eegfluct.kernels.dfa.steps import Steps
 
 SHORT = 384  # the longest scale that comes from pieces
@@ -60,11 +60,12 @@ def _long_sums(steps: Steps, scales: Ints, order: int, hanging: Floats) -> Float
     own_weights = (table[some] for table in tables for some in slices(len(table), BINS))
     for index, (bins, table) in enumerate(zip(blocks, own_weights, strict=True)):
         own = np.diagonal(total, axis1=1, axis2=2) - np.diagonal(hanging, axis1=1, axis2=2)
-        is_loose = (most * errors[index] > TOLERANCE * own).any(axis=1)
-        if not (count := np.flatnonzero(is_loose).max(initial=-1) + 1):
+        loose = np.flatnonzero((most * errors[index] > TOLERANCE * own).any(axis=1))
+        if not len(loose):
             break
-        add_products(total[:count], spectra[:, None, bins], table[:, :count])
-        shares[:count, index] = 0
+        for scale in loose:
+            total[scale] += weighted_matrix(spectra[:, bins], table[:, scale])
+        shares[loose, index] = 0
     return total + np.tensordot(shares, unfitted, 1)
 
 

@@ -50,12 +50,12 @@ def _pooled(
         spectra = np.empty((channels, len(spans[some]), len(weights) + 1), dtype=np.complex128)
         for (steps, span), out in zip(spans[some], spectra.swapaxes(0, 1), strict=True):
             np.fft.rfft(steps.write(padded, span=span), out=out)
-        add_products(total, spectra[..., 1:], weights)
+        _add_products(total, spectra[..., 1:], weights)
         del spectra, out  # or two batches would be in memory at once
     return total
 
 
-def add_products(total: Floats, spectra: Spectra, weights: Floats) -> None:
+def _add_products(total: Floats, spectra: Spectra, weights: Floats) -> None:
     """Add the weighted cross-spectra, in strips of rows that begin at the diagonal."""
     strips = [total[:, rows, rows.start :] for rows in slices(len(spectra), ROWS_AT_ONCE)]
     sums = [np.zeros((len(strip), strip[0].size)) for strip in strips]  # without a strip's gaps
