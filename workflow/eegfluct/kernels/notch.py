@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from eegfluct.kernels.arrays import Floats, without_chord
+from eegfluct.kernels.arrays import Floats, Ints, without_chord
 
 QUALITY = 30
 MEMORIES = 8  # After these, its ringing is down to a three-thousandth.
@@ -68,13 +68,19 @@ def _lead_in(signals: Floats, cycles: float) -> Floats:
     A mirrored hum jumps in phase. The notch would ring there, and that alone can decide ρ.
     """
     memory = int(np.ceil(QUALITY / (np.pi * cycles)))  # samples; the ringing falls to 1/e
-    count = MEMORIES * memory
     start = signals[:, :memory]
-    time = np.arange(-count, start.shape[1])
+    to_sizes, waves, mirrored = _continuation(cycles, start.shape[1], memory)
+    return start[:, mirrored] + start @ to_sizes @ waves
+
+
+@lru_cache(maxsize=4)
+def _continuation(cycles: float, samples: int, memory: int) -> tuple[Floats, Floats, Ints]:
+    """From so many samples to the hum's two sizes, its waves less their mirror, and the mirror."""
+    count = MEMORIES * memory
+    time = np.arange(-count, samples)
     shapes = np.array([np.cos(2 * np.pi * cycles * time), np.sin(2 * np.pi * cycles * time)])
     fitted = np.vstack([shapes, np.ones(len(time)), time / memory])[:, count:]
-    sizes = (start @ np.linalg.pinv(fitted))[:, :2]
-    has_two_cycles = start.shape[1] * cycles > 2  # A fit to less would take anything for hum.
-    wave = sizes @ shapes * has_two_cycles
-    rest = np.pad(start - wave[:, count:], ((0, 0), (count, 0)), "symmetric")
-    return (rest + wave)[:, :count]
+    has_two_cycles = samples * cycles > 2  # A fit to less would take anything for hum.
+    mirrored = np.pad(np.arange(samples), (count, 0), "symmetric")[:count]
+    waves = shapes[:, :count] - shapes[:, count + mirrored]
+    return np.linalg.pinv(fitted)[:, :2] * has_two_cycles, waves, mirrored

@@ -11,7 +11,7 @@ from eegfluct.errors import listing
 from eegfluct.formats.counters import counts
 from eegfluct.formats.file import Channel, File
 from eegfluct.formats.labels import microvolts_per
-from eegfluct.kernels.arrays import Floats, constant_runs, step_for, stretch_starts
+from eegfluct.kernels.arrays import Floats, constant_runs, median, step_for, stretch_starts
 from eegfluct.kernels.dmc import involved, lost_combinations
 from eegfluct.kernels.passband import MOST_CHANNELS, MOST_SAMPLES, Passband, find_passband
 from eegfluct.records.cutting.stretches import Stretches
@@ -179,7 +179,7 @@ def amplitude(signals: Floats, rate: float) -> float:
     """The standard deviation of the median channel in the median second."""
     size = min(max(round(rate), 8), signals.shape[1])
     starts = np.linspace(0, signals.shape[1] - size, JUDGED_SECONDS).astype(int)
-    return float(np.median([signals[:, start : start + size].std(axis=1) for start in starts]))
+    return float(median(sliding_window_view(signals, size, axis=1)[:, starts].std(axis=2).ravel()))
 
 
 def unit_doubt(signals: Floats, rate: float, channels: Sequence[Channel]) -> RecordWarning | None:

@@ -61,9 +61,8 @@ def _add_products(total: Floats, spectra: Spectra, weights: Floats) -> None:
     sums = [np.zeros((len(strip), strip[0].size)) for strip in strips]  # without a strip's gaps
     for bins in slices(len(weights), BINS_AT_ONCE):
         parts = spectra[..., bins].transpose(2, 0, 1).copy().view(np.float64)
-        columns = parts.mT.copy()
         for rows, own in zip(slices(len(spectra), ROWS_AT_ONCE), sums, strict=True):
-            products = parts[:, rows] @ columns[..., rows.start :]
+            products = parts[:, rows] @ parts[:, rows.start :].mT
             own += weights[bins].T @ products.reshape(len(parts), -1)
     for strip, own in zip(strips, sums, strict=True):
         strip += own.reshape(strip.shape)
