@@ -113,6 +113,11 @@ def test_bad_input_names_its_cause(measure, signals, options, cause):
         measure(signals, **{"scales": [16]} | options)
 
 
+def test_a_large_offset_is_not_taken_for_a_lack_of_fluctuation():
+    steps = np.random.default_rng(0).integers(-3, 4, (2, 4096)).astype(float)
+    np.testing.assert_allclose(dfa(steps + 2.0**40, [16, 64]), dfa(steps, [16, 64]), rtol=1e-8)
+
+
 def test_collinear_channels_are_named():
     a, b, c = coupled()
     with pytest.raises(ValueError, match=r"Channels \[0, 2, 3\] are collinear"):

@@ -1,6 +1,7 @@
 """Fill the pools with the records' curves, values and matrices."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -126,18 +127,15 @@ def pool_matrices(
     """Pool every pair of channels once, at the scales nearest to `matrix_seconds`."""
     grid = Grid(entries, settings.pool_by)
     comparable = same_channels(entries)
-    channels = _channels(entries)
+    channels = tuple(_channels(entries))
     grid.keep_nearest(settings.matrix_seconds)
     pools: dict[Measure, Pool] = {}
     for entry in entries:
-        names = entry.channels
         n = entry.array("n")
         needed = grid.neighbours(entry, n)
         if not (by_measure := matrices_of(entry, needed)):
             break
-        place = np.array([channels.index(name) for name in names])
-        first, second = np.nonzero(place[:, None] < place)
-        pairs = [(names[a], names[b]) for a, b in zip(first.tolist(), second.tolist(), strict=True)]
+        pairs, first, second = _pairs(tuple(entry.channels), channels)
         for measure in (measure for measure in measures if measure.name in by_measure):
             matrices = by_measure[measure.name]
             if measure not in pools:
@@ -149,6 +147,14 @@ def pool_matrices(
                     entry, pairs, grid.align(entry, n[needed], matrices[:, first, second])
                 )
     return pools
+
+
+@lru_cache(maxsize=1)  # Most records have the channels of the one before.
+def _pairs(names: tuple[str, ...], order: tuple[str, ...]) -> tuple[list[Key], Ints, Ints]:
+    """Each pair of these channels once, as `order` has it, and the rows of both."""
+    place = np.array([order.index(name) for name in names])
+    first, second = np.nonzero(place[:, None] < place)
+    return [(names[a], names[b]) for a, b in zip(first, second, strict=True)], first, second
 
 
 def _channels(entries: Sequence[Entry]) -> list[str]:

@@ -160,7 +160,7 @@ def file_passband(file: File, channels: Sequence[Channel], whole: Stretches) -> 
     first = int(whole.firsts[longest])
     rate = whole.rate
     signals = file.read(some, first, first + min(int(whole.lengths[longest]), MOST_SAMPLES))
-    band = find_passband(np.nan_to_num(signals), rate)
+    band = find_passband(np.nan_to_num(signals) if file.may_hold_nan else signals, rate)
     for low, high in {channel.passband for channel in channels}:
         band = band.within(Passband(low if low < rate / 2 else 0, high if high < 0.4 * rate else 0))
     return band

@@ -64,4 +64,5 @@ def pair_keys(entry: Entry, references: Sequence[str]) -> tuple[list[Key], list[
     """Each reference with each other channel, and the rows of both."""
     names = entry.channels
     pairs = [(reference, name) for reference in references for name in names if name != reference]
-    return pairs, [names.index(a) for a, _ in pairs], [names.index(b) for _, b in pairs]
+    rows = {name: row for row, name in enumerate(names)}
+    return pairs, [rows[a] for a, _ in pairs], [rows[b] for _, b in pairs]

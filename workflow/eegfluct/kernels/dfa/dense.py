@@ -63,8 +63,9 @@ def _long_sums(steps: Steps, scales: Ints, order: int, hanging: Floats) -> Float
         loose = np.flatnonzero((most * errors[index] > TOLERANCE * own).any(axis=1))
         if not len(loose):
             break
+        block = spectra[:, bins].copy()
         for scale in loose:
-            total[scale] += weighted_matrix(spectra[:, bins], table[:, scale])
+            total[scale] += weighted_matrix(block, table[:, scale])
         shares[loose, index] = 0
     return total + np.tensordot(shares, unfitted, 1)
 
