@@ -12,11 +12,12 @@ from eegfluct.kernels.arrays import Floats, Ints, fft_length, slices
 from eegfluct.kernels.dfa.box_response import BLOCK, TOLERANCE, most_fitted, rests, weight_blocks
 from eegfluct.kernels.dfa.cross_spectra import Spectra, weighted_matrix
 from eegfluct.kernels.dfa.overhang import overhang
-from eegfluct.kernels.dfa.pieces import piece_sums
+from eegfluct.kernels.dfa.pieces import add_products, piece_sums
 from eegfluct.kernels.dfa.steps import Steps
 
 SHORT = 384  # the longest scale that comes from pieces
 BINS = BLOCK // 2  # A scale treats so many in a row alike.
+MANY_SCALES = 12  # From here, it pays to multiply each pair once for all of them.
 ROWS_AT_ONCE = 4  # Their spectra stay in the processor's cache.
 
 
@@ -60,14 +61,20 @@ def _long_sums(steps: Steps, scales: Ints, order: int, hanging: Floats) -> Float
     own_weights = (table[some] for table in tables for some in slices(len(table), BINS))
     for index, (bins, table) in enumerate(zip(blocks, own_weights, strict=True)):
         own = np.diagonal(total, axis1=1, axis2=2) - np.diagonal(hanging, axis1=1, axis2=2)
-        loose = np.flatnonzero((most * errors[index] > TOLERANCE * own).any(axis=1))
-        if not len(loose):
+        is_loose = (most * errors[index] > TOLERANCE * own).any(axis=1)
+        if not (count := np.flatnonzero(is_loose).max(initial=-1) + 1):
             break
-        block = spectra[:, bins].copy()
-        for scale in loose:
-            total[scale] += weighted_matrix(block, table[:, scale])
-        shares[loose, index] = 0
+        _add_weighted(total[:count], spectra[:, bins].copy(), table[:, :count])
+        shares[:count, index] = 0
     return total + np.tensordot(shares, unfitted, 1)
+
+
+def _add_weighted(total: Floats, block: Spectra, table: Floats) -> None:
+    if len(total) >= MANY_SCALES:
+        add_products(total, block[:, None], table)
+        return
+    for own, weights in zip(total, table.T, strict=True):
+        own += weighted_matrix(block, weights)
 
 
 def _spectra(steps: Steps, length: int) -> Spectra:

@@ -50,19 +50,20 @@ def _pooled(
         spectra = np.empty((channels, len(spans[some]), len(weights) + 1), dtype=np.complex128)
         for (steps, span), out in zip(spans[some], spectra.swapaxes(0, 1), strict=True):
             np.fft.rfft(steps.write(padded, span=span), out=out)
-        _add_products(total, spectra[..., 1:], weights)
+        add_products(total, spectra[..., 1:], weights)
         del spectra, out  # or two batches would be in memory at once
     return total
 
 
-def _add_products(total: Floats, spectra: Spectra, weights: Floats) -> None:
+def add_products(total: Floats, spectra: Spectra, weights: Floats) -> None:
     """Add the weighted cross-spectra, in strips of rows that begin at the diagonal."""
     strips = [total[:, rows, rows.start :] for rows in slices(len(spectra), ROWS_AT_ONCE)]
     sums = [np.zeros((len(strip), strip[0].size)) for strip in strips]  # without a strip's gaps
     for bins in slices(len(weights), BINS_AT_ONCE):
         parts = spectra[..., bins].transpose(2, 0, 1).copy().view(np.float64)
+        columns = parts.mT.copy()  # With AVX-512, BLAS then takes half the time.
         for rows, own in zip(slices(len(spectra), ROWS_AT_ONCE), sums, strict=True):
-            products = parts[:, rows] @ parts[:, rows.start :].mT
+            products = parts[:, rows] @ columns[..., rows.start :]
             own += weights[bins].T @ products.reshape(len(parts), -1)
     for strip, own in zip(strips, sums, strict=True):
         strip += own.reshape(strip.shape)
