@@ -140,3 +140,27 @@ def test_an_interrupted_fork_fails_and_its_worker_goes_on(tmp_path, ending):
             workers.run_script(str(script), "")
         workers.run_script(str(saved(script, f"open({str(tmp_path / 'b')!r}, 'w')")), "")
     assert (tmp_path / "b").exists()
+
+
+def test_jobs_without_a_fork_share_a_process_until_one_fails(tmp_path):
+    seen = tmp_path / "seen"
+    saved(tmp_path / "_job.py", "import __main__\nname = __main__.NAME")
+    with Workers() as workers:
+
+        def run(name, ending=""):
+            text = (
+                f"import os, sys; NAME = {name!r}; sys.path.append({str(tmp_path)!r})\n"
+                f"import _job\nwith open({str(seen)!r}, 'a') as file:\n"
+                f"    print(_job.name, os.getpid(), len(sys.path), file=file)\n{ending}"
+            )
+            workers.run_script(str(saved(tmp_path / "a.py", text)), "", forks=False)
+
+        run("first")
+        with pytest.raises(subprocess.CalledProcessError) as failure:
+            run("killed", "os.kill(os.getpid(), 9)")
+        run("last")
+    names, processes, paths = zip(*map(str.split, seen.read_text().splitlines()), strict=True)
+    assert failure.value.returncode == -9
+    assert names == ("first", "killed", "last")
+    assert processes[0] == processes[1] != processes[2]
+    assert len(set(paths)) == 1

@@ -29,7 +29,11 @@ def keeping(parent: Path) -> Iterator[None]:
             yield
         finally:
             os.environ.pop(FOLDER, None)
-            _last.clear()
+            forget_last()
+
+
+def forget_last() -> None:
+    _last.clear()
 
 
 def once(read: Callable[[], File], source: Source, settings: object, is_slow: bool) -> File:

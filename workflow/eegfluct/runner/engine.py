@@ -193,7 +193,9 @@ class Engine:
         def execute(script: Any, fname: str, edit: bool = False) -> None:
             apart = (script.conda_env, script.container_img, script.env_modules, script.shadow_dir)
             if CAN_FORK and is_ours(script) and script.threads == 1 and not any(apart):
-                workers.run_script(fname, script.source, script.params.get("modules") or [])
+                modules = script.params.get("modules") or []
+                forks = "subject" not in script.wildcards.keys()  # noqa: SIM118 - it is a list
+                workers.run_script(fname, script.source, modules, forks)
             else:
                 plain(script, fname, edit)
 

@@ -29,11 +29,14 @@ def claimed(path: Path, patience: float = 0) -> Iterator[bool | None]:
         yield alone
 
 
-def join_run(log: Path) -> None:
+@contextmanager
+def in_run(log: Path) -> Iterator[None]:
     """A job shares its run's lock, since it can outlive a run that is killed."""
-    for folder in log.parents[:2]:
-        with suppress(OSError):
-            fcntl.flock(os.open(folder / RUN_LOCK, os.O_RDONLY), fcntl.LOCK_SH)
+    with ExitStack() as stack:
+        for folder in log.parents[:2]:
+            with suppress(OSError):
+                fcntl.flock(stack.enter_context((folder / RUN_LOCK).open("rb")), fcntl.LOCK_SH)
+        yield
 
 
 def _try_alone(file: int) -> bool:

@@ -22,6 +22,7 @@ STARTED = "Started"
 FINISHED = "CPU seconds after start-up"
 FAILED = "Error"
 REPEATED = "EEGFLUCT_REPEATS_ERRORS"  # set where the run will end with a failed job's message
+IN_WORKER = "EEGFLUCT_IN_WORKER"
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import time
 import traceback
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import is_dataclass
 from functools import partial
 from pathlib import Path
@@ -16,8 +16,8 @@ from typing import Any, NoReturn
 from pydantic_core import to_jsonable_python
 
 from eegfluct.errors import InputError, system_fault
-from eegfluct.runner.locks import join_run
-from eegfluct.runner.receipts import FAILED, FINISHED, REPEATED, STARTED, Job, stamps
+from eegfluct.runner.locks import in_run
+from eegfluct.runner.receipts import FAILED, FINISHED, IN_WORKER, REPEATED, STARTED, Job, stamps
 from eegfluct.store.arrays import read_entries
 from eegfluct.values import Model, typed
 
@@ -57,12 +57,13 @@ def unpacked(value: Any) -> Any:
 
 @contextmanager
 def job(snakemake: Any, writes_watched: bool = False) -> Iterator[None]:
-    """Wraps the whole of a script's work, and ends the process."""
+    """Wraps the whole of a script's work. It ends the process, but for a worker's on success."""
     inputs, outputs = (list(map(Path, files)) for files in (snakemake.input, snakemake.output))
     this = Job(inputs, outputs, Path(snakemake.log[0]), dict(snakemake.params.items()))
     started = time.process_time()
+    held = ExitStack()
     try:
-        join_run(this.log)
+        held.enter_context(in_run(this.log))
         this.receipt.unlink(missing_ok=True)
         this.log.write_text(f"{STARTED}\n")
         before = stamps(this.watched)  # A record that changes from here on is read again next time.
@@ -79,8 +80,10 @@ def job(snakemake: Any, writes_watched: bool = False) -> Iterator[None]:
         _fail(this, str(error))
     except Exception as error:
         _fail(this, system_fault(error, outputs[0]) or traceback.format_exc())
+    held.close()
     sys.stderr.flush()
-    os._exit(0)  # Every output is closed, and unloading the libraries would only take time.
+    if IN_WORKER not in os.environ:
+        os._exit(0)  # Every output is closed, and unloading the libraries would only take time.
 
 
 def _fail(this: Job, message: str) -> NoReturn:

@@ -1,6 +1,6 @@
-"""Run scripts in forks of a process that has already loaded their libraries.
+"""Run scripts in a process that has already loaded their libraries, or in forks of it.
 
-Loading pandas and matplotlib takes longer than most jobs. Each job still has a process of its own.
+Loading pandas and matplotlib takes longer than most jobs.
 """
 
 import gc
@@ -14,7 +14,10 @@ import sys
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 
+from eegfluct.formats.parsed import forget_last
 from eegfluct.layout import python_calling
+from eegfluct.runner.receipts import IN_WORKER
+from eegfluct.store.arrays import close_archives
 from eegfluct.values import typed
 
 # On macOS, system libraries such as the one that looks up proxies are not safe after a fork.
@@ -35,10 +38,13 @@ class Workers(ExitStack):
         super().__init__()
         self._idle: list[subprocess.Popen[str]] = []
 
-    def run_script(self, path: str, source: str, modules: Sequence[str] = ()) -> None:
+    def run_script(
+        self, path: str, source: str, modules: Sequence[str] = (), forks: bool = True
+    ) -> None:
         """Like `python path` on one thread.
 
         `source` is the script without Snakemake's preamble, and `modules` what else it will load.
+        Unless it `forks`, a script that fails ends its worker.
         """
         modules = [*_ALWAYS, *_IMPORT.findall(source), *modules]
         try:
@@ -49,15 +55,15 @@ class Workers(ExitStack):
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 text=True,
-                env=_KEPT_PAGES | _HUGE_PAGES | os.environ | _ONE_THREAD,
+                env=_KEPT_PAGES | _HUGE_PAGES | os.environ | _ONE_THREAD | {IN_WORKER: "1"},
             )
             self.callback(worker.communicate)
         assert worker.stdin and worker.stdout  # noqa: PT018
         with suppress(BrokenPipeError):
-            print(json.dumps([path, modules]), file=worker.stdin, flush=True)
+            print(json.dumps([path, modules, forks]), file=worker.stdin, flush=True)
         if answer := worker.stdout.readline():
             self._idle.append(worker)
-        if status := int(answer or 1):
+        if status := int(answer or worker.wait() or 1):
             raise subprocess.CalledProcessError(status, path)
 
 
@@ -67,15 +73,36 @@ def serve() -> None:
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # What a job prints must not pass for an answer.
     with suppress(KeyboardInterrupt, BrokenPipeError):
-        for path, modules in map(json.loads, sys.stdin):
+        for path, modules, forks in map(json.loads, sys.stdin):
             for name in modules:
                 with suppress(Exception):  # The job meets the same fault, and reports it.
                     importlib.import_module(name)
-            if not (child := os.fork()):
-                gc.freeze()
-                gc.set_threshold(100_000)  # A figure's many small objects are no garbage.
-                gc.enable()
-                runpy.run_path(path, run_name="__main__")
-                os._exit(0)
-            print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), file=answers, flush=True)
+            print(_in_fork(path) if forks else _here(path), file=answers, flush=True)
     os._exit(1)  # An interrupted job arrives here too.
+
+
+def _in_fork(path: str) -> int:
+    if not (child := os.fork()):
+        _run(path)
+        os._exit(0)
+    return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+
+
+def _here(path: str) -> int:
+    """Run it, and keep nothing of it but the memory's pages and the kernels' tables."""
+    paths = sys.path.copy()
+    _run(path)
+    sys.path[:] = paths
+    sys.modules.pop("_job", None)  # It holds this job's files and params.
+    forget_last()
+    close_archives()
+    gc.collect()
+    gc.disable()
+    return 0
+
+
+def _run(path: str) -> None:
+    gc.freeze()
+    gc.set_threshold(100_000)  # A figure's many small objects are no garbage.
+    gc.enable()
+    runpy.run_path(path, run_name="__main__")
