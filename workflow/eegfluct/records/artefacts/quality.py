@@ -223,10 +223,8 @@ def _window_spectra(signals: Floats, lengths: Ints, rate: float) -> tuple[Floats
     windows = np.lib.stride_tricks.sliding_window_view(signals, size, axis=1)[:, starts]
     windows -= windows.mean(axis=2, keepdims=True)
     taper = np.hanning(size)
-    taper *= np.sqrt(2 * size / (taper @ taper))
-    tapered = np.multiply(windows, taper, dtype=np.float32)
-    # Without a norm, NumPy would convert to double precision and back.
-    return bin_hertz(size, rate), np.fft.rfft(tapered, norm="forward")
+    taper *= np.sqrt(2 / size / (taper @ taper))
+    return bin_hertz(size, rate), np.fft.rfft(np.multiply(windows, taper, dtype=np.float32))
 
 
 def _is_clipped(signal: Floats) -> bool:
