@@ -10,7 +10,7 @@ import pytest
 from eegfluct.errors import InputError
 from eegfluct.layout import ROOT, machine_memory
 from eegfluct.runner import engine
-from eegfluct.runner.worker import Workers
+from eegfluct.runner.worker import Workers, needs_fork
 from helpers import run, saved
 
 # A workflow of two jobs, in which each step that the engine calls writes what it sees.
@@ -140,6 +140,13 @@ def test_an_interrupted_fork_fails_and_its_worker_goes_on(tmp_path, ending):
             workers.run_script(str(script), "")
         workers.run_script(str(saved(script, f"open({str(tmp_path / 'b')!r}, 'w')")), "")
     assert (tmp_path / "b").exists()
+
+
+def test_only_a_subjects_small_jobs_do_without_a_fork():
+    assert not needs_fork({"subject": "S001"}, {"mem_mb": 726})
+    assert needs_fork({"subject": "night"}, {"mem_mb": 5300})
+    assert needs_fork({"subject": "S001"}, {})
+    assert needs_fork({"figure": "curves"}, {"mem_mb": 726})
 
 
 def test_jobs_without_a_fork_share_a_process_until_one_fails(tmp_path):

@@ -21,7 +21,7 @@ from eegfluct.layout import machine_memory
 from eegfluct.runner.dag_hooks import begin_under_lock, clear_first, is_ours, review_first
 from eegfluct.runner.locks import claimed
 from eegfluct.runner.receipts import REPEATED
-from eegfluct.runner.worker import CAN_FORK, Workers
+from eegfluct.runner.worker import CAN_FORK, Workers, needs_fork
 
 if TYPE_CHECKING:
     from eegfluct.runner.session import Session
@@ -194,7 +194,7 @@ class Engine:
             apart = (script.conda_env, script.container_img, script.env_modules, script.shadow_dir)
             if CAN_FORK and is_ours(script) and script.threads == 1 and not any(apart):
                 modules = script.params.get("modules") or []
-                forks = "subject" not in script.wildcards.keys()  # noqa: SIM118 - it is a list
+                forks = needs_fork(dict(script.wildcards.items()), dict(script.resources.items()))
                 workers.run_script(fname, script.source, modules, forks)
             else:
                 plain(script, fname, edit)

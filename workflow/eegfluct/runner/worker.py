@@ -11,7 +11,7 @@ import re
 import runpy
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 
 from eegfluct.formats.parsed import forget_last
@@ -29,6 +29,16 @@ _HUGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}  # Fewer faults save 
 # What Snakemake's preamble imports, and what NumPy imports only on first use.
 _ALWAYS = ["snakemake.logging", "snakemake.io", "numpy.fft", "numpy.ma", "numpy.random"]
 _IMPORT = re.compile(r"^(?:from|import) (?!_job)([\w.]+)", re.MULTILINE)
+SMALL_JOB_MB = 1000  # of memory asked for, as with records of up to 30 MB
+
+
+def needs_fork(wildcards: Mapping[str, str], resources: Mapping[str, object]) -> bool:
+    """Only the many small jobs of subjects gain by doing without one.
+
+    The kernels' tables of a night would stay in the worker, and add 350 MB to its next job.
+    """
+    memory = resources.get("mem_mb")
+    return not ("subject" in wildcards and isinstance(memory, int) and memory <= SMALL_JOB_MB)
 
 
 class Workers(ExitStack):
