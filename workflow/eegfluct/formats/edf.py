@@ -143,7 +143,7 @@ def _annotation_bytes(header: Header) -> Iterator[bytes]:
         for signal in header.signals
         if signal.is_annotations
     ]
-    with header.path.open("rb", buffering=0) as file:
+    with header.path.open("rb") as file:
         for record in range(header.records if spans else 0):
             place = record * header.record_bytes
             parts = [_read(file, place + start, size) for start, size in spans]

@@ -44,7 +44,7 @@ def once(read: Callable[[], File], source: Source, settings: object, is_slow: bo
     stamps = [(own.st_ino, own.st_size, own.st_mtime_ns, own.st_ctime_ns) for own in found]
     key = hashlib.sha256(ascii([source.path, source.stream, settings, stamps]).encode()).hexdigest()
     if (kept := _last.get(key)) is None:
-        _last.clear()
+        forget_last()
         kept = _last[key] = _shared(read, Path(folder, key)) if is_slow else read()
     file = copy.copy(kept)
     file.remarks = copy.deepcopy(file.remarks)

@@ -57,7 +57,7 @@ def unpacked(value: Any) -> Any:
 
 @contextmanager
 def job(snakemake: Any, writes_watched: bool = False) -> Iterator[None]:
-    """Wraps the whole of a script's work. It ends the process, but for a worker's on success."""
+    """Wraps the whole of a script's work. Only a worker outlives it, and only if it succeeds."""
     inputs, outputs = (list(map(Path, files)) for files in (snakemake.input, snakemake.output))
     this = Job(inputs, outputs, Path(snakemake.log[0]), dict(snakemake.params.items()))
     started = time.process_time()

@@ -21,11 +21,9 @@ def diagonal_rows(channels: int, pairs: bool) -> Ints:
 
 
 def weighted_matrix(block: Spectra, weights: Floats) -> Floats:
-    """With one weight for each bin, and none below zero, one product of matrices does it all.
-
-    The bins must lie side by side in memory.
-    """
-    scaled = (block.view(np.float64) * np.sqrt(weights).repeat(2)).reshape(len(block), -1)
+    """With one weight for each bin, and none below zero, one product of matrices does it all."""
+    parts = np.ascontiguousarray(block).view(np.float64)
+    scaled = (parts * np.sqrt(weights).repeat(2)).reshape(len(block), -1)
     return np.asarray(scaled @ scaled.T)
 
 
@@ -33,8 +31,7 @@ def weighted_sums(block: Spectra, weights: Floats, pairs: bool) -> Floats:
     """From (channels, stretches, bins) and (bins, scales) to (rows, scales)."""
     channels = len(block)
     if pairs and weights.shape[1] == 1 and weights.min() >= 0:
-        matrix = weighted_matrix(np.ascontiguousarray(block), weights[:, 0])
-        return matrix[np.triu_indices(channels)][:, None]
+        return weighted_matrix(block, weights[:, 0])[np.triu_indices(channels)][:, None]
     parts = np.hstack([block.real, block.imag])
     if not pairs:
         return np.asarray(np.einsum("cpk,cpk->ck", parts, parts) @ weights)

@@ -64,7 +64,7 @@ def _long_sums(steps: Steps, scales: Ints, order: int, hanging: Floats) -> Float
         is_loose = (most * errors[index] > TOLERANCE * own).any(axis=1)
         if not (count := np.flatnonzero(is_loose).max(initial=-1) + 1):
             break
-        _add_weighted(total[:count], spectra[:, bins].copy(), table[:, :count])
+        _add_weighted(total[:count], spectra[:, bins], table[:, :count])
         shares[:count, index] = 0
     return total + np.tensordot(shares, unfitted, 1)
 
@@ -73,6 +73,7 @@ def _add_weighted(total: Floats, block: Spectra, table: Floats) -> None:
     if len(total) >= MANY_SCALES:
         add_products(total, block[:, None], table)
         return
+    block = block.copy()  # once, or each scale would gather it again
     for own, weights in zip(total, table.T, strict=True):
         own += weighted_matrix(block, weights)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from eegfluct.errors import ChannelError, InputError
 from eegfluct.kernels.arrays import Floats, Ints, as_stretches
@@ -121,25 +121,16 @@ def _run(
     ascending, asked = np.unique(checked, return_inverse=True)
     result = kernels[boxes](values, ascending, int(order), lengths)
     variance = result if result.ndim == 2 else np.diagonal(result, axis1=1, axis2=2)
-    _require_fluctuation(variance, ascending, values)
-    return result[asked]
-
-
-def _require_fluctuation(variance: Floats, scales: Ints, values: Floats) -> None:
-    def is_rounding(amplitudes: Floats) -> NDArray[np.bool_]:
-        floor = (ROUNDING * scales[:, None] * amplitudes) ** 2
-        return ~(np.isfinite(variance) & (variance > floor))
-
-    # Twice a channel's norm is more than its range, and is found in half the time.
-    if not is_rounding(2 * np.sqrt(np.vecdot(values, values))).any():
-        return
-    if len(found := np.argwhere(is_rounding(np.ptp(values, axis=1)))):
-        scale, channel = found[0]
+    floor = (ROUNDING * ascending[:, None] * np.ptp(values, axis=1)) ** 2
+    usable = np.isfinite(variance) & (variance > floor)
+    if not usable.all():
+        scale, channel = np.argwhere(~usable)[0]
         raise ChannelError(
             channel,
-            f"has no fluctuation left at n = {scales[scale]}: it is constant "
+            f"has no fluctuation left at n = {ascending[scale]}: it is constant "
             "or a polynomial within every box. Leave it out.",
         )
+    return result[asked]
 
 
 def as_scales(scales: ArrayLike, samples: int, boxes: Boxes, order: int) -> Ints:
