@@ -1,1 +1,1 @@
-"""One folder for each analysis, the form of its declaration, and the list of all."""
+"""Each analysis, the form of its declaration, and the list of all."""

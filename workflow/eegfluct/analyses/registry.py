@@ -6,7 +6,7 @@ from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.eye_effects.declaration import EyeEffects
 from eegfluct.analyses.fluctuation.declaration import Fluctuation
 from eegfluct.analyses.multifractal.declaration import Multifractal
-from eegfluct.analyses.spectrum.declaration import Spectrum
+from eegfluct.analyses.spectrum import Spectrum
 from eegfluct.analyses.synchrony.declaration import Synchrony
 
 _DECLARED: list[type[Analysis]] = [

@@ -1,7 +1,7 @@
-"""The papers' grid of scales, and the scales that a record supports."""
+"""The papers' grid of scales, those that a record supports, and those that a fit has used."""
 
 from itertools import count, takewhile
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from eegfluct.errors import InputError, listing
 from eegfluct.kernels.arrays import Floats, Ints, box_counts
 from eegfluct.kernels.dfa.fluctuation import Boxes, smallest_scale
 from eegfluct.store.arrays import Entry
-from eegfluct.values import Count, Listed, Model
+from eegfluct.values import Count, Listed, Model, Rows
 
 FEWEST_BOXES = 4
 MOST_LEFT_OUT = 0.1  # More short records than this are the design, and no accident.
@@ -58,6 +58,20 @@ def shared_span(ends: Floats) -> tuple[float, float]:
     first = np.quantile(ends[:, 0], 1 - MOST_LEFT_OUT, method="higher")
     last = np.quantile(ends[:, 1], MOST_LEFT_OUT, method="lower")
     return float(first), float(last)
+
+
+def seconds_fitted(starts: Any, ends: Any) -> str:
+    """Such as "0.4-1.8 s". Where the records' ends differ much, it says so."""
+    shortest, longest = ends.min(), ends.max()
+    if longest <= 1.15 * shortest:
+        return f"{starts.median():.2g}-{ends.median():.3g} s"
+    return f"{starts.median():.2g} s to between {shortest:.2g} and {longest:.2g} s"
+
+
+def fitted_scales(rows: Rows, rates: Any) -> str:
+    """Of rows with `n_min` and `n_max`. `rates` are by record."""
+    rate = rows.record.map(rates)
+    return seconds_fitted(rows.n_min / rate, rows.n_max / rate)
 
 
 def scale_arrays(entry: Entry) -> dict[str, NDArray[np.number]]:

@@ -7,7 +7,7 @@ import numpy as np
 from eegfluct.analyses.band_dfa.figures import FIGURES
 from eegfluct.analyses.band_dfa.shared_fit import refitted, shared_scales
 from eegfluct.analyses.declaration import Analysis
-from eegfluct.analyses.wording import seconds_fitted
+from eegfluct.analyses.scaling import seconds_fitted
 from eegfluct.errors import InputError
 from eegfluct.kernels.arrays import Floats
 from eegfluct.kernels.dfa.exponents import exponent_interval, slopes

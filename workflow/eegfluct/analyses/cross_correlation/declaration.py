@@ -12,13 +12,13 @@ from eegfluct.analyses.cross_correlation.compute import (
 from eegfluct.analyses.cross_correlation.figures import FIGURES
 from eegfluct.analyses.declaration import Analysis, Cost, Labels
 from eegfluct.analyses.scaling import scale_arrays
-from eegfluct.analyses.wording import reference_names
 from eegfluct.cohort.grid import Pooling
 from eegfluct.errors import plural
 from eegfluct.kernels.arrays import Floats, Ints, pair_places
 from eegfluct.kernels.dfa.fluctuation import Boxes
 from eegfluct.kernels.dmc import partial_rows
 from eegfluct.records.artefacts.bridges import bridged_rows
+from eegfluct.records.channels.references import reference_names
 from eegfluct.records.settings import Preprocessing
 from eegfluct.remarks import RecordWarning
 from eegfluct.store.arrays import Entry
@@ -205,10 +205,10 @@ class CrossCorrelation(Analysis, Method, Pooling, Preprocessing):
         return _matrices(entry, scales, np.arange(len(entry.channels)), pooled=True)
 
     def described(self, tables: Tables) -> str:
-        if not tables["channels"].duplicated("record").any():
+        if not (channels := tables["channels"]).duplicated("record").any():
             return ""
         text = (
-            f"The detrended cross-correlation ρDCCA (Zebende 2011) with {reference_names(tables)}"
+            f"The detrended cross-correlation ρDCCA (Zebende 2011) with {reference_names(channels)}"
         )
         if _has_dmc(tables):
             text += " and the multiple coefficient DMCx² of each channel on all others"

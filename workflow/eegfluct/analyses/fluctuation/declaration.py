@@ -8,14 +8,14 @@ from eegfluct.analyses.artefacts import Moved, moves
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.analyses.fluctuation.figures import FIGURES
 from eegfluct.analyses.fluctuation.fit_ranges import FitRanges
-from eegfluct.analyses.scaling import Scaling, scale_arrays
-from eegfluct.analyses.wording import fitted_scales, reference_names
+from eegfluct.analyses.scaling import Scaling, fitted_scales, scale_arrays
 from eegfluct.errors import listing, plural
 from eegfluct.formats.labels import is_near_eyes
 from eegfluct.kernels.arrays import Floats
 from eegfluct.kernels.dfa.exponents import slopes
 from eegfluct.kernels.dfa.fluctuation import dfa_with_shifts, stretch_dfa
 from eegfluct.kernels.envelopes.exponent import levelled
+from eegfluct.records.channels.references import reference_names
 from eegfluct.records.measuring import Arrays
 from eegfluct.records.recording import Recording
 from eegfluct.remarks import RecordWarning, joined
@@ -183,9 +183,9 @@ class Fluctuation(Analysis, Method, FitRanges):
             f"Detrended fluctuation analysis (Peng et al. 1994) used {self.boxes} boxes and "
             f"polynomials of order {self.order}."
         )
-        if tables["channels"].duplicated("record").any():
+        if (channels := tables["channels"]).duplicated("record").any():
             text += (
-                f" Δlog F is the log fluctuation of {reference_names(tables)} minus that of "
+                f" Δlog F is the log fluctuation of {reference_names(channels)} minus that of "
                 "another channel (Zebende et al. 2017)."
             )
         rates = tables["records"].set_index("record").rate

@@ -9,8 +9,7 @@ from pydantic import AfterValidator, Field
 
 from eegfluct.analyses.declaration import Analysis, Cost
 from eegfluct.analyses.multifractal.figures import FIGURES
-from eegfluct.analyses.scaling import Detrending
-from eegfluct.analyses.wording import fitted_scales
+from eegfluct.analyses.scaling import Detrending, fitted_scales
 from eegfluct.kernels.arrays import Floats, Ints, box_counts
 from eegfluct.kernels.dfa.exponents import FEWEST_SCALES, slopes
 from eegfluct.kernels.dfa.multifractal import (

@@ -61,7 +61,14 @@ def resolve_references(names: Sequence[str], entries: Sequence[Entry]) -> Refere
 
 def listed_references(channels: Rows) -> References:
     """The references as channels.csv has them, so that every table uses the same ones."""
-    ranked = channels.dropna(subset="reference_rank").sort_values("reference_rank", kind="stable")
-    return {
-        str(record): list(rows.channel) for record, rows in ranked.groupby("record", sort=False)
-    }
+    by_record = _ranked(channels).groupby("record", sort=False)
+    return {str(record): list(rows.channel) for record, rows in by_record}
+
+
+def reference_names(channels: Rows) -> str:
+    """Those of channels.csv, for a sentence."""
+    return " or ".join(_ranked(channels).channel.unique())
+
+
+def _ranked(channels: Rows) -> Rows:
+    return channels.dropna(subset="reference_rank").sort_values("reference_rank", kind="stable")

@@ -1,4 +1,4 @@
-"""One record's power in each band, and its spectral slope."""
+"""Band power and the spectral slope, which show what an effect on α cannot be told from."""
 
 from collections.abc import Iterable, Sequence
 
@@ -27,7 +27,7 @@ class Spectrum(Analysis):
     name = "spectrum"
     title = "spectrum"
     tables = ("band_power", "spectral_slope")
-    tabulate = "analyses.spectrum.tables:spectrum_tables"
+    tabulate = "analyses.spectrum:spectrum_tables"
     measures = (
         Measure("log_power", "log power", " (signals in {})", drawn=False),
         Measure("log_relative_power", "log relative power", drawn=False),
@@ -59,7 +59,7 @@ class Spectrum(Analysis):
     def values(self, entries: Sequence[Entry]) -> Iterable[ChannelValues]:
         for entry in entries:
             power, share = (np.log10(entry.array(name)) for name in ("power", "relative_power"))
-            doubted, warning = doubts(entry)
+            doubted, warning = _doubts(entry)
             for row, (name, band) in enumerate(BANDS.items()):
                 own = warning if name in doubted else ""
                 yield ChannelValues(
@@ -85,6 +85,28 @@ class Spectrum(Analysis):
         )
 
 
+def spectrum_tables(entries: Sequence[Entry]) -> Tables:
+    from eegfluct.store.tables import records_table  # It loads pandas.
+
+    powers, slopes = [], []
+    for entry in entries:
+        _, warning = _doubts(entry)
+        bands = {
+            "channel": np.repeat(entry.channels, len(BANDS)),
+            "band": np.tile(list(BANDS), len(entry.channels)),
+            "power": entry.array("power").T.ravel(),
+            "relative_power": entry.array("relative_power").T.ravel(),
+        }
+        slope = {"channel": entry.channels, "slope": entry.array("slope")}
+        powers.append((entry, {**bands, "warning": warning}))
+        slopes.append((entry, {**slope, "warning": warning}))
+    by_band = ["channel", "band", "power", "relative_power", "warning"]
+    return {
+        "band_power": records_table(powers, by_band),
+        "spectral_slope": records_table(slopes, ["channel", "slope", "warning"]),
+    }
+
+
 def _window(entry: Entry) -> int:
     """Two seconds in samples. One, if most of the time lies in shorter stretches, or else 0."""
     for seconds in (2, 1):
@@ -94,7 +116,7 @@ def _window(entry: Entry) -> int:
     return 0
 
 
-def doubts(entry: Entry) -> tuple[list[str], str]:
+def _doubts(entry: Entry) -> tuple[list[str], str]:
     """The bands whose power is missing or a filter's, and a warning. It holds for all shares."""
     if not _window(entry):
         return list(BANDS), "no spectrum: most stretches are shorter than 1 s. Set spectrum=false"
