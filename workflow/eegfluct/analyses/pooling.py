@@ -6,6 +6,7 @@ from pathlib import Path
 from eegfluct.analyses.declaration import Analysis
 from eegfluct.cohort.confounds import Confounds
 from eegfluct.cohort.designs import Contrast
+from eegfluct.cohort.effects import contrast_table, effect_tables
 from eegfluct.cohort.gather import pool_curves, pool_matrices, pool_values
 from eegfluct.cohort.pool import Pool
 from eegfluct.cohort.regions import find_regions, over_regions
@@ -13,7 +14,7 @@ from eegfluct.cohort.repeats import find_repeats
 from eegfluct.cohort.sample import Sample
 from eegfluct.cohort.settings import CohortSettings
 from eegfluct.cohort.subjects import subject_tables
-from eegfluct.cohort.tables import cohort_tables, contrast_table, effect_tables
+from eegfluct.cohort.tables import cohort_tables
 from eegfluct.records.channels.references import listed_references
 from eegfluct.sources.people import SubjectTable, known_people
 from eegfluct.store.arrays import Entry, usable

@@ -1,4 +1,4 @@
-"""effects.csv: each contrast on the subjects' means over the head, and over any regions."""
+"""The tests of each contrast: of means over regions in effects.csv, of cells in contrasts.csv."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eegfluct.cohort.confounds import Confound
-from eegfluct.cohort.contrasts import with_means, without_result
-from eegfluct.cohort.pool import Pool
+from eegfluct.cohort.pool import Pool, mean_and_count
 from eegfluct.cohort.regions import Regions
 from eegfluct.cohort.sample import Sample
 from eegfluct.cohort.settings import HEAD
@@ -16,17 +15,81 @@ from eegfluct.errors import listing
 from eegfluct.kernels.arrays import Floats
 from eegfluct.remarks import joined, with_reason
 from eegfluct.store.measures import Measure
+from eegfluct.store.tables import stack
+from eegfluct.values import Tables
 
-ADJUSTED = ["adjusted", "adjusted_low", "adjusted_high"]
+_ADJUSTED = ["adjusted", "adjusted_low", "adjusted_high"]
+_EFFECT = """contrast design measure reference range region subjects first second difference low
+    high effect_size p_corrected adjusted adjusted_low adjusted_high warning p_cautious note seconds
+    electrodes""".split()
+_POINT = "contrast measure reference range subject side score value".split()
+_CONFOUND = "contrast factor first second differs affects warning remedy".split()
+_CELL = """contrast measure reference channel seconds range subjects difference effect_size
+    p_corrected note design warning low high p_cautious first second""".split()
+
+Checked = Sequence[tuple[Sample, Sequence[Confound]]]  # each contrast, and how its sides differ
 
 
-def effect_rows(
+def effect_tables(samples: Checked, means: Mapping[Measure, Pool], regions: Regions) -> Tables:
+    """`means` are pools whose channels are regions."""
+    effects = [
+        own for sample, found in samples for own in _effect_rows(sample, means, regions, found)
+    ]
+    checks = (
+        pd.DataFrame(confound.row() for confound in found).assign(contrast=sample.contrast.name)
+        for sample, found in samples
+    )
+    return {
+        "effects": stack((rows for rows, _ in effects), _EFFECT),
+        "effect_subjects": stack((points for _, points in effects), _POINT),
+        "confounds": stack(checks, _CONFOUND),
+    }
+
+
+def contrast_table(samples: Checked, pools: Mapping[Measure, Pool]) -> Tables:
+    tests = (
+        _cell_rows(sample, measure, pool, found)
+        for sample, found in samples
+        for measure, pool in pools.items()
+    )
+    return {"contrasts": stack(tests, _CELL)}
+
+
+def _cell_rows(
+    sample: Sample, measure: Measure, pool: Pool, confounds: Sequence[Confound]
+) -> pd.DataFrame:
+    """One test, which is corrected over all of the measure's cells."""
+    rows, values = sample.values(pool)
+    if not rows.note.iloc[0]:
+        rows = sample.tested(rows, values)
+    has_values = np.isfinite(values).any(axis=0)
+    if not has_values.any():
+        return _without_result(rows).assign(measure=measure.name)
+    rows = _with_means(rows, sample.sides(pool, values))[has_values]
+    warnings = rows.warning.tolist()
+    for confound in confounds:  # Each is named on the cells that it can move.
+        if confound.reach:
+            warnings = with_reason(warnings, confound.warning, confound.reach.covers(rows, measure))
+    return rows.assign(measure=measure.name, warning=warnings)
+
+
+def _with_means(rows: pd.DataFrame, sides: Mapping[str, Floats]) -> pd.DataFrame:
+    """A score has one side, and so no means."""
+    if len(sides) < 2:
+        return rows
+    first, second = (mean_and_count(side)[0] for side in sides.values())
+    return rows.assign(first=first, second=second)
+
+
+def _without_result(rows: pd.DataFrame) -> pd.DataFrame:
+    """One row, to hold the reason why there is none."""
+    return rows[:1].assign(reference="", channel="", seconds=np.nan, range="")
+
+
+def _effect_rows(
     sample: Sample, means: Mapping[Measure, Pool], regions: Regions, confounds: Sequence[Confound]
 ) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
-    """Each measure's rows of effects.csv and of effect_subjects.csv.
-
-    `means` are pools whose channels are regions.
-    """
+    """Each measure's rows of effects.csv and of effect_subjects.csv."""
     by_name = {measure.name: pool for measure, pool in means.items()}
     for measure, pool in means.items():
         rows, values = sample.values(pool)
@@ -35,10 +98,10 @@ def effect_rows(
             rows = _tested(sample, rows, values)
         has_values = np.isfinite(values).any(axis=0)
         if not has_values.any():
-            yield without_result(rows).assign(region=HEAD), pd.DataFrame()
+            yield _without_result(rows).assign(region=HEAD), pd.DataFrame()
             continue
         sides = sample.sides(pool, values)
-        rows = with_means(rows, sides)
+        rows = _with_means(rows, sides)
         if measure.follows_filters and (few := sample.few_filtered):
             rows["note"] = _without_filtered(sample, rows, values, few)
         if measure.control and measure.control[0] in by_name:
@@ -76,14 +139,14 @@ def _with_adjusted(
     cells, controls = sample.values(control)
     cells = cells[cells["range"] == band]
     columns = dict(zip(cells.channel, cells.index, strict=True))
-    adjusted = np.full((len(rows), len(ADJUSTED)), np.nan)
+    adjusted = np.full((len(rows), len(_ADJUSTED)), np.nan)
     for row in rows[rows.p_corrected.notna() & rows.region.isin(columns)].itertuples():
         adjusted[row.Index] = sample.adjusted(
             values[:, row.Index], controls[:, columns[row.region]]
         )
     doubt = joined(*cells.warning)
     warnings = with_reason(rows.warning.tolist(), doubt, np.isfinite(adjusted[:, 0]))
-    return rows.assign(**dict(zip(ADJUSTED, adjusted.T, strict=True)), warning=warnings)
+    return rows.assign(**dict(zip(_ADJUSTED, adjusted.T, strict=True)), warning=warnings)
 
 
 def _with_confounds(
