@@ -1,50 +1,48 @@
 """Which of a study's figures are the paper's own, and so get its numbers."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 from eegfluct.formats.file import Source
 from eegfluct.papers.paper import Paper
+from eegfluct.plotting.builder import Drawing
 from eegfluct.sources.catalogue import DATA_SETS, choose_runs, choose_subjects
 from eegfluct.values import typed
 
 
-class Number(NamedTuple):
-    prefix: str = ""  # of the file's name
-    label: str = ""
-    first: int = 0
-
-
-def figure_number(
+def numbered(
+    drawing: Drawing,
+    drawings: Sequence[Drawing],
     numbers: str,
-    records: Sequence[str] | None,
-    place: tuple[int, int],
     sources: Sequence[Source],
     paper: Paper | None,
-) -> Number:
-    """`numbers` are such as "2-9", and `place` is the figure's index among so many.
+) -> Drawing:
+    """One of the `drawings` of a kind, with its number among the paper's, such as "2-9".
 
     A figure of other people gets none. One of only some of the paper's records is drawn "after" it.
     """
     first, last = int(numbers.split("-")[0]), int(numbers.split("-")[-1])
-    index, count = place
+    siblings = [other for other in drawings if other.series == drawing.series]
+    index, count = siblings.index(drawing), len(siblings)
+    records = drawing.records
     is_same = True
     if paper and "subjects" in paper.settings:
         shown = {s.subject for s in sources if records is None or s.record in records}
         own = _records(paper)
         theirs = paper.shown_alone if paper.shown_alone and records else list(own)
         if not shown <= set(theirs):
-            return Number()
+            return drawing
         if theirs is paper.shown_alone:
             index, count = theirs.index(min(shown)), len(theirs)
             theirs = list(shown)
         wanted = {record for subject in theirs for record in own[subject]}
         is_same = wanted == {s.record for s in sources if s.subject in theirs}
     if count != last - first + 1 and first != last:
-        return Number(f"fig{numbers}", f"After Figs {numbers}", first)
+        return replace(drawing, prefix=f"fig{numbers}", label=f"After Figs {numbers}", number=first)
     number = min(first + index, last)
-    return Number(f"fig{number}", f"{'' if is_same else 'After '}Fig. {number}", number)
+    label = f"Fig. {number}" if is_same else f"After Fig. {number}"
+    return replace(drawing, prefix=f"fig{number}", label=label, number=number)
 
 
 def _records(paper: Paper) -> dict[str, list[str]]:

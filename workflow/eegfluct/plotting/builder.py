@@ -60,7 +60,8 @@ class Drawing:
     channels: list[str] | None = None
     measure: str = ""  # if the user chose one
     rank: int = 0  # among the references or pairs
-    suffix: str = ""  # of the file's name
+    prefix: str = ""  # of the file's name
+    suffix: str = ""
     one_word: bool = False  # in the file's name, whatever spaces it has
     series: str = ""  # Each series repeats the paper's set of figures.
 

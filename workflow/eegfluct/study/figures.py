@@ -11,7 +11,7 @@ from eegfluct.cohort.robustness_figures import FIGURES as ROBUSTNESS
 from eegfluct.errors import InputError, did_you_mean
 from eegfluct.layout import file_name
 from eegfluct.papers.figures import FIGURES as PAPERS
-from eegfluct.papers.numbering import Number, figure_number
+from eegfluct.papers.numbering import numbered
 from eegfluct.papers.paper import Paper
 from eegfluct.plotting.builder import Drawing
 from eegfluct.plotting.kinds import StudyParts
@@ -70,21 +70,16 @@ def plan_figures(
     drawings = kind.each(
         parts._replace(channels=channels or parts.channels, statistic=entry.statistic)
     )
+    if entry.paper:
+        drawings = [numbered(own, drawings, entry.paper, parts.sources, paper) for own in drawings]
     figures = []
     for drawing in drawings:
-        number = Number()
-        if entry.paper:
-            siblings = [other for other in drawings if other.series == drawing.series]
-            place = (siblings.index(drawing), len(siblings))
-            number = figure_number(entry.paper, drawing.records, place, parts.sources, paper)
-        words = [number.prefix, entry.kind, *_name_parts(drawing), drawing.suffix, entry.measure]
+        words = [drawing.prefix, entry.kind, *_name_parts(drawing), drawing.suffix, entry.measure]
         about = drawing.words or drawing.about
         drawing = replace(
             drawing,
             kind=entry.kind,
             title=f"{kind.title}: {about}" if about else kind.title,
-            label=number.label,
-            number=number.first,
             channels=channels,
             measure=entry.measure or "",
         )
