@@ -6,7 +6,7 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
-from eegfluct.kernels.arrays import Floats
+from eegfluct.kernels.arrays import Floats, Ints
 from eegfluct.kernels.statistics.significance import (
     Test,
     batches,
@@ -104,8 +104,7 @@ def _largest_redrawn(
     for group in (is_high, ~is_high):
         donors[:, group] = rng.choice(np.flatnonzero(group), (draws, group.sum()))
         centred[group] -= centred[group].mean(axis=0)
-    choices = (np.eye(len(is_high))[batch] for batch in batches(donors))
-    drawn = (_welch_t(basis[None], centred, own) for own in choices)
+    drawn = (_welch_t(basis[None], centred, batch) for batch in batches(donors))
     return np.hstack([[t.max(axis=1), -t.min(axis=1)] for t in drawn])
 
 
@@ -113,22 +112,30 @@ def _largest(batched_bases: Iterable[Floats], values: Floats) -> Floats:
     return np.concatenate([np.abs(_welch_t(own, values)).max(axis=1) for own in batched_bases])
 
 
-def _welch_t(bases: Floats, values: Floats, choices: Floats | None = None) -> Floats:
+def _welch_t(bases: Floats, values: Floats, donors: Ints | None = None) -> Floats:
     """t of the last row of each orthonormal (terms, subjects) basis, shaped (bases, cells).
 
     Its variance is a weighted sum of the squared residuals (HC2), which without covariates is
     Welch's. That square is multiplied out, so that no basis needs its residuals written down.
-    With `choices`, it is the t of `choice @ values` for each of those matrices.
+    With `donors`, it is the t of `values[row]` for each of their rows.
     """
     weights = bases[:, -1:] ** 2 / _freedom(bases)[:, None]
     weighted = bases * weights
     cross = 2 * weighted - weighted @ bases.mT @ bases
-    if choices is not None:
-        bases, cross, weights = (rows @ choices for rows in (bases, cross, weights))
+    if donors is not None:
+        bases, cross, weights = (_moved_to(donors, rows[0]) for rows in (bases, cross, weights))
     fitted = _times(bases, values)
     total = weights[:, 0] @ values**2
     variance = total - np.einsum("btc,btc->bc", fitted, _times(cross, values))
     return fitted[:, -1] / np.sqrt(np.maximum(variance, 1e-8 * total + 1e-200))
+
+
+def _moved_to(donors: Ints, weights: Floats) -> Floats:
+    """Give each subject's weights to its donor. The result is shaped (draws, terms, subjects)."""
+    draws, subjects = donors.shape
+    places = (donors + subjects * np.arange(draws)[:, None]).ravel()
+    sums = [np.bincount(places, np.tile(row, draws), donors.size) for row in weights]
+    return np.stack([row.reshape(donors.shape) for row in sums], axis=1)
 
 
 def _freedom(bases: Floats) -> Floats:
