@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from helpers import noise, snakemake, write_edf
+from eegfluct.plotting.draw import DPI
+from helpers import computed, noise, snakemake, write_edf
 
 pytestmark = pytest.mark.slow
 # Loaded by every Python process of a run. It strikes as a file with the given ending is written.
@@ -111,10 +112,11 @@ class Walk:
         return output
 
     def expected(self):
+        """Without Snakemake, so that no fault of receipts or workers can be on both sides."""
         key = (str(self.settings), self.recordings[0].read_bytes())
         if key not in self.fresh:
             folder = self.folder / f"fresh{len(self.fresh)}"
-            snakemake(folder, "custom", cores=1, **self.settings)
+            computed(folder, report=True, dpi=DPI, **self.settings)
             self.fresh[key] = results(folder)
         return self.fresh[key]
 
