@@ -145,6 +145,8 @@ def test_a_rerun_gives_the_stored_paths_columns_and_numbers(folders, version):
             new["chance"] = new.chance.mask(new.measure == "band_alpha")
         if name == "confounds":
             new = new[~new.factor.isin(["lost dimensions", "gaze"])].reset_index(drop=True)
+            added = ", as well as measures of all channels together"  # See upgrading.md.
+            new["affects"] = new.affects.str.removesuffix(added)
         if "warning" in old:  # The words are no promise. p_cautious has replaced those on skew.
             was_warned = old.pop("warning").replace("this p may be too small[^;]*", "", regex=True)
             assert (new.warning[was_warned != ""] != "").all(), name

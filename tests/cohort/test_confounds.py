@@ -93,6 +93,15 @@ def test_blinks_are_blamed_for_delta_log_f_only_from_a_reference_by_the_eyes(tmp
     assert set(rows[rows.warning.str.contains("differ in blinks")].channel) == {"Fp1", "Cz", "P3"}
 
 
+def test_a_confound_of_some_channels_says_that_it_moves_dmc_of_the_others(tmp_path):
+    study(tmp_path, accidents.blinks, cross_correlation="true")
+    far = table(tmp_path, "custom", "contrasts").query("channel == 'O1'")
+    is_warned = far.warning.str.contains("differ in blinks").groupby(far.measure).all()
+    assert (is_warned["dmc"], is_warned["log_f"]) == (True, False)
+    (said,) = table(tmp_path, "custom", "confounds").query("factor == 'blinks'").affects
+    assert said.endswith("measures of all channels together")
+
+
 def test_components_that_ica_takes_from_one_side_are_named_and_the_blinks_no_longer(tmp_path):
     write_record(tmp_path / "brain.edf", SIMULATED, "Sim01", 3, 61)
     still = Take(read(tmp_path / "brain.edf", NAMES).signals[:, : 60 * 160])

@@ -126,12 +126,16 @@ def _short_scales(entries: Sequence[Entry], lowest: float) -> Reach:
     return Reach(f"scales up to {HUM_SECONDS:g} s", seconds=(0, HUM_SECONDS))
 
 
+def _of_channels(text: str, names: Sequence[str]) -> Reach:
+    return Reach(f"{text}, as well as measures of all channels together", names)
+
+
 def _front(entries: Sequence[Entry], lowest: float) -> Reach:
     if any(entry.traits.averaged_over for entry in entries):
         return Reach("every measure, through the average reference")
     names = {name for entry in entries for name in entry.channels}
     front = [name for name in names if not is_occipital(name)]
-    return Reach("all but the occipital channels, and whatever refers to the others", front)
+    return _of_channels("all but the occipital channels, and whatever refers to the others", front)
 
 
 def _single_blink(entries: Sequence[Entry]) -> str:
@@ -148,7 +152,7 @@ def _glanced_at(entries: Sequence[Entry], lowest: float = 0) -> Reach:
     if not all(entry.traits.laplacian_over for entry in entries):
         return Reach()
     names = list(dict.fromkeys(n for entry in entries for n in entry.channels if is_near_gaze(n)))
-    return Reach(f"{listing(names, 20)}, and whatever refers to them", names)
+    return _of_channels(f"{listing(names, 20)}, and whatever refers to them", names)
 
 
 def _beyond_gaze(entries: Sequence[Entry]) -> str:
@@ -158,7 +162,7 @@ def _beyond_gaze(entries: Sequence[Entry]) -> str:
 
 def _bridged(entries: Sequence[Entry], lowest: float) -> Reach:
     names = list(dict.fromkeys(name for entry in entries for name in entry.traits.bridged))
-    return Reach(f"{listing(names, 6)}, and whatever refers to them", names)
+    return _of_channels(f"{listing(names, 6)}, and whatever refers to them", names)
 
 
 def equal_lengths(entries: Sequence[Entry]) -> str:
