@@ -41,11 +41,12 @@ def test_imports_point_down():
 
 @pytest.mark.parametrize("analysis", ANALYSES)
 def test_shared_code_names_no_analysis(analysis):
-    own = PACKAGE / "analyses" / analysis
+    folder = PACKAGE / "analyses" / analysis
+    own = (folder, folder.with_suffix(".py"))
     # Kernels, the list itself and the papers' claims may.
-    exempt = (own, PACKAGE / "kernels", PACKAGE / "papers", PACKAGE / "analyses/registry.py")
+    exempt = (*own, PACKAGE / "kernels", PACKAGE / "papers", PACKAGE / "analyses/registry.py")
     for path in (path for path in MODULES if not any(map(path.is_relative_to, exempt))):
-        assert not any(f"analyses.{analysis}." in name for name in imported(path)), path
+        assert not any(f"analyses.{analysis}." in f"{name}." for name in imported(path)), path
         if path.name != "__init__.py":
             assert f'"{analysis}"' not in path.read_text(), path
 

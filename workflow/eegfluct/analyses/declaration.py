@@ -6,7 +6,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from eegfluct.errors import InputError
 from eegfluct.kernels.arrays import Floats, Ints
-from eegfluct.plotting.kinds import FigureKinds
+from eegfluct.plotting.kinds import FigureKind
 from eegfluct.plotting.maps import maps_of_table
 from eegfluct.records.measuring import Arrays, Measurer
 from eegfluct.records.recording import Recording
@@ -53,14 +53,15 @@ class Analysis(Model):
     # The function that gives a record's curves, and the columns. A row needs the first value.
     curve_tables: ClassVar[Mapping[str, tuple[CurvesOf, list[str]]]] = {}
 
-    figures: ClassVar[FigureKinds]
+    figures: ClassVar[Mapping[str, FigureKind]]
     works: ClassVar[Mapping[str, str]] = {}  # by the name that `described` cites them under
 
     @classmethod
     def __pydantic_init_subclass__(cls, **_: Any) -> None:
         cls.tables = getattr(cls, "tables", (cls.name,))
         if not hasattr(cls, "figures"):
-            cls.figures = maps_of_table(cls.name, cls.title)
+            drawn = any(measure.drawn for measure in cls.measures)
+            cls.figures = maps_of_table(cls.name, cls.title) if drawn else {}
 
     def measure(self, recording: Recording, entry: Entry) -> Arrays:
         """One record's arrays, each with the name to store it under."""

@@ -1,4 +1,4 @@
-"""The list of analyses. Nothing outside their own folders and the papers names one."""
+"""The list of analyses. Nothing outside their own modules and the papers names one."""
 
 from eegfluct.analyses.band_dfa.declaration import BandDfa
 from eegfluct.analyses.cross_correlation.declaration import CrossCorrelation

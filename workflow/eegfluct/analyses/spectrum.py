@@ -10,7 +10,6 @@ from eegfluct.kernels.arrays import Floats
 from eegfluct.kernels.filters import band_name
 from eegfluct.kernels.passband import Passband
 from eegfluct.kernels.spectrum import band_power, robust_slope, welch
-from eegfluct.plotting.kinds import FigureKinds
 from eegfluct.records.measuring import Arrays
 from eegfluct.records.recording import Recording
 from eegfluct.store.arrays import Entry
@@ -37,7 +36,6 @@ class Spectrum(Analysis):
         "Welch 1967": "The use of fast Fourier transform for the estimation of power spectra. "
         "IEEE Transactions on Audio and Electroacoustics 15:70-73"
     }
-    figures = FigureKinds("Spectrum")
     needs_waveform = True
 
     def measure(self, recording: Recording, entry: Entry) -> Arrays:
