@@ -11,12 +11,12 @@ from eegfluct.cohort.robustness_figures import FIGURES as ROBUSTNESS
 from eegfluct.errors import InputError, did_you_mean
 from eegfluct.layout import file_name
 from eegfluct.papers.figures import FIGURES as PAPERS
-from eegfluct.papers.numbering import numbered
 from eegfluct.papers.paper import Paper
 from eegfluct.plotting.builder import Drawing
 from eegfluct.plotting.kinds import StudyParts
 from eegfluct.report.figures import FIGURES as RECORDS
 from eegfluct.study.channels import named_channels
+from eegfluct.study.numbering import numbered
 from eegfluct.study.settings import FigureEntry, Settings
 
 _OWNERS = {kind: name for name, analysis in ANALYSES.items() for kind in analysis.figures}
