@@ -26,7 +26,7 @@ from eegfluct.sources.simulate import simulate, write_mirror
 from eegfluct.store.tables import TableFiles
 from eegfluct.study.figures import KINDS
 from figures import of_cohorts, of_coupling, of_fluctuation
-from figures.reading import panels
+from figures.reading import colour_bars, panels
 from helpers import computed, noise, plan, saved, write_edf
 
 CHECKS = {
@@ -228,6 +228,53 @@ def test_a_map_is_smooth_and_fills_the_head_only_if_the_electrodes_do(names, is_
     # A plane comes back as a plane, but for what lies beyond the electrodes' own extremes.
     plane = np.clip(np.linspace(*image.get_extent()[:2], 128), *np.sort(points[:, 0])[[0, -1]])
     np.testing.assert_allclose(image.get_array()[64, :, 0] / 127.5 - 1, plane, atol=0.02)
+
+
+def rest_and_task(people, collinear=0):
+    """(people, conditions, channels, samples). The first few people lack DMCx² and partial ρ."""
+    signals = 20 * np.random.default_rng(0).normal(size=(people, 2, 4, 1600))
+    signals[:collinear, :, 3] = -signals[:collinear, :, :3].sum(axis=2)
+    return signals
+
+
+def contrast_of(signals, **options):
+    recordings = {
+        (f"s{person}", name): signals[person, side]
+        for person in range(len(signals))
+        for side, name in enumerate(["rest", "task"])
+    }
+    options |= {"labels": ["F3", "F4", "P3", "P4"], "rate": 160, "fit_ranges": "0.04-0.4"}
+    with pytest.warns(UserWarning, match="collinear|not tested|P4"):
+        results = analyse(recordings, references="F3", **options)
+    return results.plot("contrast"), results["contrasts"]
+
+
+def test_a_measure_of_too_few_people_is_named_and_does_not_outshine_the_tested_ones():
+    figure, rows = contrast_of(rest_and_task(10, collinear=8))
+    largest = rows.effect_size.abs().groupby(rows.measure).max()
+    limit = largest[["log_f", "delta_log_f", "rho", "alpha"]].max()
+    assert limit < 3 < largest["dmc"]
+
+    titles = [axes.get_title() for axes in panels(figure)]
+    assert titles == ["log F", "Δlog F from F3", "ρDCCA with F3", "α"]
+    assert "10 subjects; not tested, and so not shown: partial ρ, DMCx²" in figure.get_suptitle()
+    assert colour_bars(figure)[0].norm.vmax == pytest.approx(limit)
+
+
+def test_a_channel_of_too_few_people_does_not_set_the_colours():
+    signals = rest_and_task(8)
+    signals[:4, :, 3] = 0
+    signals[4:, 1, 3] *= 2
+    figure, rows = contrast_of(signals, cross_correlation=False, spectrum=False)
+    largest = rows.effect_size.abs().groupby(rows.channel == "P4").max()
+    assert largest[False] < 3 < largest[True]
+    assert colour_bars(figure)[0].norm.vmax == pytest.approx(largest[False])
+
+
+def test_a_study_too_small_for_any_test_still_shows_every_measure():
+    figure, _ = contrast_of(rest_and_task(4, collinear=1))
+    assert "4 subjects, too few for a test" in figure.get_suptitle()
+    assert "DMCx²\n3 subjects" in [axes.get_title() for axes in panels(figure)]
 
 
 def test_a_warning_greys_its_values_and_stands_in_the_caption():

@@ -7,7 +7,7 @@ from math import ceil
 import numpy as np
 
 from eegfluct.cohort.wording import EFFECT_SIZES
-from eegfluct.errors import plural
+from eegfluct.errors import listing, plural
 from eegfluct.kernels.arrays import nearest_scale, step_for
 from eegfluct.plotting.axes import colour_scale, name_ticks, scale_axis, well_supported
 from eegfluct.plotting.builder import (
@@ -98,23 +98,22 @@ def contrast(builder: FigureBuilder) -> None:
     conditions it is dz, the subjects' mean difference over its standard deviation. Between groups
     it is Cohen's d, and for a score the correlation r, both adjusted for any covariates. Dots mark
     p < 0.05 in a resampling test corrected over that measure's channels, references and scales, but
-    not across measures. The first reference is shown. contrasts.csv has the others, and the
-    spectrum."""
+    not across measures. The first reference is shown. contrasts.csv has the others, the spectrum,
+    and the reason why a measure has no test."""
     rows = builder.rows("contrasts")
     rows = first_reference(builder, rows[rows.contrast == builder.drawing.about])
     is_shown = rows.seconds.notna() | rows.measure.map(lambda name: builder.measures[name].drawn)
     rows = rows[is_shown] if is_shown.any() else rows
     if rows.effect_size.isna().all():
         raise NothingToDraw(f"No effect size: {'; '.join(rows.note.unique())}.")
-    rows = rows[rows.channel != ""]
-    untested = "" if rows.p_corrected.notna().any() else ", too few for a test"
-    builder.remarks.append(f"{rows.subjects.max()} subjects{untested}")
+    rows = _tested_measures(builder, rows)
     rows = rows[rows.subjects >= rows.groupby("measure").subjects.transform("max") / 2]
     groups = list(rows.groupby("measure", sort=False))
-    columns = 3 if len(groups) <= 6 else 4
+    columns = min(ceil(len(groups) / 2), 4) if len(groups) > 3 else 3
     height = min(1.3 + 0.1 * len(builder.channels), 5, PANELS_HEIGHT / ceil(len(groups) / columns))
     panels = builder.panels(len(groups), columns, height)
-    limit = float(np.clip(rows.effect_size.abs().max(), 0.5, 3))
+    tested = rows.dropna(subset="p_corrected")
+    limit = float(np.clip((tested if len(tested) else rows).effect_size.abs().max(), 0.5, 3))
     colours = colour_scale(-limit, limit)
     for axes, (measure, group) in zip(panels, groups, strict=True):
         _effect_panel(
@@ -125,11 +124,23 @@ def contrast(builder: FigureBuilder) -> None:
         title = measure_label(builder, str(measure))
         builder.warn(title, group)
         if group.subjects.max() < rows.subjects.max():
-            tested = "" if group.p_corrected.notna().any() else ", no test"
-            title += f"\n{group.subjects.max()} subjects{tested}"
+            title += f"\n{group.subjects.max()} subjects"
         axes.set_title(title)
     label = f"effect size {EFFECT_SIZES[rows.design.iloc[0]]} (dots: corrected p < 0.05)"
     builder.figure.colorbar(colours, ax=panels, label=label, shrink=0.5, extend="both")
+
+
+def _tested_measures(builder: FigureBuilder, rows: Rows) -> Rows:
+    """All, if none has a test. Beside tested ones, the chance effects of a few people stand out."""
+    is_tested = rows.measure.isin(rows.measure[rows.p_corrected.notna()])
+    if not is_tested.any():
+        rows = rows[rows.channel != ""]
+        builder.remarks.append(f"{rows.subjects.max()} subjects, too few for a test")
+        return rows
+    builder.remarks.append(f"{rows.subjects[is_tested].max()} subjects")
+    if others := [builder.measures[name].label for name in rows.measure[~is_tested].unique()]:
+        builder.remarks.append(f"not tested, and so not shown: {listing(others)}")
+    return rows[is_tested]
 
 
 def _effect_panel(
