@@ -26,7 +26,7 @@ from eegfluct.sources.simulate import simulate, write_mirror
 from eegfluct.store.tables import TableFiles
 from eegfluct.study.figures import KINDS
 from figures import of_cohorts, of_coupling, of_fluctuation
-from figures.reading import colour_bars, panels
+from figures.reading import colour_bars, legend, panel, panels, ticks
 from helpers import computed, noise, plan, saved, write_edf
 
 CHECKS = {
@@ -269,6 +269,15 @@ def test_a_channel_of_too_few_people_does_not_set_the_colours():
     largest = rows.effect_size.abs().groupby(rows.channel == "P4").max()
     assert largest[False] < 3 < largest[True]
     assert colour_bars(figure)[0].norm.vmax == pytest.approx(largest[False])
+
+
+def test_a_cell_without_a_value_is_hatched_since_grey_means_a_warning(drawn):
+    figure, _ = drawn("contrast")
+    axes = panel(figure, "ρDCCA with F3")
+    is_open = (np.array(axes.collections[0].get_array())[..., 3] == 0).all(axis=1)
+    assert np.flatnonzero(is_open).tolist() == [ticks(axes, "y")["F3"]]
+    key = legend(figure)["no value, or too few subjects"]
+    assert axes.patch.get_hatch() == key.get_hatch() is not None
 
 
 def test_a_study_too_small_for_any_test_still_shows_every_measure():

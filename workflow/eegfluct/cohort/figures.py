@@ -25,6 +25,7 @@ from eegfluct.values import Rows
 
 FIGURES = FigureKinds("Cohort")
 VEIL = 0.45  # the share of grey in a cell that has a warning
+_NO_VALUE: Style = {"facecolor": "white", "edgecolor": "0.6", "hatch": "/////", "linewidth": 0}
 
 
 def _if_groups(study: StudyParts) -> list[Drawing]:
@@ -165,12 +166,16 @@ def _effect_panel(
         x = np.array(steps) * builder.rate
         edges = np.concatenate([x[:1] / 1.1, np.sqrt(x[1:] * x[:-1]), x[-1:] * 1.1])
     heights = np.arange(len(builder.channels) + 1) - 0.5
-    # An image keeps a PDF of many cells small, but costs a buffer as large as the figure.
     shades = colours.to_rgba(effect)
+    if np.isnan(effect).any():
+        shades[np.isnan(effect), 3] = 0
+        axes.patch.set(**_NO_VALUE)
+        builder.key_area("no value, or too few subjects", **_NO_VALUE)
     if (warned == 1).any():
         shades[warned == 1, :3] = (1 - VEIL) * shades[warned == 1, :3] + VEIL * 0.6
         builder.key_area("greyed: has a warning, which the caption gives", color="0.8")
     mesh = axes.pcolormesh(edges, heights, shades)
+    # An image keeps a PDF of many cells small, but costs a buffer as large as the figure.
     mesh.set_rasterized(across != "range")
     channel, step = np.nonzero(p < 0.05)
     dot: Style = {"markersize": 2.2, "markeredgecolor": "black", "markeredgewidth": 0.3}
