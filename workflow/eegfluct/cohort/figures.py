@@ -107,10 +107,11 @@ def contrast(builder: FigureBuilder) -> None:
     rows = rows[is_shown] if is_shown.any() else rows
     if rows.effect_size.isna().all():
         raise NothingToDraw(f"No effect size: {'; '.join(rows.note.unique())}.")
-    rows = _tested_measures(builder, rows)
-    rows = rows[rows.subjects >= rows.groupby("measure").subjects.transform("max") / 2]
+    rows = well_supported(_tested_measures(builder, rows))
     groups = list(rows.groupby("measure", sort=False))
-    columns = min(ceil(len(groups) / 2), 4) if len(groups) > 3 else 3
+    columns = 3 if len(groups) <= 6 else 4
+    if len(groups) == 4:  # or one panel would stand alone
+        columns = 2
     height = min(1.3 + 0.1 * len(builder.channels), 5, PANELS_HEIGHT / ceil(len(groups) / columns))
     panels = builder.panels(len(groups), columns, height)
     tested = rows.dropna(subset="p_corrected")
