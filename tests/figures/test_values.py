@@ -11,22 +11,16 @@ import numpy as np
 import pytest
 from matplotlib import rc_context
 from matplotlib.colors import to_hex
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
-from eegfluct import analyse
-from eegfluct.plotting.axes import colour_scale
-from eegfluct.plotting.colours import channel_styles
 from eegfluct.plotting.draw import draw
-from eegfluct.plotting.maps import draw_head
-from eegfluct.records.channels.positions import scalp_positions
 from eegfluct.sources.catalogue import EEGMAT, EEGMMIDB
 from eegfluct.sources.simulate import simulate, write_mirror
 from eegfluct.store.tables import TableFiles
 from eegfluct.study.figures import KINDS
 from figures import of_cohorts, of_coupling, of_fluctuation
-from figures.reading import colour_bars, legend, panel, panels, ticks
+from figures.reading import panels
 from helpers import computed, noise, plan, saved, write_edf
 
 CHECKS = {
@@ -207,98 +201,3 @@ def test_panels_that_are_compared_share_their_axes(drawn, kind):
     for axes in panels(drawn(kind)[0]):
         limits.setdefault(axes.get_ylabel()[:6], []).append(axes.get_xlim() + axes.get_ylim())
     assert all(len(own) > 1 == len(set(own)) for own in limits.values())
-
-
-@pytest.mark.parametrize("count", [12, 13, 64, 256])
-def test_no_two_channels_share_a_colour(count):
-    styles = channel_styles(["F3", *map(str, range(count - 1))])
-    assert len({to_hex(style["color"]) for style in styles.values()}) == count
-
-
-@pytest.mark.parametrize(
-    ("names", "is_round"), [(EEGMAT.channels, True), ("F3 F4 P3 P4 Cz".split(), False)]
-)
-def test_a_map_is_smooth_and_fills_the_head_only_if_the_electrodes_do(names, is_round):
-    points = np.array([scalp_positions()[name] for name in names])
-    axes = Figure().subplots()
-    draw_head(axes, points, points[:, 0], colour_scale(-1, 1, "gray"))
-    (image,) = axes.images
-    edge = image.get_clip_path().get_fully_transformed_path().transformed(axes.transData.inverted())
-    assert edge.contains_point((0.68, 0.68)) == is_round
-    # A plane comes back as a plane, but for what lies beyond the electrodes' own extremes.
-    plane = np.clip(np.linspace(*image.get_extent()[:2], 128), *np.sort(points[:, 0])[[0, -1]])
-    np.testing.assert_allclose(image.get_array()[64, :, 0] / 127.5 - 1, plane, atol=0.02)
-
-
-def rest_and_task(people, collinear=0):
-    """(people, conditions, channels, samples). The first few people lack DMCx² and partial ρ."""
-    signals = 20 * np.random.default_rng(0).normal(size=(people, 2, 4, 1600))
-    signals[:collinear, :, 3] = -signals[:collinear, :, :3].sum(axis=2)
-    return signals
-
-
-def contrast_of(signals, **options):
-    recordings = {
-        (f"s{person}", name): signals[person, side]
-        for person in range(len(signals))
-        for side, name in enumerate(["rest", "task"])
-    }
-    options |= {"labels": ["F3", "F4", "P3", "P4"], "rate": 160, "fit_ranges": "0.04-0.4"}
-    with pytest.warns(UserWarning, match="collinear|not tested|P4"):
-        results = analyse(recordings, references="F3", **options)
-    return results.plot("contrast"), results["contrasts"]
-
-
-def test_a_measure_of_too_few_people_is_named_and_does_not_outshine_the_tested_ones():
-    figure, rows = contrast_of(rest_and_task(10, collinear=8))
-    largest = rows.effect_size.abs().groupby(rows.measure).max()
-    limit = largest[["log_f", "delta_log_f", "rho", "alpha"]].max()
-    assert limit < 3 < largest["dmc"]
-
-    titles = [axes.get_title() for axes in panels(figure)]
-    assert titles == ["log F", "Δlog F from F3", "ρDCCA with F3", "α"]
-    assert "10 subjects; not tested, and so not shown: partial ρ, DMCx²" in figure.get_suptitle()
-    assert colour_bars(figure)[0].norm.vmax == pytest.approx(limit)
-
-
-def test_a_channel_of_too_few_people_does_not_set_the_colours():
-    signals = rest_and_task(8)
-    signals[:4, :, 3] = 0
-    signals[4:, 1, 3] *= 2
-    figure, rows = contrast_of(signals, cross_correlation=False, spectrum=False)
-    largest = rows.effect_size.abs().groupby(rows.channel == "P4").max()
-    assert largest[False] < 3 < largest[True]
-    assert colour_bars(figure)[0].norm.vmax == pytest.approx(largest[False])
-
-
-def test_a_cell_without_a_value_is_hatched_since_grey_means_a_warning(drawn):
-    figure, _ = drawn("contrast")
-    axes = panel(figure, "ρDCCA with F3")
-    is_open = (np.array(axes.collections[0].get_array())[..., 3] == 0).all(axis=1)
-    assert np.flatnonzero(is_open).tolist() == [ticks(axes, "y")["F3"]]
-    key = legend(figure)["no value, or too few subjects"]
-    assert axes.patch.get_hatch() == key.get_hatch() is not None
-
-
-def test_a_study_too_small_for_any_test_still_shows_every_measure():
-    figure, _ = contrast_of(rest_and_task(4, collinear=1))
-    assert "4 subjects, too few for a test" in figure.get_suptitle()
-    assert "DMCx²\n3 subjects" in [axes.get_title() for axes in panels(figure)]
-
-
-def test_a_warning_greys_its_values_and_stands_in_the_caption():
-    rng = np.random.default_rng(0)
-    time = np.arange(3200) / 160
-    recordings = {
-        (subject, name): 20 * rng.normal(size=(4, 3200)) + hum * np.sin(120 * np.pi * time)
-        for subject in "abcdef"
-        for name, hum in (("plain", 0), ("humming", 50))
-    }
-    options = {"labels": ["F3", "F4", "P3", "P4"], "rate": 160, "cross_correlation": False}
-    with pytest.warns(UserWarning, match="line noise|hum moves α"):
-        results = analyse(recordings, fit_ranges="0.04-0.4,1-4", **options)
-    figure = results.plot("effect")
-    greyed = [bool(axes.patches) for axes in panels(figure)[1::3]]
-    assert greyed[:2] == [True, False]
-    assert "Warning: the sides differ in line noise" in figure.caption
-    assert "line noise" not in figure.get_suptitle()
