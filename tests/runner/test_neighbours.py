@@ -7,6 +7,7 @@ import sys
 import pytest
 import yaml
 
+from eegfluct.analyses.registry import ANALYSES
 from eegfluct.layout import ROOT
 from eegfluct.study.steps import STEPS
 from helpers import noise, run, saved, snakemake, table, write_edf
@@ -89,10 +90,13 @@ def test_through_the_api_it_runs_again_and_leaves_the_caller_and_others_alone(tm
     assert list(locks.iterdir()) == [theirs]
 
 
-def test_the_slurm_profile_batches_every_rule_that_is_run_for_each_subject():
+def test_the_slurm_profile_batches_the_rules_of_each_subject_and_of_each_analysis():
     profile = yaml.safe_load((ROOT / "workflow/profiles/slurm/config.yaml").read_text())
     rules = {step.name for step in STEPS} | {"simulate"}
-    assert {name for name in rules if name.startswith("measure_")} < set(profile["groups"]) < rules
+    measuring = {name for name in rules if name.startswith("measure_")}
+    works = {analysis.tabulate for analysis in ANALYSES.values()}
+    tabulating = {step.name for step in STEPS if step.work in works}
+    assert measuring | tabulating < set(profile["groups"]) < rules
     assert set(profile["groups"].values()) == set(profile["group-components"])
 
 

@@ -32,6 +32,7 @@ groups:
   exponent_tables: table
   eye_effect_tables: table
   multifractal_tables: table
+  spectrum_tables: table
   synchrony_tables: table
   trace_table: table
   variant_tables: variant
