@@ -85,9 +85,11 @@ def pair_matrix(rows: Rows, column: str, channels: Sequence[str]) -> np.ndarray:
     return matrix
 
 
-def well_supported(rows: Rows, count: str = "subjects") -> Rows:
+def well_supported(
+    rows: Rows, count: str = "subjects", within: Sequence[str] = ("condition", "measure")
+) -> Rows:
     """Drop the scales that only a few long records reach, where a mean would jump."""
-    groups = [name for name in ("condition", "measure") if name in rows]
+    groups = [name for name in within if name in rows]
     return rows[rows[count] >= rows.groupby(groups)[count].transform("max") / 2]
 
 

@@ -103,9 +103,7 @@ def dmc_difference(builder: FigureBuilder) -> None:
     for axes, (task, group) in zip(
         builder.panels(len(groups), 2, 2.8, sharey=True), groups, strict=True
     ):
-        builder.curves(
-            axes, well_supported(group.assign(condition=task), "runs_real"), "n", "difference"
-        )
+        builder.curves(axes, well_supported(group, "runs_real", within=["task"]), "n", "difference")
         zero_line(axes)
         scale_axis(axes, builder.rate, pooled=True)
         axes.set(title=task, ylabel="DMCx², imagined minus real")

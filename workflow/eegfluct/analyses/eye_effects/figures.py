@@ -2,7 +2,7 @@
 
 from eegfluct.errors import plural
 from eegfluct.kernels.arrays import nearest_scale
-from eegfluct.plotting.axes import scale_axis, zero_line
+from eegfluct.plotting.axes import scale_axis, well_supported, zero_line
 from eegfluct.plotting.builder import TREATMENTS, FigureBuilder
 from eegfluct.plotting.colours import condition_style
 from eegfluct.plotting.kinds import FigureKinds, once
@@ -76,5 +76,4 @@ def eye_dmc(builder: FigureBuilder) -> None:
 def _supported(builder: FigureBuilder, measure: str) -> Rows:
     rows = builder.rows("eye_summary")
     builder.remarks.append(plural(rows.subjects.max(), "subject"))
-    rows = rows[rows.measure == measure]
-    return rows[rows.records >= rows.groupby("cleaning").records.transform("max") / 2]
+    return well_supported(rows[rows.measure == measure], "records", within=["cleaning"])
