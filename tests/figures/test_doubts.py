@@ -14,16 +14,36 @@ def rest_and_task(people, collinear=0):
     return signals
 
 
-def contrast_of(signals, **options):
+def results_of(signals, labels=("F3", "F4", "P3", "P4"), **options):
     recordings = {
         (f"s{person}", name): signals[person, side]
         for person in range(len(signals))
         for side, name in enumerate(["rest", "task"])
     }
-    options |= {"labels": ["F3", "F4", "P3", "P4"], "rate": 160, "fit_ranges": "0.04-0.4"}
+    options |= {"labels": list(labels), "rate": 160, "fit_ranges": "0.04-0.4"}
     with pytest.warns(UserWarning, match="collinear|not tested|P4"):
-        results = analyse(recordings, references="F3", **options)
+        return analyse(recordings, references="F3", **options)
+
+
+def contrast_of(signals):
+    results = results_of(signals)
     return results.plot("contrast"), results["contrasts"]
+
+
+def open_rows(axes):
+    """The rows of a panel through which its hatching shows."""
+    is_open = np.array(axes.collections[0].get_array())[..., 3] == 0
+    return np.flatnonzero(is_open.all(axis=1)).tolist()
+
+
+@pytest.fixture(scope="module")
+def half_lack_p4():
+    """The four who have P4 are too few for a test, and it has the largest effects."""
+    signals = 20 * np.random.default_rng(0).normal(size=(8, 2, 5, 1600))
+    signals[:4, :, 4] = 0
+    signals[4:, 1, 4] += np.roll(signals[4:, 1, 4], 1, axis=1)
+    labels = ["F3", "F4", "Cz", "P3", "P4"]
+    return results_of(signals, labels, cross_correlation=False, spectrum=False)
 
 
 def test_a_measure_of_too_few_people_is_named_and_does_not_outshine_the_tested_ones():
@@ -38,21 +58,30 @@ def test_a_measure_of_too_few_people_is_named_and_does_not_outshine_the_tested_o
     assert colour_bars(figure)[0].norm.vmax == pytest.approx(limit)
 
 
-def test_a_channel_of_too_few_people_does_not_set_the_colours():
-    signals = rest_and_task(8)
-    signals[:4, :, 3] = 0
-    signals[4:, 1, 3] *= 2
-    figure, rows = contrast_of(signals, cross_correlation=False, spectrum=False)
+def test_an_untested_channel_is_hatched_and_does_not_set_the_colours(half_lack_p4):
+    figure, rows = half_lack_p4.plot("contrast"), half_lack_p4["contrasts"]
     largest = rows.effect_size.abs().groupby(rows.channel == "P4").max()
     assert largest[False] < 3 < largest[True]
     assert colour_bars(figure)[0].norm.vmax == pytest.approx(largest[False])
+    for axes in (panel(figure, "log F"), panel(figure, "α")):
+        assert open_rows(axes) == [ticks(axes, "y")["P4"]]
+
+
+def test_an_untested_electrode_is_named_and_left_off_the_scalp(half_lack_p4):
+    figure, rows = (
+        half_lack_p4.plot("effect"),
+        half_lack_p4["contrasts"].query("measure == 'alpha'"),
+    )
+    largest = rows.difference.abs().groupby(rows.channel == "P4").max()
+    assert largest[False] < largest[True]
+    assert colour_bars(figure)[0].norm.vmax == pytest.approx(largest[False])
+    assert "too few subjects, and so not on the scalp: P4" in figure.get_suptitle()
 
 
 def test_a_cell_without_a_value_is_hatched_since_grey_means_a_warning():
     figure, _ = contrast_of(rest_and_task(7, collinear=1))
     axes = panel(figure, "ρDCCA with F3")
-    is_open = (np.array(axes.collections[0].get_array())[..., 3] == 0).all(axis=1)
-    assert np.flatnonzero(is_open).tolist() == [ticks(axes, "y")["F3"]]
+    assert open_rows(axes) == [ticks(axes, "y")["F3"]]
     key = legend(figure)["no value, or too few subjects"]
     assert axes.patch.get_hatch() == key.get_hatch() is not None
 

@@ -8,7 +8,7 @@ import numpy as np
 from eegfluct.cohort.figures import first_reference, measure_label
 from eegfluct.cohort.settings import HEAD
 from eegfluct.cohort.wording import p_value, with_interval
-from eegfluct.errors import plural
+from eegfluct.errors import listing, plural
 from eegfluct.plotting.axes import colour_scale, zero_line
 from eegfluct.plotting.builder import Axes, FigureBuilder, NothingToDraw
 from eegfluct.plotting.colours import Style, condition_style
@@ -124,7 +124,7 @@ def _scalp(builder: FigureBuilder, axes: Axes, row: Any) -> None:
     cell = [*_CELL[:-1], "range" if np.isnan(row.seconds) else "seconds"]
     rows = builder.tables["contrasts"]
     rows = rows[(rows[cell] == row[cell]).all(axis=1) & rows.channel.isin(places)]
-    rows = rows[rows.difference.notna() & (rows.subjects >= row.subjects / 2)]
+    rows = _well_measured(builder, rows.dropna(subset="difference"), row.subjects)
     points = np.reshape([places[name] for name in rows.channel], (-1, 2))
     largest = np.abs(rows.difference.to_numpy()).max(initial=1e-12)
     colours = colour_scale(-largest, largest)
@@ -134,3 +134,12 @@ def _scalp(builder: FigureBuilder, axes: Axes, row: Any) -> None:
         builder.key("electrode with corrected p < 0.05", **_SIGNIFICANT)
         what = "slope" if row.design == "score" else "difference"
         builder.figure.colorbar(colours, ax=axes, label=what, shrink=0.8, aspect=12)
+
+
+def _well_measured(builder: FigureBuilder, rows: Rows, subjects: int) -> Rows:
+    """The tested electrodes. If there are none, those that half of the subjects have."""
+    is_tested = rows.p_corrected.notna()
+    is_shown = is_tested if is_tested.any() else rows.subjects >= subjects / 2
+    if others := list(rows.channel[~is_shown]):
+        builder.remarks.append(f"too few subjects, and so not on the scalp: {listing(others, 4)}")
+    return rows[is_shown]

@@ -107,15 +107,14 @@ def contrast(builder: FigureBuilder) -> None:
     rows = rows[is_shown] if is_shown.any() else rows
     if rows.effect_size.isna().all():
         raise NothingToDraw(f"No effect size: {'; '.join(rows.note.unique())}.")
-    rows = well_supported(_tested_measures(builder, rows))
+    rows = well_supported(_tested_effects(builder, rows))
     groups = list(rows.groupby("measure", sort=False))
     columns = 3 if len(groups) <= 6 else 4
     if len(groups) == 4:  # or one panel would stand alone
         columns = 2
     height = min(1.3 + 0.1 * len(builder.channels), 5, PANELS_HEIGHT / ceil(len(groups) / columns))
     panels = builder.panels(len(groups), columns, height)
-    tested = rows.dropna(subset="p_corrected")
-    limit = float(np.clip((tested if len(tested) else rows).effect_size.abs().max(), 0.5, 3))
+    limit = float(np.clip(rows.effect_size.abs().max(), 0.5, 3))
     colours = colour_scale(-limit, limit)
     for axes, (measure, group) in zip(panels, groups, strict=True):
         _effect_panel(
@@ -132,7 +131,7 @@ def contrast(builder: FigureBuilder) -> None:
     builder.figure.colorbar(colours, ax=panels, label=label, shrink=0.5, extend="both")
 
 
-def _tested_measures(builder: FigureBuilder, rows: Rows) -> Rows:
+def _tested_effects(builder: FigureBuilder, rows: Rows) -> Rows:
     """All, if none has a test. Beside tested ones, the chance effects of a few people stand out."""
     is_tested = rows.measure.isin(rows.measure[rows.p_corrected.notna()])
     if not is_tested.any():
@@ -142,7 +141,8 @@ def _tested_measures(builder: FigureBuilder, rows: Rows) -> Rows:
     builder.remarks.append(f"{rows.subjects[is_tested].max()} subjects")
     if others := [builder.measures[name].label for name in rows.measure[~is_tested].unique()]:
         builder.remarks.append(f"not tested, and so not shown: {listing(others)}")
-    return rows[is_tested]
+    # A colour without a dot would read as tested, and not significant.
+    return rows.assign(effect_size=rows.effect_size.where(rows.p_corrected.notna()))[is_tested]
 
 
 def _effect_panel(
