@@ -103,8 +103,9 @@ def assert_maps(figure, expected):
     heads = np.reshape(panels(figure), (len(bars), -1))
     conditions = [axes.get_title() for axes in heads[0]]
     assert len(bars) == len(expected)
+    names = [bar.ax.get_ylabel().replace("\n", " ") for bar in bars]
     for label, rows in expected.items():
-        (index,) = [i for i, bar in enumerate(bars) if bar.ax.get_ylabel().startswith(label)]
+        (index,) = [i for i, name in enumerate(names) if name.startswith(label.replace("\n", " "))]
         assert set(conditions) == set(rows.condition)
         for axes, condition in zip(heads[index], conditions, strict=True):
             own = rows[rows.condition == condition]

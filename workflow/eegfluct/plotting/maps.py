@@ -26,6 +26,7 @@ from eegfluct.values import Rows
 MapRow = tuple[str, Rows, bool]
 MOST_ROWS = 7
 PIXELS = 128
+LETTERS_BESIDE_A_HEAD = 20  # with MOST_ROWS on a page
 # On a head of radius 1. The 10-20 system leaves no spot further from an electrode.
 FURTHEST = 0.5
 
@@ -78,7 +79,8 @@ def draw_maps(
             axes.set_title(textwrap.fill(condition, 22, max_lines=2) if index < abreast else "")
             if "warning" in own:
                 builder.warn(label.replace("\n", ", "), own, axes)
-        builder.figure.colorbar(colours, ax=row, label=label, shrink=0.85, aspect=10)
+        lines = (textwrap.fill(line, LETTERS_BESIDE_A_HEAD) for line in label.splitlines())
+        builder.figure.colorbar(colours, ax=row, label="\n".join(lines), shrink=0.85, aspect=10)
 
 
 def draw_head(axes: Axes, points: np.ndarray, values: np.ndarray, colours: Colours) -> None:
