@@ -14,7 +14,7 @@ from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
-from eegfluct.plotting.draw import draw
+from eegfluct.plotting.draw import draw_for_display
 from eegfluct.sources.catalogue import EEGMAT, EEGMMIDB
 from eegfluct.sources.simulate import simulate, write_mirror
 from eegfluct.store.tables import TableFiles
@@ -143,8 +143,7 @@ def drawn(tmp_path_factory):
     def first(kind):
         planned, tables = study(STUDIES.get(kind, "own"))
         drawing = next(f for f in planned.figures.values() if f.kind == kind)
-        with rc_context():
-            return draw(KINDS[kind].draw, drawing, tables).figure, tables
+        return draw_for_display(KINDS[kind], drawing, tables), tables
 
     return first
 
@@ -193,6 +192,17 @@ def test_a_figure_is_fit_to_print(drawn, kind):
     colours = [to_hex(line.get_color()) for line in curves]
     coloured = [colour for colour in colours if len({colour[1:3], colour[3:5], colour[5:]}) > 1]
     assert len(set(coloured)) == len(coloured)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_figure_keeps_its_ticks_and_its_labels_fit_whatever_the_callers_style(drawn, kind):
+    figure, _ = drawn(kind)
+    places = []
+    for size in (5, 14):
+        with rc_context({"font.size": size}):
+            places.append([[*axes.get_xticks(), *axes.get_yticks()] for axes in figure.axes])
+    assert places[0] == places[1]
+    assert all(figure.bbox_inches.contains(*point) for point in figure.get_tightbbox().corners())
 
 
 @pytest.mark.parametrize("kind", ["run_pairs", "fluctuation_by_subject", "delta_by_subject"])

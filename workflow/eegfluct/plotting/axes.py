@@ -64,8 +64,8 @@ def name_ticks(axes: Axes, side: str, names: Sequence[str], room: int) -> None:
     size = 6.5 if len(places) <= room / 1.5 else 4.8
     axis = axes.xaxis if side == "x" else axes.yaxis
     rotation = 90 if side == "x" else 0
-    axis.set_ticks(places, [names[i] for i in places], fontsize=size, rotation=rotation)
-    axis.set_tick_params(length=1.5, pad=1)
+    axis.set_ticks(places, [names[i] for i in places], rotation=rotation)
+    axis.set_tick_params(labelsize=size, length=1.5, pad=1)
 
 
 def head_outline(axes: Axes) -> None:

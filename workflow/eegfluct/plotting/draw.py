@@ -29,6 +29,7 @@ from eegfluct.values import Tables
 
 DPI = 300
 _ABOVE_SECONDS = 17  # points from the axes to a title that has the seconds under it
+_TICK_SIZE = 7
 _USERS_TEXT = ("subject", "record", "condition", "channel", "event_type")
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Arial Unicode MS", "Microsoft YaHei")
 
@@ -61,9 +62,17 @@ def draw_for_display(kind: FigureKind, drawing: Drawing, tables: Tables) -> Figu
     """Draw and lay out a figure in our style, and leave the caller's style as it was."""
     with style.context("default"):
         builder = draw(kind.draw, drawing, tables)
+        _keep_tick_sizes(builder.figure)
         _lay_out(builder.figure)
     vars(builder.figure)["caption"] = f"{kind.caption} {builder.caution}".strip()
     return builder.figure
+
+
+def _keep_tick_sizes(figure: Figure) -> None:
+    """Or the caller's font size would choose other ticks, which the layout has no room for."""
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_tick_params(labelsize=axis.get_tick_params().get("labelsize", _TICK_SIZE))
 
 
 def save(builder: FigureBuilder, paths: Sequence[Path]) -> None:
@@ -148,8 +157,8 @@ def _use_style(text: str) -> None:
             "figure.titlesize": 9,
             "axes.linewidth": 0.6,
             "axes.formatter.useoffset": False,
-            "xtick.labelsize": 7,
-            "ytick.labelsize": 7,
+            "xtick.labelsize": _TICK_SIZE,
+            "ytick.labelsize": _TICK_SIZE,
             "xtick.major.size": 2.5,
             "ytick.major.size": 2.5,
             "lines.linewidth": 0.9,
