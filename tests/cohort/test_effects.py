@@ -134,6 +134,29 @@ def test_an_effect_and_its_adjusted_value_are_those_of_statsmodels(
         assert 2 < (row.high - row.difference) / error < 3.2
 
 
+@pytest.mark.parametrize(
+    ("unit", "origin"), [(1e-15, 0), (1e15, 0), (0.1, 2e7)], ids=["tiny", "huge", "like a date"]
+)
+def test_the_unit_and_origin_of_a_score_change_only_the_unit_of_its_slope(
+    results, recordings, people, unit, origin
+):
+    columns = {name: origin + unit * people[name] for name in ("Memory score", "age")}
+    found = analysed(
+        {key: signals for key, signals in recordings.items() if key[1] == "a"},
+        participants=people.assign(**columns),
+        scores=["Memory score"],
+        covariates=["age"],
+        permutations=999,
+        cross_correlation=False,
+    )
+    row, usual = (effect(own, "slope on Memory score, in a") for own in (found, results))
+    slopes = ["difference", "low", "high", "adjusted", "adjusted_low", "adjusted_high"]
+    assert list(row[slopes] * unit) == pytest.approx(list(usual[slopes]))
+    assert (row.effect_size, row.p_corrected) == pytest.approx(
+        (usual.effect_size, usual.p_corrected)
+    )
+
+
 def test_both_sides_have_their_means(results):
     alpha = means(results["exponents"], "alpha", "head")
     pairs, groups = (effect(results, name) for name in (CHANGE, "ill minus well, in rest"))

@@ -15,7 +15,12 @@ from eegfluct.errors import listing
 from eegfluct.kernels.arrays import Floats
 from eegfluct.kernels.statistics.adjusted import adjusted_effect
 from eegfluct.kernels.statistics.pairs import FEWEST_SUBJECTS, paired_test
-from eegfluct.kernels.statistics.regression import above_mean, can_be_tested, regression_test
+from eegfluct.kernels.statistics.regression import (
+    above_mean,
+    can_be_tested,
+    design_of,
+    regression_test,
+)
 from eegfluct.remarks import joined, with_reason
 from eegfluct.sources.people import People
 from eegfluct.store.arrays import Entry
@@ -129,11 +134,10 @@ class Sample:
 
         For pairs, that is the difference to expect where the control does not change.
         """
-        ones = np.ones(len(values))
         if self.predictor is None:
-            return adjusted_effect(values, ones, control[:, None])
-        others = np.column_stack([ones, self._covariates, control])
-        return adjusted_effect(values, self.predictor, others)
+            return adjusted_effect(values, np.ones(len(values)), control[:, None])
+        design = design_of(self.predictor, self._covariates)
+        return adjusted_effect(values, design[:, -1], np.column_stack([design[:, :-1], control]))
 
     def _equaliser(self) -> str:
         setting = equal_lengths(self._entries)

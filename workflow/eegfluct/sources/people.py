@@ -10,6 +10,7 @@ import numpy as np
 
 from eegfluct.errors import InputError, did_you_mean, listing
 from eegfluct.formats.typed_files import Table, column_key, is_missing, read_table
+from eegfluct.kernels.statistics.regression import is_separable
 
 SUBJECT = ("subject", "participant_id", "participant")
 GROUP = "group"  # the column that holds the groups, unless the study names another
@@ -51,9 +52,8 @@ class People:
         """Can this value of each subject be told apart from the covariates?"""
         if len(set(predictor.values())) < 2 or not self.covariates:
             return
-        design = np.array([[1, *self.covariates[subject]] for subject in predictor], float)
-        values = np.array(list(predictor.values()))
-        if np.allclose(design @ np.linalg.lstsq(design, values)[0], values, atol=1e-6):
+        covariates = np.array([self.covariates[subject] for subject in predictor])
+        if not is_separable(np.array(list(predictor.values())), covariates):
             raise InputError(
                 f"{place}: the covariates alone tell each subject's group or score, so nothing is "
                 "left to test. Remove the one that repeats the group or score from covariates=."

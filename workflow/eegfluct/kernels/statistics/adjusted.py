@@ -23,7 +23,8 @@ def adjusted_effect(values: Floats, predictor: Floats, others: Floats) -> Floats
     design, values = design[has], values[has]
     if len(values) <= FEWEST_SPARE:
         return np.full(3, np.nan)
-    design /= np.append(1, np.maximum(np.abs(design[:, 1:]).max(axis=0), 1e-100))
+    units = np.maximum(np.abs(design).max(axis=0), 1e-100)
+    design /= units
     rank = np.linalg.matrix_rank(design)
     spare = len(values) - rank
     if spare < FEWEST_SPARE or rank == np.linalg.matrix_rank(design[:, 1:]):
@@ -36,4 +37,4 @@ def adjusted_effect(values: Floats, predictor: Floats, others: Floats) -> Floats
         freedom > 1e-9, freedom, np.inf
     )
     margin = stdtrit(spare, 1 - LEVEL / 2) * np.linalg.norm(solver[0] * left_out_errors)
-    return np.array([effect, effect - margin, effect + margin])
+    return np.array([effect, effect - margin, effect + margin]) / units[0]

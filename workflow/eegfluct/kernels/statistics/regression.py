@@ -39,7 +39,7 @@ def regression_test(
     The difference is the adjusted slope. The effect size is Cohen's d for groups, and the partial
     correlation for a score.
     """
-    design = np.column_stack([np.ones(len(predictor)), covariates, predictor])
+    design = design_of(predictor, covariates)
     is_high = above_mean(predictor)
     rng = np.random.default_rng(seed)
     orders = rng.permuted(np.tile(np.arange(len(predictor)), (draws + 1, 1)), axis=1)
@@ -56,19 +56,20 @@ def regression_test(
         spare = has.sum() - basis.any(axis=1).sum()
         if spare < 1 or not own.any():
             continue
+        length = own @ design[has, -1]
         adjusted = values[np.ix_(has, cells)]
         adjusted -= nuisance.T @ (nuisance @ adjusted)
-        difference[cells] = own @ adjusted / (own @ predictor[has])
+        difference[cells] = own @ adjusted / length
         errors = adjusted - np.outer(own, own @ adjusted)
         if is_score:
-            spread = np.linalg.norm(adjusted, axis=0) / (own @ predictor[has])
+            spread = np.linalg.norm(adjusted, axis=0) / length
         else:
             spread = np.sqrt((errors**2).sum(axis=0) / spare)
         effect_size[cells] = difference[cells] / np.where(spread > 0, spread, np.nan)
         if not can_be_tested(has, is_high):
             continue
         observed[cells] = np.abs(_welch_t(basis[None], adjusted)[0])
-        error[cells] = np.sqrt(own**2 / _freedom(basis) @ errors**2) / (own @ predictor[has])
+        error[cells] = np.sqrt(own**2 / _freedom(basis) @ errors**2) / length
         # To permute or flip the design is to do so with the residuals, and suits missing cells.
         designs = (_orthonormal(design[batch[:, has]].mT) for batch in batches(orders))
         permuted = np.maximum(permuted, _largest(designs, adjusted))
@@ -82,6 +83,20 @@ def regression_test(
     margin = max(critical_t(permuted), critical_t(flipped)) * error
     low, high = difference - margin, difference + margin
     return Test(np.isfinite(values).sum(axis=0), difference, effect_size, low, high, p, cautious)
+
+
+def design_of(predictor: Floats, covariates: Floats) -> Floats:
+    """Columns of ones, the covariates and the predictor.
+
+    Each starts from its first subject, since a distant origin such as a date's would cost digits.
+    """
+    columns = np.column_stack([covariates, predictor])
+    return np.column_stack([np.ones(len(columns)), columns - columns[:1]])
+
+
+def is_separable(predictor: Floats, covariates: Floats) -> bool:
+    """Has the predictor anything beyond the covariates? No unit changes the answer."""
+    return bool(_orthonormal(design_of(predictor, covariates).T)[-1].any())
 
 
 def above_mean(predictor: Floats) -> NDArray[np.bool_]:
