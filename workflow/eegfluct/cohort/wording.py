@@ -4,6 +4,7 @@ from math import floor, isfinite, log10
 
 EFFECT_SIZES = {"paired": "dz", "groups": "d", "score": "r"}  # by design
 AS_SET = "as set"  # the study itself, among its variants
+PLAIN_POWERS = 4  # Past this power of ten, a reader would have to count zeros.
 
 # What a variant does to an effect.
 HOLDS = "holds"
@@ -32,20 +33,25 @@ def with_interval(value: float, low: float, high: float) -> str:
     """Such as "+0.081 (0.028 to 0.134)"."""
     if not isfinite(high - low) or high == low:
         return f"{value:+.3g}".replace("-", "\u2212", value < 0)
-    places = _places(low, high)
-    return f"{value:+.{places}f} ({low:.{places}f} to {high:.{places}f})".replace("-", "\u2212")
+    size, least, most = _printed(value, low, high)
+    sign = "" if size.startswith("\u2212") else "+"
+    return f"{sign}{size} ({least} to {most})"
 
 
 def size_and_interval(value: float, low: float, high: float) -> tuple[str, str]:
     """Both without a sign, for a sentence that gives the direction in words."""
-    places = _places(low, high)
-    least, most = (low, high) if value > 0 else (-high, -low)
-    return f"{abs(value):.{places}f}", f"{least:.{places}f} to {most:.{places}f}"
+    ends = (low, high) if value > 0 else (-high, -low)
+    size, least, most = _printed(abs(value), *ends)
+    return size, f"{least} to {most}"
 
 
-def _places(low: float, high: float) -> int:
-    """The decimals that show two digits of the margin."""
-    return min(max(1 - floor(log10(max(high - low, 1e-12) / 2)), 0), 12)
+def _printed(value: float, low: float, high: float) -> list[str]:
+    """With two digits of the margin. A score's unit can make them tiny or huge."""
+    power = floor(log10(max(abs(low), abs(high))))
+    unit, suffix = (10.0**power, f"e{power}") if abs(power) > PLAIN_POWERS else (1, "")
+    margin = max((high - low) / 2 / unit, 1e-12)
+    places = max(1 - floor(log10(margin)), 0)
+    return [f"{x / unit:.{places}f}{suffix}".replace("-", "\u2212") for x in (value, low, high)]
 
 
 def p_value(p: float) -> str:
