@@ -263,6 +263,23 @@ def test_the_figure_shows_every_subject_of_groups_and_scores(results, people, co
     np.testing.assert_allclose(summary[:, 1], alpha.rest.groupby(people.group).mean()[names])
 
 
+def test_two_names_of_a_forest_plot_stand_apart_above_an_axis_with_a_power_of_ten(
+    recordings, people
+):
+    found = analysed(
+        {key: signals for key, signals in recordings.items() if key[1] == "a"},
+        participants=people[["age"]] * 1e6,
+        scores=["age"],
+        permutations=99,
+        cross_correlation=False,
+        robustness={"longer": {"fit_ranges": "0.1-1"}},
+    )
+    axes = found.plot("robustness").axes[0]
+    upper, lower = (label.get_window_extent() for label in axes.get_yticklabels())
+    assert axes.xaxis.get_offset_text().get_text()
+    assert not upper.overlaps(lower)
+
+
 def test_the_diagonals_of_a_two_by_two_give_half_its_interaction_in_those_who_have_all_four():
     rng = np.random.default_rng(2)
     exponents = {"=a x": 0.6, "=a y": 0.8, "b x": 0.7, "b y": 1.1}

@@ -42,7 +42,7 @@ def robustness(builder: FigureBuilder) -> None:
     if not (effects := list(rows.groupby(["measure", "study_range"], sort=False))):
         notes = "; ".join(filter(None, every.note[every.variant == AS_SET].unique()))
         raise NothingToDraw(f"No effect was tested: {notes or 'the measure is off'}.")
-    height = 0.42 + (0.095 if len(effects) > 2 * COLUMNS else 0.2) * len(variants)
+    height = 0.42 + (0.095 if len(effects) > 2 * COLUMNS else 0.2) * max(len(variants), 3)
     shown = builder.first(effects, COLUMNS * max(1, int((PANELS_HEIGHT + 0.8) / height)), "effects")
     panels = builder.panels(len(shown), COLUMNS, height, sharey=True)
     for axes, ((measure, within), own) in zip(panels, shown, strict=True):
