@@ -192,6 +192,11 @@ def test_each_recording_of_a_list_is_a_subject_and_a_list_of_rows_is_one_recordi
         (lambda x: {}, {}, "is empty"),
         (lambda x: [x, x], {"participants": "people.tsv"}, "must be a DataFrame"),
         (lambda x: [x, x], {"participants": pd.DataFrame({"id": [1]})}, "has no column subject"),
+        (
+            lambda x: [x, x],
+            {"participants": pd.DataFrame({"subject": [1], "group": ["a"], "Group": ["b"]})},
+            "^participants, line 1: Column 'group' appears twice",
+        ),
         (lambda x: [x, x], {"scores": "age"}, "scores: there is no table of subjects"),
         (
             lambda x: [x, x],
@@ -207,3 +212,9 @@ def test_each_recording_of_a_list_is_a_subject_and_a_list_of_rows_is_one_recordi
 def test_faulty_people_and_regions_get_a_message(signals, make, settings, message):
     with pytest.raises(InputError, match=message):
         quietly(make(signals), rate=RATE, **settings)
+
+
+def test_participants_may_have_the_subjects_in_both_index_and_column():
+    people = pd.DataFrame({"subject": [2, 1], "group": ["x", "y"]}).set_index("subject", drop=False)
+    results = quietly([noise(2, 3000), noise(2, 3000, seed=1)], rate=RATE, participants=people)
+    assert results["subjects"][["subject", "group"]].values.tolist() == [["1", "y"], ["2", "x"]]

@@ -94,6 +94,7 @@ def test_groups_come_from_participants_tsv_and_can_be_named_in_contrasts(tmp_pat
         ("a.edf,1,x,20\nb.edf,2,y,n/a", "age", "age is missing for 2"),
         ("a.edf,1,x,20\nb.edf,2,y,2o", "age", "line 3: age '2o' is not a plain number"),
         ("a.edf,1,x,20 y\nb.edf,2,y,30 y", "age", "line 2: age '20 y' is not a plain number"),
+        ("a.edf,1,x,3T\nb.edf,2,y,7T", "age", "Write a category with a letter first"),
         ("a.edf,1,x,20\nb.edf,2,y,30", "sex", "has no column sex"),
         ("a.edf,1,x,20\nb.edf,2,y,30", "Group", "is the group itself"),
         (
@@ -115,6 +116,18 @@ def test_covariates_are_numbers_in_any_spelling_and_bands_are_categories(tmp_pat
         SubjectTable(str(saved(tmp_path / "p.csv", text)), list("abc")), ["1", "2"]
     )
     assert people.covariates == {"1": [31.5, -2, 0], "2": [40, -3, 1]}
+
+
+@pytest.mark.parametrize(
+    ("cells", "is_noted"),
+    [("1 2 3 1", True), ("2 0 1 1", True), ("1 2 2 1", False), ("21 22 23 21", False)],
+)
+def test_a_covariate_that_looks_like_codes_of_categories_gets_a_note(tmp_path, cells, is_noted):
+    rows = [f"{n},{'xy'[n % 2]},{cell}" for n, cell in enumerate(cells.split())]
+    path = saved(tmp_path / "p.csv", "\n".join(["subject,group,site", *rows]))
+    people = read_people(SubjectTable(str(path), ["site"]), list("0123"))
+    assert [*people.covariates.values()] == [[float(cell)] for cell in cells.split()]
+    assert ["write them as words" in note for note in people.notes] == [True] * is_noted
 
 
 SCORED = "file,subject,group,age\na.edf,1,x,20\nb.edf,2,x,{}\nc.edf,3,y,40\nd.edf,4,z,55"

@@ -120,7 +120,8 @@ def _saved(participants: Any, folder: Path) -> Path:
     """As a file, the table is understood exactly as a participants.tsv is."""
     if not isinstance(participants, pd.DataFrame):
         raise InputError("participants must be a DataFrame. Read the table with pandas first.")
-    table = participants.reset_index() if any(participants.index.names) else participants
+    levels = [name for name in participants.index.names if name and name not in participants]
+    table = participants.reset_index(levels)
     if set(SUBJECT).isdisjoint(column_key(str(name)) for name in table.columns):
         raise InputError(f"participants has no column {listing(SUBJECT)}. Add one, with the IDs.")
     path = folder / "participants.tsv"

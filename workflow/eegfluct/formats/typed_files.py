@@ -151,8 +151,13 @@ class Table:
         return values
 
 
-def read_table(path: Path, columns: Mapping[str, Sequence[str]], required: Sequence[str]) -> Table:
-    """Read the `columns`, each under any of its spellings. Rows above the header are skipped."""
+def read_table(
+    path: Path, columns: Mapping[str, Sequence[str]], required: Sequence[str], alias: str = ""
+) -> Table:
+    """Read the `columns`, each under any of its spellings. Rows above the header are skipped.
+
+    Errors in its rows name the `alias`, for a file that the user never saw.
+    """
     notes: list[str] = []
     looks_like_samples = False
     for delimiter, lines in _workbook_sheets(path, notes) or _readings_as_text(path, notes):
@@ -168,7 +173,7 @@ def read_table(path: Path, columns: Mapping[str, Sequence[str]], required: Seque
             if set(required) <= set(found):
                 used = ("", *found.values())
                 unused = [cell for cell in cells if column_key(cell) not in used]
-                table = Table(path, delimiter, {}, notes, list(found), unused)
+                table = Table(Path(alias or path), delimiter, {}, notes, list(found), unused)
                 if twice := [name for name in found.values() if header.count(name) > 1]:
                     raise table.error(line, f"Column '{twice[0]}' appears twice. Remove one.")
                 if unused:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -108,8 +108,8 @@ def read_people(subject_table: SubjectTable, subjects: Sequence[str]) -> People:
 
 def _read(subject_table: SubjectTable, names: Sequence[str]) -> Table:
     columns = {name: [name, *_SYNONYMS.get(name, [])] for name in names}
-    table = read_table(Path(subject_table.path), columns | {"subject": list(SUBJECT)}, ["subject"])
-    return replace(table, path=Path(subject_table.name or subject_table.path))
+    columns["subject"] = list(SUBJECT)
+    return read_table(Path(subject_table.path), columns, ["subject"], subject_table.name)
 
 
 def _subject_of(row: Mapping[str, str], subjects: Sequence[str]) -> str | None:
@@ -200,7 +200,7 @@ def _suggested_groups(
 
 def _score(table: Table, name: str, lines: Mapping[str, int], notes: list[str]) -> dict[str, float]:
     has = {s: line for s, line in lines.items() if not is_missing(table.rows[line][name])}
-    values = _numbers(table, name, has, notes)
+    values = _numbers(table, name, has, notes, "a number")
     if len(set(values.values())) < 2:
         raise InputError(
             f"{table.path}: the score {name} must differ between the recorded subjects, and "
@@ -220,19 +220,33 @@ def _covariate(
             f"{table.path}: the covariate {name} is missing for {listing(blank)}. Fill it in, or "
             "leave them out with subjects=."
         )
-    if any(_NUMBER.match(text) for text in texts.values() if not _BOUND.fullmatch(text)):
-        return _numbers(table, name, {subject: lines[subject] for subject in texts}, notes)
-    return texts
+    if not any(_NUMBER.match(text) for text in texts.values() if not _BOUND.fullmatch(text)):
+        return texts
+    own = {subject: lines[subject] for subject in texts}
+    values = _numbers(table, name, own, notes, "a category with a letter first, or a number")
+    if _are_like_codes(list(values.values())):
+        notes.append(
+            f"{table.path}: the covariate {name} is taken as a quantity. If its numbers stand for "
+            "categories, such as sites, write them as words."
+        )
+    return values
+
+
+def _are_like_codes(values: Sequence[float]) -> bool:
+    """They repeat, and count up from 0 or 1. Two codes give the same result either way."""
+    levels = sorted(set(values))
+    counts_up = any(levels == list(range(first, first + len(levels))) for first in (0, 1))
+    return counts_up and 2 < len(levels) < len(values)
 
 
 def _numbers(
-    table: Table, name: str, lines: Mapping[str, int], notes: list[str]
+    table: Table, name: str, lines: Mapping[str, int], notes: list[str], kind: str
 ) -> dict[str, float]:
     for subject, line in lines.items():
         if found := _BOUND.fullmatch(table.rows[line][name]):
             number = table.rows[line][name] = found[1] or found[2]
             notes.append(f"{table.path}: the {name} {found[0]} of {subject} is read as {number}.")
-    numbers = table.only(list(lines.values())).numbers([name], "a number")
+    numbers = table.only(list(lines.values())).numbers([name], kind)
     return {subject: numbers[line, name] for subject, line in lines.items()}
 
 
