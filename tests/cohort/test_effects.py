@@ -157,6 +157,21 @@ def test_the_unit_and_origin_of_a_score_change_only_the_unit_of_its_slope(
     )
 
 
+def test_covariates_that_use_up_the_subjects_are_named_as_the_cause(recordings, people):
+    """Eleven sites and a score are as many terms as there are subjects."""
+    found = analysed(
+        {key: signals for key, signals in recordings.items() if key[1] == "a"},
+        participants=people[["age"]].assign(site=list("aabcdefghijk")),
+        scores=["age"],
+        covariates=["site"],
+        cross_correlation=False,
+    )
+    rows = found["effects"]
+    assert rows.p_corrected.isna().all()
+    assert set(rows.note) == {"not tested: the covariates leave nothing to test. Name fewer"}
+    assert rows.warning.str.contains("the covariates leave nothing").all()
+
+
 def test_both_sides_have_their_means(results):
     alpha = means(results["exponents"], "alpha", "head")
     pairs, groups = (effect(results, name) for name in (CHANGE, "ill minus well, in rest"))

@@ -117,10 +117,7 @@ class Sample:
         if is_untested.all() and not self._is_large_enough():
             note = _TOO_FEW[self.contrast.design]
         elif is_untested.all():
-            note = (
-                f"not tested: only {test.subjects.max()} of the {len(values)} subjects have this "
-                "measure. The records' own warnings say why"
-            )
+            note = self._why_untested(np.isfinite(values[:, test.subjects.argmax()]))
             warnings = with_reason(warnings, note, is_untested)
         return cells.assign(
             **test._asdict(), note=np.where(is_untested, note, ""), warning=warnings
@@ -138,6 +135,15 @@ class Sample:
             return adjusted_effect(values, np.ones(len(values)), control[:, None])
         design = design_of(self.predictor, self._covariates)
         return adjusted_effect(values, design[:, -1], np.column_stack([design[:, :-1], control]))
+
+    def _why_untested(self, has: NDArray[np.bool_]) -> str:
+        """`has` marks the subjects of the fullest cell."""
+        if self.predictor is not None and can_be_tested(has, above_mean(self.predictor)):
+            return "not tested: the covariates leave nothing to test. Name fewer"
+        return (
+            f"not tested: only {has.sum()} of the {len(has)} subjects have this measure. The "
+            "records' own warnings say why"
+        )
 
     def _equaliser(self) -> str:
         setting = equal_lengths(self._entries)
