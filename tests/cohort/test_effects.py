@@ -1,7 +1,6 @@
 """Effects on the head and its regions, against statsmodels on the tables of single records."""
 
 import re
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -9,11 +8,9 @@ import pytest
 import statsmodels.formula.api as smf
 from scipy import stats
 
-import eegfluct
-import literal
+from cohort.simulated import analysed, signals
 from eegfluct.report.effects import effect_findings
 
-LABELS, RATE = ["F3", "Fz", "T3", "C3", "P4", "O1"], 100
 LOBES = {
     "frontal": ["F3", "Fz"],
     "central": ["C3"],
@@ -23,17 +20,6 @@ LOBES = {
 }
 REGIONS = {"head": [name for names in LOBES.values() for name in names], **LOBES}
 CHANGE = "a and b minus rest"
-
-
-def analysed(recordings, **settings):
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return eegfluct.analyse(recordings, LABELS, rate=RATE, fit_ranges="0.05-0.5", **settings)
-
-
-def signals(rng, alpha=0.8, rhythm=0, seconds=30):
-    background = literal.power_law(rng, alpha, (len(LABELS), seconds * RATE))
-    waves = np.sin(2 * np.pi * 10 * np.arange(seconds * RATE) / RATE)
-    return 20 * background / background.std() + rhythm * waves * rng.uniform(0.5, 1, (6, 1))
 
 
 @pytest.fixture(scope="module")
@@ -132,44 +118,6 @@ def test_an_effect_and_its_adjusted_value_are_those_of_statsmodels(
     if region == "head":  # Resampling gives about the t interval.
         error = smf.ols(formula, data).fit(cov_type="HC2").bse[term]
         assert 2 < (row.high - row.difference) / error < 3.2
-
-
-@pytest.mark.parametrize(
-    ("unit", "origin"), [(1e-15, 0), (1e15, 0), (0.1, 2e7)], ids=["tiny", "huge", "like a date"]
-)
-def test_the_unit_and_origin_of_a_score_change_only_the_unit_of_its_slope(
-    results, recordings, people, unit, origin
-):
-    columns = {name: origin + unit * people[name] for name in ("Memory score", "age")}
-    found = analysed(
-        {key: signals for key, signals in recordings.items() if key[1] == "a"},
-        participants=people.assign(**columns),
-        scores=["Memory score"],
-        covariates=["age"],
-        permutations=999,
-        cross_correlation=False,
-    )
-    row, usual = (effect(own, "slope on Memory score, in a") for own in (found, results))
-    slopes = ["difference", "low", "high", "adjusted", "adjusted_low", "adjusted_high"]
-    assert list(row[slopes] * unit) == pytest.approx(list(usual[slopes]))
-    assert (row.effect_size, row.p_corrected) == pytest.approx(
-        (usual.effect_size, usual.p_corrected)
-    )
-
-
-def test_covariates_that_use_up_the_subjects_are_named_as_the_cause(recordings, people):
-    """Eleven sites and a score are as many terms as there are subjects."""
-    found = analysed(
-        {key: signals for key, signals in recordings.items() if key[1] == "a"},
-        participants=people[["age"]].assign(site=list("aabcdefghijk")),
-        scores=["age"],
-        covariates=["site"],
-        cross_correlation=False,
-    )
-    rows = found["effects"]
-    assert rows.p_corrected.isna().all()
-    assert set(rows.note) == {"not tested: the covariates leave nothing to test. Name fewer"}
-    assert rows.warning.str.contains("the covariates leave nothing").all()
 
 
 def test_both_sides_have_their_means(results):
@@ -276,23 +224,6 @@ def test_the_figure_shows_every_subject_of_groups_and_scores(results, people, co
     assert names[dots[:, 0].round().astype(int)].tolist() == people.group.tolist()
     np.testing.assert_allclose(dots[:, 1], alpha.rest)
     np.testing.assert_allclose(summary[:, 1], alpha.rest.groupby(people.group).mean()[names])
-
-
-def test_two_names_of_a_forest_plot_stand_apart_above_an_axis_with_a_power_of_ten(
-    recordings, people
-):
-    found = analysed(
-        {key: signals for key, signals in recordings.items() if key[1] == "a"},
-        participants=people[["age"]] * 1e6,
-        scores=["age"],
-        permutations=99,
-        cross_correlation=False,
-        robustness={"longer": {"fit_ranges": "0.1-1"}},
-    )
-    axes = found.plot("robustness").axes[0]
-    upper, lower = (label.get_window_extent() for label in axes.get_yticklabels())
-    assert axes.xaxis.get_offset_text().get_text()
-    assert not upper.overlaps(lower)
 
 
 def test_the_diagonals_of_a_two_by_two_give_half_its_interaction_in_those_who_have_all_four():

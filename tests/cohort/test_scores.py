@@ -1,0 +1,61 @@
+"""Scores and covariates in awkward units, or too many of them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cohort.simulated import analysed, signals
+
+
+@pytest.fixture(scope="module")
+def people():
+    rng = np.random.default_rng(0)
+    columns = {"age": rng.integers(20, 70, 12), "memory": rng.normal(100, 15, 12)}
+    return pd.DataFrame(columns).rename_axis("subject")
+
+
+@pytest.fixture(scope="module")
+def scored(people):
+    """A function that analyses the same recordings with any table. Memory raises α."""
+    rng = np.random.default_rng(1)
+    recordings = {
+        subject: signals(rng, score / 130, 8 * rng.uniform(0.3, 1.7))
+        for subject, score in people.memory.items()
+    }
+    return lambda table, **settings: analysed(
+        recordings, participants=table, permutations=999, cross_correlation=False, **settings
+    )
+
+
+@pytest.mark.parametrize(
+    ("unit", "origin"), [(1e-15, 0), (1e15, 0), (0.1, 2e7)], ids=["tiny", "huge", "like a date"]
+)
+def test_the_unit_and_origin_of_a_score_change_only_the_unit_of_its_slope(
+    scored, people, unit, origin
+):
+    row, usual = (
+        scored(table, scores="memory", covariates="age")["effects"].iloc[0]
+        for table in (origin + unit * people, people)
+    )
+    slopes = ["difference", "low", "high", "adjusted", "adjusted_low", "adjusted_high"]
+    assert list(row[slopes] * unit) == pytest.approx(list(usual[slopes]))
+    assert (row.effect_size, row.p_corrected) == pytest.approx(
+        (usual.effect_size, usual.p_corrected)
+    )
+
+
+def test_covariates_that_use_up_the_subjects_are_named_as_the_cause(scored, people):
+    """Eleven sites and a score are as many terms as there are subjects."""
+    table = people.assign(site=list("aabcdefghijk"))
+    rows = scored(table, scores="age", covariates="site")["effects"]
+    assert rows.p_corrected.isna().all()
+    assert set(rows.note) == {"not tested: the covariates leave nothing to test. Name fewer"}
+    assert rows.warning.str.contains("the covariates leave nothing").all()
+
+
+def test_two_names_of_a_forest_plot_stand_apart_above_an_axis_with_a_power_of_ten(scored, people):
+    found = scored(people * 1e6, scores="age", robustness={"longer": {"fit_ranges": "0.1-1"}})
+    axes = found.plot("robustness").axes[0]
+    upper, lower = (label.get_window_extent() for label in axes.get_yticklabels())
+    assert axes.xaxis.get_offset_text().get_text()
+    assert not upper.overlaps(lower)
