@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
+import eegfluct
 import literal
 from eegfluct import dfa
 from eegfluct.formats.file import SIMULATED_MARK
@@ -95,6 +96,22 @@ def test_a_crossover_is_a_real_bend_within_its_interval_or_is_flagged(singles):
     assert (
         measured("a crossover's coverage", truth.between(bends.n_low, bends.n_high).mean()) >= 0.9
     )
+
+
+def test_a_crossover_whose_interval_runs_past_the_scales_says_not_to_quote_it():
+    """The stronger the white noise, the later the bend. Half a minute cannot place them all."""
+    rng = np.random.default_rng(3)  # With this seed, each end of the scales is passed alone.
+    slow = np.vstack([literal.power_law(rng, alpha, (1, 4000)) for alpha in [1.1, 1.5] * 48])
+    white = np.geomspace(0.3, 4, len(slow))[:, None] * rng.normal(size=slow.shape)
+    signals = slow / slow.std(axis=1, keepdims=True) + white
+    signals *= 20 / signals.std(axis=1, keepdims=True)
+    found = eegfluct.analyse(signals, rate=128, cross_correlation=False)
+    rows, n = found["crossovers"], found["fluctuation"].n
+    are_short, are_long = rows.n_low < n.min(), rows.n_high > n.max()
+    assert (are_short & ~are_long).any()
+    assert (are_long & ~are_short).any()
+    assert rows.warning.str.endswith("Do not quote its n").equals(are_short | are_long)
+    assert (rows.query("crossover == 'found'").warning == "").any()
 
 
 def test_the_envelope_of_white_noise_has_no_memory_and_no_unflagged_crossover(tmp_path):

@@ -24,6 +24,8 @@ from eegfluct.store.filters import Filters
 from eegfluct.store.tables import Part, records_table
 from eegfluct.values import Tables
 
+_UNPLACED = "the record cannot place a bend whose interval runs past the scales. Do not quote its n"
+
 
 def exponent_tables(analysis: Fluctuation, entries: Sequence[Entry]) -> Tables:
     exponents = []
@@ -110,6 +112,7 @@ def _crossover_rows(
         # Both slopes place the bend, so a filter anywhere among the searched scales can move it.
         searched = scales[crossover_scales(scales, entry.samples_used, order)]
         warning = filters.warning(entry, searched[0], searched[-1])
+    is_unplaced = (low < scales[0]) | (high > scales[-1])
     return (
         entry,
         {
@@ -121,6 +124,6 @@ def _crossover_rows(
             "alpha_above": above,
             "n_low": np.floor(low),
             "n_high": np.ceil(high),
-            "warning": np.where(bent, warning, ""),
+            "warning": with_reason(np.where(bent, warning, "").tolist(), _UNPLACED, is_unplaced),
         },
     )
