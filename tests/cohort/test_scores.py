@@ -59,3 +59,22 @@ def test_two_names_of_a_forest_plot_stand_apart_above_an_axis_with_a_power_of_te
     upper, lower = (label.get_window_extent() for label in axes.get_yticklabels())
     assert axes.xaxis.get_offset_text().get_text()
     assert not upper.overlaps(lower)
+
+
+def test_a_covariate_that_nearly_repeats_the_score_is_named_beside_the_finding(scored, people):
+    """Without a word, an effect that is plain alone would read as no effect."""
+    table = people.assign(rounded=people.memory.round(-1))
+    found = scored(table, scores="memory", covariates="rounded")
+    share = table.memory.corr(table.rounded) ** 2
+    said = f"the covariates explain {int(100 * share)} % of the score"
+    assert found["effects"].warning.str.contains(said).all()
+    assert found["warnings"].set_index("warning").finding.filter(like=said).tolist() == [1]
+    other = scored(table, scores="memory", covariates="age")
+    assert not other["effects"].warning.str.contains("covariates").any()
+
+
+def test_a_covariate_that_the_groups_were_made_from_gets_a_warning(scored, people):
+    table = people.assign(group=["young", "old"] * 6, age=np.tile([20, 65], 6) + np.arange(12))
+    rows = scored(table, covariates="age")["effects"]
+    share = table.age.corr(table.group == "old") ** 2
+    assert rows.warning.str.contains(f"{int(100 * share)} % of who is in which group").all()

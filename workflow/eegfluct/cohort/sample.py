@@ -19,6 +19,7 @@ from eegfluct.kernels.statistics.regression import (
     above_mean,
     can_be_tested,
     design_of,
+    explained_share,
     regression_test,
 )
 from eegfluct.remarks import joined, with_reason
@@ -29,6 +30,7 @@ from eegfluct.store.filters import Filters
 # This much more data lowers the chance level of a multiple correlation by 0.01 at most.
 EQUAL_WITHIN = 0.025
 MOST_LEFT_OUT = 0.1  # More unequal subjects than this are the design, and no accident.
+MOST_EXPLAINED = 0.9  # of a predictor by the covariates: the usual variance inflation of 10
 _UNEQUAL = "it moves with the amount of data, and the amounts are unequal"
 _TOO_FEW = {
     "paired": f"too few subjects with both conditions for a test, which needs {FEWEST_SUBJECTS}",
@@ -119,6 +121,8 @@ class Sample:
         elif is_untested.all():
             note = self._why_untested(np.isfinite(values[:, test.subjects.argmax()]))
             warnings = with_reason(warnings, note, is_untested)
+        else:
+            warnings = with_reason(warnings, self._overlap(), ~is_untested)
         return cells.assign(
             **test._asdict(), note=np.where(is_untested, note, ""), warning=warnings
         )
@@ -143,6 +147,17 @@ class Sample:
         return (
             f"not tested: only {has.sum()} of the {len(has)} subjects have this measure. The "
             "records' own warnings say why"
+        )
+
+    def _overlap(self) -> str:
+        """A warning if the covariates nearly repeat the predictor, which hides any effect."""
+        share = 0 if self.predictor is None else explained_share(self.predictor, self._covariates)
+        if share < MOST_EXPLAINED:
+            return ""
+        what = "the score" if self.contrast.score else "who is in which group"
+        return (
+            f"the covariates explain {int(100 * share)} % of {what}, so little is left to test. "
+            "Remove the one that nearly repeats it from covariates="
         )
 
     def _equaliser(self) -> str:

@@ -99,6 +99,13 @@ def is_separable(predictor: Floats, covariates: Floats) -> bool:
     return bool(_orthonormal(design_of(predictor, covariates).T)[-1].any())
 
 
+def explained_share(predictor: Floats, covariates: Floats) -> float:
+    """R² of the predictor on the covariates. The predictor must vary."""
+    design = design_of(predictor, covariates)
+    beyond = _orthonormal(design.T)[-1] @ design[:, -1]
+    return float(1 - beyond**2 / (len(design) * design[:, -1].var()))
+
+
 def above_mean(predictor: Floats) -> NDArray[np.bool_]:
     return predictor * len(predictor) > predictor.sum()
 
