@@ -71,6 +71,19 @@ def test_a_variant_equals_a_run_of_its_own(humming, varied, name):
     assert_same(varied["robustness"], name, analysed(humming, **OWN.get(name, {}))["effects"])
 
 
+def test_a_variants_size_is_printed_as_it_is_with_its_interval(varied):
+    sentence = repr(varied).splitlines()[1]
+    alone = re.search(r"shrinks under no hum \((.+?)\)", sentence)
+    assert f"line noise, it is {alone[1]} (" in sentence
+
+
+@pytest.mark.parametrize(("name", "said"), [("fewer", "holds"), ("=later", "shrinks")])
+def test_a_single_variant_is_named_and_not_counted(humming, name, said):
+    sentence = repr(analysed(humming, robustness={name: OWN[name]})).splitlines()[1]
+    assert f"It {said} under {name}" in sentence
+    assert "of 1 variant" not in sentence
+
+
 def test_the_sentence_says_what_is_left_without_the_confound(varied):
     rows = varied["robustness"].query("measure == 'alpha'").set_index("variant")
     assert rows.change.to_dict() == {

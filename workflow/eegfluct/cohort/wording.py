@@ -38,6 +38,11 @@ def with_interval(value: float, low: float, high: float) -> str:
     return f"{sign}{size} ({least} to {most})"
 
 
+def without_interval(value: float, low: float, high: float) -> str:
+    """Such as "+0.081", with the digits that the interval allows."""
+    return with_interval(value, low, high).split()[0]
+
+
 def size_and_interval(value: float, low: float, high: float) -> tuple[str, str]:
     """Both without a sign, for a sentence that gives the direction in words."""
     ends = (low, high) if value > 0 else (-high, -low)

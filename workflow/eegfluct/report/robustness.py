@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from eegfluct.cohort import wording
-from eegfluct.cohort.wording import AS_SET, NOT_RUN, with_interval
+from eegfluct.cohort.wording import AS_SET, NOT_RUN, with_interval, without_interval
 from eegfluct.errors import listing, plural
 from eegfluct.papers.paper import NOT_CHECKED
 from eegfluct.remarks import reasons
@@ -41,10 +41,12 @@ def survival(effect: Row, robustness: Sequence[Row]) -> Iterator[str]:
     if float(effect["p_corrected"]) >= 0.05:
         kept, verb = wording.STAYS_UNCLEAR, "stays unclear"
     moved = {row["variant"] for row in own if row["change"] != kept}
-    if tested:
-        steady = [name for name in tested if name not in moved]
+    steady = [name for name in tested if name not in moved]
+    if len(tested) > 1:
         names = f": {listing(steady)}" if steady and moved and kept == wording.HOLDS else ""
-        yield f"It {verb} under {len(steady)} of {plural(len(tested), 'variant')}{names}."
+        yield f"It {verb} under {len(steady)} of {len(tested)} variants{names}."
+    elif steady:
+        yield f"It {verb} under {steady[0]}."
     for change, words in _CHANGES.items():
         if found := [_named(row) for row in own if row["change"] == change]:
             yield f"It {words} under {listing(found)}."
@@ -96,7 +98,7 @@ def _treating(confound: Row, robustness: Sequence[Row]) -> list[Row]:
 
 
 def _named(row: Row) -> str:
-    size = f"{float(row['difference']):+#.2g}".replace("-", "\u2212")
+    size = without_interval(row["difference"], row["low"], row["high"])
     return f"{row['variant']} ({size}{_at(row)})"
 
 
