@@ -105,6 +105,7 @@ def test_an_effect_and_its_adjusted_value_are_those_of_statsmodels(
     row = effect(results, contrast, measure, region)
     plain = smf.ols(formula, data).fit()
     assert (row.subjects, row.difference) == pytest.approx((12, plain.params[term]))
+    assert row.covariates == ("age" if "age" in formula else "")
     adjusted = smf.ols(f"{formula} + power", data).fit(cov_type="HC3", use_t=True)
     expected = [adjusted.params[term], *adjusted.conf_int().loc[term]]
     assert [row.adjusted, row.adjusted_low, row.adjusted_high] == pytest.approx(expected)

@@ -78,3 +78,17 @@ def test_a_covariate_that_the_groups_were_made_from_gets_a_warning(scored, peopl
     rows = scored(table, covariates="age")["effects"]
     share = table.age.corr(table.group == "old") ** 2
     assert rows.warning.str.contains(f"{int(100 * share)} % of who is in which group").all()
+
+
+def test_an_effect_and_each_variant_say_what_they_are_adjusted_for(scored, people):
+    """It need not be the difference between the sides that stand beside it."""
+    table = people.assign(group=list("ab") * 6).rename(columns={"age": "=age <y>"})
+    found = scored(
+        table,
+        covariates=["=age <y>", "memory"],
+        robustness={"plain": {"covariates": None}},
+    )
+    assert "12 subjects, adjusted for =age <y>, memory, p" in found["findings"].text[0]
+    by_variant = found["robustness"].groupby("variant").covariates.unique().map(list).to_dict()
+    assert by_variant == {"as set": ["=age <y>, memory"], "plain": [""]}
+    assert "adjusted for" not in scored(table)["findings"].text[0]

@@ -21,7 +21,7 @@ from eegfluct.values import Tables
 _ADJUSTED = ["adjusted", "adjusted_low", "adjusted_high"]
 _EFFECT = """contrast design measure reference range region subjects first second difference low
     high effect_size p_corrected adjusted adjusted_low adjusted_high warning p_cautious note seconds
-    electrodes""".split()
+    electrodes covariates""".split()
 _POINT = "contrast measure reference range subject side score value".split()
 _CONFOUND = "contrast factor first second differs affects warning remedy".split()
 _CELL = """contrast measure reference channel seconds range subjects difference effect_size
@@ -93,7 +93,9 @@ def _effect_rows(
     by_name = {measure.name: pool for measure, pool in means.items()}
     for measure, pool in means.items():
         rows, values = sample.values(pool)
-        rows = rows.assign(measure=measure.name, region=rows.channel)
+        rows = rows.assign(
+            measure=measure.name, region=rows.channel, covariates=sample.adjusted_for
+        )
         if not rows.note.iloc[0]:
             rows = _tested(sample, rows, values)
         has_values = np.isfinite(values).any(axis=0)

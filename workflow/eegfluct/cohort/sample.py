@@ -49,7 +49,9 @@ class Sample:
         self.subjects = subjects = contrast.subjects(entries)
         self.predictor: Floats | None = None
         self._covariates = np.empty((len(subjects), 0))
+        self.adjusted_for = ""
         if contrast.predictor is not None:
+            self.adjusted_for = listing(n for n in people.columns if n not in people.scores)
             self.predictor = np.array([contrast.predictor[s] for s in subjects], dtype=float)
             if people.covariates and subjects:
                 self._covariates = np.array([people.covariates[s] for s in subjects])

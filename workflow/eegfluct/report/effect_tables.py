@@ -22,6 +22,7 @@ def contrast_sections(tables: Tables) -> Iterator[dict[str, object]]:
     for name, effects in tables["effects"].groupby("contrast", sort=False):
         yield {
             "name": name,
+            "covariates": effects.covariates.iloc[0],
             "effects": list(map(_effect, effects.itertuples())),
             "electrodes": [
                 _electrodes(own) for _, own in cells[name].groupby("measure", sort=False)

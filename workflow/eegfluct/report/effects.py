@@ -58,7 +58,8 @@ def _effect(row: Any, points: Rows) -> str:
     within = row.contrast.removeprefix(
         f"slope on {sides[0]}" if is_score else " minus ".join(sides)
     )
-    basis = f"{plural(int(row.subjects), 'subject')}, {p_of(row)}"
+    adjusted = row.covariates and f", adjusted for {row.covariates}"
+    basis = f"{plural(int(row.subjects), 'subject')}{adjusted}, {p_of(row)}"
     start = f"Over the whole head{within}, {label_of(row)}"
     if row.p_corrected >= 0.05:
         about = f"slope on {sides[0]}" if is_score else f"difference for “{' minus '.join(sides)}”"

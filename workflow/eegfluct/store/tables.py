@@ -19,7 +19,7 @@ TEXT_COLUMNS = """subject record condition channel reference label event_type co
     note sha256 file published reason highest electrodes quantity warning group where flag
     cleaning montage electrode companions bridged_with cohort factor differs
     affects unit region side variant settings refusal study_range change
-    removes leaves remedy not_eeg statement text artefact cause""".split()
+    removes leaves remedy not_eeg statement text artefact cause covariates""".split()
 # A spreadsheet runs a cell that starts with one of these. A leading ' makes it text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
