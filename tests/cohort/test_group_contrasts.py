@@ -132,6 +132,28 @@ def test_a_covariate_that_looks_like_codes_of_categories_gets_a_note(tmp_path, c
     assert ["write them as words" in note for note in people.notes] == [True] * is_noted
 
 
+@pytest.mark.parametrize("use", ["scores", "covariates"])
+@pytest.mark.parametrize(
+    ("cells", "said"),
+    [
+        ("24 30 18 999 27 22 29 25 21 26", "999 of s3"),
+        ("24 -99 18 28 27 22 29 25 -99 26", "-99 of s1, s8"),
+        ("1 2 2 1 9 1 2 2 1 1", "9 of s4"),
+        ("24 30 18 28 27 22 29 25 21 40", ""),
+        ("21 24 22 25 20 70 68 73 66 71", ""),  # young and old
+        ("0 0 0 0 0 0 0 0 1 0", ""),
+        ("0 0 10 10 20 20 20 100 100 100", ""),  # doses
+    ],
+)
+def test_a_number_far_from_all_others_may_stand_for_a_missing_one(tmp_path, use, cells, said):
+    subjects = [f"s{n}" for n in range(10)]
+    rows = map(",".join, zip(subjects, "xy" * 5, cells.split(), strict=True))
+    path = saved(tmp_path / "p.csv", "\n".join(["subject,group,mmse", *rows]))
+    people = read_people(SubjectTable(str(path), **{"covariates": [], use: ["mmse"]}), subjects)
+    assert [*people.columns["mmse"].values()] == [float(cell) for cell in cells.split()]
+    assert [f"the mmse {said} lies far" in note for note in people.notes] == [True] * bool(said)
+
+
 SCORED = "file,subject,group,age\na.edf,1,x,20\nb.edf,2,x,{}\nc.edf,3,y,40\nd.edf,4,z,55"
 
 

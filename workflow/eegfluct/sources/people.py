@@ -247,7 +247,30 @@ def _numbers(
             number = table.rows[line][name] = found[1] or found[2]
             notes.append(f"{table.path}: the {name} {found[0]} of {subject} is read as {number}.")
     numbers = table.only(list(lines.values())).numbers([name], kind)
-    return {subject: numbers[line, name] for subject, line in lines.items()}
+    values = {subject: numbers[line, name] for subject, line in lines.items()}
+    if far := _far_from_the_rest(values):
+        typed = listing(dict.fromkeys(table.rows[lines[subject]][name] for subject in far), 3)
+        notes.append(
+            f"{table.path}: the {name} {typed} of {listing(far, 6)} lies far from all others, and "
+            "can decide the result. If it stands for a missing value, write n/a. If it is right, "
+            "see whether the result holds without it."
+        )
+    return values
+
+
+def _far_from_the_rest(values: Mapping[str, float]) -> list[str]:
+    """The few subjects beyond a gap of over half the range, as codes such as 999 or -99 are.
+
+    That is about Dixon's 5 % limit for eight subjects, the fewest that a test needs.
+    """
+    levels = np.unique(list(values.values()))
+    gaps = np.diff(levels)
+    if len(levels) < 3 or gaps.max() <= gaps.sum() / 2:
+        return []
+    edge = levels[gaps.argmax()]
+    below = [subject for subject in values if values[subject] <= edge]
+    few = min(below, [subject for subject in values if values[subject] > edge], key=len)
+    return few if len(few) < len(values) / 4 else []  # More would be the design.
 
 
 def _as_numbers(values: Mapping[str, float | str]) -> dict[str, list[float]]:
