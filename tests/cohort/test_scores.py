@@ -92,3 +92,13 @@ def test_an_effect_and_each_variant_say_what_they_are_adjusted_for(scored, peopl
     by_variant = found["robustness"].groupby("variant").covariates.unique().map(list).to_dict()
     assert by_variant == {"as set": ["=age <y>, memory"], "plain": [""]}
     assert "adjusted for" not in scored(table)["findings"].text[0]
+
+
+def test_the_findings_say_which_contrast_has_no_test_and_why(scored, people):
+    """One far value lifts the mean above all the others."""
+    table = people.assign(memory=[*people.memory[:-1], 9999])
+    found = scored(table, scores="age,memory")["findings"].set_index("kind").text
+    assert "slope on age" in found["effect"]
+    assert found["untested"].startswith("There is no test of “slope on memory”: too few subjects")
+    assert list(scored(table, scores="memory")["findings"].kind[:2]) == ["untested", "result"]
+    assert "untested" not in set(scored(people, scores="age,memory")["findings"].kind)

@@ -39,6 +39,18 @@ def effect_findings(tables: Tables) -> Iterator[Finding]:
         yield Finding("other tests", " ".join(words))
 
 
+def untested_contrasts(tables: Tables) -> Iterator[str]:
+    """The contrasts in which no measure has a test, each with the reason of its first measure."""
+    if "effects" not in tables:
+        return
+    rows = tables["effects"]
+    tested = rows.contrast[rows.p_corrected.notna()]
+    others = rows[~rows.contrast.isin(tested)].drop_duplicates("contrast")
+    for note, own in others.groupby("note", sort=False):
+        names = listing(map("“{}”".format, own.contrast), MOST_STATED)
+        yield f"There is no test of {names}: {str(note).removeprefix('not tested: ')}."
+
+
 def label_of(row: Any) -> str:
     """Such as "Δlog F from Cz at 0.1 s", for a row of effects.csv."""
     measure = MEASURES[row.measure]

@@ -8,7 +8,7 @@ from eegfluct.analyses.registry import ANALYSES
 from eegfluct.errors import listing, plural
 from eegfluct.papers.paper import NOT_CHECKED, NOT_REPRODUCED, PARTLY, REPRODUCED, Paper, tally
 from eegfluct.remarks import Finding, reasons
-from eegfluct.report.effects import effect_findings
+from eegfluct.report.effects import effect_findings, untested_contrasts
 from eegfluct.report.robustness import claim_sentences, refusals
 from eegfluct.report.summary import true_at
 from eegfluct.store.tables import as_dictionaries
@@ -27,6 +27,7 @@ def find(tables: Tables, paper: Paper | None, drops_channels: bool) -> list[Find
     is_one_paper = paper and not paper.cohort
     found = [
         *effects,
+        Finding("untested", " ".join(untested_contrasts(tables))),
         *(verdicts + headlines if is_one_paper else headlines + verdicts),
         *(Finding("robustness", text) for text in refusals(robustness, claims)),
         Finding("records", " ".join(_records(tables, drops_channels))),
