@@ -1,4 +1,4 @@
-"""Scores and covariates in awkward units, or too many of them."""
+"""Awkward scores and covariates, and what the results say of them."""
 
 import numpy as np
 import pandas as pd

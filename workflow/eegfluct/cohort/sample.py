@@ -1,6 +1,7 @@
 """The subjects of one contrast: their values of any measure, and the test of those."""
 
 from collections.abc import Collection, Sequence
+from functools import cached_property
 from itertools import compress
 
 import numpy as np
@@ -19,8 +20,8 @@ from eegfluct.kernels.statistics.regression import (
     above_mean,
     can_be_tested,
     design_of,
-    explained_share,
     regression_test,
+    unexplained_share,
 )
 from eegfluct.remarks import joined, with_reason
 from eegfluct.sources.people import People
@@ -124,7 +125,7 @@ class Sample:
             note = self._why_untested(np.isfinite(values[:, test.subjects.argmax()]))
             warnings = with_reason(warnings, note, is_untested)
         else:
-            warnings = with_reason(warnings, self._overlap(), ~is_untested)
+            warnings = with_reason(warnings, self._overlap, ~is_untested)
         return cells.assign(
             **test._asdict(), note=np.where(is_untested, note, ""), warning=warnings
         )
@@ -151,9 +152,12 @@ class Sample:
             "records' own warnings say why"
         )
 
+    @cached_property
     def _overlap(self) -> str:
-        """A warning if the covariates nearly repeat the predictor, which hides any effect."""
-        share = 0 if self.predictor is None else explained_share(self.predictor, self._covariates)
+        """A warning if the covariates nearly repeat the predictor, which can hide an effect."""
+        if self.predictor is None:
+            return ""
+        share = 1 - unexplained_share(self.predictor, self._covariates)
         if share < MOST_EXPLAINED:
             return ""
         what = "the score" if self.contrast.score else "who is in which group"

@@ -10,7 +10,7 @@ import numpy as np
 
 from eegfluct.errors import InputError, did_you_mean, listing
 from eegfluct.formats.typed_files import Table, column_key, is_missing, read_table
-from eegfluct.kernels.statistics.regression import is_separable
+from eegfluct.kernels.statistics.regression import unexplained_share
 
 SUBJECT = ("subject", "participant_id", "participant")
 GROUP = "group"  # the column that holds the groups, unless the study names another
@@ -53,7 +53,7 @@ class People:
         if len(set(predictor.values())) < 2 or not self.covariates:
             return
         covariates = np.array([self.covariates[subject] for subject in predictor])
-        if not is_separable(np.array(list(predictor.values())), covariates):
+        if unexplained_share(np.array(list(predictor.values())), covariates) == 0:
             raise InputError(
                 f"{place}: the covariates alone tell each subject's group or score, so nothing is "
                 "left to test. Remove the one that repeats the group or score from covariates=."

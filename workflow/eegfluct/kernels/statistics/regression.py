@@ -94,16 +94,11 @@ def design_of(predictor: Floats, covariates: Floats) -> Floats:
     return np.column_stack([np.ones(len(columns)), columns - columns[:1]])
 
 
-def is_separable(predictor: Floats, covariates: Floats) -> bool:
-    """Has the predictor anything beyond the covariates? No unit changes the answer."""
-    return bool(_orthonormal(design_of(predictor, covariates).T)[-1].any())
-
-
-def explained_share(predictor: Floats, covariates: Floats) -> float:
-    """R² of the predictor on the covariates. The predictor must vary."""
+def unexplained_share(predictor: Floats, covariates: Floats) -> float:
+    """1 - R² of a varying predictor on the covariates. It is exactly 0 if they repeat it."""
     design = design_of(predictor, covariates)
     beyond = _orthonormal(design.T)[-1] @ design[:, -1]
-    return float(1 - beyond**2 / (len(design) * design[:, -1].var()))
+    return float(beyond**2 / (len(design) * design[:, -1].var()))
 
 
 def above_mean(predictor: Floats) -> NDArray[np.bool_]:
