@@ -154,6 +154,28 @@ def test_a_number_far_from_all_others_may_stand_for_a_missing_one(tmp_path, use,
     assert [f"the mmse {said} lies far" in note for note in people.notes] == [True] * bool(said)
 
 
+@pytest.mark.parametrize(
+    ("cells", "said"),
+    [
+        ("f,m,F,M,Female,female", "the x 'f' and 'female' are two categories"),
+        ("site 1,site1,site 2,site 1,site1,site 2", "the x 'site 1' and 'site1' are two"),
+        ("left,right,left,rihgt,right,left", "no other subject has the x of s3 ('rihgt')"),
+        ("Oslo,oslo,Oslo,Oslo,Oslo,Oslo", "all subjects have the same x"),
+        ("3,3,3.0,3,3,3", "all subjects have the same x"),
+        ("f,m,F,M,f,m", ""),
+        ("site 1,site 10,site 1,site 10,site 1,site 10", ""),
+        ("男,女,男,男,女,女", ""),
+        ("A+,A-,A+,A+,A-,A-", ""),
+    ],
+)
+def test_a_covariate_that_does_not_adjust_as_it_seems_to_gets_a_note(tmp_path, cells, said):
+    subjects = [f"s{n}" for n in range(6)]
+    rows = map(",".join, zip(subjects, "aaabbb", cells.split(","), strict=True))
+    path = saved(tmp_path / "p.csv", "\n".join(["subject,group,x", *rows]))
+    notes = read_people(SubjectTable(str(path), ["x"]), subjects).notes
+    assert [said in note for note in notes] == [True] * bool(said)
+
+
 SCORED = "file,subject,group,age\na.edf,1,x,20\nb.edf,2,x,{}\nc.edf,3,y,40\nd.edf,4,z,55"
 
 

@@ -53,6 +53,17 @@ def test_covariates_that_use_up_the_subjects_are_named_as_the_cause(scored, peop
     assert rows.warning.str.contains("the covariates leave nothing").all()
 
 
+def test_a_subject_who_is_alone_in_a_category_adds_nothing_as_its_note_says(scored, people):
+    table = people.assign(site=list("aaaaabbbbbbc"))
+    row, others = (
+        scored(own, scores="memory", covariates="site")["effects"].iloc[0]
+        for own in (table, table[:-1])
+    )
+    assert (row.difference, row.effect_size) == pytest.approx(
+        (others.difference, others.effect_size)
+    )
+
+
 def test_two_names_of_a_forest_plot_stand_apart_above_an_axis_with_a_power_of_ten(scored, people):
     found = scored(people * 1e6, scores="age", robustness={"longer": {"fit_ranges": "0.1-1"}})
     axes = found.plot("robustness").axes[0]

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import permutations
 from pathlib import Path
 
 import numpy as np
@@ -101,6 +102,7 @@ def read_people(subject_table: SubjectTable, subjects: Sequence[str]) -> People:
     tested = [*people.groups, *(subject for own in people.scores.values() for subject in own)]
     for key, name in covariates.items():
         people.columns[name] = values = _covariate(table, key, lines, tested or subjects, notes)
+        notes += [f"{table.path}: {doubt}" for doubt in _doubts_of_covariate(key, values)]
         for subject, numbers in _as_numbers(values).items():
             people.covariates.setdefault(subject, []).extend(numbers)
     return people
@@ -223,13 +225,34 @@ def _covariate(
     if not any(_NUMBER.match(text) for text in texts.values() if not _BOUND.fullmatch(text)):
         return texts
     own = {subject: lines[subject] for subject in texts}
-    values = _numbers(table, name, own, notes, "a category with a letter first, or a number")
-    if _are_like_codes(list(values.values())):
-        notes.append(
-            f"{table.path}: the covariate {name} is taken as a quantity. If its numbers stand for "
-            "categories, such as sites, write them as words."
+    return _numbers(table, name, own, notes, "a category with a letter first, or a number")
+
+
+def _doubts_of_covariate(name: str, values: Mapping[str, float | str]) -> Iterator[str]:
+    numbers = [value for value in values.values() if not isinstance(value, str)]
+    words = {s: value.casefold() for s, value in values.items() if isinstance(value, str)}
+    sizes = Counter(words.values())
+    if len(sizes or set(numbers)) == 1:
+        yield f"all subjects have the same {name}, so it adjusts nothing. Check the column."
+    elif alone := [f"{s} ('{values[s]}')" for s, word in words.items() if sizes[word] == 1]:
+        yield (
+            f"no other subject has the {name} of {listing(alone, 6)}. Whoever is alone in a "
+            "category adds nothing to a test. Correct the spelling, or merge rare categories."
         )
-    return values
+    elif alike := [pair for pair in permutations(sizes, 2) if _may_stand_for(*pair)]:
+        short, long = alike[0]
+        yield f"the {name} '{short}' and '{long}' are two categories. If they are one, write it so."
+    elif _are_like_codes(numbers):
+        yield (
+            f"the covariate {name} is taken as a quantity. If its numbers stand for categories, "
+            "such as sites, write them as words."
+        )
+
+
+def _may_stand_for(short: str, long: str) -> bool:
+    """As f does for female, and site1 for site 1, but not site 1 for site 10."""
+    short, long = (column_key(word).replace("_", "") for word in (short, long))
+    return short == long or (long.startswith(short) and long[len(short) :].isalpha())
 
 
 def _are_like_codes(values: Sequence[float]) -> bool:
