@@ -58,7 +58,7 @@ def test_a_planted_difference_and_a_planted_change_are_found_but_not_one_of_age(
         [alpha[:8].mean(), alpha[8:].mean()]
     )
     page = (tmp_path / "results/custom/report.html").read_text()
-    assert page.count("The effects are adjusted for age.") == 3  # The paired one is not.
+    assert page.count("adjusted for age. The sides' means are not.") == 3  # One is paired.
 
 
 def sheet_plan(folder, text, **config):

@@ -113,3 +113,12 @@ def test_the_findings_say_which_contrast_has_no_test_and_why(scored, people):
     assert found["untested"].startswith("There is no test of “slope on memory”: too few subjects")
     assert list(scored(table, scores="memory")["findings"].kind[:2]) == ["untested", "result"]
     assert "untested" not in set(scored(people, scores="age,memory")["findings"].kind)
+
+
+def test_the_findings_name_the_contrasts_whose_effects_they_do_not_state(scored, people):
+    """Of three groups and two conditions, the third group was not even mentioned."""
+    table = people.assign(a=people.age**2, b=people.age % 7, c=people.age % 11)
+    found = scored(table, scores="age,memory,a,b,c")["findings"]
+    assert list(found.kind[3:6]) == ["effect", "other contrasts", "other tests"]
+    assert found.text[4] == "effects.csv also has “slope on c”."
+    assert "other contrasts" not in set(scored(table, scores="age,memory,a,b")["findings"].kind)

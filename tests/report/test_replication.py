@@ -41,6 +41,21 @@ def test_the_index_sets_both_readings_and_their_figures_side_by_side(tmp_path, p
     assert "snakemake motor_all" not in text_of(index)
 
 
+def test_the_index_names_every_contrast_of_a_study_of_scores(tmp_path):
+    """Four ranges of the first score use up the sentences, and the last has one far value."""
+    rng, lines = np.random.default_rng(0), ["file,subject,age,first,second,last"]
+    for n in range(8):
+        write_edf(tmp_path / f"{n}.edf", np.round(300 * rng.normal(size=(3, 3000))))
+        lines.append(f"{n}.edf,{n},{20 + n % 3},{n},{n % 2},{9**n}")
+    (tmp_path / "sheet.csv").write_text("\n".join(lines))
+    options = {"scores": "first,second,last", "fit_ranges": "0.1-1,0.1-2,0.2-1,0.2-2"}
+    computed(tmp_path, recordings="sheet.csv", covariates="age", report=True, **ALONE, **options)
+    text = text_of(tmp_path / "results/index.html")
+    assert "effects.csv also has “slope on second”. There is no test of “slope on last”" in text
+    report = text_of(tmp_path / "results/custom/report.html")
+    assert "The effects are adjusted for age. Measure" in report  # A score has no sides' means.
+
+
 @pytest.mark.parametrize(
     ("study", "options", "labels"),
     [

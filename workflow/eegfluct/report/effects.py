@@ -1,6 +1,6 @@
 """The effects in words: which way, how much, in whom, where, and whether they survive."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import isfinite
 from typing import Any
 
@@ -32,6 +32,8 @@ def effect_findings(tables: Tables) -> Iterator[Finding]:
         words += _electrodes(row, tables["contrasts"])
         words += [*survival(cells, robustness), *without_confounds(cells, confounds, robustness)]
         yield Finding("effect", " ".join(words), reasons([row.warning]))
+    if names := head.contrast[~head.contrast.isin(stated.contrast)].unique().tolist():
+        yield Finding("other contrasts", f"effects.csv also has {_quoted(names)}.")
     words = list(_other_tests(head.drop(stated.index), tables["contrasts"]))
     if not robustness and (stated.p_corrected < 0.05).any():
         words.append("robustness=true shows whether an effect survives other settings.")
@@ -47,8 +49,12 @@ def untested_contrasts(tables: Tables) -> Iterator[str]:
     tested = rows.contrast[rows.p_corrected.notna()]
     others = rows[~rows.contrast.isin(tested)].drop_duplicates("contrast")
     for note, own in others.groupby("note", sort=False):
-        names = listing(map("“{}”".format, own.contrast), MOST_STATED)
-        yield f"There is no test of {names}: {str(note).removeprefix('not tested: ')}."
+        reason = str(note).removeprefix("not tested: ")
+        yield f"There is no test of {_quoted(own.contrast)}: {reason}."
+
+
+def _quoted(names: Iterable[str]) -> str:
+    return listing(map("“{}”".format, names), MOST_STATED)
 
 
 def label_of(row: Any) -> str:
