@@ -118,6 +118,13 @@ def test_a_variant_that_cannot_run_is_listed_with_its_reason(varied):
     assert "local (not run)" in labels
 
 
+def test_a_figure_from_python_keeps_its_margin_at_the_resolution_of_print(varied):
+    figure = varied.plot("robustness")
+    for dpi in (300, 600):
+        figure.set_dpi(dpi)
+        assert figure.get_tightbbox().x0 > 0.02
+
+
 @pytest.mark.parametrize("skips", [True, False])
 def test_a_record_that_only_a_variant_refuses_is_named_and_does_not_stop_the_study(humming, skips):
     recordings = dict(humming)
