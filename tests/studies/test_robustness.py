@@ -118,6 +118,16 @@ def test_a_variant_that_cannot_run_is_listed_with_its_reason(varied):
     assert "local (not run)" in labels
 
 
+def test_a_variant_without_a_test_says_so_in_its_row_of_the_forest_plot(humming):
+    variants = {"three": {"subjects": list("012")}, "no power": {"spectrum": False}}
+    variants["local"] = OWN["local"]
+    alpha, *_, slope = analysed(humming, spectrum=True, robustness=variants).plot("robustness").axes
+    names = [label.get_text() for label in alpha.get_yticklabels()]
+    for axes, blank in ((alpha, ["three"]), (slope, ["three", "no power"])):
+        found = [(names[text.get_position()[1]], text.get_text()) for text in axes.texts]
+        assert found == [(name, "no test") for name in blank]
+
+
 def test_a_figure_from_python_keeps_its_margin_at_the_resolution_of_print(varied):
     figure = varied.plot("robustness")
     for dpi in (300, 600):

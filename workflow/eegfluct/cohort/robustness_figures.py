@@ -15,6 +15,9 @@ from eegfluct.values import Rows
 
 FIGURES = FigureKinds("Robustness")
 COLUMNS = 4
+# A note hides the guides behind it, but never an interval.
+_NOTE: Style = {"size": 5, "va": "center", "in_layout": False, "zorder": 1}
+_NOTE["bbox"] = {"color": "white", "pad": 0, "linewidth": 0}
 _STYLES: dict[str, Style] = {
     AS_SET: {"color": "black", "marker": "D"},
     wording.HOLDS: {"color": "#0072B2", "marker": "o"},
@@ -31,7 +34,7 @@ def robustness(builder: FigureBuilder) -> None:
     """One panel for each effect on the whole head, with its 95 % interval under every variant. The
     dotted line is the effect as set. It shrinks if under two thirds of it are left, and turns if it
     clearly has the other sign. A note gives a row's range, and n its subjects, where they differ.
-    robustness.csv has any regions and other references."""
+    robustness.csv has any regions and other references, and what kept a row from a test."""
     every = builder.rows("robustness")
     every = every[(every.contrast == builder.drawing.about) & (every.region == HEAD)]
     variants = list(every.variant.unique())
@@ -45,10 +48,13 @@ def robustness(builder: FigureBuilder) -> None:
     height = 0.42 + (0.095 if len(effects) > 2 * COLUMNS else 0.2) * max(len(variants), 3)
     shown = builder.first(effects, COLUMNS * max(1, int((PANELS_HEIGHT + 0.8) / height)), "effects")
     panels = builder.panels(len(shown), COLUMNS, height, sharey=True)
+    not_run = set(every.variant[every.change == NOT_RUN])
     for axes, ((measure, within), own) in zip(panels, shown, strict=True):
         _forest(axes, own, variants, 0.011 * min(len(shown), COLUMNS))
+        for place, name in enumerate(variants):
+            if name not in {*own.variant, *not_run}:
+                axes.text(0.03, place, "no test", transform=axes.get_yaxis_transform(), **_NOTE)
         axes.set_title(f"{measure_label(builder, measure)}, {within}".rstrip(", "), size=7)
-    not_run = set(every.variant[every.change == NOT_RUN])
     names = [
         textwrap.fill(name, 40, max_lines=1) + " (not run)" * (name in not_run) for name in variants
     ]
@@ -63,8 +69,8 @@ def robustness(builder: FigureBuilder) -> None:
 def _forest(axes: Axes, rows: Rows, variants: list[str], room: float) -> None:
     """`room` is the share of the panel that a letter takes."""
     study = rows.iloc[0]
-    axes.axvline(0, **GUIDE)
-    axes.axvline(study.difference, color="0.3", linewidth=0.6, linestyle=":")
+    axes.axvline(0, zorder=0, **GUIDE)
+    axes.axvline(study.difference, color="0.3", linewidth=0.6, linestyle=":", zorder=0)
     for name, own in rows.groupby("variant", sort=False):
         places = variants.index(name) + np.linspace(-0.5, 0.5, len(own) + 2)[1:-1]
         for place, row in zip(places, own.itertuples(), strict=True):
@@ -74,8 +80,7 @@ def _forest(axes: Axes, rows: Rows, variants: list[str], room: float) -> None:
             notes = [row.range] if row.range != study["range"] else []
             notes += [f"n = {row.subjects:.0f}"] if row.subjects != study.subjects else []
             if notes:
-                note: Style = {"size": 5, "va": "center", "in_layout": False}
-                axes.text(row.high, place, " " + ", ".join(notes), **note)
+                axes.text(row.high, place, " " + ", ".join(notes), **_NOTE)
     if axes.texts:  # Make room for the longest note.
         left, right = axes.get_xlim()
         letters = max(len(text.get_text()) for text in axes.texts)

@@ -147,9 +147,10 @@ class Sample:
         """`has` marks the subjects of the fullest cell."""
         if self.predictor is not None and can_be_tested(has, above_mean(self.predictor)):
             return "not tested: the covariates leave nothing to test. Name fewer"
+        few = f"only {has.sum()}" if has.any() else "none"
         return (
-            f"not tested: only {has.sum()} of the {len(has)} subjects have this measure. The "
-            "records' own warnings say why"
+            f"not tested: {few} of the {len(has)} subjects have this measure. The records' own "
+            "warnings say why"
         )
 
     @cached_property
