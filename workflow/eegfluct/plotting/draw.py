@@ -60,12 +60,11 @@ def draw(drawer: Drawer, drawing: Drawing, tables: Tables) -> FigureBuilder:
 
 def draw_for_display(kind: FigureKind, drawing: Drawing, tables: Tables) -> Figure:
     """Draw and lay out a figure in our style, and leave the caller's style as it was."""
-    with style.context("default"):
+    # Text that is fitted to a screen's pixels is narrower, and would be cut off in print.
+    with style.context(["default", {"text.hinting": "no_hinting"}]):
         builder = draw(kind.draw, drawing, tables)
         _keep_tick_sizes(builder.figure)
-        on_screen = builder.figure.dpi
         _lay_out(builder.figure)
-        builder.figure.set_dpi(on_screen)
     vars(builder.figure)["caption"] = f"{kind.caption} {builder.caution}".strip()
     return builder.figure
 
@@ -86,6 +85,7 @@ def save(builder: FigureBuilder, paths: Sequence[Path]) -> None:
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", message="Glyph")
         # Laid out once here; otherwise each format would lay out and draw twice.
+        figure.set_dpi(DPI)
         _lay_out(figure)
         image = _pixels(figure)
         _save_png(image, png, about, DPI)
@@ -129,8 +129,6 @@ class _Figure(Figure):
 
 
 def _lay_out(figure: Figure) -> None:
-    """At the resolution of print. Text is narrower at a screen's, and would then be cut off."""
-    figure.set_dpi(DPI)
     for axes in figure.axes:
         if axes.xaxis.get_tick_params("minor").get("labeltop"):
             axes.set_title(axes.get_title(), pad=_ABOVE_SECONDS)
