@@ -176,6 +176,14 @@ def test_a_covariate_that_does_not_adjust_as_it_seems_to_gets_a_note(tmp_path, c
     assert [said in note for note in notes] == [True] * bool(said)
 
 
+def test_one_fault_of_a_covariate_does_not_hide_another(tmp_path):
+    text = "subject,group,sex\n1,a,f\n2,a,f\n3,b,female\n4,b,female\n5,b,n"
+    path = saved(tmp_path / "p.csv", text)
+    alone, alike = read_people(SubjectTable(str(path), ["sex"]), list("12345")).notes
+    assert "5 ('n')" in alone
+    assert "'f' and 'female'" in alike
+
+
 SCORED = "file,subject,group,age\na.edf,1,x,20\nb.edf,2,x,{}\nc.edf,3,y,40\nd.edf,4,z,55"
 
 

@@ -234,15 +234,18 @@ def _doubts_of_covariate(name: str, values: Mapping[str, float | str]) -> Iterat
     sizes = Counter(words.values())
     if len(sizes or set(numbers)) == 1:
         yield f"all subjects have the same {name}, so it adjusts nothing. Check the column."
-    elif alone := [f"{s} ('{values[s]}')" for s, word in words.items() if sizes[word] == 1]:
+    if alone := [f"{s} ('{values[s]}')" for s, word in words.items() if sizes[word] == 1]:
         yield (
             f"no other subject has the {name} of {listing(alone, 6)}. Whoever is alone in a "
             "category adds nothing to a test. Correct the spelling, or merge rare categories."
         )
-    elif alike := [pair for pair in permutations(sizes, 2) if _may_stand_for(*pair)]:
+    if alike := [pair for pair in permutations(sizes, 2) if _may_stand_for(*pair)]:
         short, long = alike[0]
-        yield f"the {name} '{short}' and '{long}' are two categories. If they are one, write it so."
-    elif _are_like_codes(numbers):
+        yield (
+            f"the {name} '{short}' and '{long}' are two categories. If they are one, use one "
+            "spelling."
+        )
+    if _are_like_codes(numbers):
         yield (
             f"the covariate {name} is taken as a quantity. If its numbers stand for categories, "
             "such as sites, write them as words."
