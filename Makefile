@@ -11,19 +11,19 @@ demo: .venv/installed
 # The processes fill the cores, so BLAS gets one thread. glibc keeps its pages, as in a worker.
 # Bytecode is kept, or each process that a test starts would compile the library again.
 PYTEST := OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456 \
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --maxprocesses 4 --dist loadfile
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 test: .venv/installed-dev
-	$(PYTEST) --numprocesses auto -m "not slow"
+	$(PYTEST) -m "not slow"
 
-# Runs of Snakemake, stored results, the browser, large cohorts, kills and real nulls. A process for each file.
+# Runs of Snakemake, stored results, the browser, large cohorts, kills and real nulls.
 test-slow: .venv/installed-dev
-	$(PYTEST) --numprocesses 4 -m slow
+	$(PYTEST) -m slow
 
 # The reproduction, and all other tests on real records. It downloads about 400 MB from PhysioNet,
 # or takes them from MIRROR=FOLDER_OR_URL.
 test-real: .venv/installed-dev
 	records=$$($(BIN)/python tests/real_records.py "$(MIRROR)") && \
-		EEGFLUCT_PHYSIONET="$$records" $(PYTEST) --numprocesses auto -m real
+		EEGFLUCT_PHYSIONET="$$records" $(PYTEST) -m real
 
 # As a user installs it: the wheel and its run-time dependencies alone, in a path with a space.
 test-wheel:
