@@ -120,14 +120,20 @@ def test_covariates_are_numbers_in_any_spelling_and_bands_are_categories(tmp_pat
     assert people.covariates == {"1": [31.5, -2, 0], "2": [40, -3, 1]}
 
 
+def with_column(folder, name, cells, use="covariates"):
+    """The people s0, s1 and so on, in two groups, with one of these cells each."""
+    subjects = [f"s{n}" for n in range(len(cells))]
+    rows = [f"s{n},{'xy'[n % 2]},{cell}" for n, cell in enumerate(cells)]
+    path = saved(folder / "p.csv", "\n".join([f"subject,group,{name}", *rows]))
+    return read_people(SubjectTable(str(path), **{"covariates": [], use: [name]}), subjects)
+
+
 @pytest.mark.parametrize(
     ("cells", "is_noted"),
     [("1 2 3 1", True), ("2 0 1 1", True), ("1 2 2 1", False), ("21 22 23 21", False)],
 )
 def test_a_covariate_that_looks_like_codes_of_categories_gets_a_note(tmp_path, cells, is_noted):
-    rows = [f"{n},{'xy'[n % 2]},{cell}" for n, cell in enumerate(cells.split())]
-    path = saved(tmp_path / "p.csv", "\n".join(["subject,group,site", *rows]))
-    people = read_people(SubjectTable(str(path), ["site"]), list("0123"))
+    people = with_column(tmp_path, "site", cells.split())
     assert [*people.covariates.values()] == [[float(cell)] for cell in cells.split()]
     assert ["write them as words" in note for note in people.notes] == [True] * is_noted
 
@@ -146,10 +152,7 @@ def test_a_covariate_that_looks_like_codes_of_categories_gets_a_note(tmp_path, c
     ],
 )
 def test_a_number_far_from_all_others_may_stand_for_a_missing_one(tmp_path, use, cells, said):
-    subjects = [f"s{n}" for n in range(10)]
-    rows = map(",".join, zip(subjects, "xy" * 5, cells.split(), strict=True))
-    path = saved(tmp_path / "p.csv", "\n".join(["subject,group,mmse", *rows]))
-    people = read_people(SubjectTable(str(path), **{"covariates": [], use: ["mmse"]}), subjects)
+    people = with_column(tmp_path, "mmse", cells.split(), use)
     assert [*people.columns["mmse"].values()] == [float(cell) for cell in cells.split()]
     assert [f"the mmse {said} lies far" in note for note in people.notes] == [True] * bool(said)
 
@@ -169,10 +172,7 @@ def test_a_number_far_from_all_others_may_stand_for_a_missing_one(tmp_path, use,
     ],
 )
 def test_a_covariate_that_does_not_adjust_as_it_seems_to_gets_a_note(tmp_path, cells, said):
-    subjects = [f"s{n}" for n in range(6)]
-    rows = map(",".join, zip(subjects, "aaabbb", cells.split(","), strict=True))
-    path = saved(tmp_path / "p.csv", "\n".join(["subject,group,x", *rows]))
-    notes = read_people(SubjectTable(str(path), ["x"]), subjects).notes
+    notes = with_column(tmp_path, "x", cells.split(",")).notes
     assert [said in note for note in notes] == [True] * bool(said)
 
 

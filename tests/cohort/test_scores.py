@@ -116,7 +116,7 @@ def test_the_findings_say_which_contrast_has_no_test_and_why(scored, people):
 
 
 def test_the_findings_name_the_contrasts_whose_effects_they_do_not_state(scored, people):
-    """Of three groups and two conditions, the third group was not even mentioned."""
+    """Five scores are one more than the sentences hold."""
     table = people.assign(a=people.age**2, b=people.age % 7, c=people.age % 11)
     found = scored(table, scores="age,memory,a,b,c")["findings"]
     assert list(found.kind[3:6]) == ["effect", "other contrasts", "other tests"]
