@@ -84,6 +84,15 @@ def effect(results, contrast, measure="alpha", region="head"):
     return rows[rows.region == region].squeeze()
 
 
+def satterthwaite(model, term):
+    """The degrees of freedom of an HC2 variance, from its eigenvalues as a quadratic form."""
+    solver = np.linalg.pinv(model.exog)
+    rest = np.eye(len(model.exog)) - model.exog @ solver
+    weights = solver[model.exog_names.index(term)] ** 2 / rest.diagonal()
+    roots = np.linalg.eigvalsh(rest @ np.diag(weights) @ rest)
+    return roots.sum() ** 2 / (roots**2).sum()
+
+
 @pytest.mark.parametrize("region", ["head", "frontal"])
 @pytest.mark.parametrize(
     ("measure", "table"), [("alpha", "exponents"), ("band_alpha", "band_exponents")]
@@ -106,8 +115,9 @@ def test_an_effect_and_its_adjusted_value_are_those_of_statsmodels(
     plain = smf.ols(formula, data).fit()
     assert (row.subjects, row.difference) == pytest.approx((12, plain.params[term]))
     assert row.covariates == ("age" if "age" in formula else "")
-    adjusted = smf.ols(f"{formula} + power", data).fit(cov_type="HC3", use_t=True)
-    expected = [adjusted.params[term], *adjusted.conf_int().loc[term]]
+    adjusted = smf.ols(f"{formula} + power", data).fit(cov_type="HC3")
+    margin = stats.t.ppf(0.975, satterthwaite(adjusted.model, term)) * adjusted.bse[term]
+    expected = adjusted.params[term] + np.array([0, -margin, margin])
     assert [row.adjusted, row.adjusted_low, row.adjusted_high] == pytest.approx(expected)
     t = plain.tvalues[term]
     sizes = {

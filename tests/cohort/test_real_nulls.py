@@ -10,7 +10,7 @@ import pytest
 import accidents
 from eegfluct.analyses.pooling import pooled_tables
 from eegfluct.cohort.designs import Contrast
-from eegfluct.kernels.statistics.adjusted import adjusted_effect
+from eegfluct.kernels.statistics.least_squares import adjusted_effect
 from eegfluct.kernels.statistics.pairs import paired_test
 from eegfluct.kernels.statistics.regression import regression_test
 from eegfluct.store.arrays import read_entries

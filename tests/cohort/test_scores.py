@@ -53,6 +53,13 @@ def test_covariates_that_use_up_the_subjects_are_named_as_the_cause(scored, peop
     assert rows.warning.str.contains("the covariates leave nothing").all()
 
 
+def test_the_one_subject_who_sets_the_groups_apart_from_a_covariate_is_named(scored, people):
+    table = people.assign(group=list("aaaaaabbbbbb"), sex=list("mmmfmmffffff"))
+    found = scored(table, covariates="sex")
+    assert found["effects"][["p_corrected", "adjusted"]].isna().all(axis=None)
+    assert found["findings"].text.str.contains("no test .* would rest on 3 alone").any()
+
+
 def test_a_subject_who_is_alone_in_a_category_adds_nothing_as_its_note_says(scored, people):
     table = people.assign(site=list("aaaaabbbbbbc"))
     row, others = (

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from eegfluct.kernels.statistics.least_squares import adjusted_effect
 from eegfluct.kernels.statistics.pairs import paired_test
 from eegfluct.kernels.statistics.regression import regression_test
 from helpers import REPEATS, measured
@@ -103,6 +104,15 @@ def test_cells_that_few_subjects_reach_get_no_p_and_change_no_other(pairs):
     assert p(values)[0] < 0.05
 
 
+def test_an_effect_that_rests_on_one_subject_gets_no_p():
+    """The site repeats the group for all but the first two, and then for all but the first."""
+    values, first = np.random.default_rng(0).normal(size=(30, 2)), membership(15, 15)
+    values[1, 1] = np.nan
+    result = regression_test(values, first, np.r_[0, 0, first[2:]][:, None], 199, 0)
+    assert np.isnan(result.p_corrected).tolist() == [False, True]
+    assert result.difference[1] == pytest.approx(values[0, 1] - values[15:, 1].mean())
+
+
 def null_groups(sizes, trials, confounded=False, spread=1, skewed=False, gaps=False):
     rng, first = np.random.default_rng(3), membership(*sizes)
     for seed in range(trials):
@@ -146,6 +156,13 @@ def test_groups_keep_their_level(sizes, options):
 def test_skewed_pairs_keep_their_level():
     errors, _ = error_rates(null_pairs(36, 800 * REPEATS))
     assert measured("36 skewed pairs", errors) <= MOST_ERRORS
+
+
+@pytest.mark.slow
+def test_the_cautious_p_keeps_its_level_for_a_group_of_three_that_is_more_spread():
+    errors, unwarned = error_rates(null_groups((3, 30), 200 * REPEATS, spread=2))
+    measured("3 and 30", errors)
+    assert measured("  by the cautious test", unwarned) <= MOST_ERRORS
 
 
 @pytest.mark.slow
@@ -226,3 +243,40 @@ def test_the_cautious_p_of_few_pairs_is_the_larger_of_the_bootstrap_and_the_flip
     test = paired_test(differences, 49_999, 0)
     assert (literal > test.p_corrected + 0.03).any()
     np.testing.assert_allclose(test.p_cautious, np.maximum(literal, test.p_corrected), atol=0.01)
+
+
+def adjusted_null(design, rng):
+    """Values without an effect, their predictor, and what it is adjusted for."""
+    if design.endswith("pairs"):  # Everybody's power changes, and α scatters with it.
+        change = rng.lognormal(size=24) if design == "skewed pairs" else rng.normal(size=10)
+        values = rng.normal(0, 0.5 + np.abs(change))
+        return values, np.ones(len(change)), 3 + change[:, None]
+    first = membership(3, 27) if design == "3 and 27" else membership(15, 15)
+    others = [np.ones(30), rng.normal(size=30)]
+    if design == "sites":
+        others.append(np.r_[0, 0, first[2:]])
+    return rng.normal(size=30) * (1 + first), first, np.column_stack(others)
+
+
+@pytest.mark.parametrize("design", ["pairs", "skewed pairs", "15 and 15", "3 and 27", "sites"])
+def test_an_adjusted_interval_covers_however_few_subjects_carry_the_effect(design):
+    rng = np.random.default_rng(11)
+    least = 0.9 if design == "skewed pairs" else 1 - MOST_ERRORS  # validation.md names that limit.
+    _, low, high = np.transpose(
+        [adjusted_effect(*adjusted_null(design, rng)) for _ in range(1000 * REPEATS)]
+    )
+    assert measured(f"adjusted, {design}: covered", np.mean(low * high < 0)) >= least
+
+
+def test_there_is_no_adjusted_effect_that_rests_on_one_subject():
+    values, first, others = adjusted_null("sites", np.random.default_rng(0))
+    others[1, 1] = np.nan
+    assert np.isnan(adjusted_effect(values, first, others)).all()
+
+
+def test_two_groups_get_the_degrees_of_freedom_of_imbens_and_kolesar():
+    values, (m, n) = np.random.default_rng(0).normal(size=30), (3, 27)
+    effect, _, high = adjusted_effect(values, membership(m, n), np.ones((30, 1)))
+    degrees = (m + n) ** 2 * (m - 1) * (n - 1) / (m**2 * (m - 1) + n**2 * (n - 1))
+    hc3 = np.sqrt(values[:m].var(ddof=1) / (m - 1) + values[m:].var(ddof=1) / (n - 1))
+    assert high - effect == pytest.approx(stats.t.ppf(0.975, degrees) * hc3)

@@ -14,15 +14,15 @@ from eegfluct.cohort.pool import Pool
 from eegfluct.cohort.settings import CohortSettings
 from eegfluct.errors import listing
 from eegfluct.kernels.arrays import Floats
-from eegfluct.kernels.statistics.adjusted import adjusted_effect
-from eegfluct.kernels.statistics.pairs import FEWEST_SUBJECTS, paired_test
-from eegfluct.kernels.statistics.regression import (
-    above_mean,
-    can_be_tested,
+from eegfluct.kernels.statistics.least_squares import (
+    adjusted_effect,
+    decides_alone,
     design_of,
-    regression_test,
+    orthonormal,
     unexplained_share,
 )
+from eegfluct.kernels.statistics.pairs import FEWEST_SUBJECTS, paired_test
+from eegfluct.kernels.statistics.regression import above_mean, can_be_tested, regression_test
 from eegfluct.remarks import joined, with_reason
 from eegfluct.sources.people import People
 from eegfluct.store.arrays import Entry
@@ -146,6 +146,13 @@ class Sample:
     def _why_untested(self, has: NDArray[np.bool_]) -> str:
         """`has` marks the subjects of the fullest cell."""
         if self.predictor is not None and can_be_tested(has, above_mean(self.predictor)):
+            design = design_of(self.predictor, self._covariates)[has]
+            alone = np.array(self.subjects)[has][decides_alone(orthonormal(design.T))]
+            if len(alone) == 1:
+                return (
+                    f"not tested: the effect would rest on {alone[0]} alone, since the covariates "
+                    "tell everybody else's group or score. Name fewer"
+                )
             return "not tested: the covariates leave nothing to test. Name fewer"
         few = f"only {has.sum()}" if has.any() else "none"
         return (

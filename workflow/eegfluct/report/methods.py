@@ -12,6 +12,8 @@ from eegfluct.values import Rows, Tables
 _WORKS = {
     "Ablin et al. 2018": "Faster independent component analysis by preconditioning with Hessian "
     "approximations. IEEE Transactions on Signal Processing 66:4040-4049",
+    "Bell & McCaffrey 2002": "Bias reduction in standard errors for linear regression with "
+    "multi-stage samples. Survey Methodology 28:169-181",
     "Nichols & Holmes 2002": "Nonparametric permutation tests for functional neuroimaging: a "
     "primer with examples. Human Brain Mapping 15:1-25",
     "Perrin et al. 1989": "Spherical splines for scalp potential and current density mapping. "
@@ -89,5 +91,5 @@ def _tests(tested: Rows, settings: Mapping[str, Any]) -> Iterator[str]:
     if tested.adjusted.notna().any():
         yield (
             "Effects on DFA exponents were also adjusted for log relative alpha power, by least "
-            "squares with HC3 errors."
+            "squares with HC3 errors and adjusted degrees of freedom (Bell & McCaffrey 2002)."
         )

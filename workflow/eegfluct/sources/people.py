@@ -9,7 +9,7 @@ import numpy as np
 
 from eegfluct.errors import InputError, did_you_mean, listing
 from eegfluct.formats.typed_files import Table, column_key, is_missing, read_table
-from eegfluct.kernels.statistics.regression import unexplained_share
+from eegfluct.kernels.statistics.least_squares import unexplained_share
 from eegfluct.sources.variables import LIKE_A_NUMBER, as_numbers, read_covariate, read_score
 
 SUBJECT = ("subject", "participant_id", "participant")

@@ -7,6 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eegfluct.kernels.arrays import Floats, Ints
+from eegfluct.kernels.statistics.least_squares import (
+    decides_alone,
+    design_of,
+    orthonormal,
+    residual_shares,
+    spare_subjects,
+)
 from eegfluct.kernels.statistics.significance import (
     Test,
     batches,
@@ -50,10 +57,10 @@ def regression_test(
     flipped = np.zeros(draws)
     redrawn = np.zeros((2, draws))
     for has, cells in cells_by_presence(values):
-        basis = _orthonormal(design[has].T)
+        basis = orthonormal(design[has].T)
         nuisance = basis[:-1]
         own = basis[-1]  # what the predictor has beyond the covariates
-        spare = has.sum() - basis.any(axis=1).sum()
+        spare = spare_subjects(basis)
         if spare < 1 or not own.any():
             continue
         length = own @ design[has, -1]
@@ -66,15 +73,15 @@ def regression_test(
         else:
             spread = np.sqrt((errors**2).sum(axis=0) / spare)
         effect_size[cells] = difference[cells] / np.where(spread > 0, spread, np.nan)
-        if not can_be_tested(has, is_high):
+        if not can_be_tested(has, is_high) or decides_alone(basis).any():
             continue
         observed[cells] = np.abs(_welch_t(basis[None], adjusted)[0])
-        error[cells] = np.sqrt(own**2 / _freedom(basis) @ errors**2) / length
+        error[cells] = np.sqrt(own**2 / residual_shares(basis) @ errors**2) / length
         # To permute or flip the design is to do so with the residuals, and suits missing cells.
-        designs = (_orthonormal(design[batch[:, has]].mT) for batch in batches(orders))
+        designs = (orthonormal(design[batch[:, has]].mT) for batch in batches(orders))
         permuted = np.maximum(permuted, _largest(designs, adjusted))
         designs = (basis * batch[..., has] for batch in batches(signs))
-        scaled = errors / np.sqrt(_freedom(basis))[:, None]
+        scaled = errors / np.sqrt(residual_shares(basis))[:, None]
         flipped = np.maximum(flipped, _largest(designs, scaled))
         redrawn = np.maximum(redrawn, _largest_redrawn(basis, scaled, is_high[has], draws, seed))
     p = np.maximum(corrected_p(observed, permuted), corrected_p(observed, flipped))
@@ -83,22 +90,6 @@ def regression_test(
     margin = max(critical_t(permuted), critical_t(flipped)) * error
     low, high = difference - margin, difference + margin
     return Test(np.isfinite(values).sum(axis=0), difference, effect_size, low, high, p, cautious)
-
-
-def design_of(predictor: Floats, covariates: Floats) -> Floats:
-    """Columns of ones, the covariates and the predictor.
-
-    Each starts from its first subject, since a distant origin such as a date's would cost digits.
-    """
-    columns = np.column_stack([covariates, predictor])
-    return np.column_stack([np.ones(len(columns)), columns - columns[:1]])
-
-
-def unexplained_share(predictor: Floats, covariates: Floats) -> float:
-    """1 - R² of a varying predictor on the covariates. It is exactly 0 if they repeat it."""
-    design = design_of(predictor, covariates)
-    beyond = _orthonormal(design.T)[-1] @ design[:, -1]
-    return float(beyond**2 / (len(design) * design[:, -1].var()))
 
 
 def above_mean(predictor: Floats) -> NDArray[np.bool_]:
@@ -136,7 +127,7 @@ def _welch_t(bases: Floats, values: Floats, donors: Ints | None = None) -> Float
     Welch's. That square is multiplied out, so that no basis needs its residuals written down.
     With `donors`, it is the t of `values[row]` for each of their rows.
     """
-    weights = bases[:, -1:] ** 2 / _freedom(bases)[:, None]
+    weights = bases[:, -1:] ** 2 / residual_shares(bases)[:, None]
     weighted = bases * weights
     cross = 2 * weighted - weighted @ bases.mT @ bases
     if donors is not None:
@@ -155,25 +146,6 @@ def _moved_to(donors: Ints, weights: Floats) -> Floats:
     return np.stack([row.reshape(donors.shape) for row in sums], axis=1)
 
 
-def _freedom(bases: Floats) -> Floats:
-    """The share of each subject's variance that its residual keeps; infinite for none."""
-    share = 1 - (bases**2).sum(axis=-2)
-    return np.where(share > 1e-9, share, np.inf)
-
-
 def _times(stack: Floats, values: Floats) -> Floats:
     """`stack @ values` as one product, which is far quicker."""
     return (stack.reshape(-1, len(values)) @ values).reshape(*stack.shape[:2], -1)
-
-
-def _orthonormal(rows: Floats) -> Floats:
-    """Gram and Schmidt's basis, in which a row that adds nothing becomes zero."""
-    basis = rows.copy()
-    for index in range(rows.shape[-2]):
-        row = basis[..., index : index + 1, :]
-        earlier = basis[..., :index, :]
-        before = np.linalg.norm(row, axis=-1, keepdims=True)
-        row -= row @ earlier.mT @ earlier
-        size = np.linalg.norm(row, axis=-1, keepdims=True)
-        row /= np.where(size > 1e-8 * before, size, np.inf)
-    return basis
