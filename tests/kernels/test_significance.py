@@ -104,6 +104,13 @@ def test_cells_that_few_subjects_reach_get_no_p_and_change_no_other(pairs):
     assert p(values)[0] < 0.05
 
 
+def test_a_group_of_two_gets_no_p_however_large_the_other():
+    values = np.random.default_rng(2).normal(size=(33, 2))
+    values[0, 1] = np.nan
+    result = regression_test(values, membership(3, 30), np.empty((33, 0)), 199, 0)
+    assert np.isnan(result.p_corrected).tolist() == [False, True]
+
+
 def test_an_effect_that_rests_on_one_subject_gets_no_p():
     """The site repeats the group for all but the first two, and then for all but the first."""
     values, first = np.random.default_rng(0).normal(size=(30, 2)), membership(15, 15)

@@ -23,6 +23,7 @@ from eegfluct.kernels.statistics.significance import (
 )
 
 FEWEST_SPLITS = 41  # With fewer ways to split the subjects, no two-sided p is under 5 %.
+FEWEST_IN_GROUP = 3  # Of two who are more spread than the rest, even the cautious p errs in 10 %.
 
 
 def regression_test(
@@ -98,7 +99,7 @@ def above_mean(predictor: Floats) -> NDArray[np.bool_]:
 
 def can_be_tested(has: NDArray[np.bool_], is_high: NDArray[np.bool_]) -> bool:
     groups = [has[is_high], has[~is_high]]
-    are_reached = all(group.sum() >= max(2, len(group) / 2) for group in groups)
+    are_reached = all(group.sum() >= max(FEWEST_IN_GROUP, len(group) / 2) for group in groups)
     return are_reached and comb(int(has.sum()), int(groups[0].sum())) >= FEWEST_SPLITS
 
 
