@@ -184,6 +184,36 @@ def test_under_skew_the_cautious_p_keeps_its_level(subjects):
     assert measured("  by the cautious test", unwarned) <= MOST_ERRORS
 
 
+def null_scores(subjects, trials):
+    """A skewed score, as of symptoms. The values' spread triples from its lowest to its highest."""
+    rng = np.random.default_rng(12)
+    for seed in range(trials):
+        score = rng.lognormal(size=subjects)
+        noise = rng.normal(size=(subjects, 20)) + rng.normal(size=(subjects, 1))
+        values = noise * (1 + 2 * (score - score.min()) / np.ptp(score))[:, None]
+        test = regression_test(values, score, np.empty((subjects, 0)), 199, seed, is_score=True)
+        if np.isfinite(test.p_corrected).all():
+            yield test
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("subjects", [12, 30])
+def test_the_cautious_p_keeps_its_level_for_a_skewed_score(subjects):
+    errors, unwarned = error_rates(null_scores(subjects, 800 * REPEATS))
+    measured(f"skewed score of {subjects}", errors)
+    assert measured("  by the cautious test", unwarned) <= MOST_ERRORS
+
+
+def test_the_cautious_test_confirms_most_true_slopes_on_a_normal_score():
+    rng, tests = np.random.default_rng(13), []
+    for seed in range(100 * REPEATS):
+        score = rng.normal(size=30)
+        values = rng.normal(size=(30, 20)) + rng.normal(size=(30, 1)) + 0.8 * score[:, None]
+        tests.append(regression_test(values, score, np.empty((30, 0)), 199, seed, is_score=True))
+    found, confirmed = error_rates(tests)
+    assert measured("true slopes that are confirmed", confirmed / found) >= 0.85
+
+
 def test_the_cautious_test_confirms_most_true_findings_in_normal_values():
     rng, first = np.random.default_rng(6), membership(7, 21)
     tests = [paired_test(rng.normal(1, size=(12, 20)), 199, 0) for _ in range(200)]

@@ -42,7 +42,9 @@ def regression_test(
     above and below the predictor's mean count as groups, and a cell needs half of each for a p.
 
     Neither holds for values that are both skewed and unequally spread. The cautious p therefore
-    also draws the residuals anew within each group, and doubles the p of the heavier tail.
+    also draws the residuals anew within each group, and doubles the p of the heavier tail. Nor
+    do they hold for a skewed score, whose far subjects pull the fitted slope to themselves. So for
+    a score it also flips the signs of the residuals without that slope.
 
     The difference is the adjusted slope. The effect size is Cohen's d for groups, and the partial
     correlation for a score.
@@ -55,7 +57,7 @@ def regression_test(
     signs = rng.choice([-1.0, 1.0], size=(draws, 1, len(predictor)))
     difference, effect_size, observed, error = np.full((4, values.shape[1]), np.nan)
     permuted = np.zeros(draws + 1)
-    flipped = np.zeros(draws)
+    flipped, flipped_without_slope = np.zeros((2, draws))
     redrawn = np.zeros((2, draws))
     for has, cells in cells_by_presence(values):
         basis = orthonormal(design[has].T)
@@ -81,13 +83,17 @@ def regression_test(
         # To permute or flip the design is to do so with the residuals, and suits missing cells.
         designs = (orthonormal(design[batch[:, has]].mT) for batch in batches(orders))
         permuted = np.maximum(permuted, _largest(designs, adjusted))
-        designs = (basis * batch[..., has] for batch in batches(signs))
         scaled = errors / np.sqrt(residual_shares(basis))[:, None]
-        flipped = np.maximum(flipped, _largest(designs, scaled))
+        flipped = np.maximum(flipped, _largest_flipped(basis, scaled, signs[..., has]))
         redrawn = np.maximum(redrawn, _largest_redrawn(basis, scaled, is_high[has], draws, seed))
+        if is_score:
+            scaled = adjusted / np.sqrt(residual_shares(nuisance))[:, None]
+            largest = _largest_flipped(basis, scaled, signs[..., has])
+            flipped_without_slope = np.maximum(flipped_without_slope, largest)
     p = np.maximum(corrected_p(observed, permuted), corrected_p(observed, flipped))
     tails = [corrected_p(observed, largest) for largest in redrawn]
     cautious = np.clip(2 * np.max(tails, axis=0), p, 1)
+    cautious = np.maximum(cautious, corrected_p(observed, flipped_without_slope))
     margin = max(critical_t(permuted), critical_t(flipped)) * error
     low, high = difference - margin, difference + margin
     return Test(np.isfinite(values).sum(axis=0), difference, effect_size, low, high, p, cautious)
@@ -101,6 +107,10 @@ def can_be_tested(has: NDArray[np.bool_], is_high: NDArray[np.bool_]) -> bool:
     groups = [has[is_high], has[~is_high]]
     are_reached = all(group.sum() >= max(FEWEST_IN_GROUP, len(group) / 2) for group in groups)
     return are_reached and comb(int(has.sum()), int(groups[0].sum())) >= FEWEST_SPLITS
+
+
+def _largest_flipped(basis: Floats, residuals: Floats, signs: Floats) -> Floats:
+    return _largest((basis * batch for batch in batches(signs)), residuals)
 
 
 def _largest_redrawn(
