@@ -151,7 +151,7 @@ class Sample:
             if len(alone) == 1:
                 return (
                     f"not tested: the effect would rest on {alone[0]} alone, since the covariates "
-                    "tell everybody else's group or score. Name fewer"
+                    "tell everybody else's group or score. Name fewer covariates"
                 )
             return "not tested: the covariates leave nothing to test. Name fewer"
         few = f"only {has.sum()}" if has.any() else "none"
