@@ -58,6 +58,8 @@ def test_the_one_subject_who_sets_the_groups_apart_from_a_covariate_is_named(sco
     found = scored(table, covariates="sex")
     assert found["effects"][["p_corrected", "adjusted"]].isna().all(axis=None)
     assert found["findings"].text.str.contains("no test .* would rest on 3 alone").any()
+    assert found.plot("effect").axes[1].get_title().endswith("\nno test")
+    assert "12 subjects, no test" in found.plot("contrast").get_suptitle()
 
 
 def test_a_subject_who_is_alone_in_a_category_adds_nothing_as_its_note_says(scored, people):
@@ -109,7 +111,9 @@ def test_an_effect_and_each_variant_say_what_they_are_adjusted_for(scored, peopl
     assert "12 subjects, adjusted for =age <y>, memory, p" in found["findings"].text[0]
     by_variant = found["robustness"].groupby("variant").covariates.unique().map(list).to_dict()
     assert by_variant == {"as set": ["=age <y>, memory"], "plain": [""]}
-    assert "adjusted for" not in scored(table)["findings"].text[0]
+    assert "effects are adjusted for =age <y>, memory" in found.plot("effect").get_suptitle()
+    plain = scored(table)
+    assert "adjusted for" not in plain["findings"].text[0] + plain.plot("effect").get_suptitle()
 
 
 def test_the_findings_say_which_contrast_has_no_test_and_why(scored, people):

@@ -88,7 +88,7 @@ def test_a_cell_without_a_value_is_hatched_since_grey_means_a_warning():
 
 def test_a_study_too_small_for_any_test_still_shows_every_measure():
     figure, _ = contrast_of(rest_and_task(4, collinear=1))
-    assert "4 subjects, too few for a test" in figure.get_suptitle()
+    assert "4 subjects, no test" in figure.get_suptitle()
     assert "DMCx²\n3 subjects" in [axes.get_title() for axes in panels(figure)]
 
 

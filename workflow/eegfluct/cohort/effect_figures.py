@@ -42,6 +42,8 @@ def effect(builder: FigureBuilder) -> None:
     each electrode, seen from above, nose up. White electrodes have p < 0.05, corrected over that
     measure's electrodes and ranges."""
     shown = _shown(builder)
+    if covariates := shown.covariates.iloc[0]:  # The effect can then run against the means.
+        builder.remarks.append(f"effects are adjusted for {covariates}")
     panels = builder.panels(3 * len(shown), 3, 1.85, width_ratios=[1.15, 1, 1.1])
     for index, (_, row) in enumerate(shown.iterrows()):
         people, size, head = panels[3 * index : 3 * index + 3]
@@ -115,7 +117,7 @@ def _interval(builder: FigureBuilder, axes: Axes, row: Any) -> None:
     zero_line(axes)
     axes.set_xticks(range(len(found)), [name for name, *_ in found])
     axes.set_xlim(-0.6, len(found) - 0.4)
-    p = p_value(row.p_corrected) if np.isfinite(row.p_corrected) else "too few for a test"
+    p = p_value(row.p_corrected) if np.isfinite(row.p_corrected) else "no test"
     axes.set_title(f"{with_interval(row.difference, row.low, row.high)}\n{p}")
 
 

@@ -136,7 +136,7 @@ def _tested_effects(builder: FigureBuilder, rows: Rows) -> Rows:
     is_tested = rows.measure.isin(rows.measure[rows.p_corrected.notna()])
     if not is_tested.any():
         rows = rows[rows.channel != ""]
-        builder.remarks.append(f"{rows.subjects.max()} subjects, too few for a test")
+        builder.remarks.append(f"{rows.subjects.max()} subjects, no test")
         return rows
     builder.remarks.append(f"{rows.subjects[is_tested].max()} subjects")
     if others := [builder.measures[name].label for name in rows.measure[~is_tested].unique()]:
