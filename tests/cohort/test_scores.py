@@ -47,10 +47,15 @@ def test_the_unit_and_origin_of_a_score_change_only_the_unit_of_its_slope(
 def test_covariates_that_use_up_the_subjects_are_named_as_the_cause(scored, people):
     """Eleven sites and a score are as many terms as there are subjects."""
     table = people.assign(site=list("aabcdefghijk"))
-    rows = scored(table, scores="age", covariates="site")["effects"]
+    found = scored(table, scores="age", covariates="site", robustness={"notch": {"notch": 40}})
+    rows = found["effects"]
     assert rows.p_corrected.isna().all()
-    assert set(rows.note) == {"not tested: the covariates leave nothing to test. Name fewer"}
+    assert set(rows.note) == {
+        "not tested: the covariates leave nothing to test. Name fewer covariates"
+    }
     assert rows.warning.str.contains("the covariates leave nothing").all()
+    said = found.plot("robustness").texts[0].get_text()
+    assert said.startswith("Not drawn. No effect was tested: the covariates leave nothing")
 
 
 def test_the_one_subject_who_sets_the_groups_apart_from_a_covariate_is_named(scored, people):

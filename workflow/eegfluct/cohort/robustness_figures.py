@@ -11,6 +11,7 @@ from eegfluct.cohort.wording import AS_SET, NOT_RUN
 from eegfluct.plotting.builder import GUIDE, PANELS_HEIGHT, Axes, FigureBuilder, NothingToDraw
 from eegfluct.plotting.colours import Style
 from eegfluct.plotting.kinds import FigureKinds, each_contrast
+from eegfluct.remarks import joined
 from eegfluct.values import Rows
 
 FIGURES = FigureKinds("Robustness")
@@ -43,8 +44,8 @@ def robustness(builder: FigureBuilder) -> None:
     if measure := builder.drawing.measure:
         rows = rows[rows.measure == measure]
     if not (effects := list(rows.groupby(["measure", "study_range"], sort=False))):
-        notes = "; ".join(filter(None, every.note[every.variant == AS_SET].unique()))
-        raise NothingToDraw(f"No effect was tested: {notes or 'the measure is off'}.")
+        notes = every.note[every.variant == AS_SET].str.removeprefix("not tested: ")
+        raise NothingToDraw(f"No effect was tested: {joined(*notes) or 'the measure is off'}.")
     height = 0.42 + (0.095 if len(effects) > 2 * COLUMNS else 0.2) * max(len(variants), 3)
     shown = builder.first(effects, COLUMNS * max(1, int((PANELS_HEIGHT + 0.8) / height)), "effects")
     panels = builder.panels(len(shown), COLUMNS, height, sharey=True)

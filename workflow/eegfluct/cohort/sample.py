@@ -153,11 +153,11 @@ class Sample:
                     f"not tested: the effect would rest on {alone[0]} alone, since the covariates "
                     "tell everybody else's group or score. Name fewer covariates"
                 )
-            return "not tested: the covariates leave nothing to test. Name fewer"
+            return "not tested: the covariates leave nothing to test. Name fewer covariates"
         few = f"only {has.sum()}" if has.any() else "none"
         return (
-            f"not tested: {few} of the {len(has)} subjects have this measure. The records' own "
-            "warnings say why"
+            f"not tested: {few} of the {len(has)} subjects have this measure{part}. The records' "
+            "own warnings say why"
         )
 
     @cached_property
