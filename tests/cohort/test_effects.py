@@ -288,3 +288,24 @@ def test_a_measure_needs_half_of_the_subjects_and_lost_dimensions_are_named(clea
         assert found[name].warning.str.contains("differ in lost dimensions").all()
     row = found["confounds"].query("factor == 'lost dimensions'").squeeze()
     assert (row["first"], row.second) == (f"{cleaned / 14:.2g} a record", "0 a record")
+
+
+def test_a_loose_electrode_that_hides_an_effect_is_named():
+    """The task is louder in everybody. Its filter's warning stays in the rows of log F."""
+    rng = np.random.default_rng(5)
+    recordings = {(s, "rest"): signals(rng, seconds=10) for s in range(32)}
+    for subject in range(32):
+        gain = 10 ** rng.normal(0.03, 0.02)
+        recordings[subject, "task"] = gain * recordings[subject, "rest"]
+    recordings[7, "rest"][2] += rng.normal(0, 2000, 1000)
+    settings = {"cross_correlation": False, "spectrum": False, "bandpass": "2-45"}
+    loose = analysed(recordings, **settings)
+    assert not (loose["contrasts"].query("measure == 'log_f'").p_corrected < 0.05).any()
+    said = loose["warnings"].set_index("warning")["where"]
+    far = said.filter(like="subject 7 lies far from the others")
+    assert far.item().startswith("log F of task minus rest")
+    assert loose["contrasts"].warning.str.contains("a filter shapes").any()
+    assert not said.filter(like="a filter shapes").str.contains("log F").any()
+    clean = analysed(recordings, bad_channels="drop", **settings)
+    assert (clean["contrasts"].query("measure == 'log_f'").p_corrected < 0.05).all()
+    assert not clean["warnings"].warning.str.contains("lies far").any()

@@ -7,7 +7,7 @@ import pytest
 from null_designs import membership
 from scipy import stats
 
-from eegfluct.kernels.statistics.pairs import paired_test
+from eegfluct.kernels.statistics.pairs import FAR_T, far_subject, paired_test
 from eegfluct.kernels.statistics.regression import regression_test
 
 
@@ -71,6 +71,18 @@ def test_many_pairs_get_the_bootstrap_of_t():
     null = np.abs(stats.ttest_1samp(drawn, 0, axis=1).statistic).max(axis=1)
     literal = share_reaching(null, stats.ttest_1samp(differences, 0).statistic)
     np.testing.assert_allclose(paired_test(differences, 49_999, 0).p_corrected, literal, atol=0.01)
+
+
+@pytest.mark.parametrize("subjects", [29, 30, 60])
+@pytest.mark.parametrize("pull", [-1.01, 0.99, 1.01])
+def test_a_subject_is_far_if_the_t_of_the_others_about_the_whole_mean_says_so(subjects, pull):
+    differences = np.random.default_rng(subjects).normal(3, size=(subjects, 6))
+    differences[:, 0] = 2
+    differences[:8, 4] = np.nan
+    others = np.delete(differences[:, 4], [*range(8), 11])
+    differences[11, 4] = others.mean() + pull * FAR_T * (len(others) + 1) * stats.sem(others)
+    t = stats.ttest_1samp(others, np.nanmean(differences[:, 4])).statistic
+    assert far_subject(differences) == (11 if abs(t) > FAR_T and subjects >= 30 else None)
 
 
 def test_three_against_three_get_no_p_and_one_group_no_difference():

@@ -21,7 +21,7 @@ from eegfluct.kernels.statistics.least_squares import (
     orthonormal,
     unexplained_share,
 )
-from eegfluct.kernels.statistics.pairs import FEWEST_SUBJECTS, paired_test
+from eegfluct.kernels.statistics.pairs import FEWEST_SUBJECTS, far_subject, paired_test
 from eegfluct.kernels.statistics.regression import above_mean, can_be_tested, regression_test
 from eegfluct.remarks import joined, with_reason
 from eegfluct.sources.people import People
@@ -39,6 +39,10 @@ _TOO_FEW = {
     "score": "too few subjects for a test, which needs about 4 on each side of the score's mean",
 }
 _FEW_REACH = "not tested: too few of the subjects have this cell"
+_FAR = (
+    "subject {} lies far from the others, which widens the intervals and can hide effects. "
+    "Look for that subject in quality.csv, and try bad_channels=drop or transients=mask"
+)
 _CELL = ["reference", "channel", "seconds", "range", "shortest", "longest", "warning"]
 
 
@@ -124,8 +128,10 @@ class Sample:
         elif is_untested.all():
             note = self._why_untested(np.isfinite(values[:, test.subjects.argmax()]))
             warnings = with_reason(warnings, note, is_untested)
-        else:
+        elif self.predictor is not None:
             warnings = with_reason(warnings, self._overlap, ~is_untested)
+        elif (far := far_subject(values[:, ~is_untested])) is not None:
+            warnings = with_reason(warnings, _FAR.format(self.subjects[far]), ~is_untested)
         return cells.assign(
             **test._asdict(), note=np.where(is_untested, note, ""), warning=warnings
         )
@@ -156,8 +162,8 @@ class Sample:
             return "not tested: the covariates leave nothing to test. Name fewer covariates"
         few = f"only {has.sum()}" if has.any() else "none"
         return (
-            f"not tested: {few} of the {len(has)} subjects have this measure{part}. The records' "
-            "own warnings say why"
+            f"not tested: {few} of the {len(has)} subjects have this measure. The records' own "
+            "warnings say why"
         )
 
     @cached_property

@@ -8,7 +8,7 @@ from eegfluct.analyses.registry import MEASURES
 from eegfluct.errors import listing, plural
 from eegfluct.papers.paper import Paper
 from eegfluct.records.artefacts import bridges
-from eegfluct.remarks import cause, one_row_each, with_remedy
+from eegfluct.remarks import cause, one_row_each, reasons, with_remedy
 from eegfluct.report.findings import find
 from eegfluct.report.robustness import confound_advice
 from eegfluct.store.tables import TableFiles, as_dictionaries, stack
@@ -99,9 +99,10 @@ def _of_results(tables: TableFiles, said: Set[str]) -> Iterator[pd.DataFrame]:
             if name == "exponents":  # The record's own wording has the numbers.
                 rows = rows[~rows.warning.map(cause).isin(said)]
             if place == "contrast":
-                filtered = [key for key, measure in MEASURES.items() if measure.follows_filters]
-                rows = rows[~(rows.measure.isin(filtered) & rows.seconds.notna())]
                 rows = rows[~rows.warning.isin(tables["confounds"].warning)]
+                if (is_curve := rows.seconds.notna()).any():
+                    of_filters = reasons(tables["cohort_curves"].warning.unique())
+                    rows = rows[~(is_curve & rows.warning.isin(of_filters))]
                 rows = rows.assign(contrast=rows.measure.map(_LABELS) + " of " + rows.contrast)
             yield _grouped(f"Warnings in {name}.csv", rows, place)
 

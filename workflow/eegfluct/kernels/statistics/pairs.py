@@ -15,6 +15,7 @@ from eegfluct.kernels.statistics.significance import (
 
 FEWEST_SUBJECTS = 6  # With five, the smallest two-sided p of sign flips is 2/32, above 5 %.
 FEWEST_TO_BOOTSTRAP = 30  # With fewer, the bootstrap misses much that sign flips find.
+FAR_T = 4  # about the critical |t| of a few hundred well-behaved cells
 
 
 def paired_test(differences: Floats, draws: int, seed: int) -> Test:
@@ -44,6 +45,23 @@ def paired_test(differences: Floats, draws: int, seed: int) -> Test:
         cautious[tested] = np.maximum(p[tested], corrected_p(observed, resampled))
         margin[tested] = critical * spread[tested] / np.sqrt(subjects[tested])
     return Test(subjects, mean, effect_size, mean - margin, mean + margin, p, cautious)
+
+
+def far_subject(differences: Floats) -> int | None:
+    """The subject who lies so far from the others, in any one cell, that every p rises.
+
+    A third of the bootstrap's draws lack any one subject. Their t is then its pull on the mean, in
+    standard errors of the others, and every cell is compared with that. Sign flips are immune.
+    """
+    has = np.isfinite(differences)
+    if has.any(axis=1).sum() < FEWEST_TO_BOOTSTRAP:
+        return None
+    count = has.sum(axis=0)
+    squares = np.nan_to_num(differences - np.nanmean(differences, axis=0)) ** 2
+    own = squares.max(axis=0) * count / (count - 1)
+    others = np.maximum(squares.sum(axis=0) - own, 1e-12 * own + 1e-300)
+    t = np.sqrt(own / others * (count - 2) / count)
+    return int(squares[:, t.argmax()].argmax()) if t.max() > FAR_T else None
 
 
 def _critical_of_flips(
