@@ -309,3 +309,29 @@ def test_a_loose_electrode_that_hides_an_effect_is_named():
     clean = analysed(recordings, bad_channels="drop", **settings)
     assert (clean["contrasts"].query("measure == 'log_f'").p_corrected < 0.05).all()
     assert not clean["warnings"].warning.str.contains("lies far").any()
+
+
+def test_a_record_that_takes_another_reference_says_so_and_only_that_one_has_no_test():
+    rng = np.random.default_rng(6)
+    recordings = {(s, c): signals(rng, seconds=10) for s in range(7) for c in ("rest", "task")}
+    recordings[3, "rest"][0] = recordings[3, "task"][0] = 0
+    found = analysed(recordings, cross_correlation=False, permutations=99)
+    own = found["record_warnings"].query(
+        "warning.str.contains('reference is Fz, since it lacks F3')"
+    )
+    assert own.subject.tolist() == ["3", "3"]
+    rows = found["effects"].query("measure == 'delta_log_f'").set_index("reference")
+    assert rows.p_corrected["F3"].notna().all()
+    lacking = "only 1 of the 7 subjects have this measure with the reference Fz."
+    assert rows.note["Fz"].str.contains(lacking, regex=False).all()
+
+
+def test_a_range_that_few_subjects_reach_is_named_and_not_its_whole_measure():
+    rng = np.random.default_rng(7)
+    recordings = {
+        (s, c): signals(rng, seconds=60 if s < 2 else 5) for s in range(7) for c in ("rest", "task")
+    }
+    found = analysed(recordings, cross_correlation=False, matrix_seconds=[0.1, 8], permutations=99)
+    near, far = found["effects"].query("measure == 'log_f'").itertuples()
+    assert near.p_corrected > 0
+    assert f"only 2 of the 7 subjects have this measure at {far.range}." in far.note

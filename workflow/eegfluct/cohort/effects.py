@@ -119,7 +119,16 @@ def _effect_rows(
 def _tested(sample: Sample, cells: pd.DataFrame, values: Floats) -> pd.DataFrame:
     """In each range, the head is one test, and the regions are corrected for each other."""
     families = cells.groupby([cells.reference, cells["range"], cells.region == HEAD], sort=False)
-    return pd.concat(sample.tested(own, values[:, own.index]) for _, own in families).sort_index()
+    counts = np.isfinite(values).sum(axis=0)
+    tests = []
+    for (reference, within, _), own in families:
+        part = ""
+        if counts[cells.reference == reference].max() < counts.max():
+            part = f" with the reference {reference}"
+        elif counts[cells["range"] == within].max() < counts.max():
+            part = f" at {within}"
+        tests.append(sample.tested(own, values[:, own.index], part))
+    return pd.concat(tests).sort_index()
 
 
 def _without_filtered(

@@ -111,8 +111,11 @@ class Sample:
             parts = [np.where(self.predictor[:, None] == code, values, np.nan) for code in (1, 0)]
         return dict(zip(contrast.sides, parts, strict=True))
 
-    def tested(self, cells: pd.DataFrame, values: Floats) -> pd.DataFrame:
-        """The cells with their test, which is corrected over all of them."""
+    def tested(self, cells: pd.DataFrame, values: Floats, part: str = "") -> pd.DataFrame:
+        """The cells with their test, which is corrected over all of them.
+
+        `part` says which of the measure's cells they are, if more subjects have others.
+        """
         draws = self._settings.permutations
         seed = self._settings.seed
         if self.predictor is None:
@@ -126,7 +129,7 @@ class Sample:
         if is_untested.all() and not self._is_large_enough():
             note = _TOO_FEW[self.contrast.design]
         elif is_untested.all():
-            note = self._why_untested(np.isfinite(values[:, test.subjects.argmax()]))
+            note = self._why_untested(np.isfinite(values[:, test.subjects.argmax()]), part)
             warnings = with_reason(warnings, note, is_untested)
         elif self.predictor is not None:
             warnings = with_reason(warnings, self._overlap, ~is_untested)
@@ -149,7 +152,7 @@ class Sample:
         design = design_of(self.predictor, self._covariates)
         return adjusted_effect(values, design[:, -1], np.column_stack([design[:, :-1], control]))
 
-    def _why_untested(self, has: NDArray[np.bool_]) -> str:
+    def _why_untested(self, has: NDArray[np.bool_], part: str) -> str:
         """`has` marks the subjects of the fullest cell."""
         if self.predictor is not None and can_be_tested(has, above_mean(self.predictor)):
             design = design_of(self.predictor, self._covariates)[has]
@@ -162,8 +165,8 @@ class Sample:
             return "not tested: the covariates leave nothing to test. Name fewer covariates"
         few = f"only {has.sum()}" if has.any() else "none"
         return (
-            f"not tested: {few} of the {len(has)} subjects have this measure. The records' own "
-            "warnings say why"
+            f"not tested: {few} of the {len(has)} subjects have this measure{part}. The records' "
+            "own warnings say why"
         )
 
     @cached_property

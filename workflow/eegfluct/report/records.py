@@ -52,6 +52,7 @@ def _remarks(
     """Each record's remarks: what its jobs found, and what shows only beside the other records."""
     comparable = {name: same_channels(usable(found)) for name, found in entries.items()}
     twins = _twins(_used(entries))
+    usual = next(iter(labels.values()), [])
     remarks = {}
     for parts in zip(*(entries[analysis.name] for analysis in analyses), strict=True):
         remarks[parts[0].record] = own = _merged(usable(parts))
@@ -75,6 +76,12 @@ def _remarks(
         if absent := [name for name in labels[parts[0].record] if name not in channels]:
             text = f"no Δlog F or ρ rows for the reference {listing(absent)}, which it lacks"
             own.warn_partly_used("a reference channel is absent", text)
+        elif labels[parts[0].record] != usual:
+            own.warn_user(
+                "Δlog F and ρ have another reference",
+                f"its reference is {channels[0]}, since it lacks {usual[0]}, so its Δlog F and ρ "
+                "are pooled apart. Set references= to a channel that all records have",
+            )
     return remarks
 
 
