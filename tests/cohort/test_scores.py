@@ -54,6 +54,8 @@ def test_covariates_that_use_up_the_subjects_are_named_as_the_cause(scored, peop
         "not tested: the covariates leave nothing to test. Name fewer covariates"
     }
     assert rows.warning.str.contains("the covariates leave nothing").all()
+    where = found["warnings"].query("warning.str.contains('leave nothing')")["where"].item()
+    assert where.startswith(f"{rows.measure.nunique()} comparisons, such as log F of ")
     said = found.plot("robustness").texts[0].get_text()
     assert said.startswith("Not drawn. No effect was tested: the covariates leave nothing")
 

@@ -103,7 +103,8 @@ def _of_results(tables: TableFiles, said: Set[str]) -> Iterator[pd.DataFrame]:
                 if (is_curve := rows.seconds.notna()).any():
                     of_filters = reasons(tables["cohort_curves"].warning.unique())
                     rows = rows[~(is_curve & rows.warning.isin(of_filters))]
-                rows = rows.assign(contrast=rows.measure.map(_LABELS) + " of " + rows.contrast)
+                place = "comparison"  # One contrast has many, which must not count as contrasts.
+                rows = rows.assign(comparison=rows.measure.map(_LABELS) + " of " + rows.contrast)
             yield _grouped(f"Warnings in {name}.csv", rows, place)
 
 
