@@ -99,13 +99,17 @@ def _of_results(tables: TableFiles, said: Set[str]) -> Iterator[pd.DataFrame]:
             if name == "exponents":  # The record's own wording has the numbers.
                 rows = rows[~rows.warning.map(cause).isin(said)]
             if place == "contrast":
-                rows = rows[~rows.warning.isin(tables["confounds"].warning)]
-                if (is_curve := rows.seconds.notna()).any():
-                    of_filters = reasons(tables["cohort_curves"].warning.unique())
-                    rows = rows[~(is_curve & rows.warning.isin(of_filters))]
-                place = "comparison"  # One contrast has many, which must not count as contrasts.
-                rows = rows.assign(comparison=rows.measure.map(_LABELS) + " of " + rows.contrast)
+                rows, place = _by_comparison(rows, tables), "comparison"
             yield _grouped(f"Warnings in {name}.csv", rows, place)
+
+
+def _by_comparison(rows: pd.DataFrame, tables: TableFiles) -> pd.DataFrame:
+    """A comparison is one measure of one contrast. Confounds and filters are said elsewhere."""
+    rows = rows[~rows.warning.isin(tables["confounds"].warning)]
+    if (is_curve := rows.seconds.notna()).any():
+        of_filters = reasons(tables["cohort_curves"].warning.unique())
+        rows = rows[~(is_curve & rows.warning.isin(of_filters))]
+    return rows.assign(comparison=rows.measure.map(_LABELS) + " of " + rows.contrast)
 
 
 def _grouped(kind: str, rows: pd.DataFrame, place: str) -> pd.DataFrame:
