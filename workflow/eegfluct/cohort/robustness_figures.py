@@ -44,7 +44,7 @@ def robustness(builder: FigureBuilder) -> None:
     if measure := builder.drawing.measure:
         rows = rows[rows.measure == measure]
     if not (effects := list(rows.groupby(["measure", "study_range"], sort=False))):
-        notes = every.note[every.variant == AS_SET].str.removeprefix("not tested: ")
+        notes = every.note[every.variant == AS_SET].map(wording.reason_in)
         raise NothingToDraw(f"No effect was tested: {joined(*notes) or 'the measure is off'}.")
     height = 0.42 + (0.095 if len(effects) > 2 * COLUMNS else 0.2) * max(len(variants), 3)
     shown = builder.first(effects, COLUMNS * max(1, int((PANELS_HEIGHT + 0.8) / height)), "effects")

@@ -29,6 +29,11 @@ def change_of(study: tuple[float, float], variant: tuple[float, float]) -> str:
     return TURNS if is_clear and share < 0 else SHRINKS
 
 
+def reason_in(note: str) -> str:
+    """An untested row's note, for a sentence that already says that there is no test."""
+    return note.removeprefix("not tested: ")
+
+
 def with_interval(value: float, low: float, high: float) -> str:
     """Such as "+0.081 (0.028 to 0.134)"."""
     if not isfinite(high - low) or high == low:

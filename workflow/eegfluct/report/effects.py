@@ -6,7 +6,7 @@ from typing import Any
 
 from eegfluct.analyses.registry import MEASURES
 from eegfluct.cohort.settings import HEAD
-from eegfluct.cohort.wording import p_value, size_and_interval, with_interval
+from eegfluct.cohort.wording import p_value, reason_in, size_and_interval, with_interval
 from eegfluct.errors import listing, plural
 from eegfluct.remarks import Finding, reasons
 from eegfluct.report.robustness import survival, without_confounds
@@ -49,8 +49,7 @@ def untested_contrasts(tables: Tables) -> Iterator[str]:
     tested = rows.contrast[rows.p_corrected.notna()]
     others = rows[~rows.contrast.isin(tested)].drop_duplicates("contrast")
     for note, own in others.groupby("note", sort=False):
-        reason = str(note).removeprefix("not tested: ")
-        yield f"There is no test of {_quoted(own.contrast)}: {reason}."
+        yield f"There is no test of {_quoted(own.contrast)}: {reason_in(str(note))}."
 
 
 def _quoted(names: Iterable[str]) -> str:
