@@ -25,7 +25,7 @@ def reliability(builder: FigureBuilder) -> None:
     """ICC(2,1) is 1 if every subject gets the same value again, and 0 if a repeat says nothing
     about who it is. Lines and points are the median channel, for the first reference. Bands and
     bars are the median ends of the channels' 95 % intervals. Those assume normal values, and are
-    too narrow where a few subjects differ much between their repeats, as real ones do."""
+    too narrow for those of real people."""
     rows = _rows(builder)
     conditions = builder.first(list(rows.condition.unique()), MOST_CONDITIONS, "conditions")
     measures = list(rows.groupby("measure", sort=False))
