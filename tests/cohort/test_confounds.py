@@ -112,16 +112,62 @@ def test_components_that_ica_takes_from_one_side_are_named_and_the_blinks_no_lon
 
 
 def test_groups_are_checked_too(tmp_path):
-    rng, lines = np.random.default_rng(2), ["file,subject,group"]
-    for subject, group in enumerate(["ward"] * 5 + ["lab"] * 5):
-        take = accidents.hum(pink(rng), rng) if group == "ward" else pink(rng)
-        take.save(tmp_path / str(subject))
-        lines.append(f"{subject}.edf,{subject},{group}")
-    saved(tmp_path / "sheet.csv", "\n".join(lines))
-    computed(tmp_path, **QUICK | {"recordings": "sheet.csv"})
-    assert differing(tmp_path) == ["line noise"]
-    computed(tmp_path, notch=60, **QUICK | {"recordings": "sheet.csv"})
-    assert differing(tmp_path) == []
+    rng = np.random.default_rng(2)
+    rows = [(accidents.hum(pink(rng), rng), s, "", "ward", "") for s in range(5)]
+    rows += [(pink(rng), s, "", "lab", "") for s in range(5, 10)]
+    assert sheet_study(tmp_path, rows) == ["line noise"]
+    assert sheet_study(tmp_path, rows, notch=60) == []
+
+
+def sheet_study(folder, rows, **options):
+    """Each row is a take with its subject, condition, group and score."""
+    lines = ["file,subject,condition,group,age"]
+    for index, (take, *cells) in enumerate(rows):
+        take.save(folder / str(index))
+        lines.append(",".join(map(str, [f"{index}.edf", *cells])))
+    saved(folder / "sheet.csv", "\n".join(lines))
+    computed(folder, **QUICK | {"recordings": "sheet.csv", "spectrum": "false"} | options)
+    return differing(folder)
+
+
+def humming(rng, microvolts):
+    take = pink(rng, 12)
+    return take.plus(microvolts * np.sin(2 * np.pi * 60 * take.time))
+
+
+def test_hum_in_a_quarter_of_the_pairs_is_named_though_its_ranks_do_not_show_it(tmp_path):
+    rng = np.random.default_rng(4)
+    after = [200] * 4 + [8, 12] * 6
+    rows = [(humming(rng, 10), s, "a", "", "") for s in range(16)]
+    rows += [(humming(rng, after[s]), s, "b", "", "") for s in range(16)]
+    assert sheet_study(tmp_path, rows) == ["line noise"]
+
+
+@pytest.mark.parametrize(("in_lab", "named"), [(0, True), (2, False)])
+def test_another_reference_in_three_of_a_group_is_named_unless_both_have_it(
+    tmp_path, in_lab, named
+):
+    rng, rows = np.random.default_rng(5), []
+    for group, count in (("ward", 3), ("lab", in_lab)):
+        for s in range(8):
+            take = accidents.averaged(pink(rng, 12), rng) if s < count else pink(rng, 12)
+            rows.append((take, f"{group}{s}", "rest", group, ""))
+    assert ("reference" in sheet_study(tmp_path, rows)) == named
+
+
+def test_hum_that_rises_with_a_score_is_named_though_its_two_halves_overlap(tmp_path):
+    rng = np.random.default_rng(6)
+    hum = [2, 2, 2, 30, 30, 30, 8, 8, 8, 200, 200, 200]
+    ages = [20, 21, 22, 47, 48, 49, 51, 52, 53, 78, 79, 80]
+    rows = [(humming(rng, hum[s]), s, "rest", "", ages[s]) for s in range(12)]
+    assert sheet_study(tmp_path, rows, scores="age") == ["line noise"]
+
+
+def test_the_score_of_a_subject_without_the_condition_does_not_set_the_sides(tmp_path):
+    rng = np.random.default_rng(7)
+    rows = [(humming(rng, 200 * (s > 3)), s, "rest", "", s) for s in range(8)]
+    rows.append((humming(rng, 0), "old", "task", "", 99))
+    assert sheet_study(tmp_path, rows, scores="age", contrasts="[]") == ["line noise"]
 
 
 def test_a_contrast_keeps_its_conditions_when_their_records_are_left_out(tmp_path):

@@ -1,23 +1,21 @@
 """confounds.csv: do the two sides of a contrast differ in anything but the brain?"""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from eegfluct.cohort.designs import Contrast
-from eegfluct.cohort.factors import FACTORS, Factor, Reach, factor_values
+from eegfluct.cohort.factors import FACTORS, LEVEL, Factor, Reach, factor_values
 from eegfluct.cohort.sample import Sample
 from eegfluct.errors import listing
+from eegfluct.kernels.arrays import Floats
+from eegfluct.kernels.statistics.least_squares import orthonormal, residual_shares
 from eegfluct.kernels.statistics.pairs import FEWEST_SUBJECTS
 from eegfluct.kernels.statistics.regression import above_mean
 from eegfluct.store.arrays import Entry
-
-# A factor that differs less steadily than this over the subjects can hardly give a measure a
-# corrected p. About five factors vary by chance, so under one clean contrast in ten is warned.
-LEVEL = 0.02
 
 
 class Confound(NamedTuple):
@@ -59,7 +57,6 @@ class Confounds:
 
     def of(self, sample: Sample) -> Iterator[Confound]:
         """Compare the two sides of a contrast on each factor, unless one side has no record."""
-        contrast = sample.contrast
         sides = self._records(sample)
         if not all(chosen.any() for side in sides for chosen in side):
             return
@@ -79,7 +76,7 @@ class Confounds:
             if factor.name == "reference" and self._references[used].nunique() > 1:
                 first, second = map(self._stated_references, sides, (first, second))
                 tried += self._has_reference()
-            if not any(self._differs(factor, column, sides, contrast) for column in tried):
+            if not any(self._differs(factor, column, sides, sample) for column in tried):
                 yield Confound(factor.name, first, second)
             elif reason := factor.harmless(entries):
                 yield Confound(factor.name, first, second, harmless=reason)
@@ -105,52 +102,53 @@ class Confounds:
 
         With a predictor, the sides are the subjects above and below its mean.
         """
-        contrast = sample.contrast
         take_part = self._subjects.isin(sample.subjects)
-        masks = [self._conditions.isin(term) & take_part for term in contrast.terms]
-        if contrast.predictor is None:
+        masks = [self._conditions.isin(term) & take_part for term in sample.contrast.terms]
+        if sample.predictor is None:
             return [[mask] for mask in masks]
-        predictor = pd.Series(contrast.predictor, dtype=float)
-        is_high = above_mean(predictor.to_numpy())
-        halves = (self._subjects.isin(predictor.index[half]) for half in (is_high, ~is_high))
-        return [[mask & half for mask in masks] for half in halves]
+        is_high = self._subjects.isin(compress(sample.subjects, above_mean(sample.predictor)))
+        return [[mask & half for mask in masks] for half in (is_high, ~is_high)]
 
     def _differs(
-        self, factor: Factor, values: pd.Series, sides: list[list[pd.Series]], contrast: Contrast
+        self, factor: Factor, values: pd.Series, sides: list[list[pd.Series]], sample: Sample
     ) -> bool:
+        """Is the gap between the sides both large and more than chance?"""
         means = [[values[mask].groupby(self._subjects).mean() for mask in side] for side in sides]
-        larger = max(part.mean() for side in means for part in side)
+        least = max(factor.least, factor.least_share * max(m.mean() for s in means for m in s))
         first, second = (side[0] - side[1] if len(side) == 2 else side[0] for side in means)
-        if contrast.design == "paired":
+        if sample.predictor is None:
             changes = (first - second).dropna()
-            gap = changes.mean()
-            is_steady = _are_steady(changes)
-        else:
-            gap = first.mean() - second.mean()
-            is_steady = _lie_apart(first.dropna(), second.dropna())
-        is_large = abs(gap) > max(factor.least, factor.least_share * larger)
-        return bool(is_large and (is_steady or not factor.must_be_steady))
+            level = max(factor.level, LEVEL)  # What people differ in cancels here.
+            return bool(abs(changes.mean()) > least and _p_of_changes(changes) < level)
+        own = pd.concat([first, second]).reindex(sample.subjects)
+        is_large = abs(first.mean() - second.mean()) > least
+        predictor = sample.predictor[own.notna()]
+        return bool(is_large and _p_of_slope(own.dropna(), predictor) < factor.level)
 
 
-# Both tests are on ranks, since a few subjects blink or move far more than the rest. With too few
-# subjects for a test, the size of the difference decides alone.
+# Both tests take the values and their ranks. One subject who blinks far more than the rest hides a
+# gap in the values, and a gap in only some subjects is lost in the ranks. With too few subjects for
+# a test, the size of the gap decides alone.
 
 
-def _are_steady(changes: pd.Series) -> bool:
+def _p_of_changes(changes: pd.Series) -> float:
     if len(changes) < FEWEST_SUBJECTS:
-        return True
+        return 0
     ranks = np.sign(changes) * changes.abs().rank()
-    return _is_significant(ranks.mean(), ranks.sem(), len(ranks) - 1)
+    return min(_p(one.mean(), one.sem(), len(one) - 1) for one in (changes, ranks))
 
 
-def _lie_apart(first: pd.Series, second: pd.Series) -> bool:
-    if min(len(first), len(second)) < 2 or len(first) + len(second) < FEWEST_SUBJECTS:
-        return True
-    ranks = pd.concat([first, second]).rank()
-    one, other = ranks.iloc[: len(first)], ranks.iloc[len(first) :]
-    error = np.hypot(one.sem(), other.sem())
-    return _is_significant(one.mean() - other.mean(), error, 2 * min(len(one), len(other)) - 2)
+def _p_of_slope(values: pd.Series, predictor: Floats) -> float:
+    """With the HC2 error, which for two groups is Welch's."""
+    fewer = np.bincount(above_mean(predictor), minlength=2).min()
+    if fewer < 2 or len(values) < FEWEST_SUBJECTS:
+        return 0
+    basis = orthonormal(np.array([np.ones(len(predictor)), predictor - predictor[0]]))
+    both = np.array([values, values.rank()])
+    squares = (both - both @ basis.T @ basis) ** 2 / residual_shares(basis)
+    slopes, errors = both @ basis[-1], np.sqrt(squares @ basis[-1] ** 2)
+    return min(_p(slope, error, 2 * fewer - 2) for slope, error in zip(slopes, errors, strict=True))
 
 
-def _is_significant(difference: float, error: float, freedom: int) -> bool:
-    return bool(2 * stdtr(freedom, -abs(difference) / max(error, 1e-9)) < LEVEL)
+def _p(difference: float, error: float, freedom: int) -> float:
+    return float(2 * stdtr(freedom, -abs(difference) / max(error, 1e-9)))

@@ -14,6 +14,11 @@ from eegfluct.store.measures import Measure
 
 FEW_BOXES = 30  # With fewer, log F and ρ are measurably too low.
 HUM_SECONDS = 0.5  # Hum adds a constant to F², which the EEG has outgrown by this scale.
+# A factor can give a measure a p somewhat under its own, so its level is twice that of an effect.
+LEVEL = 0.1
+# People differ by chance in about five factors, such as blinks. At this level, about one clean
+# contrast between people in ten is warned.
+PEOPLE_LEVEL = 0.02
 
 
 class Reach(NamedTuple):
@@ -41,7 +46,7 @@ class Factor(NamedTuple):
     # From the contrast's records, and the factor's mean on the side that has less of it.
     reach: Callable[[Sequence[Entry], float], Reach] = lambda entries, lowest: Reach()
     unknown: str = ""  # why a record may have no value
-    must_be_steady: bool = True  # over the subjects, since even sound records differ in it
+    level: float = PEOPLE_LEVEL  # the p under which a gap between people is more than chance
     treated_by: str = ""  # the settings that can remove it
     remedy: str | Callable[[Sequence[Entry]], str] = ""  # one of those, as it is typed
     harmless: Callable[[Sequence[Entry]], str] = lambda entries: ""  # why a gap does not count
@@ -213,14 +218,17 @@ _FACTORS = [
         reach=_through_other_channels,
         treated_by="channels exclude_channels bad_channels",
     ),
-    Factor("rate", _rates, least_share=0.05),
+    Factor("rate", _rates, least_share=0.05, level=LEVEL),
     # An edge that is read from the spectrum is good to a third of an octave on either side.
-    Factor("high-pass filter", _edge, 0, 1 / 3, treated_by="bandpass", remedy=_common_band),
-    Factor("low-pass filter", _edge, 0, 1 / 3, treated_by="bandpass", remedy=_common_band),
+    *(
+        Factor(name, _edge, 0, 1 / 3, level=LEVEL, treated_by="bandpass", remedy=_common_band)
+        for name in ("high-pass filter", "low-pass filter")
+    ),
     Factor(
         "reference",
         _reference,
         least=0.5,
+        level=LEVEL,
         treated_by="average_reference laplacian",
         remedy="average_reference=true",
     ),
@@ -269,6 +277,6 @@ _FACTORS = [
     Factor("time removed", _mean("%"), least=5, treated_by="eyes transients exclude_events"),
     Factor("components removed", _mean(""), least=0.5, treated_by="eyes", remedy="eyes=mask"),
     # It differs only where somebody cleaned the records differently, so any large gap counts.
-    Factor("lost dimensions", _mean("a record"), 0.25, unknown="one channel", must_be_steady=False),
+    Factor("lost dimensions", _mean("a record"), 0.25, unknown="one channel", level=inf),
 ]
 FACTORS = {factor.name: factor for factor in _FACTORS}
