@@ -14,7 +14,7 @@ from eegfluct.sources.people import People
 from eegfluct.store.arrays import read_entries
 from helpers import REPEATS, computed, measured, plan, table
 
-pytestmark = pytest.mark.skipif(REPEATS == 1, reason="takes minutes; make calibrate runs it")
+pytestmark = pytest.mark.skipif(REPEATS == 1, reason="make calibrate runs it")
 
 FACTORS = {
     "averaged": "reference",

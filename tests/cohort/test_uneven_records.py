@@ -88,3 +88,28 @@ def test_a_range_that_few_subjects_reach_is_named_and_not_its_whole_measure():
     near, far = found["effects"].query("measure == 'log_f'").itertuples()
     assert near.p_corrected > 0
     assert f"only 2 of the 7 subjects have this measure at {far.range}." in far.note
+
+
+def less_mean(share):
+    own = signals(np.random.default_rng(6), seconds=10)
+    return own - share * own.mean(axis=0)
+
+
+@pytest.mark.parametrize(
+    ("shares", "settings", "named"),
+    [
+        ([0, 1, 0], {}, {"1": "an average, and that of other records is the recorded one"}),
+        ([0, 1, 1], {}, {"0": "the recorded one, and that of other records is an average"}),
+        ([0, 1, 0], {"average_reference": True}, {}),
+        ([0, 0.6, 0], {}, {}),  # as in a part of an averaged cap
+    ],
+)
+def test_a_record_with_another_reference_than_the_rest_is_named(shares, settings, named):
+    recordings = {(str(s), "rest"): less_mean(share) for s, share in enumerate(shares)}
+    found = analysed(recordings, cross_correlation=False, **settings)
+    rows = found["record_warnings"].query("cause == 'records differ in their reference'")
+    said = "its reference is {}, which changes every measure. Set average_reference=true"
+    assert dict(zip(rows.subject, rows.warning, strict=True)) == {
+        subject: said.format(how) for subject, how in named.items()
+    }
+    assert found["warnings"].warning.isin(rows.warning).sum() == len(named)

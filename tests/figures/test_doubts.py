@@ -21,7 +21,7 @@ def results_of(signals, labels=("F3", "F4", "P3", "P4"), **options):
         for side, name in enumerate(["rest", "task"])
     }
     options |= {"labels": list(labels), "rate": 160, "fit_ranges": "0.04-0.4"}
-    with pytest.warns(UserWarning, match="collinear|not tested|P4"):
+    with pytest.warns(UserWarning, match="collinear|an average|not tested|P4"):
         return analyse(recordings, references="F3", **options)
 
 

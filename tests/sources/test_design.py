@@ -116,3 +116,12 @@ def test_sides_with_different_references_in_their_sidecars_differ(tmp_path, refe
     row = table(tmp_path, "custom", "confounds").set_index("factor").loc["reference"]
     assert row.differs == ("yes" if shown else "no")
     assert row["first"] == (shown or "recorded")
+
+
+def test_a_record_whose_sidecar_names_another_reference_is_named(tmp_path):
+    for subject, stated in enumerate(["Cz", "FCz", "placed on CZ", "n/a"]):
+        write_edf(tmp_path / f"in/sub-{subject}_eeg.edf", noise(seed=subject))
+        saved(tmp_path / f"in/sub-{subject}_eeg.json", json.dumps({"EEGReference": stated}))
+    summary = computed(tmp_path, recordings="in", figures="[]")
+    assert "Warning: sub-1_eeg: its reference is FCz, and that of other records is Cz" in summary
+    assert summary.count("that of other records") == 1

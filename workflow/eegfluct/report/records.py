@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from math import inf, nan
 from pathlib import Path
+from statistics import mode
 
 import numpy as np
 import pandas as pd
@@ -52,6 +53,7 @@ def _remarks(
     """Each record's remarks: what its jobs found, and what shows only beside the other records."""
     comparable = {name: same_channels(usable(found)) for name, found in entries.items()}
     twins = _twins(_used(entries))
+    unlike = _unlike_references(_used(entries))
     usual = next(iter(labels.values()), [])
     remarks = {}
     for parts in zip(*(entries[analysis.name] for analysis in analyses), strict=True):
@@ -71,6 +73,11 @@ def _remarks(
         if twin := twins.get(parts[0].record):
             own.warn_user(
                 "a file is there twice", f"it is the same file as {twin}, and counts twice"
+            )
+        if how := unlike.get(parts[0].record):
+            own.warn_user(
+                "records differ in their reference",
+                f"{how}, which changes every measure. Set average_reference=true",
             )
         channels = usable(parts)[0].channels
         if absent := [name for name in labels[parts[0].record] if name not in channels]:
@@ -99,6 +106,26 @@ def _twins(entries: Sequence[Entry]) -> dict[str, str]:
         if entry.sha256 and first.path != entry.path:  # An object in memory has none.
             twins[entry.record] = first.record
     return twins
+
+
+def _unlike_references(entries: Sequence[Entry]) -> dict[str, str]:
+    """By record, how its electrical reference differs from the commonest.
+
+    Channels that only roughly cancel prove nothing. Part of an averaged cap does so in some people.
+    """
+    stated = [name for entry in entries if (name := entry.traits.stated_reference)]
+    unstated = mode(stated or ["the recorded one"])
+    known = {
+        e.record: "an average" if e.traits.averaged_over else e.traits.stated_reference or unstated
+        for e in entries
+        if e.traits.lost_dimensions or not e.traits.averaged_over
+    }
+    usual = mode(known.values() or [""])
+    return {
+        record: f"its reference is {own}, and that of other records is {usual}"
+        for record, own in known.items()
+        if own != usual
+    }
 
 
 def _merged(parts: Sequence[Remarks]) -> Remarks:
