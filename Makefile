@@ -32,7 +32,7 @@ test-wheel:
 # Error rates and coverages on more null inputs than the tests use, and on all the real ones.
 calibrate: .venv/installed-dev
 	EEGFLUCT_REPEATS=10 $(BIN)/pytest --quiet --capture=no tests/studies/test_null_inputs.py tests/kernels/test_error_rates.py tests/kernels/test_least_squares.py \
-		tests/artefacts/test_bridges.py tests/kernels/test_envelopes.py tests/artefacts/test_transients.py tests/artefacts/test_moved_values.py tests/artefacts/test_artefact_limits.py tests/cohort/test_reliability.py tests/cohort/test_real_nulls.py tests/cohort/test_partial_accidents.py
+		tests/artefacts/test_bridges.py tests/artefacts/test_blink_count.py tests/kernels/test_envelopes.py tests/artefacts/test_transients.py tests/artefacts/test_moved_values.py tests/artefacts/test_artefact_limits.py tests/cohort/test_reliability.py tests/cohort/test_real_nulls.py tests/cohort/test_partial_accidents.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -23,6 +23,8 @@ ALWAYS_A_BLINK = 75
 SMALLEST_LEFT = 35  # µV; lower than the mask's limit, so that its misses show
 # Large alpha waves and heartbeats pass those limits too, but they do so all over the head.
 FRONTAL_FACTOR = 2
+# A smaller peak this near to a blink is its tail, or the filter's ringing.
+APART_SECONDS = 0.5
 
 # Of ICA.
 MOST_COMPONENTS = 30
@@ -120,13 +122,14 @@ def in_eye_band(signals: Floats, lengths: Ints, rate: float) -> Floats:
 
 def blink_mask(leads: Floats, lengths: Ints, rate: float) -> NDArray[np.bool_]:
     """True where any of the leads passes its limit, and for a margin around that."""
-    return _widened(_deflected(np.abs(in_eye_band(leads, lengths, rate))), lengths, rate)
+    sizes = np.abs(in_eye_band(leads, lengths, rate))
+    return _widened(np.any(sizes > _limits(sizes, SMALLEST_BLINK), axis=0), lengths, rate)
 
 
 def count_blinks(leads: Floats, elsewhere: Floats, lengths: Ints, rate: float) -> int:
     """Count the deflections that the mask takes and that are far smaller `elsewhere`."""
     slow = np.abs(in_eye_band(np.vstack([leads, elsewhere]), lengths, rate))
-    return _count_frontal(_widened(_deflected(slow[:-1]), lengths, rate), slow[:-1], slow[-1])
+    return _count_frontal(slow[:-1], slow[-1], _limits(slow[:-1], SMALLEST_BLINK), rate)
 
 
 def count_blinks_left(
@@ -138,29 +141,30 @@ def count_blinks_left(
         return 0
     slow = np.abs(in_eye_band(np.vstack([leads, elsewhere]), lengths, rate))
     slow[:, ~kept] = 0
-    limits = np.maximum(_standing_out(slow[:-1, kept]), SMALLEST_LEFT)
-    marked = _widened(np.asarray((slow[:-1] > limits).any(axis=0)), lengths, rate)
-    return _count_frontal(marked, slow[:-1], slow[-1])
+    return _count_frontal(slow[:-1], slow[-1], _limits(slow[:-1, kept], SMALLEST_LEFT), rate)
 
 
-def _deflected(sizes: Floats) -> NDArray[np.bool_]:
-    limits = np.clip(_standing_out(sizes), SMALLEST_BLINK, ALWAYS_A_BLINK)
-    return np.asarray((sizes > limits).any(axis=0))
-
-
-def _standing_out(sizes: Floats) -> Floats:
+def _limits(sizes: Floats, smallest: float) -> Floats:
     """The size above which a deflection stands out, for each lead.
 
-    The median size of a normal variable is 0.6745 of its standard deviation.
+    The median size of a normal variable is 0.6745 of its standard deviation. Many blinks raise it,
+    and would hide themselves without the upper bound.
     """
-    return STANDS_OUT * np.median(sizes, axis=1, keepdims=True) / 0.6745
+    spread = np.median(sizes, axis=1, keepdims=True) / 0.6745
+    return np.clip(STANDS_OUT * spread, smallest, ALWAYS_A_BLINK)
 
 
-def _count_frontal(marked: NDArray[np.bool_], front: Floats, elsewhere: Floats) -> int:
-    return sum(
-        bool(front[:, start:stop].max() > FRONTAL_FACTOR * elsewhere[start:stop].max())
-        for start, stop in true_runs(marked)
-    )
+def _count_frontal(leads: Floats, elsewhere: Floats, limits: Floats, rate: float) -> int:
+    """Count peaks, since the mask joins blinks that come fast into one long stretch."""
+    front = leads.max(axis=0)
+    apart = round(APART_SECONDS * rate)
+    count = 0
+    for start, stop in true_runs(np.any(leads > limits, axis=0)):
+        peak = start + front[start:stop].argmax()
+        near = slice(max(0, peak - apart), peak + apart + 1)
+        is_largest = front[peak] == front[near].max()
+        count += bool(is_largest and front[peak] > FRONTAL_FACTOR * elsewhere[near].max())
+    return count
 
 
 def _widened(marked: NDArray[np.bool_], lengths: Ints, rate: float) -> NDArray[np.bool_]:
