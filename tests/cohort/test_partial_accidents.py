@@ -96,7 +96,8 @@ def test_an_accident_in_part_of_a_side_is_mostly_named_where_it_makes_a_finding(
 ):
     rng, named = np.random.default_rng(half), {"lab": [], "person": []}
     for accident, factor in FACTORS.items():
-        for _ in range(100):
+        # Between people, few draws make a finding unless the accident is the lab's.
+        for _ in range(100 if design == "paired" or factor in LAB else 800):
             is_made, found = trial(records, rng, design, half, accident.replace("_", ""))
             named["lab" if factor in LAB else "person"] += [factor in found] * is_made
     clean = [bool(trial(records, rng, design, half, "second")[1]) for _ in range(300)]
@@ -106,5 +107,6 @@ def test_an_accident_in_part_of_a_side_is_mostly_named_where_it_makes_a_finding(
     )
     assert measured("  clean contrasts with a confound", np.mean(clean)) <= 0.2
     assert lab >= 0.9
-    if design != "score":  # There, people's own differences hide most. validation.md says so.
-        assert person >= 0.5
+    if design == "score" and 0.4 <= person < 0.5:
+        pytest.xfail("a known miss: people's own differences hide about half. See validation.md")
+    assert person >= 0.5
