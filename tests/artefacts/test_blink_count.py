@@ -1,4 +1,4 @@
-"""Planted blinks are counted once each, however large they are and however fast they come."""
+"""Planted blinks are counted once each, also when they are large or come fast."""
 
 import numpy as np
 import pytest
